@@ -1,0 +1,86 @@
+// What .tbc and .composite files have in common: frames of 16-bit words, and sidecars that describe them.
+#pragma once
+
+#include <vector>
+
+#include "cvbs/capture/file.hpp"
+#include "cvbs/dsp/code_kernels.hpp"
+#include "cvbs/standard/format.hpp"
+#include "cvbs/standard/notes.hpp"
+
+namespace cvbs {
+
+enum class ArchiveKind { tbc, composite };
+
+/// In lower case, and before any ".part".
+std::string lower_extension(const Path& path);
+
+std::optional<ArchiveKind> archive_kind(const Path& path);
+
+/// The files of an archive. If `path` ends in ".part", so do they all.
+struct ArchivePaths {
+  std::vector<Path> samples;  ///< One for each channel.
+  Path database;
+  Path json;  ///< Only for .tbc.
+
+  static ArchivePaths of(const Path& path, Signal signal);
+  [[nodiscard]] std::vector<Path> all() const;
+};
+
+/// The 10-bit codes of SMPTE 244M and EBU 3280.
+struct InterfaceLevels {
+  float blanking;
+  float white;
+
+  static InterfaceLevels of(const Scan& scan) {
+    return scan.lines == 525 ? InterfaceLevels{240, 800} : InterfaceLevels{256, 844};
+  }
+};
+
+/// How the samples lie in a file.
+struct ArchiveLayout {
+  StreamFormat format;  ///< Its timing is free where the samples still have to be locked.
+  Word word = Word::u16;
+  float blanking_code = 0;
+  float white_code = 0;  ///< 0 where the levels are not calibrated.
+  float chroma_zero_code = 0;
+  int stored_frame = 0;  ///< Words, filler included.
+  int signal_words = 0;  ///< Of those, the ones before the filler.
+  std::int64_t first_word = 0;
+
+  [[nodiscard]] Levels to_codes(int channel) const {
+    return {white_code - blanking_code, channel == 0 ? blanking_code : chroma_zero_code};
+  }
+};
+
+/// Damage in an archive, counted in the signal's words from its first frame.
+struct StoredDamage {
+  std::int64_t first;
+  int count;
+};
+
+struct ArchiveContents {
+  ArchiveLayout layout;
+  std::vector<StoredDamage> damage;
+};
+
+/// Keeps an archive's sidecars valid after every frame, so that a killed run can still be read.
+class SidecarWriter {
+ public:
+  struct Frame {
+    int colour_frame;
+    const Notes& notes;
+    int delay;  ///< Words by which the frame's samples were stored late.
+  };
+
+  virtual ~SidecarWriter() = default;
+  virtual void add(const Frame& frame) = 0;
+  virtual void close() = 0;
+};
+
+inline constexpr std::int64_t largest_sidecar_bytes = std::int64_t{1} << 30;
+
+/// Throws InputError for a sidecar past that limit.
+void check_sidecar_size(const Path& path);
+
+}  // namespace cvbs

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <deque>
+
+#include "cvbs/capture/archive.hpp"
+#include "cvbs/dsp/stage.hpp"
+
+namespace cvbs {
+
+/// Reads .tbc or .composite, by the path's extension. Writers differ in where they put 0H and the burst, so both are
+/// measured; samples that are already on the grid are moved, never resampled.
+class ArchiveReader {
+ public:
+  explicit ArchiveReader(const Path& path);
+  ~ArchiveReader();
+
+  [[nodiscard]] StreamFormat format() const;
+  [[nodiscard]] bool is_signed() const { return contents_.layout.word == Word::s16; }
+  /// From the file's size, so a run that was killed can be read.
+  [[nodiscard]] std::int64_t frames() const { return frames_; }
+
+  /// Frames count from 0, and are cheapest in order. Nothing means the end.
+  std::optional<Block> read(std::int64_t number);
+
+ private:
+  class Run;
+
+  [[nodiscard]] Block load(std::int64_t stored_frame);
+  void add_damage(Block& frame) const;
+
+  ArchiveContents contents_;
+  std::vector<File> files_;
+  std::int64_t words_ = 0;
+  std::int64_t frames_ = 0;
+  std::unique_ptr<Run> run_;
+  std::vector<std::uint16_t> stored_;
+  std::vector<float> channel_;
+};
+
+}  // namespace cvbs

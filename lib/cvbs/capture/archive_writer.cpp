@@ -1,0 +1,85 @@
+#include "cvbs/capture/archive_writer.hpp"
+
+#include "cvbs/capture/composite_format.hpp"
+#include "cvbs/capture/tbc_format.hpp"
+#include "cvbs/standard/error.hpp"
+
+namespace cvbs {
+
+ArchiveWriter::ArchiveWriter(const Path& path, const StreamFormat& format, bool remodulate)
+    : FrameStage(format),
+      is_tbc_(archive_kind(path) == ArchiveKind::tbc),
+      remodulate_(remodulate),
+      remodulator_(format),
+      black_(format, rasters_of(format.scan()).front(), 1) {
+  if (!archive_kind(path)) {
+    throw SettingsError("\"" + path.string() + "\" must end in .tbc, .composite or .y");
+  }
+  if (format.signal == Signal::y_pb_pr) {
+    throw SettingsError(".tbc and .composite files cannot hold components; write .mkv instead");
+  }
+  if (format.signal == Signal::composite && !is_tbc_ && lower_extension(path) != ".composite") {
+    throw SettingsError(".y and .c files are for signal=y-c; write .composite instead");
+  }
+  static_cast<void>(preset_name(*format.standard));
+  const ArchivePaths paths = ArchivePaths::of(path, format.signal);
+  layout_ =
+      is_tbc_ ? tbc_layout(TbcParameters::of(*format.standard), format.signal, paths.json) : composite_layout(format);
+  for (const Path& samples : paths.samples) {
+    files_.emplace_back(samples, File::Mode::replace);
+  }
+  sidecar_ = is_tbc_ ? write_tbc_sidecars(paths, *format.standard) : write_composite_sidecar(paths, format, remodulate);
+  samples_.resize(layout_.stored_frame);
+  words_.resize(layout_.stored_frame);
+}
+
+void ArchiveWriter::take(const FrameView& frame) {
+  const Standard& standard = *format().standard;
+  const Notes& notes = *frame.block().notes;
+  const std::optional<int> own_place = colour_frame_of(notes);
+  colour_frame_ = own_place.value_or((colour_frame_ + 1) % standard.colour_frames);
+  const int delay = is_tbc_ ? tbc_delay(standard) : 0;
+  if (!notes.has_signal()) {
+    return store(black_.encode(colour_frame_, {}), delay);
+  }
+
+  // Whole quarter cycles need no remodulation: .composite allows them, and in a .tbc the rows are moved instead.
+  const double off_degrees = own_place ? degrees_off_standard(notes, standard, colour_frame_) : 0;
+  const auto quarters = static_cast<int>(std::lround(off_degrees / 90));
+  constexpr double close_degrees = 2;
+  const bool on_axes =
+      own_place && std::abs(off_degrees - 90 * quarters) < close_degrees &&
+      std::ranges::all_of(notes.lines, [](const LineNote& note) { return note.is(LineNote::burst_locked); }) &&
+      (!is_tbc_ || notes.lines.back().colour_field == notes.lines.front().colour_field + 1);
+  store(on_axes || !remodulate_ ? frame.block() : remodulator_.to_standard(frame, colour_frame_, 90 * quarters),
+        is_tbc_ ? delay + quarters : 0);
+}
+
+void ArchiveWriter::store(const Block& frame, int delay) {
+  const int count = format().standard->frame_samples;
+  const CodeRange range = layout_.word == Word::u16 ? CodeRange{0, 65535} : CodeRange{-32768, 32767};
+  for (int channel = 0; channel < format().channels(); ++channel) {
+    // What a delay brings in is the front porch of line 1, and the first half of its sync edge.
+    const LineCanvas lead{std::span(samples_).first(delay), format().standard->zero_h(1) + delay,
+                          format().standard->samples_per_us()};
+    std::ranges::fill(lead.samples, 0.0F);
+    if (channel == 0) {
+      draw_sync(format().scan(), 1, lead);
+    }
+    pick_channel(frame.samples, format().channels(), channel, std::span(samples_).subspan(delay, count - delay));
+    store_codes(samples_, layout_.to_codes(channel), range, layout_.word, words_.data());
+    const std::size_t size = 2 * words_.size();
+    files_[channel].write(frames_ * static_cast<std::int64_t>(size), words_.data(), size);
+  }
+  ++frames_;
+  sidecar_->add({colour_frame_, *frame.notes, delay});
+}
+
+void ArchiveWriter::drain() {
+  for (File& file : files_) {
+    file.close();
+  }
+  sidecar_->close();
+}
+
+}  // namespace cvbs

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "cvbs/capture/archive.hpp"
+#include "cvbs/generate/encoder.hpp"
+#include "cvbs/picture/frame_stage.hpp"
+#include "cvbs/picture/remodulator.hpp"
+
+namespace cvbs {
+
+/// Writes frames as .tbc or .composite, by the path's extension. A frame with no signal is written as black burst.
+class ArchiveWriter : public FrameStage {
+ public:
+  /// `remodulate` puts chroma on the standard's phases, which other tools take on trust.
+  ArchiveWriter(const Path& path, const StreamFormat& format, bool remodulate);
+
+ private:
+  void take(const FrameView& frame) override;
+  void drain() override;
+  void store(const Block& frame, int delay);
+
+  bool is_tbc_;
+  bool remodulate_;
+  ArchiveLayout layout_;
+  std::vector<File> files_;
+  std::unique_ptr<SidecarWriter> sidecar_;
+  Remodulator remodulator_;
+  Encoder black_;
+  std::int64_t frames_ = 0;
+  int colour_frame_ = -1;
+  std::vector<float> samples_;
+  std::vector<std::uint16_t> words_;
+};
+
+}  // namespace cvbs

@@ -1,0 +1,274 @@
+#include "cvbs/capture/capture_reader.hpp"
+
+#include <limits>
+
+#include "cvbs/capture/non_video.hpp"
+#include "cvbs/dsp/shapes.hpp"
+#include "cvbs/standard/error.hpp"
+
+namespace cvbs {
+namespace {
+
+constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max() / 2;
+constexpr std::size_t block_samples = 1 << 14;  // Small enough for the whole chain to work in a core's own cache.
+constexpr std::size_t longest_push = 1 << 20;
+constexpr std::size_t specimen_bytes = 1 << 16;
+constexpr int watch_lines = 600;              // How often a change of standard is looked for.
+constexpr int watches_between_surveys = 256;  // Some changes leave the line rate alone.
+
+Layout with_defaults(Layout given) {
+  if (given.timing == Timing::locked && given.rate_hz == 0 && given.standard != StandardId::automatic) {
+    given.rate_hz = standard_for(given.standard).grid_rate().value();
+  }
+  if (given.timing == Timing::locked && given.polarity == Polarity::automatic) {
+    given.polarity = Polarity::normal;
+  }
+  given.check();
+  return given;
+}
+
+}  // namespace
+
+CaptureReader::CaptureReader(Layout given, const Start& start, OnIdentity on_identity, Output& output)
+    : given_(with_defaults(given)),
+      live_(start.live),
+      on_identity_(std::move(on_identity)),
+      output_(output),
+      identity_(start.known),
+      confirmed_(start.known),
+      held_from_(start.byte),
+      emitted_(start.byte),
+      inspect_at_(start.byte) {
+  if (live_ && given_.rate_hz == 0 && given_.standard != StandardId::automatic) {
+    given_.rate_hz = given_.header_rate_hz;
+  }
+  if (!identity_ && given_.readable()) {
+    identity_ = Identity{given_, false, {}};
+    if (given_.polarity == Polarity::automatic) {
+      identity_->layout.polarity = Polarity::normal;
+    }
+  }
+  if (given_.timing == Timing::locked || (confirmed_ && given_.standard != StandardId::automatic)) {
+    inspect_at_ = never;
+  }
+}
+
+Bytes CaptureReader::ahead(std::int64_t size) const {
+  return Bytes(held_).subspan(inspect_at_ - held_from_, std::min(size, received() - inspect_at_));
+}
+
+std::int64_t CaptureReader::aligned(double size) const { return (floor_int(size) / alignment() + 1) * alignment(); }
+
+/// Once video has been seen, only its standard may change.
+Layout CaptureReader::wanted() const {
+  if (!confirmed_ || !identity_) {
+    return given_;
+  }
+  Layout layout = identity_->layout;
+  layout.standard = given_.standard;
+  return layout;
+}
+
+std::int64_t CaptureReader::cleared_until() const { return live_ && identity_ ? never : inspect_at_ - backlog_; }
+
+void CaptureReader::push(Bytes bytes) {
+  if (specimen_.size() < specimen_bytes) {
+    specimen_.insert(specimen_.end(), bytes.begin(),
+                     bytes.begin() + std::min(std::ssize(bytes), std::int64_t{specimen_bytes}));
+  }
+  while (!bytes.empty()) {
+    // The usual case: nothing is held, and nothing here is to be inspected.
+    const std::int64_t unit = identity_ ? identity_->layout.packing().bytes : 1;
+    const std::int64_t direct =
+        identity_ && held_.empty() ? std::min(std::ssize(bytes), inspect_at_ - backlog_ - emitted_) / unit * unit : 0;
+    if (direct > 0) {
+      emit(bytes.first(direct));
+      held_from_ = emitted_;
+      bytes = bytes.subspan(direct);
+      continue;
+    }
+    const bool completes_a_packing = std::ssize(held_) < unit && received() + unit < inspect_at_ - backlog_;
+    const auto part = bytes.first(std::min(bytes.size(), completes_a_packing ? unit - held_.size() : longest_push));
+    held_.insert(held_.end(), part.begin(), part.end());
+    bytes = bytes.subspan(part.size());
+    run();
+  }
+  if (live_) {
+    write_block();
+  }
+}
+
+void CaptureReader::inspect_the_rest() {
+  ended_ = true;
+  run();
+}
+
+std::string CaptureReader::refusal() const { return describe_non_video(specimen_); }
+
+void CaptureReader::finish() {
+  inspect_the_rest();
+  if (identity_) {
+    release(received());
+  }
+  write_block();
+  if (!live_ && (!identity_ || received() == 0)) {
+    throw InputError(refusal());
+  }
+}
+
+void CaptureReader::run() {
+  do {
+    release(std::min(cleared_until(), received()));
+  } while (inspect_at_ < received() && inspect());
+  const std::int64_t keep_from = std::min(emitted_, inspect_at_);
+  held_.erase(held_.begin(), held_.begin() + (keep_from - held_from_));
+  held_from_ = keep_from;
+  if (held_.empty() && inspect_at_ == never) {
+    held_.shrink_to_fit();
+  }
+}
+
+/// Takes one decision about the bytes at inspect_at_, if enough of them are here.
+bool CaptureReader::inspect() {
+  if (!sightings_) {
+    const std::int64_t size = Lookout::bytes_wanted(wanted());
+    if (!has(size)) {
+      return false;
+    }
+    sightings_ = lookout_.look(ahead(size), wanted());
+  }
+  const std::vector<Sighting>& sightings = *sightings_;
+  const double period = sightings.empty() ? 0 : sightings.front().period;
+  // 525 and 625 lines differ by 0.7% in line rate.
+  if (identity_ && period > 0 && std::abs(watched_period_ / period - 1) < 0.004 &&
+      ++watches_ % watches_between_surveys != 0) {
+    accept(*identity_, watched_period_);
+    return true;
+  }
+  const std::int64_t size = bytes_to_identify(sightings);
+  if (!has(size)) {
+    watched_period_ = 0;
+    return false;
+  }
+  if (std::optional<Identity> found = identify(ahead(size), sightings)) {
+    accept(std::move(*found), period);
+  } else {
+    if (!check_given_options()) {
+      return false;
+    }
+    pass_over();
+  }
+  return true;
+}
+
+/// Now and then, sees whether the capture would show video if read in some other way than was given.
+bool CaptureReader::check_given_options() {
+  constexpr int failures_between_checks = 512;
+  constexpr std::int64_t most_bytes = 12 << 20;
+  const bool any_given =
+      given_.format != SampleFormat::automatic || given_.rate_hz > 0 || given_.polarity != Polarity::automatic;
+  if (confirmed_ || live_ || !any_given || failures_ % failures_between_checks != 3) {
+    return true;
+  }
+  if (!has(most_bytes)) {
+    return false;
+  }
+  if (const auto contradiction = find_contradiction(ahead(most_bytes), given_, lookout_)) {
+    throw InputError(*contradiction);
+  }
+  return true;
+}
+
+void CaptureReader::pass_over() {
+  // The vertical interval hides a train for a moment, so a step must not be a whole number of fields.
+  const std::int64_t step =
+      aligned(static_cast<double>(Lookout::bytes_wanted(wanted())) * (wanted().rate_hz > 0 ? 1.2 : 0.2));
+  constexpr int steps_held = 4;
+  backlog_ = std::min(backlog_ + step, steps_held * step);
+  inspect_at_ += step;
+  // One miss in a known signal is the vertical interval; more is a break, after which anything may follow.
+  if (backlog_ > step) {
+    watched_period_ = 0;
+  }
+  ++failures_;
+  sightings_.reset();
+}
+
+void CaptureReader::accept(Identity identity, double period) {
+  if (confirmed_ && identity_) {
+    const Standard& old = standard_for(identity_->layout.standard);
+    const Standard& now = standard_for(identity.layout.standard);
+    const bool other_colour =
+        identity.colour && (now.subcarrier_hz != old.subcarrier_hz || now.alternates_v != old.alternates_v);
+    if (now.scan.lines == old.scan.lines && !other_colour) {
+      identity = *identity_;
+    }
+  }
+  const Layout& layout = identity.layout;
+  if (!identity_ || layout.standard != identity_->layout.standard || layout.polarity != identity_->layout.polarity ||
+      identity.doubt != identity_->doubt) {
+    write_block();
+    announced_ = false;
+  }
+  const bool watch = given_.standard == StandardId::automatic;
+  inspect_at_ =
+      watch ? inspect_at_ + aligned(static_cast<double>(layout.packing().bytes_for(floor_int(watch_lines * period))))
+            : never;
+  backlog_ = 0;
+  watched_period_ = period;
+  confirmed_ = true;
+  identity_ = std::move(identity);
+  sightings_.reset();
+}
+
+void CaptureReader::release(std::int64_t until) {
+  if (until <= emitted_) {
+    return;
+  }
+  if (!identity_) {
+    emitted_ = std::max(emitted_, until / alignment() * alignment());
+    return;
+  }
+  const std::int64_t unit = identity_->layout.packing().bytes;
+  emit(Bytes(held_).subspan(emitted_ - held_from_, (until - emitted_) / unit * unit));
+}
+
+void CaptureReader::emit(Bytes bytes) {
+  if (!identity_ || bytes.empty()) {
+    return;
+  }
+  const Layout& layout = identity_->layout;
+  const Packing packing = layout.packing();
+  const int channels = channels_of(layout.signal);
+  if (!std::exchange(announced_, true)) {
+    on_identity_(*identity_, static_cast<double>(packing.samples_in(emitted_)) * 1e9 / layout.rate_hz);
+  }
+  while (!bytes.empty()) {
+    if (!draft_.owner) {
+      draft_ = Draft(block_samples * channels);
+    }
+    const std::int64_t count = std::min<std::int64_t>(packing.samples_in(std::ssize(bytes)),
+                                                      static_cast<std::int64_t>(block_samples - drafted_));
+    layout.unpack(bytes.data(), draft_.samples.subspan(drafted_ * channels, count * channels));
+    drafted_ += count;
+    emitted_ += packing.bytes_for(count);
+    bytes = bytes.subspan(packing.bytes_for(count));
+    if (drafted_ == block_samples) {
+      write_block();
+    }
+  }
+}
+
+void CaptureReader::write_block() {
+  if (drafted_ == 0 || !identity_) {
+    return;
+  }
+  const Layout& layout = identity_->layout;
+  const double sample_ns = 1e9 / layout.rate_hz;
+  const auto end = static_cast<double>(layout.packing().samples_in(emitted_));
+  const std::size_t count = std::exchange(drafted_, 0);
+  output_.write(draft_.finish(count * channels_of(layout.signal), (end - static_cast<double>(count)) * sample_ns,
+                              end * sample_ns));
+}
+
+}  // namespace cvbs

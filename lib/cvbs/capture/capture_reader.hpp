@@ -1,0 +1,83 @@
+// Bytes of a capture to blocks of samples, finding out whatever was not given.
+#pragma once
+
+#include <functional>
+
+#include "cvbs/capture/identify.hpp"
+#include "cvbs/dsp/stage.hpp"
+
+namespace cvbs {
+
+class CaptureReader {
+ public:
+  struct Start {
+    std::int64_t byte = 0;          ///< Of the capture, for the first one pushed.
+    std::optional<Identity> known;  ///< From before a seek.
+    bool live = false;
+  };
+  /// Called before the first block, and again before the first of another standard.
+  using OnIdentity = std::function<void(const Identity& identity, double time_ns)>;
+
+  /// Blocks are timed from the capture's first byte.
+  CaptureReader(Layout given, const Start& start, OnIdentity on_identity, Output& output);
+
+  void push(Bytes bytes);
+  /// Throws InputError if nothing could be read.
+  void finish();
+
+  /// Decides on what is held, though more might have come. Nothing may be pushed afterwards.
+  void inspect_the_rest();
+  /// Why no video was found.
+  [[nodiscard]] std::string refusal() const;
+
+  /// What was found, once video has been seen.
+  [[nodiscard]] std::optional<Identity> found() const { return confirmed_ ? identity_ : std::nullopt; }
+  /// True while something like sync has been seen, and more bytes will settle it.
+  [[nodiscard]] bool has_lead() const { return sightings_ && !sightings_->empty(); }
+
+  /// The part of every format's packing that offsets must keep to.
+  [[nodiscard]] std::int64_t alignment() const { return std::int64_t{20} * given_.capture_channels(); }
+
+ private:
+  [[nodiscard]] std::int64_t received() const { return held_from_ + std::ssize(held_); }
+  [[nodiscard]] bool has(std::int64_t size) const { return ended_ || inspect_at_ + size <= received(); }
+  [[nodiscard]] Bytes ahead(std::int64_t size) const;
+  [[nodiscard]] std::int64_t aligned(double size) const;
+  [[nodiscard]] Layout wanted() const;
+  [[nodiscard]] std::int64_t cleared_until() const;
+  void run();
+  bool inspect();
+  bool check_given_options();
+  void pass_over();
+  void accept(Identity identity, double period);
+  void release(std::int64_t until);
+  void emit(Bytes bytes);
+  void write_block();
+
+  Layout given_;
+  bool live_;
+  OnIdentity on_identity_;
+  Output& output_;
+  Lookout lookout_;
+  std::optional<Identity> identity_;
+  bool announced_ = false;
+  bool confirmed_ = false;  ///< Video has been seen.
+  bool ended_ = false;
+
+  // Offsets are bytes of the capture.
+  std::vector<std::uint8_t> held_;
+  std::int64_t held_from_;
+  std::int64_t emitted_;
+  std::int64_t inspect_at_;
+  std::int64_t backlog_ = 0;  ///< Held before inspect_at_, because video may have begun there.
+  std::optional<std::vector<Sighting>> sightings_;
+  double watched_period_ = 0;
+  int watches_ = 0;
+  std::int64_t failures_ = 0;
+  std::vector<std::uint8_t> specimen_;
+
+  Draft draft_;
+  std::size_t drafted_ = 0;
+};
+
+}  // namespace cvbs

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstdio>
+#include <filesystem>
+#include <memory>
+#include <string_view>
+
+#include "cvbs/capture/sample_format.hpp"
+
+namespace cvbs {
+
+using Path = std::filesystem::path;
+
+/// An unbuffered file. Every failure throws a FileError that names it.
+class File {
+ public:
+  enum class Mode { read, replace };
+  File(Path path, Mode mode);
+
+  [[nodiscard]] std::int64_t size() const;
+  /// Returns the part of `out` that the file could fill.
+  [[nodiscard]] Bytes read(std::int64_t offset, std::span<std::uint8_t> out) const;
+  void write(std::int64_t offset, const void* data, std::size_t size);
+  void write(std::int64_t offset, std::string_view text) { write(offset, text.data(), text.size()); }
+  /// Some file systems report a full disk only here.
+  void close();
+
+ private:
+  [[noreturn]] void fail(const char* action) const;
+
+  Path path_;
+  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;
+};
+
+}  // namespace cvbs

@@ -1,0 +1,106 @@
+#include "cvbs/capture/layout.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "cvbs/dsp/kernels.hpp"
+#include "cvbs/standard/error.hpp"
+
+namespace cvbs {
+
+Packing Layout::packing() const {
+  const Packing single = packing_of(format);
+  const int values = std::lcm(single.samples, capture_channels());
+  return {values / single.samples * single.bytes, values / capture_channels()};
+}
+
+StreamFormat Layout::stream_format() const {
+  const Standard& chosen = standard_for(standard);
+  StreamFormat stream{.standard = &chosen, .rate = rate_fraction(rate_hz), .timing = timing, .signal = signal};
+  stream.check();
+  if (timing != Timing::free) {
+    stream.rate = chosen.grid_rate();
+  }
+  return stream;
+}
+
+void Layout::check() const {
+  if (rate_hz != 0) {
+    check_rate(rate_hz);
+  }
+  if (capture_channels() > most_capture_channels) {
+    throw SettingsError(
+        fmt::format("a capture of {} channels is past the limit of {}", capture_channels(), most_capture_channels));
+  }
+  if (channel + channels_of(signal) > capture_channels()) {
+    throw SettingsError(fmt::format("signal={} takes {} channel(s) from channel={} on, but the capture has {}",
+                                    name_of(signal), channels_of(signal), channel, capture_channels()));
+  }
+  if (timing == Timing::framed) {
+    throw SettingsError("a capture's timing can be free or locked; hphaselock frames it");
+  }
+  if (timing == Timing::locked && !readable()) {
+    throw SettingsError("timing=locked needs the format and the standard to be given");
+  }
+  if (readable()) {
+    static_cast<void>(stream_format());
+  }
+}
+
+std::string Layout::describe() const {
+  return fmt::format("{} at {}{:.9g} samples a second, as {}", name_of(standard), rate_is_estimate ? "about " : "",
+                     rate_hz, name_of(format));
+}
+
+void Layout::unpack(const std::uint8_t* bytes, std::span<float> out) const {
+  const float gain = polarity == Polarity::inverted ? -1 : 1;
+  const std::size_t used = channels_of(signal);
+  const std::size_t stored = capture_channels();
+  if (used == stored) {
+    return unpack_samples(bytes, format, gain, out);
+  }
+
+  constexpr std::size_t run = 256;
+  std::array<float, run * most_capture_channels> all;
+  std::array<float, run> one;
+  while (!out.empty()) {
+    const std::size_t count = std::min(out.size() / used, run);
+    unpack_samples(bytes, format, gain, std::span(all).first(count * stored));
+    for (int i = 0; i < channels_of(signal); ++i) {
+      pick_channel(all, capture_channels(), channel + i, std::span(one).first(count));
+      put_channel(std::span(one).first(count), channels_of(signal), i, out);
+    }
+    bytes += packing().bytes_for(static_cast<std::int64_t>(count));
+    out = out.subspan(count * used);
+  }
+}
+
+double rate_from_header(double header_hz) {
+  const double unit_hz = header_hz < 1e6 ? 1000 : 1;
+  const std::vector<double> known = known_rates_near(header_hz * unit_hz, std::max(1 / header_hz, 2e-7));
+  return known.empty() ? header_hz * unit_hz : known.front();
+}
+
+std::vector<double> known_rates_near(double rate_hz, double tolerance) {
+  constexpr double ntsc_mhz = 315.0 / 88;
+  constexpr double pal_mhz = 4.43361875;
+  constexpr std::array known_mhz{
+      4 * ntsc_mhz, 5 * ntsc_mhz, 8 * ntsc_mhz, 10 * ntsc_mhz, 16 * ntsc_mhz, 4 * pal_mhz, 8 * pal_mhz, 10.0,
+      12.0,         12.5,         13.5,         15.0,          15.625,        16.0,        18.0,        20.0,
+      24.0,         25.0,         27.0,         30.0,          31.25,         32.0,        40.0,        40.5,
+      48.0,         50.0,         54.0,         60.0,          62.5,          64.0,        65.0,        74.25,
+      80.0,         100.0,        108.0,        125.0,         148.5,         200.0};
+  std::vector<double> near;
+  for (const double mhz : known_mhz) {
+    if (std::abs(mhz * 1e6 / rate_hz - 1) <= tolerance) {
+      near.push_back(mhz * 1e6);
+    }
+  }
+  std::ranges::sort(near, {}, [&](double hz) { return std::abs(hz - rate_hz); });
+  return near;
+}
+
+}  // namespace cvbs

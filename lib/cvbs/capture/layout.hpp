@@ -1,0 +1,60 @@
+// How a capture's bytes are to be read.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cvbs/capture/sample_format.hpp"
+#include "cvbs/standard/format.hpp"
+
+namespace cvbs {
+
+enum class Polarity { automatic, normal, inverted };
+
+constexpr auto names_of(Polarity /*tag*/) {
+  return std::to_array<Named<Polarity>>({
+      {Polarity::automatic, "auto", "Found from the signal"},
+      {Polarity::normal, "normal", "Sync goes below blanking"},
+      {Polarity::inverted, "inverted", "Sync goes above blanking"},
+  });
+}
+
+inline constexpr int most_capture_channels = 16;
+
+/// As a user gives it, with parts left automatic, or as it was found.
+struct Layout {
+  SampleFormat format = SampleFormat::automatic;
+  double rate_hz = 0;  ///< 0 is automatic.
+  StandardId standard = StandardId::automatic;
+  Polarity polarity = Polarity::automatic;
+  Signal signal = Signal::composite;
+  int channels = 0;  ///< Interleaved in the capture; 0 is as many as the signal has.
+  int channel = 0;   ///< The first of those to use.
+  Timing timing = Timing::free;
+
+  double header_rate_hz = 0;  ///< What a container claims; tried before any other.
+  bool rate_is_estimate = false;
+
+  [[nodiscard]] int capture_channels() const { return channels > 0 ? channels : channels_of(signal); }
+  /// True when samples can be read without looking at them.
+  [[nodiscard]] bool readable() const {
+    return format != SampleFormat::automatic && rate_hz > 0 && standard != StandardId::automatic;
+  }
+  /// Of all the capture's channels together.
+  [[nodiscard]] Packing packing() const;
+  [[nodiscard]] StreamFormat stream_format() const;
+  /// Throws SettingsError where the parts contradict each other.
+  void check() const;
+  [[nodiscard]] std::string describe() const;
+
+  /// The signal's channels, interleaved, with sync going down. `out` takes whole packings.
+  void unpack(const std::uint8_t* bytes, std::span<float> out) const;
+};
+
+/// The rate that a container's header stands for: FLAC cannot hold such rates, so captures give theirs in kHz.
+double rate_from_header(double header_hz);
+
+/// The rates of real capture hardware within `tolerance` (a part of 1) of this one, nearest first.
+std::vector<double> known_rates_near(double rate_hz, double tolerance);
+
+}  // namespace cvbs

@@ -1,0 +1,39 @@
+// The quick first look at a capture: is there a train of line syncs, and how would the bytes be read to show it?
+#pragma once
+
+#include <map>
+
+#include "cvbs/capture/layout.hpp"
+#include "cvbs/sync/pulse_search.hpp"
+
+namespace cvbs {
+
+struct Sighting {
+  Layout layout;  ///< With its format and polarity settled.
+  bool tri_level = false;
+  double period = 0;  ///< Of the lines, in samples.
+};
+
+/// The first `samples` of each channel, or all that there are, as a closed stream.
+SampleWindow window_of(Bytes bytes, const Layout& layout, const StreamFormat& format, double samples);
+
+class Lookout {
+ public:
+  /// Bytes that look() can use.
+  static std::int64_t bytes_wanted(const Layout& given);
+
+  /// Every reading that agrees with what was given, the likeliest first.
+  std::vector<Sighting> look(Bytes bytes, const Layout& given);
+
+ private:
+  struct Searcher {
+    PulseMeter meter;
+    PulseSearch search;
+  };
+  std::optional<Sighting> look_for_train(const SampleWindow& window, const Layout& layout, const Standard& standard,
+                                         double rate_hz);
+
+  std::map<std::pair<bool, double>, Searcher> searchers_;
+};
+
+}  // namespace cvbs

@@ -1,0 +1,17 @@
+#include "cvbs/capture/sound_clock.hpp"
+
+namespace cvbs {
+
+SoundClock::Step SoundClock::next(double frame_start_ns, double frame_end_ns, double sound_ns) {
+  constexpr double settling_frames = 30;
+  const double behind_ns = frame_start_ns - sound_ns;
+  // A cut is too much to make up by a change of pitch.
+  const bool jumps = speed_.count() == 0 || std::abs(behind_ns) > nominal_frame_ns_ / 8;
+  const double speed = (frame_end_ns - frame_start_ns) / nominal_frame_ns_;
+  if (speed_.count() == 0 || std::abs(speed - 1) < 0.07) {
+    speed_.add(std::clamp(speed, 0.93, 1.07));
+  }
+  return {jumps ? behind_ns : 0, speed_.value() + (jumps ? 0 : behind_ns / (settling_frames * nominal_frame_ns_))};
+}
+
+}  // namespace cvbs

@@ -1,0 +1,61 @@
+#include "cvbs/capture/tbc_format.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "cvbs/capture/composite_format.hpp"
+#include "cvbs/standard/error.hpp"
+
+namespace cvbs {
+namespace {
+
+constexpr float words_per_code = 64;
+
+}  // namespace
+
+TbcParameters TbcParameters::of(const Standard& standard) {
+  const InterfaceLevels levels = InterfaceLevels::of(standard.scan);
+  return {.system = preset_name(standard),
+          .width = static_cast<int>(standard.line_samples()),
+          .height = (standard.scan.lines + 1) / 2,
+          .black_code = words_per_code * std::round(std::lerp(levels.blanking, levels.white, standard.setup)),
+          .white_code = words_per_code * levels.white,
+          .subcarrier_locked = standard.id == StandardId::pal};
+}
+
+int tbc_delay(const Standard& standard) { return standard.id == StandardId::pal ? 10 : 2; }
+
+ArchiveLayout tbc_layout(const TbcParameters& parameters, Signal signal, const Path& sidecar) {
+  const Scan& scan = preset_standard(parameters.system, true, sidecar).scan;
+  const double blanking_code = words_per_code * InterfaceLevels::of(scan).blanking;
+  const Standard& standard = preset_standard(parameters.system, parameters.black_code > blanking_code + 1000, sidecar);
+  const TbcParameters usual = TbcParameters::of(standard);
+  if (parameters.width != usual.width || parameters.height != usual.height) {
+    throw InputError(fmt::format("the sidecar {} gives fields of {}x{}, but those of {} are {}x{}", sidecar.string(),
+                                 parameters.width, parameters.height, standard.name(), usual.width, usual.height));
+  }
+  const bool levels_fit = parameters.black_code >= 0 && parameters.white_code >= parameters.black_code + 256 &&
+                          parameters.white_code <= 1e6;
+  if (!levels_fit) {
+    throw InputError(fmt::format("the sidecar {} gives no usable black and white levels", sidecar.string()));
+  }
+
+  ArchiveLayout layout{.format = StreamFormat::on_grid(standard, Timing::locked, signal),
+                       .word = Word::u16,
+                       .blanking_code = static_cast<float>(
+                           (parameters.black_code - standard.setup * parameters.white_code) / (1 - standard.setup)),
+                       .white_code = static_cast<float>(parameters.white_code),
+                       .chroma_zero_code = 32768,
+                       .stored_frame = 2 * usual.width * usual.height,
+                       .signal_words = standard.frame_samples};
+  if (standard.id == StandardId::pal && !parameters.subcarrier_locked) {
+    // Lines of exactly 1135 samples are 5.6 ppm off the grid.
+    layout.signal_words = usual.width * scan.lines;
+    layout.format.rate = rate_fraction(usual.width * scan.line_rate_hz());
+    layout.format.timing = Timing::free;
+  }
+  return layout;
+}
+
+}  // namespace cvbs

@@ -1,0 +1,30 @@
+// The ld-decode family's format: NAME.tbc holds whole rows, field by field; NAME.tbc.json and NAME.tbc.db describe it.
+#pragma once
+
+#include "cvbs/capture/archive.hpp"
+
+namespace cvbs {
+
+/// What the sidecars say of the whole file.
+struct TbcParameters {
+  std::string system;
+  int width = 0;
+  int height = 0;
+  double black_code = 0;
+  double white_code = 0;
+  bool subcarrier_locked = false;
+
+  /// Those that are written.
+  static TbcParameters of(const Standard& standard);
+};
+
+/// `sidecar` is named in the InputError for parameters that make no sense.
+ArchiveLayout tbc_layout(const TbcParameters& parameters, Signal signal, const Path& sidecar);
+
+/// Words by which frames are stored late, to put 0H in the column where other tools have it.
+int tbc_delay(const Standard& standard);
+
+std::unique_ptr<SidecarWriter> write_tbc_sidecars(const ArchivePaths& paths, const Standard& standard);
+ArchiveContents read_tbc_sidecars(const ArchivePaths& paths, Signal signal);
+
+}  // namespace cvbs

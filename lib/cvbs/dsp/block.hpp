@@ -1,0 +1,36 @@
+// Runs of samples, shared between stages without copying.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+
+#include "cvbs/standard/notes.hpp"
+
+namespace cvbs {
+
+struct Block {
+  std::shared_ptr<const void> owner;  ///< Keeps `samples` alive.
+  std::span<const float> samples;     ///< Channels are interleaved.
+  double start_ns = 0;                ///< On the capture's clock.
+  double end_ns = 0;
+  std::shared_ptr<const Notes> notes;
+};
+
+/// Uninitialised memory for a block that is being written. It comes from a pool, most recently used first, so a
+/// stream works in the same few cached pages.
+struct Draft {
+  Draft() = default;
+  explicit Draft(std::size_t count);
+
+  /// The first `count` samples as a block. The draft is left empty.
+  Block finish(std::size_t count, double start_ns, double end_ns, std::shared_ptr<const Notes> notes = nullptr);
+  Block finish(double start_ns, double end_ns, std::shared_ptr<const Notes> notes = nullptr) {
+    return finish(samples.size(), start_ns, end_ns, std::move(notes));
+  }
+
+  std::shared_ptr<void> owner;
+  std::span<float> samples;
+};
+
+}  // namespace cvbs

@@ -1,0 +1,24 @@
+// Between floats and the integer codes of files and pictures. Words are in the machine's order, and need no alignment.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "cvbs/dsp/interpolator.hpp"
+
+namespace cvbs {
+
+enum class Word { u8, s8, u16, s16 };
+
+/// out = code × gain + offset.
+void load_codes(const void* codes, Word word, Levels levels, std::span<float> out);
+
+struct CodeRange {
+  float lowest;
+  float highest;
+};
+
+/// code = in × gain + offset, rounded and held to a range that the word can hold. NaN gives the lowest code.
+void store_codes(std::span<const float> in, Levels levels, CodeRange range, Word word, void* codes);
+
+}  // namespace cvbs

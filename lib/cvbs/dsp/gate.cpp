@@ -1,0 +1,39 @@
+#include "cvbs/dsp/gate.hpp"
+
+#include <numeric>
+
+#include "cvbs/dsp/kernels.hpp"
+#include "cvbs/dsp/shapes.hpp"
+
+namespace cvbs {
+
+Gate::Gate(double length, const std::function<double(double)>& shape)
+    : half_(std::max(1, static_cast<int>(length / 2))) {
+  weights_.resize(whole_vectors(2 * half_ + 1));
+  for (int i = -half_; i <= half_; ++i) {
+    weights_[i + half_] = static_cast<float>(shape(i));
+  }
+  noise_gain_ = std::sqrt(std::inner_product(weights_.begin(), weights_.end(), weights_.begin(), 0.0));
+}
+
+Gate Gate::mean(double length, double edge_length) {
+  const double half = (length - edge_length) / 2;
+  return Gate(length, [=](double x) { return smooth_pulse(x, -half, half, edge_length); }).normalised();
+}
+
+Gate& Gate::normalised() {
+  const double sum = std::accumulate(weights_.begin(), weights_.end(), 0.0);
+  for (float& weight : weights_) {
+    weight = static_cast<float>(weight / sum);
+  }
+  noise_gain_ /= sum;
+  return *this;
+}
+
+float Gate::over(const float* centre) const { return dot(weights_, centre - half_); }
+
+float Gate::at(const SampleWindow& window, double position, int channel) const {
+  return dot(weights_, window.read(round_int(position) - half_, weights_.size(), channel).data());
+}
+
+}  // namespace cvbs

@@ -1,0 +1,103 @@
+#include "cvbs/dsp/sample_window.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "cvbs/dsp/kernels.hpp"
+
+namespace cvbs {
+
+SampleWindow::SampleWindow(const StreamFormat& format)
+    : channels_(format.channels()),
+      sample_ns_(1e9 / format.rate.value()),
+      live_(format.live),
+      steady_clock_(format.timing == Timing::free && !live_) {}
+
+void SampleWindow::append(const Block& block) {
+  const std::int64_t count = std::ssize(block.samples) / channels_;
+  if (count == 0) {
+    return;
+  }
+  if (end_ == 0) {
+    origin_ns_ = block.start_ns;
+    steady_clock_ = steady_clock_ || (!block.notes && !live_);
+  }
+  pieces_.push_back({end_, end_ + count, block});
+  end_ += count;
+}
+
+void SampleWindow::release_before(std::int64_t sample) {
+  while (pieces_.size() > 1 && pieces_.front().end <= sample) {
+    pieces_.pop_front();
+    last_samples_ = {};
+  }
+}
+
+const SampleWindow::Piece& SampleWindow::piece_at(std::int64_t sample) const {
+  const auto after = std::ranges::upper_bound(pieces_, sample, {}, &Piece::end);
+  const Piece& piece = after == pieces_.end() ? pieces_.back() : *after;
+  if (channels_ == 1) {
+    last_first_ = piece.first;
+    last_samples_ = piece.block.samples;
+  }
+  return piece;
+}
+
+std::span<const float> SampleWindow::run(std::int64_t first, std::int64_t count) const {
+  if (pieces_.empty()) {
+    return {};
+  }
+  const Piece& piece = piece_at(first);
+  if (first < piece.first || first >= piece.end) {
+    return {};
+  }
+  return piece.block.samples.subspan((first - piece.first) * channels_, std::min(count, piece.end - first) * channels_);
+}
+
+std::span<const float> SampleWindow::gather(std::int64_t first, std::size_t count, int channel) const {
+  const auto wanted = static_cast<std::int64_t>(count);
+  if (const auto whole = run(first, wanted); channels_ == 1 && whole.size() == count) {
+    return whole;
+  }
+  if (scratch_.size() < count) {
+    scratch_.resize(count);
+  }
+  const std::span out(scratch_.data(), count);
+  if (pieces_.empty()) {
+    std::ranges::fill(out, 0.0F);
+    return out;
+  }
+  std::int64_t done = std::clamp<std::int64_t>(pieces_.front().first - first, 0, wanted);
+  std::fill_n(out.begin(), done, pieces_.front().block.samples[channel]);
+  while (done < wanted && first + done < end_) {
+    const auto part = run(first + done, wanted - done);
+    const std::int64_t length = std::ssize(part) / channels_;
+    pick_channel(part, channels_, channel, out.subspan(done, length));
+    done += length;
+  }
+  std::ranges::fill(out.subspan(done), pieces_.back().block.samples.last(channels_)[channel]);
+  return out;
+}
+
+void SampleWindow::copy(std::int64_t first, std::span<float> out) const {
+  const std::int64_t wanted = std::ssize(out) / channels_;
+  std::int64_t done = pieces_.empty() ? wanted : std::clamp<std::int64_t>(pieces_.front().first - first, 0, wanted);
+  std::fill_n(out.begin(), done * channels_, 0.0F);
+  while (done < wanted && first + done < end_) {
+    const auto part = run(first + done, wanted - done);
+    std::ranges::copy(part, out.begin() + done * channels_);
+    done += std::ssize(part) / channels_;
+  }
+  std::ranges::fill(out.subspan(done * channels_), 0.0F);
+}
+
+double SampleWindow::time_ns(double sample) const {
+  if (steady_clock_ || pieces_.empty()) {
+    return origin_ns_ + sample * sample_ns_;
+  }
+  const Piece& piece = piece_at(static_cast<std::int64_t>(std::floor(sample)));
+  const double part = (sample - static_cast<double>(piece.first)) / static_cast<double>(piece.end - piece.first);
+  return std::lerp(piece.block.start_ns, piece.block.end_ns, part);
+}
+
+}  // namespace cvbs

@@ -1,0 +1,97 @@
+#include "cvbs/dsp/smoother.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "cvbs/dsp/shapes.hpp"
+
+namespace cvbs {
+namespace {
+
+struct Fit {
+  double value = 0;
+  double slope = 0;
+  double variance = 0;  ///< Of the value.
+};
+
+/// Normal equations of v = a + b·u + c·u², with Gaussian priors on b and c.
+class Parabola {
+ public:
+  Parabola(double slope_sigma, double bend_sigma)
+      : slope_weight_(1 / square(slope_sigma)), bend_weight_(4 / square(bend_sigma)) {}
+
+  void add(double u, double v, double weight) {
+    const double wu = weight * u;
+    const double wuu = wu * u;
+    s0_ += weight;
+    s1_ += wu;
+    s2_ += wuu;
+    s3_ += wuu * u;
+    s4_ += wuu * u * u;
+    t0_ += weight * v;
+    t1_ += wu * v;
+    t2_ += wuu * v;
+  }
+
+  [[nodiscard]] Fit solve() const {
+    // Eliminates c, then b.
+    const double per_c = 1 / (s4_ + bend_weight_);
+    const double aa = s0_ - s2_ * s2_ * per_c;
+    const double ab = s1_ - s2_ * s3_ * per_c;
+    const double per_b = 1 / (s2_ + slope_weight_ - s3_ * s3_ * per_c);
+    const double ta = t0_ - s2_ * t2_ * per_c;
+    const double tb = t1_ - s3_ * t2_ * per_c;
+    const double variance = 1 / (aa - ab * ab * per_b);
+    const double value = (ta - ab * tb * per_b) * variance;
+    return {value, (tb - ab * value) * per_b, variance};
+  }
+
+ private:
+  double slope_weight_;
+  double bend_weight_;
+  double s0_ = 0, s1_ = 0, s2_ = 0, s3_ = 0, s4_ = 0;
+  double t0_ = 0, t1_ = 0, t2_ = 0;
+};
+
+bool agree(const Fit& narrow, const Fit& wide) {
+  constexpr double sigmas = 3.3;
+  return square(wide.value - narrow.value) <=
+         square(sigmas) * std::max(narrow.variance - wide.variance, 0.1 * wide.variance);
+}
+
+}  // namespace
+
+Smoother::Estimate Smoother::at(std::int64_t index, double x, const Prior& prior) const {
+  const Point& centre = points_[index];
+  const double expected = centre.y + prior.slope * (x - centre.x);
+  const double per_spacing = 1 / prior.spacing;
+  Parabola parabola(prior.slope_sigma * prior.spacing, prior.bend_sigma);
+  const auto add = [&](const Point& point) {
+    const double dx = point.x - x;
+    parabola.add(dx * per_spacing, point.y - expected - prior.slope * dx, 1 / square(point.sigma));
+  };
+  add(centre);
+
+  constexpr std::array radii{1, 2, 4, reach};
+  std::array<Fit, radii.size()> fits;
+  std::size_t kept = 0;
+  std::int64_t first = index;
+  std::int64_t last = index;
+  for (const int radius : radii) {
+    while (first > std::max<std::int64_t>(index - radius, 0) && !points_[first].restart) {
+      add(points_[--first]);
+    }
+    while (last < std::min(index + radius, points_.count() - 1) && !points_[last + 1].restart) {
+      add(points_[++last]);
+    }
+    const Fit fit = parabola.solve();
+    if (!std::all_of(fits.begin(), fits.begin() + kept, [&](const Fit& narrow) { return agree(narrow, fit); })) {
+      break;
+    }
+    fits[kept++] = fit;
+  }
+  const Fit& best = fits[kept - 1];
+  return {expected + best.value, prior.slope + best.slope * per_spacing};
+}
+
+}  // namespace cvbs

@@ -1,0 +1,123 @@
+#include "cvbs/frame/frame_assembler.hpp"
+
+#include <algorithm>
+
+#include "cvbs/sync/field_counter.hpp"
+
+namespace cvbs {
+
+LineNote padding_note(const Standard& standard, int line) {
+  return {.zero_h = standard.zero_h(line), .number = static_cast<std::uint16_t>(line), .flags = LineNote::padding};
+}
+
+std::span<float> FrameAssembler::samples_of(int line) const {
+  const Standard& standard = *format_.standard;
+  const std::size_t channels = format_.channels();
+  return draft_.samples.subspan(standard.line_start(line) * channels,
+                                (standard.line_start(line + 1) - standard.line_start(line)) * channels);
+}
+
+void FrameAssembler::add(const SampleWindow& window, std::int64_t first, LineNote note,
+                         std::span<const DamagedSpan> damage) {
+  const double time_ns = window.time_ns(static_cast<double>(first));
+  move_to(note.number, time_ns);
+  ++notes_.source_lines;
+  const int line = cursor_++;
+  if (line < 1) {
+    return;
+  }
+  if (line == 1) {
+    open_frame(time_ns);
+    whole_ = true;
+  }
+
+  const auto samples = samples_of(line);
+  window.copy(first, samples);
+  const int start = format_.standard->line_start(line);
+  note.zero_h += start;
+  notes_.lines[line - 1] = note;
+  for (const DamagedSpan& span : damage) {
+    notes_.damage.push_back({start + span.first, span.count});
+  }
+  const std::int64_t end = first + std::ssize(samples) / format_.channels();
+  end_ns_ = window.time_ns(static_cast<double>(end));
+  if (line == format_.scan().lines) {
+    close_frame(end_ns_);
+  }
+}
+
+void FrameAssembler::move_to(int number, double time_ns) {
+  const Scan& scan = format_.scan();
+  int jump = started_ ? scan.lines_between(cursor_, number) : number - 1;
+  if (std::exchange(started_, true) && std::abs(jump) > field_length_range) {
+    const int other_way = jump > 0 ? jump - scan.lines : jump + scan.lines;
+    if (std::abs(slipped_lines_ + other_way) < std::abs(slipped_lines_ + jump)) {
+      jump = other_way;
+    }
+    slipped_lines_ += jump;
+  }
+  int line = cursor_ + jump;
+  if (jump < 0) {
+    const int start = format_.standard->line_start(std::max(line, 1));
+    std::erase_if(notes_.damage, [&](const DamagedSpan& span) { return span.first >= start; });
+    cursor_ = line;
+    return;
+  }
+  if (line > scan.lines) {
+    pad_until(scan.lines + 1, time_ns);
+    close_frame(time_ns);
+    line -= scan.lines;
+  }
+  pad_until(line, time_ns);
+}
+
+void FrameAssembler::pad_until(int line, double time_ns) {
+  for (; cursor_ < line; ++cursor_) {
+    if (cursor_ < 1) {
+      continue;
+    }
+    if (cursor_ == 1) {
+      open_frame(std::max(end_ns_, time_ns - (line - 1) * format_.scan().line_us() * 1e3));
+    }
+    std::ranges::fill(samples_of(cursor_), 0.0F);
+    notes_.lines[cursor_ - 1] = padding_note(*format_.standard, cursor_);
+  }
+}
+
+void FrameAssembler::open_frame(double time_ns) {
+  if (!draft_.owner) {
+    draft_ = Draft(std::size_t{1} * format_.standard->frame_samples * format_.channels());
+  }
+  notes_.lines.resize(format_.scan().lines);
+  start_ns_ = time_ns;
+}
+
+void FrameAssembler::close_frame(double end_ns) {
+  auto notes = std::make_shared<Notes>(std::exchange(notes_, {}));
+  cursor_ = 1;
+  end_ns_ = end_ns;
+  if (format_.live) {
+    // A frame that took in extra lines would otherwise leave later than the reported latency allows.
+    start_ns_ = std::max(start_ns_, end_ns - (format_.scan().lines + 1) * format_.scan().line_us() * 1e3);
+  }
+  if (std::exchange(whole_, true) || keep_partial_) {
+    output_.write(draft_.finish(start_ns_, end_ns, std::move(notes)));
+  }
+}
+
+void FrameAssembler::finish() {
+  if (cursor_ <= 1) {
+    return;
+  }
+  // A console's second picture is whole a line or two before the frame is.
+  const int missing_lines = format_.scan().lines + 1 - cursor_;
+  const bool whole = missing_lines <= 2 && notes_.lines[cursor_ - 2].is(LineNote::progressive);
+  if (!whole && !keep_partial_) {
+    return;
+  }
+  const double end_ns = end_ns_ + (whole ? 0 : missing_lines * format_.scan().line_us() * 1e3);
+  pad_until(format_.scan().lines + 1, end_ns);
+  close_frame(end_ns);
+}
+
+}  // namespace cvbs

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "cvbs/dsp/sample_window.hpp"
+#include "cvbs/dsp/stage.hpp"
+
+namespace cvbs {
+
+/// For a line of a frame that the source did not send.
+LineNote padding_note(const Standard& standard, int line);
+
+/// Writes lines into frames at the places their numbers give. Where the numbers jump it pads or overwrites, whichever
+/// keeps the count of frames nearer to the time that has passed.
+class FrameAssembler {
+ public:
+  FrameAssembler(const StreamFormat& format, Output& output) : format_(format), output_(output) {}
+
+  /// The line starts at sample `first` of the window; `note.zero_h` and `damage` count from there.
+  void add(const SampleWindow& window, std::int64_t first, LineNote note, std::span<const DamagedSpan> damage);
+  void finish();
+  void keep_partial(bool keep) { keep_partial_ = keep; }
+
+ private:
+  void move_to(int number, double time_ns);
+  void pad_until(int line, double time_ns);
+  void open_frame(double time_ns);
+  void close_frame(double end_ns);
+  [[nodiscard]] std::span<float> samples_of(int line) const;
+
+  StreamFormat format_;
+  Output& output_;
+  Draft draft_;
+  Notes notes_;
+  double start_ns_ = 0;
+  double end_ns_ = 0;
+  int cursor_ = 1;  ///< The next line of the frame; below 1 while lines of a frame that has left are passed over.
+  int slipped_lines_ = 0;
+  bool started_ = false;
+  bool whole_ = false;
+  bool keep_partial_ = false;
+};
+
+}  // namespace cvbs

@@ -1,0 +1,140 @@
+#include "cvbs/generate/encoder.hpp"
+
+#include "cvbs/picture/remodulator.hpp"
+
+namespace cvbs {
+namespace {
+
+constexpr double burst_edge_us = 0.3 / rise_per_edge_length;
+
+/// Composite chroma is within 2 dB at 1.3 MHz and 20 dB down by 3.6 MHz (SMPTE 170M §7.2; BT.1700).
+Interpolator chroma_filter_for(const StreamFormat& format, int chroma_step) {
+  constexpr double half_amplitude_mhz = 2.3;
+  const double cutoff =
+      format.has_subcarrier() ? std::min(0.5, half_amplitude_mhz * format.scan().clock_us() * chroma_step) : 0.5;
+  return Interpolator({.taps = 16, .phase_bits = 8, .cutoff = cutoff, .kaiser_beta = 6});
+}
+
+}  // namespace
+
+BasebandLine::BasebandLine(const StreamFormat& format)
+    : format_(format), zeros_(static_cast<std::size_t>(format.standard->line_samples()) + 2) {
+  planes_.fill(zeros_);
+}
+
+void BasebandLine::begin(const LineNote& note, std::int64_t first, std::size_t count) {
+  note_ = note;
+  first_ = first;
+  count_ = count;
+  for (Row& plane : planes_) {
+    std::fill_n(plane.data(), count, 0.0F);
+  }
+}
+
+LineCanvas BasebandLine::canvas(int plane) {
+  return {planes_[plane].span().first(count_), note_.zero_h - static_cast<double>(first_),
+          format_.standard->samples_per_us()};
+}
+
+void BasebandLine::add_sync_and_burst(std::int64_t frame) {
+  const Standard& standard = *format_.standard;
+  draw_sync(standard.scan, note_.number, canvas(0));
+  if (note_.burst_amplitude == 0 || !standard.has_burst(frame, note_.number)) {
+    return;
+  }
+  const Interval burst{standard.burst_start_us,
+                       standard.burst_start_us + standard.burst_cycles * 1e6 / standard.subcarrier_hz};
+  add_chroma(burst, burst_edge_us, note_.burst_amplitude, standard.burst_angle_cycles(false));
+}
+
+void BasebandLine::add_chroma(Interval span, double edge_us, double amplitude, double cycles_from_u) {
+  const std::complex<double> uv = amplitude * phasor(cycles_from_u);
+  canvas(1).add_pulse(span, edge_us, uv.real());
+  canvas(2).add_pulse(span, edge_us, uv.imag());
+}
+
+void BasebandLine::write_into(std::span<float> frame) {
+  auto& [luma, u, v] = planes_;
+  if (format_.has_subcarrier()) {
+    if (note_.is(LineNote::v_inverted)) {
+      scale(v.data(), -1, 0, canvas(2).samples);
+    }
+    const bool composite = format_.signal == Signal::composite;
+    modulate(composite ? luma.data() : zeros_.data(), u.data(), v.data(),
+             {note_.phase_at(static_cast<double>(first_)), note_.cycles_per_sample}, canvas(composite ? 0 : 1).samples);
+  }
+  const int channels = format_.channels();
+  for (int channel = 0; channel < channels; ++channel) {
+    put_channel(canvas(channel).samples, channels, channel, frame.subspan(first_ * channels));
+  }
+}
+
+Encoder::Encoder(const StreamFormat& format, const Raster& raster, int chroma_step)
+    : format_(format),
+      standard_(*format.standard),
+      raster_(raster),
+      chroma_step_(chroma_step),
+      luma_filter_({.taps = 24, .phase_bits = 8, .cutoff = 0.5, .kaiser_beta = 6}),
+      chroma_filter_(chroma_filter_for(format, chroma_step)),
+      luma_in_(standard_.scan.active_clocks),
+      chroma_in_(standard_.scan.active_clocks / chroma_step),
+      line_(format) {}
+
+Block Encoder::encode(std::int64_t frame, const RowSource& picture) {
+  const Scan& scan = standard_.scan;
+  const bool colour = format_.has_subcarrier();
+  Draft draft(std::size_t{1} * standard_.frame_samples * format_.channels());
+  auto notes = std::make_shared<Notes>(Notes{.lines = std::vector<LineNote>(scan.lines), .source_lines = scan.lines});
+  for (int line = 1; line <= scan.lines; ++line) {
+    LineNote& note = notes->lines[line - 1];
+    note = {.zero_h = standard_.zero_h(line),
+            .burst_amplitude = colour ? standard_.burst_amplitude : 0,
+            .number = static_cast<std::uint16_t>(line),
+            .flags = LineNote::sync_found | LineNote::locked | LineNote::numbered};
+    if (colour) {
+      set_standard_carrier(note, standard_, frame);
+    }
+    line_.begin(note, standard_.line_start(line), standard_.line_start(line + 1) - standard_.line_start(line));
+
+    const std::optional<int> row = raster_.row_of(line);
+    if (row && picture) {
+      draw_picture(line, *row, picture);
+    } else if (scan.is_picture_line(line)) {
+      line_.canvas(0).add_pulse(picture_interval(scan, line), scan.sync_rise_us / rise_per_edge_length,
+                                standard_.setup);
+    }
+    line_.add_sync_and_burst(frame);
+    line_.write_into(draft.samples);
+  }
+  return draft.finish(0, 0, std::move(notes));
+}
+
+void Encoder::draw_picture(int line, int row, const RowSource& picture) {
+  const Scan& scan = standard_.scan;
+  const Interval visible = picture_interval(scan, line);
+  if (visible.length_us() <= 0) {
+    return;
+  }
+  const double blanking_edge_us = (scan.lines == 625 ? 0.3 : scan.sync_rise_us) / rise_per_edge_length;
+  const float to_white = 1 - standard_.setup;
+  const bool modulated = format_.has_subcarrier();
+  const std::array<Levels, 3> levels{{{to_white, standard_.setup},
+                                      {modulated ? to_white * u_per_cb : 1, 0},
+                                      {modulated ? to_white * v_per_cr : 1, 0}}};
+  for (int plane = 0; plane < 3; ++plane) {
+    Row& in = plane == 0 ? luma_in_ : chroma_in_;
+    picture(plane, row, in.span());
+    in.repeat_ends();
+    const LineCanvas canvas = line_.canvas(plane);
+    const std::int64_t first = floor_int(canvas.zero_h + (visible.start_us - blanking_edge_us) * canvas.samples_per_us);
+    const auto count = static_cast<std::size_t>((visible.length_us() + 2 * blanking_edge_us) * canvas.samples_per_us);
+    const double sample_us = scan.clock_us() * (plane == 0 ? 1 : chroma_step_);
+    const Positions positions{Row::margin + (canvas.time_us(first) - scan.active().start_us) / sample_us,
+                              1 / (canvas.samples_per_us * sample_us)};
+    (plane == 0 ? luma_filter_ : chroma_filter_)
+        .resample(in.widened(Row::margin), positions, canvas.samples.subspan(first, count), levels[plane]);
+    canvas.keep_only(visible, blanking_edge_us);
+  }
+}
+
+}  // namespace cvbs

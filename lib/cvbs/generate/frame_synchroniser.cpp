@@ -1,0 +1,186 @@
+#include "cvbs/generate/frame_synchroniser.hpp"
+
+#include <utility>
+
+#include "cvbs/generate/patterns.hpp"
+
+namespace cvbs {
+namespace {
+
+constexpr double hysteresis_ns = 1e6;  // Far more than wow moves a frame, and far less than lip-sync notices.
+constexpr double frames_until_lost = 2.5;
+constexpr double porch_end_us = 8.9;
+constexpr double front_porch_us = 1.2;
+
+}  // namespace
+
+FrameSynchroniser::FrameSynchroniser(const StreamFormat& format, Output& output)
+    : format_(format),
+      standard_(*format.standard),
+      output_(output),
+      remodulator_(format),
+      encoder_(format, rasters_of(format.scan()).front(), 1),
+      line_(format) {}
+
+void FrameSynchroniser::store(const Block& frame) {
+  ++counts_.in;
+  if (!frame.notes->has_signal()) {
+    return;
+  }
+  waiting_.push_back(frame);
+  if (waiting_.size() <= 2) {
+    return;
+  }
+  waiting_.pop_front();
+  ++unreported_drops_;
+}
+
+void FrameSynchroniser::tell(const char* event, double start_ns, double end_ns, std::uint64_t frames) {
+  Reading reading{start_ns, end_ns, {}};
+  reading.add("event", event);
+  reading.add("frames", static_cast<int>(frames));
+  reading.add("delay", counts_.delay_ns);
+  output_.report(reading);
+}
+
+void FrameSynchroniser::pick(double start_ns, double end_ns) {
+  // A frame that has only just begun waits its turn, so a source on the boundary does not slip to and fro.
+  if (waiting_.size() == 2 && waiting_.back().start_ns <= start_ns - hysteresis_ns) {
+    waiting_.pop_front();
+    ++unreported_drops_;
+  }
+  const bool fresh = !waiting_.empty();
+  if (fresh) {
+    shown_ = std::move(waiting_.front());
+    waiting_.pop_front();
+  }
+  if (!shown_) {
+    return;
+  }
+  const bool lost = !fresh && start_ns - shown_->start_ns > frames_until_lost * standard_.scan.frame_ns();
+  if (!lost) {
+    counts_.delay_ns = start_ns - shown_->start_ns;
+  }
+  if (std::exchange(lost_, lost) != lost) {
+    tell(lost ? "input-lost" : "input-found", start_ns, end_ns);
+  }
+  if (const std::uint64_t drops = std::exchange(unreported_drops_, 0); drops > 0) {
+    counts_.dropped += drops;
+    tell("drop", start_ns, end_ns, drops);
+  }
+  if (!fresh && !lost) {
+    ++counts_.duplicated;
+    tell("duplicate", start_ns, end_ns, 1);
+  }
+}
+
+Block FrameSynchroniser::show(double start_ns, double end_ns, const Notes* reference,
+                              const SynchroniserSettings& settings) {
+  const bool has_reference = reference != nullptr;
+  if (std::exchange(had_reference_, has_reference) != has_reference) {
+    tell(has_reference ? "reference-found" : "reference-lost", start_ns, end_ns);
+  }
+  pick(start_ns, end_ns);
+  ++colour_frame_;
+  // With no reference, the first input sets the colour sequence, so that it can pass untouched.
+  const Notes* leader = reference == nullptr && counts_.out == 0 && shown_ ? shown_->notes.get() : reference;
+  if (const std::optional<int> place = leader != nullptr ? colour_frame_of(*leader) : std::nullopt) {
+    colour_frame_ = *place;
+    reference_degrees_ = 90 * std::round(degrees_off_standard(*leader, standard_, *place) / 90);
+  }
+
+  Block source;
+  if (shown_ && (!lost_ || settings.on_loss == OnLoss::freeze)) {
+    source = moved(*shown_, settings);
+  } else {
+    const bool wants_bars = shown_ && settings.on_loss == OnLoss::bars;
+    if (wants_bars && !bars_) {
+      bars_ = draw_pattern(Pattern::bars, standard_.scan);
+    }
+    source = encoder_.encode(colour_frame_, wants_bars ? bars_ : RowSource());
+  }
+  Block frame =
+      remodulator_.to_standard(FrameView(source, format_), colour_frame_, reference_degrees_ + settings.phase_degrees);
+  const bool sound =
+      std::ranges::all_of(source.notes->lines, [](const LineNote& note) { return note.is(LineNote::sync_found); });
+  if (frame.owner != source.owner || !sound) {
+    frame = with_new_blanking(frame);
+  }
+  frame.start_ns = start_ns;
+  frame.end_ns = end_ns;
+  ++counts_.out;
+  return frame;
+}
+
+/// Sync and burst move with the picture here, and are marked missing so that they will be drawn afresh.
+Block FrameSynchroniser::moved(const Block& frame, const SynchroniserSettings& settings) const {
+  if (settings.h_offset_samples == 0 && settings.v_offset_lines == 0) {
+    return frame;
+  }
+  const Scan& scan = standard_.scan;
+  const std::int64_t channels = format_.channels();
+  Draft draft(frame.samples.size());
+  std::ranges::fill(draft.samples, 0.0F);
+  auto notes = std::make_shared<Notes>(Notes{frame.notes->lines, {}, frame.notes->source_lines});
+  for (int line = 1; line <= scan.lines; ++line) {
+    LineNote& note = notes->lines[line - 1];
+    note.set(LineNote::sync_found, false);
+    const int from = line - settings.v_offset_lines;
+    const bool in_picture = scan.is_picture_line(line);
+    if (in_picture && (!scan.is_picture_line(from) || scan.field_of(from) != scan.field_of(line))) {
+      continue;
+    }
+    const LineNote& source = frame.notes->lines[(in_picture ? from : line) - 1];
+    const std::int64_t shift = round_int(note.zero_h - source.zero_h) + (in_picture ? settings.h_offset_samples : 0);
+    const auto inside = [&](double us) {
+      const std::int64_t sample = round_int(source.zero_h + us * standard_.samples_per_us());
+      return std::clamp<std::int64_t>(sample, std::max<std::int64_t>(0, -shift),
+                                      standard_.frame_samples - std::max<std::int64_t>(0, shift));
+    };
+    const std::int64_t first = inside(scan.tri_level ? scan.active().start_us : porch_end_us);
+    const std::int64_t end = std::max(first, inside(scan.line_us() - front_porch_us));
+    std::ranges::copy(frame.samples.subspan(first * channels, (end - first) * channels),
+                      draft.samples.begin() + (first + shift) * channels);
+    note.phase_cycles = static_cast<float>(wrap_cycles(source.phase_at(note.zero_h - static_cast<double>(shift))));
+    note.cycles_per_sample = source.cycles_per_sample;
+    note.set(LineNote::v_inverted, source.is(LineNote::v_inverted));
+  }
+  return draft.finish(0, 0, std::move(notes));
+}
+
+Block FrameSynchroniser::with_new_blanking(const Block& frame) {
+  const Scan& scan = standard_.scan;
+  Draft draft(frame.samples.size());
+  std::ranges::copy(frame.samples, draft.samples.begin());
+  auto notes = std::make_shared<Notes>(*frame.notes);
+  const float burst_amplitude = notes->lines[notes->lines.size() / 4].burst_amplitude;
+  for (LineNote& note : notes->lines) {
+    if (note.is(LineNote::padding)) {
+      note.burst_amplitude = burst_amplitude;
+    }
+    const Interval picture = picture_interval(scan, note.number);
+    const bool whole_line = picture.length_us() <= 0;
+    const double kept_until_us = whole_line ? 0 : picture.end_us + 0.3;
+    const double kept_from_us = whole_line ? 0 : std::min(porch_end_us, picture.start_us - 0.3);
+    const auto sample = [&](double us) {
+      return std::clamp<std::int64_t>(round_int(note.zero_h + us * standard_.samples_per_us()), 0,
+                                      standard_.frame_samples);
+    };
+    for (const Interval span :
+         {Interval{-front_porch_us, kept_from_us}, Interval{kept_until_us, scan.line_us() - front_porch_us}}) {
+      const std::int64_t first = sample(span.start_us);
+      if (sample(span.end_us) <= first) {
+        continue;
+      }
+      line_.begin(note, first, sample(span.end_us) - first);
+      line_.add_sync_and_burst(colour_frame_);
+      line_.write_into(draft.samples);
+    }
+    note.pulse_offset = 0;
+    note.flags |= LineNote::sync_found | LineNote::locked | LineNote::numbered;
+    note.set(LineNote::progressive, false);
+  }
+  return draft.finish(0, 0, std::move(notes));
+}
+
+}  // namespace cvbs

@@ -1,0 +1,73 @@
+// The frame store of a synchroniser: frames go in on their own timing, and come out on a reference's.
+#pragma once
+
+#include <deque>
+
+#include "cvbs/dsp/stage.hpp"
+#include "cvbs/generate/encoder.hpp"
+#include "cvbs/picture/remodulator.hpp"
+
+namespace cvbs {
+
+enum class OnLoss { freeze, black, bars };
+
+constexpr auto names_of(OnLoss /*tag*/) {
+  return std::to_array<Named<OnLoss>>({
+      {OnLoss::freeze, "freeze", "Repeat the last good frame"},
+      {OnLoss::black, "black", "Black burst"},
+      {OnLoss::bars, "bars", "Colour bars"},
+  });
+}
+
+struct SynchroniserSettings {
+  OnLoss on_loss = OnLoss::freeze;
+  int h_offset_samples = 0;
+  int v_offset_lines = 0;
+  double phase_degrees = 0;
+};
+
+class FrameSynchroniser {
+ public:
+  struct Counts {
+    std::uint64_t in = 0;
+    std::uint64_t out = 0;
+    std::uint64_t dropped = 0;
+    std::uint64_t duplicated = 0;
+    double delay_ns = 0;  ///< From the start of the frame last shown to the start of its showing.
+  };
+
+  /// Slips and losses are reported to `output`; nothing is written to it.
+  FrameSynchroniser(const StreamFormat& format, Output& output);
+
+  /// An annotated frame that began no later than the next one to be shown.
+  void store(const Block& frame);
+  /// The frame for this time. `reference` is the reference's own frame, if it has one.
+  Block show(double start_ns, double end_ns, const Notes* reference, const SynchroniserSettings& settings);
+
+  [[nodiscard]] bool has_unshown() const { return !waiting_.empty(); }
+  [[nodiscard]] const Counts& counts() const { return counts_; }
+
+ private:
+  void pick(double start_ns, double end_ns);
+  void tell(const char* event, double start_ns, double end_ns, std::uint64_t frames = 0);
+  [[nodiscard]] Block moved(const Block& frame, const SynchroniserSettings& settings) const;
+  Block with_new_blanking(const Block& frame);
+
+  StreamFormat format_;
+  const Standard& standard_;
+  Output& output_;
+  Remodulator remodulator_;
+  Encoder encoder_;
+  BasebandLine line_;
+  RowSource bars_;
+  std::deque<Block> waiting_;
+  std::optional<Block> shown_;
+  std::uint64_t unreported_drops_ = 0;
+  bool lost_ = true;
+  bool had_reference_ = false;
+  std::int64_t colour_frame_ = -1;
+  double reference_degrees_ = 0;
+  Counts counts_;
+};
+
+}  // namespace cvbs

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "cvbs/dsp/stage.hpp"
+#include "cvbs/lock/line_tracker.hpp"
+
+namespace cvbs {
+
+/// Gathers genlock's readings, field by field.
+class FieldMeter {
+ public:
+  FieldMeter(const Standard& standard, Output& output) : standard_(standard), output_(output) {}
+
+  /// `gain` takes the stream's units to parts of white.
+  void add(const TrackedLine& line, const SampleWindow& window, double gain, double clock_error_ppm);
+  /// Reports the field in hand.
+  void close(double end_ns);
+
+ private:
+  /// The mean rate of a count that is sampled now and then, and sometimes breaks.
+  class Rate {
+   public:
+    void add(double count, double time_ns);
+    void interrupt() { last_.reset(); }
+    [[nodiscard]] std::optional<double> per_second() const;
+
+   private:
+    std::optional<std::pair<double, double>> last_;
+    double counted_ = 0;
+    double elapsed_ns_ = 0;
+  };
+
+  struct Field {
+    double start_ns = 0;
+    int lines = 0;
+    int locked_lines = 0;
+    int burst_locked_lines = 0;
+    int colour_field = 0;
+    RunningMean<> sc_h_cycles{1000};
+    RunningMean<> burst_amplitude{1000};
+    RunningMean<> sync_amplitude{1000};
+    Rate line_rate;
+    Rate subcarrier;
+  };
+
+  const Standard& standard_;
+  Output& output_;
+  FieldStarts starts_;
+  Field field_;
+  double clock_ratio_ = 1;
+};
+
+}  // namespace cvbs

@@ -1,0 +1,37 @@
+// The adaptive line comb's two per-sample passes. They work in whole vectors, so their spans must lie in Rows.
+#pragma once
+
+#include <span>
+
+namespace cvbs {
+
+struct BandView {
+  const float* low;
+  const float* wide;
+  const float* narrow;
+};
+
+/// A line, and two neighbours whose chroma has the opposite phase.
+struct CombLines {
+  BandView own, above, below;
+  const float* swung = nullptr;  ///< PAL: the chroma of the nearest lines, with V inverted to match this one.
+  float luma_leak = 0;           ///< The part of vertical luma detail that combing fails to cancel.
+};
+
+/// Signs, sample by sample, that each way of finding chroma would go wrong.
+struct CombEvidence {
+  float* left_above;  ///< What combing with the line above leaves in the chroma band.
+  float* left_below;
+  float* step_above;  ///< The change in coarse luma from that line.
+  float* step_below;
+  float* detail;  ///< The line's own energy beside the subcarrier.
+};
+
+inline constexpr int evidence_reach = 8;
+
+void gather_evidence(const CombLines& lines, std::size_t count, const CombEvidence& out);
+
+/// Blends the candidates by the inverse square of their likely error. Reads evidence_reach beyond each end.
+void blend_combs(const CombLines& lines, const CombEvidence& evidence, std::span<float> chroma);
+
+}  // namespace cvbs

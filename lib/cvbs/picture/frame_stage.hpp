@@ -1,0 +1,40 @@
+#pragma once
+
+#include "cvbs/frame/h_phase_lock.hpp"
+#include "cvbs/picture/frame_view.hpp"
+
+namespace cvbs {
+
+/// A stage that works on annotated frames. Locked input, and frames that have lost their notes, go through the line
+/// counter first.
+class FrameStage : public Stage {
+ public:
+  explicit FrameStage(const StreamFormat& format)
+      : format_(format), frames_([this](const Block& frame) { take(FrameView(frame, format_)); }) {}
+
+  void push(const Block& block) final;
+  void finish() final;
+  [[nodiscard]] double latency_lines() const override;
+  [[nodiscard]] bool found_no_sync() const final { return found_no_sync_; }
+
+ protected:
+  virtual void take(const FrameView& frame) = 0;
+  virtual void drain() {}
+  [[nodiscard]] const StreamFormat& format() const { return format_; }
+
+ private:
+  void finish_framing();
+
+  StreamFormat format_;
+  CallbackOutput frames_;
+  std::unique_ptr<HPhaseLock> framer_;
+  bool found_no_sync_ = false;
+};
+
+/// The frame with notes, measured from it alone if it has none. FrameStage does better where frames come in order.
+Block annotated(Block frame, const StreamFormat& format);
+
+/// A frame of blanking whose lines are all padding.
+Block blank_frame(const StreamFormat& format, double start_ns, double end_ns);
+
+}  // namespace cvbs

@@ -1,0 +1,122 @@
+#include "cvbs/picture/line_comb.hpp"
+
+#include <limits>
+
+namespace cvbs {
+namespace {
+
+constexpr int band_lead = 16;  // Covers evidence_reach, a neighbour's offset and the quadrature filter.
+
+bool can_be_combed_with(const FrameView& frame, int line) {
+  if (!frame.has_colour(line)) {
+    return false;
+  }
+  const double start = frame.note(line).zero_h;
+  const double end = line < frame.lines() ? frame.note(line + 1).zero_h : std::numeric_limits<double>::infinity();
+  return std::ranges::none_of(frame.block().notes->damage,
+                              [&](const DamagedSpan& span) { return span.first >= start && span.first < end; });
+}
+
+/// The line `step` away if it has colour and no damage, else the one on the other side, else the line itself.
+int coloured_neighbour(const FrameView& frame, int line, int step) {
+  if (can_be_combed_with(frame, line + step)) {
+    return line + step;
+  }
+  return can_be_combed_with(frame, line - step) ? line - step : line;
+}
+
+}  // namespace
+
+LineComb::LineComb(const Standard& standard, LineSpan span)
+    : pal_(standard.alternates_v), span_(span), difference_(span.count), swung_(span.count), chroma_(span.count) {
+  const Row blank(span.count);
+  split_.fill({0, blank, blank, blank});
+  turned_.fill({0, blank, blank, blank});
+  evidence_.fill(blank);
+}
+
+void LineComb::forget() {
+  for (SplitLine& split : split_) {
+    split.line = 0;
+  }
+}
+
+const LineComb::SplitLine& LineComb::bands_of(const FrameView& frame, int line) {
+  SplitLine& split = split_[line % split_.size()];
+  if (split.line != line) {
+    split.line = line;
+    split_bands(frame.read(line, span_) - band_lead, span_.count + 2 * band_lead,
+                {split.low.data() - band_lead, split.wide.data() - band_lead, split.narrow.data() - band_lead});
+  }
+  return split;
+}
+
+std::pair<BandView, Carrier> LineComb::neighbour(const FrameView& frame, int line, int other, int lead) {
+  const std::int64_t first = frame.first_sample(line, span_);
+  const std::int64_t other_first = first + round_int(frame.note(other).zero_h - frame.note(line).zero_h);
+  const std::int64_t shift = other_first - frame.first_sample(other, span_);
+  const SplitLine& split = bands_of(frame, other);
+  const bool invert_v = frame.note(line).is(LineNote::v_inverted) != frame.note(other).is(LineNote::v_inverted);
+  return {{split.low.data() + shift, split.wide.data() + shift, split.narrow.data() + shift},
+          rotation(frame.carrier(other, other_first - lead), frame.carrier(line, first - lead), invert_v)};
+}
+
+BandView LineComb::opposed(const FrameView& frame, int line, int other, SplitLine& turned, float& luma_leak) {
+  const auto [bands, theta] = neighbour(frame, line, other, evidence_reach);
+  if (are_opposite(theta)) {
+    return bands;
+  }
+
+  luma_leak =
+      std::max(luma_leak, static_cast<float>(std::min(1.0, 3 * std::abs(wrap_cycles(theta.phase_cycles - 0.5)))));
+  rotate_chroma(bands.wide - evidence_reach, theta, -1, nullptr, turned.wide.widened(evidence_reach));
+  rotate_chroma(bands.narrow - evidence_reach, theta, -1, nullptr, turned.narrow.widened(evidence_reach));
+  return {bands.low, turned.wide.data(), turned.narrow.data()};
+}
+
+const float* LineComb::swung(const FrameView& frame, int line, int above, int below) {
+  const auto [upper, upper_theta] = neighbour(frame, line, above, 0);
+  const auto [lower, lower_theta] = neighbour(frame, line, below, 0);
+  // At the standard's phases the two lines are opposite, so one turn serves both.
+  if (are_opposite(rotation(upper_theta, lower_theta, false))) {
+    const auto difference = difference_.widened(evidence_reach);
+    subtract(upper.narrow - evidence_reach, lower.narrow - evidence_reach, difference);
+    rotate_chroma(difference_.data(), upper_theta, 0.5F, nullptr, swung_.span());
+  } else {
+    rotate_chroma(upper.narrow, upper_theta, 0.5F, nullptr, swung_.span());
+    rotate_chroma(lower.narrow, lower_theta, 0.5F, swung_.data(), swung_.span());
+  }
+  return swung_.data();
+}
+
+bool LineComb::are_opposite(Carrier theta) const {
+  constexpr double close_cycles = 0.002;
+  const double off_at_start = wrap_cycles(theta.phase_cycles - 0.5);
+  return std::abs(off_at_start) < close_cycles &&
+         std::abs(off_at_start + theta.cycles_per_sample * span_.count) < close_cycles;
+}
+
+const float* LineComb::combed(const FrameView& frame, int line) {
+  const int step = pal_ ? 2 : 1;
+  const SplitLine& own = bands_of(frame, line);
+  CombLines lines{.own = {own.low.data(), own.wide.data(), own.narrow.data()}};
+  lines.above = opposed(frame, line, coloured_neighbour(frame, line, -step), turned_[0], lines.luma_leak);
+  lines.below = opposed(frame, line, coloured_neighbour(frame, line, step), turned_[1], lines.luma_leak);
+  if (pal_) {
+    lines.swung = swung(frame, line, coloured_neighbour(frame, line, -1), coloured_neighbour(frame, line, 1));
+  }
+
+  const auto evidence_from = [&](int offset) {
+    return CombEvidence{evidence_[0].data() + offset, evidence_[1].data() + offset, evidence_[2].data() + offset,
+                        evidence_[3].data() + offset, evidence_[4].data() + offset};
+  };
+  const auto earlier = [](const BandView& bands) {
+    return BandView{bands.low - evidence_reach, bands.wide - evidence_reach, bands.narrow - evidence_reach};
+  };
+  gather_evidence({earlier(lines.own), earlier(lines.above), earlier(lines.below)}, span_.count + 2 * evidence_reach,
+                  evidence_from(-evidence_reach));
+  blend_combs(lines, evidence_from(0), chroma_.span());
+  return chroma_.data();
+}
+
+}  // namespace cvbs

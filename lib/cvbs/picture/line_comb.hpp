@@ -1,0 +1,51 @@
+#pragma once
+
+#include <array>
+
+#include "cvbs/dsp/row.hpp"
+#include "cvbs/picture/comb_kernels.hpp"
+#include "cvbs/picture/frame_view.hpp"
+
+namespace cvbs {
+
+/// Finds the chroma of a composite line from the line itself and its neighbours in the field. The neighbours are
+/// turned to the phase that a comb needs, so nothing is assumed of the source. Going down the frame in order is
+/// cheapest.
+class LineComb {
+ public:
+  LineComb(const Standard& standard, LineSpan span);
+
+  /// Must be called before each new frame.
+  void forget();
+  /// Both are valid until the next call.
+  const float* notched(const FrameView& frame, int line) { return bands_of(frame, line).narrow.data(); }
+  const float* combed(const FrameView& frame, int line);
+
+  /// The last combed line's energy beside the subcarrier, which is about as large as the comb's errors.
+  [[nodiscard]] const float* detail() const { return evidence_[4].data(); }
+
+ private:
+  struct SplitLine {
+    int line = 0;
+    Row low, wide, narrow;
+  };
+
+  const SplitLine& bands_of(const FrameView& frame, int line);
+  /// A neighbour's bands, lined up with this line's samples, and the θ that takes its chroma to this line's carrier
+  /// from `lead` samples before the span.
+  std::pair<BandView, Carrier> neighbour(const FrameView& frame, int line, int other, int lead);
+  BandView opposed(const FrameView& frame, int line, int other, SplitLine& turned, float& luma_leak);
+  const float* swung(const FrameView& frame, int line, int above, int below);
+  [[nodiscard]] bool are_opposite(Carrier theta) const;
+
+  bool pal_;
+  LineSpan span_;
+  std::array<SplitLine, 5> split_;
+  std::array<SplitLine, 2> turned_;
+  std::array<Row, 5> evidence_;
+  Row difference_;
+  Row swung_;
+  Row chroma_;
+};
+
+}  // namespace cvbs

@@ -1,0 +1,30 @@
+// The frame comb's per-sample loops. They work in whole vectors, so their spans must lie in Rows.
+#pragma once
+
+#include <array>
+#include <span>
+
+namespace cvbs {
+
+/// Σ |a − b| over `rows` rows, `stride` apart, of `count` samples. The count is whole vectors.
+float block_difference(const float* a, const float* b, std::size_t stride, int rows, std::size_t count);
+
+inline constexpr int coarse_luma_reach = 3;
+
+/// Luma below about a third of the subcarrier's frequency: [1 2 3 4 3 2 1] / 16.
+void coarse_luma(const float* composite, std::span<float> out);
+
+/// A line's chroma as its difference from one other frame gives it.
+struct FrameCandidate {
+  const float* chroma;
+  const float* mismatch;  ///< What is left of coarse luma in that difference, on the same scale.
+};
+
+inline constexpr int frame_blend_reach = 4;
+
+/// Blends the line comb's chroma with two such candidates, each by the inverse square of its likely error. `detail`
+/// is the line comb's evidence of that name. Reads frame_blend_reach beyond each end.
+void blend_frames(const float* line_chroma, const float* detail, const std::array<FrameCandidate, 2>& candidates,
+                  std::span<float> out);
+
+}  // namespace cvbs

@@ -1,0 +1,123 @@
+#include "cvbs/picture/picture_io.hpp"
+
+#include <algorithm>
+
+#include "cvbs/dsp/code_kernels.hpp"
+#include "cvbs/dsp/kernels.hpp"
+
+namespace cvbs {
+namespace {
+
+Word word_of(int depth) { return depth > 8 ? Word::u16 : Word::u8; }
+
+void load(int plane, int depth, const std::uint8_t* codes, std::span<float> out) {
+  const Coding coding = Coding::of(plane, depth);
+  load_codes(codes, word_of(depth), {1 / coding.span, -coding.zero / coding.span}, out);
+}
+
+void average_into(std::span<float> first, const float* second) {
+  scale(first.data(), 0.5F, 0, first);
+  add_scaled(second, 0.5F, first);
+}
+
+/// The row `step` away in the same field, mirrored at the top and bottom.
+int beside(int row, int step, int height) {
+  if (row + step >= 0 && row + step < height) {
+    return row + step;
+  }
+  return row - step >= 0 && row - step < height ? row - step : row;
+}
+
+}  // namespace
+
+RowSource rows_of(const PictureFormat& format, const Planes& planes) {
+  return [format, planes, other = std::vector<float>()](int plane, int row, std::span<float> out) mutable {
+    if (plane == 0 || format.chroma_rows != ChromaRows::sequential) {
+      load(plane, format.depth, planes.row(plane, row), out);
+    } else if (sequential_plane(row) == plane) {
+      load(plane, format.depth, planes.row(1, row), out);
+    } else {
+      other.resize(out.size());
+      load(plane, format.depth, planes.row(1, beside(row, -2, format.height)), out);
+      load(plane, format.depth, planes.row(1, beside(row, 2, format.height)), other);
+      average_into(out, other.data());
+    }
+  };
+}
+
+PictureWriter::PictureWriter(const PictureFormat& format, bool reserve_ends)
+    : format_(format), reserve_ends_(reserve_ends), scratch_(std::size_t{2} * format.width) {
+  if (keeps_floats(1)) {
+    chroma_.resize(std::size_t{2} * format.height * format.chroma_width());
+  }
+}
+
+std::span<float> PictureWriter::float_row(int plane, int row) {
+  const std::size_t width = format_.chroma_width();
+  return std::span(chroma_).subspan((2 * row + plane - 1) * width, width);
+}
+
+void PictureWriter::store(int coding_plane, std::span<const float> values, std::uint8_t* codes) const {
+  const Coding coding = Coding::of(coding_plane, format_.depth);
+  const auto reserved = static_cast<float>(reserve_ends_ ? 1 << (format_.depth - 8) : 0);
+  const auto highest = static_cast<float>((1 << format_.depth) - 1);
+  store_codes(values, {coding.span, coding.zero}, {reserved, highest - reserved}, word_of(format_.depth), codes);
+}
+
+void PictureWriter::write(int plane, int row, std::span<const float> values) {
+  if (keeps_floats(plane)) {
+    std::ranges::copy(values, float_row(plane, row).begin());
+  } else {
+    store(plane, values, planes_.row(plane, row));
+  }
+}
+
+void PictureWriter::mend(int row, int first, int end, int from_row, int and_row) {
+  for (int plane = 0; plane < 3; ++plane) {
+    const int step = plane == 0 ? 1 : format_.chroma_step;
+    const int start = first / step;
+    const std::size_t count = (end + step - 1) / step - start;
+    if (keeps_floats(plane)) {
+      const auto mended = float_row(plane, row).subspan(start, count);
+      std::copy_n(&float_row(plane, from_row)[start], count, mended.begin());
+      average_into(mended, &float_row(plane, and_row)[start]);
+      continue;
+    }
+    const int offset = start * (format_.depth > 8 ? 2 : 1);
+    const auto mended = std::span(scratch_).first(count);
+    const auto other = std::span(scratch_).last(count);
+    load(plane, format_.depth, planes_.row(plane, from_row) + offset, mended);
+    load(plane, format_.depth, planes_.row(plane, and_row) + offset, other);
+    average_into(mended, other.data());
+    store(plane, mended, planes_.row(plane, row) + offset);
+  }
+}
+
+/// [1 2 1] down the field, which leaves the chroma co-sited with `row`.
+void PictureWriter::store_filtered(int plane, int row, std::uint8_t* codes) {
+  const auto filtered = std::span(scratch_).first(format_.chroma_width());
+  scale(float_row(plane, row).data(), 0.5F, 0, filtered);
+  for (const int step : {-format_.field_pitch(), format_.field_pitch()}) {
+    add_scaled(float_row(plane, beside(row, step, format_.height)).data(), 0.25F, filtered);
+  }
+  store(plane, filtered, codes);
+}
+
+void PictureWriter::finish() {
+  if (format_.chroma_rows == ChromaRows::sequential) {
+    for (int row = 0; row < format_.height; ++row) {
+      store_filtered(sequential_plane(row), row, planes_.row(1, row));
+    }
+  }
+  if (format_.chroma_rows != ChromaRows::halved) {
+    return;
+  }
+  for (int row = 0; row < (format_.height + 1) / 2; ++row) {
+    const int luma_row = std::min(2 * row - row % format_.field_pitch(), format_.height - 1);
+    for (const int plane : {1, 2}) {
+      store_filtered(plane, luma_row, planes_.row(plane, row));
+    }
+  }
+}
+
+}  // namespace cvbs

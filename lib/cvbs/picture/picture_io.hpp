@@ -1,0 +1,43 @@
+// Rows of floats into and out of planes. Plane 0 is luma, 1 is Cb and 2 is Cr.
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "cvbs/picture/planes.hpp"
+
+namespace cvbs {
+
+/// Gives one row of one plane of a picture.
+using RowSource = std::function<void(int plane, int row, std::span<float> out)>;
+
+/// Reads any format but 4:2:0. The rows that a line-sequential picture lacks are the mean of their neighbours.
+RowSource rows_of(const PictureFormat& format, const Planes& planes);
+
+class PictureWriter {
+ public:
+  /// `reserve_ends` keeps out the codes that BT.601 leaves for timing.
+  PictureWriter(const PictureFormat& format, bool reserve_ends);
+
+  void begin(const Planes& planes) { planes_ = planes; }
+  /// Every row of every plane must be written; fewer chroma rows are made from them by finish().
+  void write(int plane, int row, std::span<const float> values);
+  /// Replaces luma samples [first, end) of a row, and their chroma, with the mean of two other rows.
+  void mend(int row, int first, int end, int from_row, int and_row);
+  void finish();
+
+ private:
+  [[nodiscard]] bool keeps_floats(int plane) const { return plane > 0 && format_.chroma_rows != ChromaRows::all; }
+  std::span<float> float_row(int plane, int row);
+  void store(int coding_plane, std::span<const float> values, std::uint8_t* codes) const;
+  void store_filtered(int plane, int row, std::uint8_t* codes);
+
+  PictureFormat format_;
+  bool reserve_ends_;
+  Planes planes_;
+  std::vector<float> chroma_;
+  std::vector<float> scratch_;
+};
+
+}  // namespace cvbs

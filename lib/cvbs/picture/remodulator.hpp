@@ -1,0 +1,40 @@
+#pragma once
+
+#include "cvbs/picture/line_comb.hpp"
+
+namespace cvbs {
+
+/// Moves a frame's chroma and burst to other subcarrier phases, leaving luma and the picture's place alone.
+class Remodulator {
+ public:
+  explicit Remodulator(const StreamFormat& format);
+
+  /// `wanted` is the frame's own notes with other phases, slopes and V switches. A frame that already has them comes
+  /// back untouched.
+  Block apply(const FrameView& frame, Notes wanted);
+
+  /// To the standard's phases for the frame's place, from 0, in the colour sequence. The samples stay on their axes
+  /// if `phase_degrees` is a multiple of 90.
+  Block to_standard(const FrameView& frame, std::int64_t colour_frame, double phase_degrees = 0);
+
+ private:
+  void turn_line(const FrameView& frame, int line, Carrier theta, std::span<float> out);
+
+  StreamFormat format_;
+  LineSpan span_;
+  LineComb comb_;
+  Row turned_;
+};
+
+/// Gives a note the subcarrier that the standard has on its line, on the samples' own axes, which puts SC-H at 0 where
+/// 0H is in its standard place.
+void set_standard_carrier(LineNote& note, const Standard& standard, std::int64_t colour_frame);
+
+/// The place, from 0, of a frame that is at the standard's phases throughout.
+std::optional<int> colour_frame_of(const Notes& frame);
+
+/// By how much a frame's subcarrier leads what set_standard_carrier() would give it. Under burst lock this is a
+/// multiple of 90°, which is not 0 where SC-H has carried 0H past a sample.
+double degrees_off_standard(const Notes& frame, const Standard& standard, std::int64_t colour_frame);
+
+}  // namespace cvbs

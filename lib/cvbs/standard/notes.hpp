@@ -1,0 +1,54 @@
+// What locked samples no longer show. GstCvbsMeta carries these records as they lie in memory, so their layout is
+// public: see docs/elements.md.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+namespace cvbs {
+
+struct LineNote {
+  enum Flag : std::uint8_t {
+    sync_found = 1,  ///< This line's own pulse was seen.
+    locked = 2,      ///< There is a signal; otherwise the line free-runs.
+    numbered = 4,    ///< `number` descends from a vertical sync.
+    progressive = 8,
+    v_inverted = 16,
+    burst_locked = 32,  ///< The samples sit at the standard's subcarrier phases.
+    padding = 64,       ///< The source had no such line.
+  };
+
+  double zero_h = 0;                ///< Samples from the buffer's first.
+  float pulse_offset = 0;           ///< Samples by which this line's own pulse is later than `zero_h`.
+  float phase_cycles = 0;           ///< Of the subcarrier at `zero_h`: chroma is U sin + V cos of it.
+  float cycles_per_sample = 0.25F;  ///< The slope of that phase.
+  float burst_amplitude = 0;        ///< Peak, averaged over lines; 0 where there is no colour.
+  std::uint16_t number = 0;         ///< From 1 through the frame.
+  std::uint8_t colour_field = 0;    ///< From 1; 0 is unknown.
+  std::uint8_t flags = 0;
+  std::uint32_t reserved = 0;
+
+  [[nodiscard]] bool is(Flag flag) const { return (flags & flag) != 0; }
+  void set(Flag flag, bool on) { flags = static_cast<std::uint8_t>(on ? flags | flag : flags & ~flag); }
+  [[nodiscard]] double phase_at(double sample) const { return phase_cycles + cycles_per_sample * (sample - zero_h); }
+};
+static_assert(sizeof(LineNote) == 32);
+
+/// Samples that cannot be picture, counted from the buffer's first.
+struct DamagedSpan {
+  std::int32_t first = 0;
+  std::int32_t count = 0;
+};
+
+struct Notes {
+  std::vector<LineNote> lines;  ///< A frame has one for each of its lines.
+  std::vector<DamagedSpan> damage;
+  int source_lines = 0;  ///< Lines that the source sent, before any were padded or cut.
+
+  [[nodiscard]] bool has_signal() const {
+    return std::ranges::any_of(lines, [](const LineNote& note) { return note.is(LineNote::locked); });
+  }
+};
+
+}  // namespace cvbs

@@ -1,0 +1,120 @@
+// The one table of television standards (SMPTE 170M, 240M and 244M; ITU-R BT.470, BT.601 and BT.1700; EBU 3280).
+// Levels have blanking at 0 and white at 1. Times count from 0H. Lines count from 1 through the frame.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "cvbs/standard/names.hpp"
+
+namespace cvbs {
+
+struct Fraction {
+  int numerator = 0;
+  int denominator = 1;
+
+  [[nodiscard]] constexpr double value() const { return static_cast<double>(numerator) / denominator; }
+  bool operator==(const Fraction&) const = default;
+};
+
+struct Interval {
+  double start_us = 0;
+  double end_us = 0;
+
+  [[nodiscard]] constexpr double length_us() const { return end_us - start_us; }
+  [[nodiscard]] constexpr double centre_us() const { return (start_us + end_us) / 2; }
+};
+
+/// What the standards with one line count share: sync, blanking and the digital line.
+struct Scan {
+  int lines;
+  Fraction frame_rate;
+  bool tri_level;
+  float sync_level;
+  Interval sync;  ///< The part of a line sync that lies below blanking.
+  double equalising_us;
+  Interval broad;
+  double sync_rise_us;               ///< 10% to 90%.
+  int broad_pulses;                  ///< In each field, half a line apart.
+  int equalising_before;             ///< Pulses before the broad ones.
+  int equalising_after;              ///< Pulses after them.
+  std::array<int, 2> vertical_line;  ///< The line in which each field's first broad pulse starts.
+  std::array<int, 2> first_picture_line;
+  std::array<int, 2> last_picture_line;
+  int clocks_per_line;  ///< Of digital video's luma.
+  int first_active_clock;
+  int active_clocks;
+
+  [[nodiscard]] double line_rate_hz() const { return frame_rate.value() * lines; }
+  [[nodiscard]] double line_us() const { return 1e6 / line_rate_hz(); }
+  [[nodiscard]] double frame_ns() const { return 1e9 / frame_rate.value(); }
+  [[nodiscard]] double clock_us() const { return line_us() / clocks_per_line; }
+  [[nodiscard]] Interval active() const;
+  /// The line that opens field 0 or 1. A progressive source's second picture starts where its rows pair with the
+  /// first's.
+  [[nodiscard]] int field_start(int field, bool progressive = false) const;
+  [[nodiscard]] int field_of(int line, bool progressive = false) const;
+  [[nodiscard]] bool is_picture_line(int line) const;
+  /// Any count of lines, brought into 1..lines.
+  [[nodiscard]] int wrap_line(std::int64_t line) const;
+  /// From one line number to another, the short way round the frame.
+  [[nodiscard]] int lines_between(int from, int to) const;
+};
+
+enum class StandardId { automatic, ntsc, ntsc_j, pal, pal_m, pal_n, pal_60, ntsc_443, hd_1125 };
+
+constexpr auto names_of(StandardId /*tag*/) {
+  return std::to_array<Named<StandardId>>({
+      {StandardId::automatic, "auto", "Found from the signal"},
+      {StandardId::ntsc, "ntsc", "NTSC-M: 525 lines, 3.58 MHz, 7.5% set-up"},
+      {StandardId::ntsc_j, "ntsc-j", "NTSC with no set-up"},
+      {StandardId::pal, "pal", "PAL-B/G/I: 625 lines, 4.43 MHz"},
+      {StandardId::pal_m, "pal-m", "PAL-M: 525 lines, 3.58 MHz, 7.5% set-up"},
+      {StandardId::pal_n, "pal-n", "PAL-N: 625 lines, 3.58 MHz"},
+      {StandardId::pal_60, "pal-60", "PAL colour at 4.43 MHz on 525 lines"},
+      {StandardId::ntsc_443, "ntsc-443", "NTSC colour at 4.43 MHz, 7.5% set-up"},
+      {StandardId::hd_1125, "hd-1125", "1125 lines, 60 or 59.94 fields, tri-level sync"},
+  });
+}
+
+struct Standard {
+  StandardId id;
+  Scan scan;
+  int frame_samples;     ///< On the locked grid.
+  double first_zero_h;   ///< 0H of line 1, in samples from the frame's first, at SC-H 0.
+  double subcarrier_hz;  ///< 0 where there is none.
+  bool alternates_v;     ///< PAL.
+  int colour_frames;     ///< Length of the colour sequence; 0 where the subcarrier is not tied to the lines.
+  float setup;
+  float burst_amplitude;  ///< Peak.
+  double burst_start_us;
+  int burst_cycles;
+  Interval burst_gate;  ///< Where every variant of the standard has its burst at full height.
+
+  [[nodiscard]] const char* name() const { return name_of(id); }
+  [[nodiscard]] Fraction grid_rate() const;
+  [[nodiscard]] double line_samples() const { return static_cast<double>(frame_samples) / scan.lines; }
+  [[nodiscard]] double samples_per_us() const { return line_samples() / scan.line_us(); }
+  [[nodiscard]] double cycles_per_line() const { return subcarrier_hz / scan.line_rate_hz(); }
+  /// Where a line's 0H belongs, in samples from the frame's first.
+  [[nodiscard]] double zero_h(int line) const { return first_zero_h + (line - 1) * line_samples(); }
+  /// The first sample at or after that. Line `lines + 1` gives the frame's length.
+  [[nodiscard]] int line_start(int line) const;
+  /// Subcarrier phase of the grid's samples, modulo a quarter cycle.
+  [[nodiscard]] double sample_phase_cycles() const { return -first_zero_h / 4; }
+  /// Subcarrier phase at 0H, at SC-H 0. Frames count from 0 at colour field 1.
+  [[nodiscard]] double phase_cycles(std::int64_t frame, int line) const;
+  [[nodiscard]] bool v_inverted(std::int64_t frame, int line) const;
+  /// Burst phase from the +U axis.
+  [[nodiscard]] double burst_angle_cycles(bool v_inverted) const;
+  [[nodiscard]] bool has_burst(std::int64_t frame, int line) const;
+};
+
+/// Throws SettingsError for StandardId::automatic.
+const Standard& standard_for(StandardId id);
+
+/// Weights that take colour differences of ±0.5 to the subcarrier's U and V (BT.1700).
+inline constexpr float u_per_cb = 0.492111F * 1.772F;
+inline constexpr float v_per_cr = 0.877283F * 1.402F;
+
+}  // namespace cvbs

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "cvbs/dsp/averages.hpp"
+#include "cvbs/standard/format.hpp"
+
+namespace cvbs {
+
+/// Predicts where the next line starts: an alpha-beta filter whose gains follow the noise. All is in samples.
+class Flywheel {
+ public:
+  explicit Flywheel(const StreamFormat& format);
+
+  /// The next line is expected at `position`.
+  void restart(double position, double period);
+  /// Moves on by a line whose edge was seen. Returns true where it had jumped.
+  bool follow(double edge, double sigma);
+  /// Moves on by a line with no edge.
+  void coast();
+  /// Forgets the flutter of the moment, for a long run with no signal.
+  void settle() { period_ = mean_period_.value(); }
+
+  [[nodiscard]] double position() const { return position_; }
+  [[nodiscard]] double next() const { return position_ + period_; }
+  [[nodiscard]] double period() const { return period_; }
+  [[nodiscard]] double mean_period() const { return mean_period_.value(); }
+  /// True for an edge so far from its prediction that timing must have broken.
+  [[nodiscard]] bool is_jump(double error, double sigma) const;
+  /// The error of position() after an edge with this error.
+  [[nodiscard]] double sigma(double edge_sigma) const;
+
+ private:
+  [[nodiscard]] double position_gain(double sigma) const;
+
+  double nominal_period_;
+  double samples_per_us_;
+  double position_;
+  double period_;
+  double last_jump_ = 0;
+  int coasted_ = 0;
+  RunningMean<> mean_period_{512};
+};
+
+}  // namespace cvbs

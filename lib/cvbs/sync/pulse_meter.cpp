@@ -1,0 +1,173 @@
+#include "cvbs/sync/pulse_meter.hpp"
+
+#include <utility>
+
+#include "cvbs/dsp/shapes.hpp"
+
+namespace cvbs {
+namespace {
+
+struct Gating {
+  Interval front, early, late, porch;
+  double capture_us;
+  double sharp_us, blunt_us;  ///< Gaussian widths for clean and for noisy edges.
+};
+
+// "Early" lies in every kind of pulse, "late" only in a line sync. The porch ends before the first false pulse of
+// copy protection, at 8.3 µs.
+constexpr Gating bi_level{{-1.1, -0.3}, {0.5, 1.95}, {2.75, 4.25}, {5.15, 8.1}, 1.0, 0.075, 0.12};
+// "Early" is the negative half of the pulse, and "late" the positive.
+constexpr Gating tri_level{{-1.1, -0.72}, {-0.5, -0.1}, {0.1, 0.5}, {0.72, 1.68}, 0.25, 0.03, 0.05};
+
+const Gating& gating_of(const Scan& scan) { return scan.tri_level ? tri_level : bi_level; }
+
+/// Where the cubic through (−1, a), (0, b), (1, c), (2, d) crosses zero between b and c.
+double cubic_zero(double a, double b, double c, double d) {
+  const double c1 = c - a / 3 - b / 2 - d / 6;
+  const double c2 = (a + c) / 2 - b;
+  const double c3 = (d - a) / 6 + (b - c) / 2;
+  const double straight = b / (b - c);
+  double x = straight;
+  for (int round = 0; round < 2; ++round) {
+    x -= (b + x * (c1 + x * (c2 + x * c3))) / (c1 + x * (2 * c2 + 3 * x * c3));
+  }
+  return x >= 0 && x <= 1 ? x : straight;
+}
+
+}  // namespace
+
+PulseMeter::PulseMeter(const StreamFormat& format) : tri_level_(format.scan().tri_level) {
+  const Gating& gating = gating_of(format.scan());
+  const double per_us = format.samples_per_us();
+  const auto place = [&](const Interval& span) {
+    const double length = span.length_us() * per_us;
+    return PlacedGate{Gate::mean(length, 0.25 * length), span.centre_us() * per_us};
+  };
+  const auto gaussian = [&](double width_us) {
+    const double width = std::max(width_us * per_us, 0.9);
+    const double edge_width = format.scan().sync_rise_us / 2.56 * per_us;
+    return EdgeFilter{Gate(8 * width, [=](double x) { return std::exp(-square(x / width) / 2); }).normalised(),
+                      std::sqrt(radians_per_cycle) * std::hypot(width, edge_width)};
+  };
+  capture_range_ = gating.capture_us * per_us;
+  porch_end_ = gating.porch.end_us * per_us;
+  broad_centre_ = format.scan().broad.centre_us() * per_us;
+  front_ = place(gating.front);
+  early_ = place(gating.early);
+  late_ = place(gating.late);
+  porch_ = place(gating.porch);
+  const double porch_length = gating.porch.length_us() * per_us;
+  tilt_ = Gate(porch_length, [=](double x) {
+    return std::sin(radians_per_cycle * x / porch_length) * square(std::cos(std::numbers::pi * x / porch_length));
+  });
+  probe_ = Gate::mean(2 * per_us, 0.6 * per_us);
+  sharp_ = gaussian(gating.sharp_us);
+  blunt_ = gaussian(gating.blunt_us);
+  const int slack = 2 * static_cast<int>(capture_range_ + 3) + blunt_.gate.reach();
+  before_ = slack + static_cast<int>(-1.1 * front_.offset) + front_.gate.reach();
+  after_ = slack + static_cast<int>(1.1 * porch_.offset) + porch_.gate.reach();
+}
+
+const PulseMeter::EdgeFilter& PulseMeter::edge_filter(const SyncLevels& levels) const {
+  return levels.noise * sharp_.gate.noise_gain() < 0.12 * levels.height ? sharp_ : blunt_;
+}
+
+double PulseMeter::edge_sigma(const SyncLevels& levels) const {
+  const EdgeFilter& filter = edge_filter(levels);
+  return 1.05 * levels.noise * filter.gate.noise_gain() * filter.rise / (levels.height * (tri_level_ ? 2 : 1));
+}
+
+float PulseMeter::porch(const SampleWindow& window, double edge, int channel) const {
+  return porch_.gate.at(window, edge + porch_.offset, channel);
+}
+
+PulseMeter::Shape PulseMeter::shape_at(const float* zero_h, const SyncLevels& levels, double stretch) const {
+  const auto level = [&](const PlacedGate& placed) {
+    return placed.gate.over(zero_h + round_int(placed.offset * stretch));
+  };
+  const auto height = static_cast<float>(levels.height);
+  const float front = level(front_);
+  const float early = level(early_);
+  const float late = level(late_);
+  const float porch = level(porch_);
+
+  Shape shape{PulseKind::horizontal, early, porch, 0, true};
+  if (tri_level_) {
+    shape.threshold = (early + late) / 2;
+    shape.plausible = late - porch > 0.5F * height && late - porch < 1.8F * height;
+  } else {
+    // The known blanking level is a steadier witness than one noisy tip, but a step in level would fool it alone.
+    const bool porch_is_low = porch < levels.blanking - 0.5 * height;
+    if (porch - early < (porch_is_low ? 0.75F : 0.3F) * height) {
+      shape = {PulseKind::broad, (early + late) / 2, (early + late) / 2 + height, 0, true};
+      // With no porch to vouch for it, a fall in the picture could pass for one; so it must reach the known tip.
+      shape.plausible =
+          std::abs(shape.blanking - levels.blanking) < 0.5 * height && std::abs(late - early) < 0.6F * height;
+    } else if (late - early > (porch - early) / 2) {
+      shape.kind = PulseKind::equalising;
+    } else {
+      shape.tip = (early + late) / 2;
+    }
+    shape.threshold = (shape.tip + shape.blanking) / 2;
+  }
+  const float depth = shape.blanking - shape.tip;
+  shape.plausible =
+      shape.plausible && depth > 0.45F * height && depth < 1.9F * height && front - shape.tip > 0.35F * depth;
+  return shape;
+}
+
+std::optional<double> PulseMeter::crossing(const float* from, float threshold, const Gate& filter) const {
+  // Positive before the edge, negative after it.
+  const auto side = [&](int at) { return (filter.over(from + at) - threshold) * (tri_level_ ? -1.0 : 1.0); };
+  int at = 0;
+  int steps = 0;
+  double here = side(0);
+  double next = side(1);
+  while (!(here > 0 && next <= 0)) {
+    if (++steps > capture_range_ + 1) {
+      return std::nullopt;
+    }
+    if (next > 0) {
+      here = std::exchange(next, side(++at + 1));
+    } else {
+      next = std::exchange(here, side(--at));
+    }
+  }
+  return at + cubic_zero(side(at - 1), here, next, side(at + 2));
+}
+
+Pulse PulseMeter::measure(const SampleWindow& window, double expected, const SyncLevels& levels, double stretch) const {
+  if (!window.covers(expected + front_.offset, expected + porch_end_)) {
+    return {};
+  }
+  const std::int64_t origin = floor_int(expected);
+  const float* centre = window.read(origin - before_, before_ + after_).data() + before_;
+  const Gate& filter = edge_filter(levels).gate;
+
+  // The levels set the threshold and the edge places the gates, so a pulse that is far off takes a second pass.
+  int placed = 0;
+  for (int pass = 0; pass < 2; ++pass) {
+    const Shape shape = shape_at(centre + placed, levels, stretch);
+    const std::optional<double> found = crossing(centre + placed, shape.threshold, filter);
+    if (!found) {
+      return {};
+    }
+    if (pass == 0 && std::abs(*found - 0.5) > std::max(1.0, 0.12 * capture_range_)) {
+      placed = static_cast<int>(std::floor(*found));
+      continue;
+    }
+    if (!shape.plausible || std::abs(placed + *found) > capture_range_ + 1) {
+      return {};
+    }
+    const double tilt = tilt_.over(centre + placed + round_int(porch_.offset * stretch)) / tilt_.noise_gain();
+    const double edge = static_cast<double>(origin + placed) + *found;
+    // A line sync that is a few µs late also hides the porch, but it does not last.
+    if (shape.kind == PulseKind::broad && !(level(window, edge + broad_centre_) < shape.tip + 0.4 * levels.height)) {
+      return {};
+    }
+    return {shape.kind, edge, shape.tip, shape.blanking, static_cast<float>(tilt)};
+  }
+  return {};
+}
+
+}  // namespace cvbs

@@ -1,0 +1,120 @@
+#include "cvbs/sync/pulse_search.hpp"
+
+#include <numeric>
+
+#include "cvbs/dsp/averages.hpp"
+#include "cvbs/dsp/kernels.hpp"
+#include "cvbs/dsp/shapes.hpp"
+
+namespace cvbs {
+
+PulseSearch::PulseSearch(const StreamFormat& format)
+    : line_samples_(format.line_samples()),
+      pulse_samples_(format.scan().sync.length_us() * format.samples_per_us()),
+      fall_to_zero_h_(-format.scan().sync.start_us * format.samples_per_us()),
+      run_(std::max<std::int64_t>(1, round_int(pulse_samples_ / 9))) {}
+
+void PulseSearch::take_means(const SampleWindow& window, std::int64_t first, double length) {
+  means_.resize(static_cast<std::size_t>(length) / run_);
+  run_means(window.read(first, means_.size() * run_).data(), run_, means_);
+}
+
+/// Sync is the lowest thing of its width in a line, whatever the gain, the offset and the hum.
+void PulseSearch::measure_dips(const SampleWindow& window, const PulseMeter& meter, std::int64_t first) {
+  const auto run = static_cast<double>(run_);
+  const std::int64_t width = round_int(pulse_samples_ / run);
+  smooth_.assign(means_.size() - width, 0);
+  for (std::int64_t i = 0; i < width; ++i) {
+    add_scaled(&means_[i], 1.0F / static_cast<float>(width), smooth_);
+  }
+
+  pulses_.clear();
+  const auto line = static_cast<std::int64_t>(line_samples_ / run);
+  for (std::int64_t from = 0; from + line <= std::ssize(smooth_);) {
+    const auto [lowest, highest] = std::minmax_element(&smooth_[from], &smooth_[from] + line);
+    const std::int64_t dip = lowest - smooth_.data();
+    from = dip + line * 3 / 10;
+    const double edge = static_cast<double>(first) + static_cast<double>(dip) * run + fall_to_zero_h_;
+    const double blanking = meter.porch(window, edge, 0);
+    const double height = blanking - *lowest;
+    // The trough of a smooth wave is shaped a little like sync, but is shallow beside the wave.
+    if (!(height > 0.06 * (*highest - *lowest))) {
+      continue;
+    }
+    const Pulse pulse = meter.measure(window, edge, {blanking, height, height}, 1);
+    if (pulse.kind == PulseKind::horizontal) {
+      pulses_.push_back(pulse);
+    }
+  }
+}
+
+std::optional<PulseTrain> PulseSearch::find_train(const SampleWindow& window, const PulseMeter& meter, double first) {
+  constexpr int fewest_gaps = train_lines / 2;
+  take_means(window, floor_int(first), train_lines * line_samples_);
+  measure_dips(window, meter, floor_int(first));
+  if (std::ssize(pulses_) <= fewest_gaps) {
+    return std::nullopt;
+  }
+
+  const auto median_over = [&](std::size_t from, auto value_of) {
+    values_.clear();
+    for (std::size_t i = from; i < pulses_.size(); ++i) {
+      values_.push_back(value_of(i));
+    }
+    return median(values_);
+  };
+  const auto gap = [&](std::size_t i) { return pulses_[i].edge - pulses_[i - 1].edge; };
+  const double typical_gap = median_over(1, gap);
+  if (std::abs(typical_gap / line_samples_ - 1) > line_rate_range) {
+    return std::nullopt;
+  }
+
+  RunningMean period(train_lines);
+  const Pulse* anchor = nullptr;
+  for (std::size_t i = 1; i < pulses_.size(); ++i) {
+    if (std::abs(gap(i) - typical_gap) > 0.4 * meter.capture_range()) {
+      continue;
+    }
+    period.add(gap(i));
+    if (anchor == nullptr) {
+      anchor = &pulses_[i - 1];
+    }
+  }
+  if (anchor == nullptr || period.count() < fewest_gaps) {
+    return std::nullopt;
+  }
+
+  const double height = median_over(0, [&](std::size_t i) { return pulses_[i].blanking - pulses_[i].tip; });
+  // The median size of the difference of two normal values is 0.954 of their rms.
+  const double noise =
+      median_over(1, [&](std::size_t i) { return std::abs(pulses_[i].porch_tilt - pulses_[i - 1].porch_tilt); }) /
+      0.954;
+  return PulseTrain{anchor->edge, period.value(), {anchor->blanking, height, noise}};
+}
+
+Pulse PulseSearch::find_pulse(const SampleWindow& window, const PulseMeter& meter, double expected, double range,
+                              const SyncLevels& levels, double stretch) {
+  const auto run = static_cast<double>(run_);
+  const std::int64_t first = floor_int(expected - fall_to_zero_h_ - range - 2 * run);
+  take_means(window, first, 2 * range + 6 * run);
+  const double threshold = levels.blanking - levels.height / 2;
+  Pulse nearest;
+  for (std::size_t i = 1; i + 1 < means_.size(); ++i) {
+    const bool falls = means_[i - 1] >= threshold && means_[i] < threshold && means_[i + 1] < threshold;
+    if (!falls) {
+      continue;
+    }
+    const double edge = static_cast<double>(first) + static_cast<double>(i) * run + fall_to_zero_h_;
+    const Pulse pulse = meter.measure(window, edge, levels, stretch);
+    const double distance = std::abs(pulse.edge - expected);
+    if (!pulse || (pulse.kind != PulseKind::horizontal && distance > line_samples_ / 4)) {
+      continue;
+    }
+    if (!nearest || distance < std::abs(nearest.edge - expected)) {
+      nearest = pulse;
+    }
+  }
+  return nearest;
+}
+
+}  // namespace cvbs

@@ -1,0 +1,26 @@
+project('gst-cvbs', 'cpp',
+  version: '0.1.0',
+  meson_version: '>= 1.0',
+  default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=2'])
+
+cpp = meson.get_compiler('cpp')
+# Kernels fuse only where they say so, which keeps a result the same wherever a buffer was cut.
+add_project_arguments('-ffp-contract=off', '-fno-math-errno', '-Wshadow', '-Wno-missing-field-initializers', language: 'cpp')
+if cpp.get_id() == 'gcc' and cpp.version().version_compare('< 13')
+  # GCC 12 sees overlaps that cannot happen in std::string's operator+ (GCC bug 105651).
+  add_project_arguments('-Wno-restrict', language: 'cpp')
+endif
+
+subdir('lib')
+subdir('gst')
+install_man('docs/cvbs.1')
+
+if get_option('tests').require(dependency('gtest', required: get_option('tests')).found()).allowed()
+  subdir('docs/examples')
+  subdir('tests')
+  subdir('tests/app')
+endif
+subdir('tests/bench')
+if cpp.get_id() == 'clang'
+  subdir('tests/fuzz')
+endif
