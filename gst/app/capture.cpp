@@ -1,0 +1,172 @@
+#include "app/capture.hpp"
+
+#include "cvbs/capture/archive_reader.hpp"
+#include "cvbs/lock/line_tracker.hpp"
+#include "cvbs/picture/decoder.hpp"
+#include "cvbs/standard/error.hpp"
+
+namespace cvbs::app {
+
+std::vector<Option> capture_options() {
+  return {{"format", "NAME", "The samples' format: " + choices<SampleFormat>()},
+          {"rate", "HZ", "Samples a second, such as 40M"},
+          {"standard", "NAME", "The television standard: " + choices<StandardId>()},
+          {"polarity", "NAME", "Which way sync goes: " + choices<Polarity>()},
+          {"signal", "NAME", "The wires that were captured: " + choices<Signal>()},
+          {"channels", "N", "Channels interleaved in a raw capture"},
+          {"channel", "N", "The first channel to use, from 0"},
+          {"chroma", "FILE", "The C of S-Video, where CAPTURE is its Y"},
+          {"lock", "NAME", "What the time base follows: " + choices<LockMode>()}};
+}
+
+std::vector<Option> picture_options() {
+  return {{"comb", "NAME", "Separation of luma and chroma: 1d, 2d (the default) or 3d (the best)"},
+          {"progressive", nullptr, "One picture for each field, for consoles' 240p and 288p"},
+          {"hue", "DEGREES", "Turn the colours"},
+          {"saturation", "FACTOR", "Strengthen or weaken the colours"},
+          {"no-conceal", nullptr, "Leave dropouts, and frames with no signal, as they are"},
+          {"aspect", "RATIO", "The picture's shape: 4:3 (the default) or 16:9"}};
+}
+
+std::string sampler_description(const Arguments& arguments) {
+  return fmt::format("chromasampler comb={} progressive={} conceal={} hue={:f} saturation={:f}",
+                     name_of(arguments.choice("comb", Comb::two_d)), arguments.has("progressive"),
+                     !arguments.has("no-conceal"), arguments.number("hue", -180, 180).value_or(0),
+                     arguments.number("saturation", 0, 4).value_or(1));
+}
+
+Capture::Capture(const Arguments& arguments, bool read_pipe)
+    : path_(arguments.operand(0)),
+      chroma_path_(arguments.text("chroma")),
+      given_{.format = arguments.choice("format", SampleFormat::automatic),
+             .rate_hz = arguments.rate_hz().value_or(0),
+             .standard = arguments.choice("standard", StandardId::automatic),
+             .polarity = arguments.choice("polarity", Polarity::automatic),
+             .signal = arguments.choice("signal", Signal::composite),
+             .channels = static_cast<int>(arguments.integer("channels", 1, most_capture_channels).value_or(0)),
+             .channel = static_cast<int>(arguments.integer("channel", 0, most_capture_channels - 1).value_or(0))},
+      lock_(name_of(arguments.choice("lock", LockMode::automatic))) {
+  if (chroma_path_) {
+    if (given_.signal == Signal::y_pb_pr || given_.channels > 1 || given_.channel > 0) {
+      throw UsageError("--chroma is for S-Video in two files of one channel each");
+    }
+    given_.signal = Signal::composite;
+  }
+  check_readable(path_);
+  // Naming the format asks for the file to be read as a raw capture, whatever it is called.
+  is_archive_ = archive_kind(path_) && given_.format == SampleFormat::automatic && !chroma_path_ && can_seek(path_);
+  if (is_archive_) {
+    open_archive();
+  } else if (can_seek(path_) || read_pipe) {
+    const Probed found = probe(path_, given_);
+    layout_ = found.layout;
+    if (found.samples) {
+      length_s_ = static_cast<double>(*found.samples) / found.layout.rate_hz;
+    }
+    if (chroma_path_) {
+      pair_with_chroma(found);
+    }
+  } else if (chroma_path_) {
+    throw UsageError("--chroma needs two files, not a pipe");
+  }
+}
+
+void Capture::open_archive() {
+  try {
+    const ArchiveReader reader(path_);
+    const StreamFormat format = reader.format();
+    if (given_.standard != StandardId::automatic && given_.standard != format.standard->id) {
+      throw InputError(fmt::format("the standard was given as {}, but the sidecar says {}", name_of(given_.standard),
+                                   format.standard->name()));
+    }
+    layout_ = {.format = reader.is_signed() ? SampleFormat::s16le : SampleFormat::u16le,
+               .rate_hz = format.rate.value(),
+               .standard = format.standard->id,
+               .polarity = Polarity::normal,
+               .signal = format.signal};
+    length_s_ = static_cast<double>(reader.frames()) / format.scan().frame_rate.value();
+  } catch (const std::runtime_error& error) {
+    throw Failure(path_, error.what());
+  }
+}
+
+void Capture::pair_with_chroma(const Probed& luma) {
+  const std::string chroma_path = chroma_path_.value_or("");
+  if (luma.layout.format == SampleFormat::packed10) {
+    throw Failure(path_, "--chroma cannot pair packed10 files; unpack them to s16le first");
+  }
+  const Probed chroma = probe_container(chroma_path, {.format = luma.layout.format, .channels = 1});
+  if (chroma.in_container && std::abs(chroma.layout.header_rate_hz / luma.layout.rate_hz - 1) > 1e-4 &&
+      chroma.layout.header_rate_hz != luma.layout.header_rate_hz) {
+    throw Failure(
+        chroma_path,
+        fmt::format("its rate is {:.9g} samples a second, but that of {} is {:.9g}; Y and C must come from one clock",
+                    chroma.layout.header_rate_hz, path_, luma.layout.rate_hz));
+  }
+  if (chroma.samples != luma.samples) {
+    throw Failure(chroma_path, fmt::format("it has {} samples, but {} has {}; Y and C must be the same length",
+                                           chroma.samples.value_or(0), path_, luma.samples.value_or(0)));
+  }
+  in_container_ = {luma.in_container, chroma.in_container};
+  layout_ = luma.layout;
+  layout_->signal = Signal::y_c;
+  layout_->channels = 2;
+}
+
+std::vector<std::string> Capture::files() const {
+  std::vector<std::string> paths{path_};
+  if (chroma_path_) {
+    paths.push_back(*chroma_path_);
+  }
+  if (is_archive_ && layout_) {
+    for (const Path& path : ArchivePaths::of(path_, layout_->signal).all()) {
+      paths.push_back(path);
+    }
+  }
+  return paths;
+}
+
+/// The two files are interleaved as audio, on a clock that runs 1000 times slow as FLAC's does.
+std::string Capture::pair_description() const {
+  const Layout layout = layout_.value_or(given_);
+  const std::string raw = fmt::format("rawaudioparse format=pcm pcm-format={} num-channels=1 sample-rate={:.0f} ! ",
+                                      name_of(layout.format), layout.rate_hz / 1000);
+  std::string description;
+  for (const int file : {0, 1}) {
+    description +=
+        fmt::format("{} ! cvbsunpack ! {}audioconvert ! audio/x-raw,format=F32LE ! queue ! pair.sink_{} ",
+                    source_description("", file == 0 ? "file" : "chroma"), in_container_[file] ? "" : raw, file);
+  }
+  return description + "interleave name=pair";
+}
+
+std::string Capture::description(const std::string& before_lock, double clock_error_ppm) const {
+  const std::string queue = "queue max-size-buffers=2 max-size-bytes=0";
+  const std::string lock = fmt::format("genlock lock={} clock-error={:f}", lock_, clock_error_ppm);
+  if (is_archive_ && before_lock.empty()) {
+    return "cvbsfilesrc name=file ! " + queue;
+  }
+  if (is_archive_) {
+    return fmt::format("cvbsfilesrc name=file ! {0}tee name=stored ! {1} ! {2} ! fakesink async=false stored. ! {1}",
+                       before_lock, queue, lock + " gain=1");
+  }
+  const Layout& layout = layout_ ? *layout_ : given_;
+  return fmt::format(
+      "{} ! cvbsparse format={} rate={:.4f} standard={} polarity={} signal={} channels={} channel={} ! sagclamp "
+      "post-messages=false ! "
+      "{}{} ! hphaselock ! {}",
+      chroma_path_ ? pair_description() : source_description(path_, "file") + " ! cvbsunpack",
+      name_of(chroma_path_ ? SampleFormat::automatic : layout.format), layout.rate_hz, name_of(given_.standard),
+      name_of(layout.polarity), name_of(layout.signal), layout.channels, layout.channel, before_lock, lock, queue);
+}
+
+void Capture::configure(Pipeline& pipeline) const {
+  if (path_ != "-") {
+    pipeline.set_location("file", path_);
+  }
+  if (chroma_path_) {
+    pipeline.set_location("chroma", *chroma_path_, *chroma_path_);
+  }
+}
+
+}  // namespace cvbs::app

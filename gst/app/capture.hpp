@@ -1,0 +1,48 @@
+// The reading end of every command: from a file to locked frames, and on to pictures.
+#pragma once
+
+#include "app/options.hpp"
+#include "app/pipeline.hpp"
+#include "app/probe.hpp"
+
+namespace cvbs::app {
+
+std::vector<Option> capture_options();
+std::vector<Option> picture_options();
+
+/// chromasampler with the picture options, as part of a pipeline's description.
+std::string sampler_description(const Arguments& arguments);
+
+class Capture {
+ public:
+  /// Finds out all that can be known before decoding, which for a pipe is nothing unless `read_pipe` allows it to be
+  /// used up. Throws Failure for a file with no video.
+  explicit Capture(const Arguments& arguments, bool read_pipe = false);
+
+  [[nodiscard]] const std::string& path() const { return path_; }
+  [[nodiscard]] std::vector<std::string> files() const;
+  [[nodiscard]] const std::optional<Layout>& layout() const { return layout_; }
+  [[nodiscard]] std::optional<double> length_s() const { return length_s_; }
+  [[nodiscard]] bool is_archive() const { return is_archive_; }
+
+  /// Up to framed samples. `before_lock` is put in where the samples are still on the ADC's clock. An archive that is
+  /// measured like this also feeds a genlock, only for its readings.
+  [[nodiscard]] std::string description(const std::string& before_lock, double clock_error_ppm) const;
+  void configure(Pipeline& pipeline) const;
+
+ private:
+  void open_archive();
+  void pair_with_chroma(const Probed& luma);
+  [[nodiscard]] std::string pair_description() const;
+
+  std::string path_;
+  std::optional<std::string> chroma_path_;
+  Layout given_;
+  std::string lock_;
+  bool is_archive_ = false;
+  std::optional<Layout> layout_;
+  std::optional<double> length_s_;
+  std::array<bool, 2> in_container_{};
+};
+
+}  // namespace cvbs::app

@@ -1,0 +1,203 @@
+#include "app/commands.hpp"
+#include "app/pass.hpp"
+#include "app/recorder.hpp"
+#include "cvbs/capture/composite_format.hpp"
+#include "cvbs/dsp/shapes.hpp"
+#include "cvbs/standard/error.hpp"
+#include "cvbs/standard/raster.hpp"
+#include "support/caps.hpp"
+
+namespace cvbs::app {
+namespace {
+
+std::optional<Sound> sound_of(const Arguments& arguments) {
+  const std::optional<std::string> path = arguments.text("audio");
+  const Sound sound{path.value_or(""), arguments.number("audio-offset", -1e6, 1e6).value_or(0),
+                    arguments.number("audio-ppm", -1e5, 1e5).value_or(0)};
+  if (!path && (arguments.has("audio-offset") || arguments.has("audio-ppm"))) {
+    throw UsageError("--audio-offset and --audio-ppm need --audio");
+  }
+  if (!path) {
+    return std::nullopt;
+  }
+  check_readable(*path);
+  // A file that is not sound is refused now, before any output is begun.
+  Pipeline trial("filesrc name=file ! decodebin caps=audio/x-raw expose-all-streams=false ! fakesink",
+                 *path + " (the sound)");
+  trial.set_location("file", *path);
+  trial.reach(GST_STATE_PAUSED);
+  return sound;
+}
+
+/// Refuses, before decoding, a capture that the output cannot hold.
+void check_fit(Target target, const std::string& path, const Layout& layout, const Arguments& arguments) {
+  const Standard& standard = standard_for(layout.standard);
+  try {
+    if (target == Target::archive) {
+      static_cast<void>(preset_name(standard));
+    }
+  } catch (const SettingsError& error) {
+    throw Failure(path, error.what());
+  }
+  if (target == Target::archive && layout.signal == Signal::y_pb_pr) {
+    throw Failure(path, "this format cannot hold components; write .mkv instead");
+  }
+  if (target == Target::dv && standard.scan.tri_level) {
+    throw Failure(path, "DV holds 525 or 625 lines, not 1125; write .mkv instead");
+  }
+  const std::string height = arguments.text("height").value_or("auto");
+  const auto has_height = [&](const Raster& raster) { return std::to_string(raster.height) == height; };
+  if (height != "auto" && height != "whole" && std::ranges::none_of(rasters_of(standard.scan), has_height)) {
+    throw Failure(arguments.operand(0), fmt::format("--height {} does not fit {}, which has {} lines", height,
+                                                    standard.name(), standard.scan.lines));
+  }
+}
+
+/// The files of one decode: a new one for each change of standard, and for each PNG picture.
+class Shelf {
+ public:
+  Shelf(Target target, const Arguments& arguments, std::optional<Sound> sound, const Protection& protection)
+      : target_(target),
+        path_(arguments.operand(1)),
+        numbers_stills_(arguments.integer("frames", 1, G_MAXINT).value_or(1) > 1),
+        sound_(std::move(sound)),
+        protection_(protection) {}
+
+  void write(GstBuffer* buffer, GstCaps* caps, double start_ns, double end_ns) {
+    if (recorder_ && (target_ == Target::png || !recorder_->takes(caps))) {
+      finish(true);
+    }
+    if (!recorder_) {
+      recorder_ = std::make_unique<Recorder>(target_, next_path(), caps, sound_, protection_);
+    }
+    recorder_->write(buffer, start_ns, end_ns);
+    ++frames;
+    seconds += 1 / gst::frame_rate_of(caps).value();
+  }
+
+  void finish(bool complete) {
+    if (const std::unique_ptr<Recorder> recorder = std::move(recorder_)) {
+      written.push_back(recorder->finish(complete));
+    }
+  }
+
+  /// After a failure in the input, leaves what was written as a playable ".part".
+  void abandon() {
+    if (recorder_ && !recorder_->has_failed()) {
+      finish(false);
+    }
+  }
+
+  [[nodiscard]] bool is_full() const { return target_ == Target::png && !numbers_stills_ && frames > 0; }
+
+  std::vector<std::string> written;
+  std::int64_t frames = 0;
+  double seconds = 0;
+
+ private:
+  [[nodiscard]] std::string next_path() const {
+    const bool stills = target_ == Target::png && numbers_stills_;
+    if (written.empty() && !stills) {
+      return path_;
+    }
+    const std::size_t dot = path_.rfind('.');
+    return fmt::format("{}-{:0{}}{}", path_.substr(0, dot), written.size() + 1, stills ? 6 : 1, path_.substr(dot));
+  }
+
+  Target target_;
+  std::string path_;
+  bool numbers_stills_;
+  std::optional<Sound> sound_;
+  const Protection& protection_;
+  std::unique_ptr<Recorder> recorder_;
+};
+
+/// Whole frames of noise before the picture keep their time, as black.
+void write_lead_in(const Pass& pass, const Pass::Frame& first, Shelf& shelf) {
+  const double frame_ns = 1e9 / gst::frame_rate_of(first.caps()).value();
+  const gst::BufferRef black = black_frame(first.caps());
+  const double lead_ns = first.start_ns - pass.read_from_ns();
+  // Less than a frame is only the part frame at the start of the capture.
+  const bool had_noise = lead_ns > pass.frame_ns() * 1.06;
+  for (std::int64_t back = had_noise ? floor_int(lead_ns / frame_ns) : 0; back > 0 && !interrupted(); --back) {
+    const double start_ns = first.start_ns - static_cast<double>(back) * frame_ns;
+    if (pass.against_range(start_ns) == 0) {
+      shelf.write(black.get(), first.caps(), start_ns, start_ns + frame_ns);
+    }
+  }
+}
+
+void copy_frames(Pass& pass, Target target, Shelf& shelf) {
+  std::optional<Pass::Frame> frame = pass.next();
+  if (frame && target != Target::png) {
+    write_lead_in(pass, *frame, shelf);
+  }
+  for (; frame && !shelf.is_full() && pass.against_range(frame->start_ns) <= 0; frame = pass.next()) {
+    if (pass.against_range(frame->start_ns) == 0) {
+      shelf.write(frame->buffer(), frame->caps(), frame->start_ns, frame->end_ns);
+    }
+  }
+}
+
+void decode(const Arguments& arguments) {
+  const std::string& path = arguments.operand(1);
+  const Target target = target_of(path, arguments);
+  const std::string tail = target == Target::archive
+                               ? ""
+                               : fmt::format("{} ! capsfilter caps=\"{}\" ! ", sampler_description(arguments),
+                                             picture_caps(target, arguments));
+  const Capture capture(arguments);
+  std::optional<Sound> sound = sound_of(arguments);
+  if (const std::optional<Layout>& layout = capture.layout()) {
+    check_fit(target, path, *layout, arguments);
+  }
+  Pass pass(arguments, capture, tail, arguments.has("json") || arguments.has("report"));
+  for (const std::string& file : files_of(target, path, capture.layout().value_or(Layout{}).signal)) {
+    pass.protection().check(file);
+  }
+
+  Shelf shelf(target, arguments, std::move(sound), pass.protection());
+  try {
+    copy_frames(pass, target, shelf);
+  } catch (const Failure&) {
+    shelf.abandon();
+    throw;
+  }
+  shelf.finish(!interrupted());
+  if (shelf.frames == 0 && !interrupted()) {
+    throw Failure(capture.path(), "there is no whole frame of video to write");
+  }
+  pass.finish();
+
+  if (!shelf.written.empty()) {
+    const std::string more =
+        shelf.written.size() > 1 ? fmt::format(" to {} ({} files)", shelf.written.back(), shelf.written.size()) : "";
+    fmt::print(stderr, "{}: {}\n{}{}: {} frame{}, {}, at {:.1f} times real time\n", capture.path(),
+               pass.findings().layout.value_or(Layout{}).describe(), shelf.written.front(), more, shelf.frames,
+               shelf.frames == 1 ? "" : "s", clock_text(shelf.seconds), shelf.seconds / pass.elapsed_s());
+    pass.print_upsets(stderr);
+  }
+  if (interrupted()) {
+    throw Failure(path, "interrupted before it was complete");
+  }
+}
+
+}  // namespace
+
+Command decode_command() {
+  const std::vector<Option> own{
+      {"height", "ROWS", "480, 486 or 576; or whole, for every line of the frame"},
+      {"audio", "FILE", "Sound that was recorded beside the capture"},
+      {"audio-offset", "SECONDS", "When that began, after the capture did; negative if before"},
+      {"audio-ppm", "PPM", "By how much the sound card's clock is faster than the ADC's"}};
+  return {"decode",
+          {"CAPTURE", "OUT"},
+          "Decode a capture. OUT's extension picks .mkv (FFV1), .dv, .mp4 (H.264), .png, .tbc or .composite.\nCAPTURE "
+          "may be - for standard input.",
+          "  cvbs decode tape.flac tape.mkv\n  cvbs decode --audio tape.wav --comb 3d tape.u8 tape.mkv\n  cvbs decode "
+          "--start 900 tape.flac still.png\n",
+          capture_options() + picture_options() + own + pass_options(),
+          decode};
+}
+
+}  // namespace cvbs::app

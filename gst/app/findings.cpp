@@ -1,0 +1,212 @@
+#include "app/findings.hpp"
+
+#include <fmt/core.h>
+
+#include <bit>
+
+#include "cvbs/dsp/averages.hpp"
+
+namespace cvbs::app {
+namespace {
+
+std::vector<double> array_in(const GstStructure& fields, const char* name) {
+  const GValue* array = gst_structure_get_value(&fields, name);
+  std::vector<double> values(array != nullptr ? gst_value_array_get_size(array) : 0);
+  for (guint i = 0; i < values.size(); ++i) {
+    values[i] = g_value_get_double(gst_value_array_get_value(array, i));
+  }
+  return values;
+}
+
+std::string text_in(const GstStructure& fields, const char* name) {
+  const char* text = gst_structure_get_string(&fields, name);
+  return text != nullptr ? text : "";
+}
+
+bool flag_in(const GstStructure& fields, const char* name) {
+  gboolean flag = FALSE;
+  return gst_structure_get_boolean(&fields, name, &flag) && flag;
+}
+
+double seconds_in(const GstStructure& fields, const char* name) {
+  guint64 ns = 0;
+  gst_structure_get_uint64(&fields, name, &ns);
+  return static_cast<double>(ns) / 1e9;
+}
+
+Layout layout_in(const GstStructure& fields) {
+  Layout layout{.format = from_name<SampleFormat>(text_in(fields, "format")).value_or(SampleFormat::automatic),
+                .standard = from_name<StandardId>(text_in(fields, "standard")).value_or(StandardId::ntsc),
+                .polarity = from_name<Polarity>(text_in(fields, "polarity")).value_or(Polarity::normal),
+                .signal = from_name<Signal>(text_in(fields, "signal")).value_or(Signal::composite),
+                .rate_is_estimate = flag_in(fields, "rate-estimated")};
+  gst_structure_get_double(&fields, "rate", &layout.rate_hz);
+  return layout;
+}
+
+}  // namespace
+
+void Series::Bin::merge(const Bin& other) {
+  if (other.count == 0) {
+    return;
+  }
+  *this = count == 0 ? other
+                     : Bin{std::min(lowest, other.lowest), std::max(highest, other.highest), sum + other.sum,
+                           count + other.count};
+}
+
+void Series::add(double time_s, double value) {
+  if (!std::isfinite(value)) {
+    return;
+  }
+  if (whole_.count == 0) {
+    start_s_ = time_s;
+  }
+  const double since_s = std::max(time_s - start_s_, 0.0);
+  for (; since_s >= bin_s_ * most_bins; bin_s_ *= 2) {
+    std::vector<Bin> merged((bins_.size() + 1) / 2);
+    for (std::size_t i = 0; i < bins_.size(); ++i) {
+      merged[i / 2].merge(bins_[i]);
+    }
+    bins_ = std::move(merged);
+  }
+  const auto index = static_cast<std::size_t>(since_s / bin_s_);
+  bins_.resize(std::max(bins_.size(), index + 1));
+  bins_[index].merge({value, value, value, 1});
+  whole_.merge({value, value, value, 1});
+}
+
+double Series::typical() const {
+  std::vector<double> means;
+  for (const Bin& bin : bins_) {
+    if (bin.count > 0) {
+      means.push_back(bin.mean());
+    }
+  }
+  return means.empty() ? 0 : median(means);
+}
+
+std::string Findings::meters_before_lock() {
+  return "jittermeasure name=jitter ! jittermeasure name=wander quantity=position waveform=true ! ";
+}
+
+void Findings::take(const GstStructure& message, const std::string& element) {
+  const std::string kind = gst_structure_get_name(&message);
+  const double time_s = seconds_in(message, "timestamp");
+  const double until_s = time_s + seconds_in(message, "duration");
+  const auto note = [&](const char* field, const std::string& name) {
+    double value = 0;
+    if (gst_structure_get_double(&message, field, &value)) {
+      series[name].add(time_s, value);
+    }
+  };
+  if (kind == "cvbsparse" && text_in(message, "event") == "gap") {
+    add_upset({time_s, until_s, "the file is damaged"});
+  } else if (kind == "cvbsparse" && !layout) {
+    layout = layout_in(message);
+  } else if (kind == "hphaselock") {
+    take_lock_event(text_in(message, "event"), time_s);
+  } else if (kind == "genlock") {
+    ++fields;
+    end_s = until_s;
+    if (!flag_in(message, "locked")) {
+      return;
+    }
+    ++locked_fields;
+    burst_locked_fields += text_in(message, "lock") == "burst" ? 1 : 0;
+    for (const char* name :
+         {"sync-amplitude", "burst-amplitude", "sc-h-phase", "subcarrier-error", "line-rate-error"}) {
+      note(name, name);
+    }
+  } else if (element == "jitter") {
+    note("rms", "jitter-rms");
+    note("peak", "jitter-peak");
+    note("skew", "skew");
+  } else if (element == "wander") {
+    take_wander(message, time_s);
+  } else if (kind == "vitsmeasure") {
+    for (const char* name : {"bar-amplitude", "line-tilt", "k-2t", "chroma-gain", "chroma-delay", "luma-nonlinearity",
+                             "differential-gain", "differential-phase", "snr", "snr-weighted"}) {
+      note(name, name);
+    }
+    const std::vector<double> gains_db = array_in(message, "multiburst");
+    for (std::size_t i = 0; i < gains_db.size(); ++i) {
+      series[fmt::format("multiburst-{}", i + 1)].add(time_s, gains_db[i]);
+    }
+    if (!gains_db.empty()) {
+      multiburst_mhz = array_in(message, "multiburst-frequency");
+    }
+  }
+}
+
+void Findings::take_lock_event(const std::string& event, double time_s) {
+  if (event == "lost") {
+    add_upset({time_s, std::nullopt, "lock was lost"});
+  }
+  if (event == "vertical" && locked) {
+    add_upset({time_s, time_s, "vertical sync jumped"});
+  }
+  if (event == "lock") {
+    for (Upset& upset : upsets) {
+      upset.end_s = upset.end_s.value_or(time_s);
+    }
+  }
+  if (event == "lock" || event == "lost") {
+    locked = event == "lock";
+  }
+}
+
+void Findings::add_upset(Upset upset) {
+  if (++upset_count <= most_upsets) {
+    upsets.push_back(std::move(upset));
+  }
+}
+
+void Findings::take_wander(const GstStructure& message, double time_s) {
+  const std::vector<double> errors_ns = array_in(message, "waveform");
+  const std::vector<double> times_ns = array_in(message, "waveform-time");
+  if (errors_ns.empty()) {
+    return;
+  }
+  series["time-base-error"].add(time_s, (std::ranges::max(errors_ns) - std::ranges::min(errors_ns)) / 1e3);
+  const auto seen = static_cast<std::uint64_t>(++wander_messages_);
+  constexpr double detail_ns = 2e8;
+  Series& wander = series["wander"];
+  for (std::size_t i = 0; i < errors_ns.size(); ++i) {
+    wander.add(time_s + times_ns[i] / 1e9, errors_ns[i] / 1e3);
+    if (seen == 1 && times_ns[i] < times_ns.front() + detail_ns) {
+      wander_detail.add(time_s + times_ns[i] / 1e9, errors_ns[i] / 1e3);
+    }
+  }
+  // Spectra are costly, so they thin out as the capture goes on.
+  if (seen % (1 + std::bit_floor(seen) / 4) != 0) {
+    return;
+  }
+  for (const SpectrumPoint& point : jitter_spectrum(times_ns, errors_ns)) {
+    spectrum_ns[point.hz].merge({point.peak_ns, point.peak_ns, point.peak_ns, 1});
+  }
+}
+
+void Findings::offer_frame(GstSample* frame) {
+  constexpr std::size_t most_frames = 6;
+  if (frames_offered_++ % frame_stride_ != 0) {
+    return;
+  }
+  frames.emplace_back(gst_sample_ref(frame));
+  if (frames.size() <= most_frames) {
+    return;
+  }
+  for (std::size_t i = 1; 2 * i < frames.size(); ++i) {
+    frames[i] = std::move(frames[2 * i]);
+  }
+  frames.resize((frames.size() + 1) / 2);
+  frame_stride_ *= 2;
+}
+
+std::string clock_text(double seconds, bool with_fraction) {
+  const std::int64_t ms = std::llround(std::max(seconds, 0.0) * 1e3);
+  return fmt::format("{}:{:02}:{:02}", ms / 3'600'000, ms / 60'000 % 60, ms / 1000 % 60) +
+         (with_fraction ? fmt::format(".{:03}", ms % 1000) : "");
+}
+
+}  // namespace cvbs::app

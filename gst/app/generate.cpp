@@ -1,0 +1,93 @@
+#include "app/commands.hpp"
+#include "app/pipeline.hpp"
+#include "app/safe_output.hpp"
+#include "cvbs/capture/archive.hpp"
+#include "cvbs/capture/sample_format.hpp"
+#include "cvbs/generate/patterns.hpp"
+
+namespace cvbs::app {
+namespace {
+
+/// cvbschannel's properties for each kind of source.
+const std::map<std::string, const char*>& impairments() {
+  static const std::map<std::string, const char*> all{
+      {"none", ""},
+      {"noise", "noise=0.05"},
+      {"hum", "hum=0.15 coupling-ms=5 noise=0.004"},
+      {"disc", "wow-ns=8000 flutter-ns=250 noise=0.01 speed-error=40"},
+      {"tape",
+       "colour-under=true wow-ns=6000 flutter-ns=400 skew-ns=4000 speed-error=800 noise=0.02 hum=0.08 coupling-ms=8 "
+       "dropouts=12"}};
+  return all;
+}
+
+SampleFormat format_by_extension(const std::string& path) {
+  const std::map<std::string, SampleFormat> formats{{".u8", SampleFormat::u8},       {".r8", SampleFormat::u8},
+                                                    {".s8", SampleFormat::s8},       {".u16", SampleFormat::u16le},
+                                                    {".r16", SampleFormat::u16le},   {".f32", SampleFormat::f32le},
+                                                    {".lds", SampleFormat::packed10}};
+  const auto found = formats.find(lower_extension(path));
+  return found == formats.end() ? SampleFormat::s16le : found->second;
+}
+
+void generate(const Arguments& arguments) {
+  const std::string& path = arguments.operand(0);
+  const std::string extension = lower_extension(path);
+  if (archive_kind(path) || extension == ".flac" || extension == ".wav" || extension == ".ldf" || extension == ".mkv") {
+    throw UsageError(
+        fmt::format("{}: generate writes raw samples, so name it .u8, .s8, .u16, .s16, .f32 or .lds", path));
+  }
+  const StandardId chosen = arguments.choice("standard", StandardId::ntsc);
+  const Standard& standard = standard_for(chosen == StandardId::automatic ? StandardId::ntsc : chosen);
+  const Signal signal = arguments.choice("signal", standard.scan.tri_level ? Signal::y_pb_pr : Signal::composite);
+  if (standard.scan.tri_level && signal != Signal::y_pb_pr) {
+    throw UsageError("hd-1125 is sent only as y-pb-pr");
+  }
+  const SampleFormat format = arguments.choice("format", SampleFormat::automatic);
+  const std::string description = fmt::format(
+      "cvbstestsrc pattern={} num-buffers={} ! video/x-cvbs,standard={},signal={} ! {}queue max-size-buffers=2 ! "
+      "cvbschannel rate={:.4f} seed={} {} ! cvbspack format={} ! {}",
+      name_of(arguments.choice("pattern", Pattern::bars)), arguments.integer("frames", 1, G_MAXINT).value_or(60),
+      standard.name(), name_of(signal), signal == Signal::y_pb_pr ? "" : "vitsinsert ! ",
+      arguments.rate_hz().value_or(standard.scan.tri_level ? 80e6 : 315e6 / 11),
+      arguments.integer("seed", 0, G_MAXINT).value_or(0),
+      impairments().at(arguments.word("impair", {"none", "tape", "disc", "noise", "hum"})),
+      name_of(format == SampleFormat::automatic ? format_by_extension(path) : format),
+      path == "-" ? "fdsink sync=false" : "filesink name=file");
+
+  const std::optional<SafeOutput> output =
+      path == "-" ? std::nullopt : std::optional(SafeOutput({path}, {{}, arguments.has("force")}));
+  Pipeline pipeline(description, path);
+  if (output) {
+    pipeline.set_location("file", output->part_path());
+  }
+  pipeline.start();
+  if (!pipeline.wait_for_end(true)) {
+    throw Failure(path, "interrupted before it was complete");
+  }
+  pipeline.close();
+  if (output) {
+    output->commit();
+  }
+}
+
+}  // namespace
+
+Command generate_command() {
+  return {"generate",
+          {"OUT"},
+          "Make a test capture, with test lines in it. OUT may be - for standard output.",
+          "  cvbs generate --impair tape --pattern card worn.s16\n  cvbs generate --standard pal --rate 40M bars.u8\n",
+          {{"standard", "NAME", "The television standard: " + choices<StandardId>()},
+           {"pattern", "NAME", "The picture: " + choices<Pattern>()},
+           {"signal", "NAME", "The wires: " + choices<Signal>()},
+           {"rate", "HZ", "Samples a second; 28636363.6 by default, or 80M for hd-1125"},
+           {"format", "NAME", "The samples' format; by default from OUT's extension, or s16le"},
+           {"impair", "NAME", "The faults of a source: none, tape, disc, noise or hum"},
+           {"frames", "N", "Its length; 60 by default"},
+           {"seed", "N", "Picks the noise and the flutter"},
+           {"force", nullptr, "Replace a file that exists"}},
+          generate};
+}
+
+}  // namespace cvbs::app

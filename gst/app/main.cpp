@@ -1,0 +1,86 @@
+#include <clocale>
+#include <filesystem>
+
+#include "app/commands.hpp"
+#include "app/pipeline.hpp"
+
+namespace cvbs::app {
+namespace {
+
+constexpr const char* overview = R"(Usage: cvbs COMMAND [OPTION...] FILE...
+
+Decodes and measures captures of analogue video.
+
+  decode CAPTURE OUT   to .mkv, .dv, .mp4, .png, .tbc or .composite
+  info CAPTURE         its format, rate, standard, polarity and length
+  measure CAPTURE      its time base, levels, distortion and noise
+  play CAPTURE         in a window, with scopes if you like
+  generate OUT         a test capture
+
+Examples:
+  cvbs generate --impair tape worn.s16
+  cvbs decode worn.s16 worn.mkv
+  cvbs measure --report worn.html worn.s16
+
+"cvbs COMMAND --help" lists a command's options, and "cvbs --version" the version.
+)";
+
+/// The plugin that was built or installed with this program is used before any other.
+void load_plugin() {
+  std::error_code unknown;
+  const std::filesystem::path folder = std::filesystem::read_symlink("/proc/self/exe", unknown).parent_path();
+  for (const auto& path : {folder / ".." / "libgstcvbs.so", folder / CVBS_PLUGIN_FROM_BIN / "libgstcvbs.so"}) {
+    if (std::filesystem::exists(path, unknown) &&
+        gst::Ref<GstPlugin>(gst_plugin_load_file(std::filesystem::canonical(path).c_str(), nullptr))) {
+      return;
+    }
+  }
+  if (!gst::Ref<GstPlugin>(gst_plugin_load_by_name("cvbs"))) {
+    throw Failure("libgstcvbs.so", "the plugin was not found; add its folder to GST_PLUGIN_PATH");
+  }
+}
+
+void run(const std::vector<std::string>& words) {
+  if (words.empty()) {
+    throw UsageError("name a command");
+  }
+  if (words[0] == "--help" || words[0] == "-h" || words[0] == "help") {
+    return fmt::print("{}", overview);
+  }
+  if (words[0] == "--version") {
+    return fmt::print("cvbs {}\n", CVBS_VERSION);
+  }
+  for (const Command& command :
+       {decode_command(), info_command(), measure_command(), play_command(), generate_command()}) {
+    if (words[0] != command.name) {
+      continue;
+    }
+    const Arguments arguments(command, words);
+    gst_init(nullptr, nullptr);
+    load_plugin();
+    catch_interrupts();
+    return command.run(arguments);
+  }
+  throw UsageError(fmt::format("\"{}\" is not a command", words[0]));
+}
+
+}  // namespace
+}  // namespace cvbs::app
+
+int main(int argc, char** argv) {
+  std::setlocale(LC_CTYPE, "");
+  try {
+    cvbs::app::run({argv + 1, argv + argc});
+    if (std::fflush(stdout) != 0) {
+      throw cvbs::app::Failure("standard output", "it could not be written");
+    }
+    return 0;
+  } catch (const cvbs::app::UsageError& error) {
+    std::fprintf(stderr, "cvbs: %s\nTry \"%s --help\".\n", error.what(),
+                 g_get_prgname() != nullptr ? g_get_prgname() : "cvbs");
+    return 2;
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "cvbs: %s\n", error.what());
+    return 1;
+  }
+}

@@ -1,0 +1,31 @@
+app_sources = files(
+  'capture.cpp',
+  'chart.cpp',
+  'decode.cpp',
+  'findings.cpp',
+  'generate.cpp',
+  'inspect.cpp',
+  'main.cpp',
+  'options.cpp',
+  'pass.cpp',
+  'pipeline.cpp',
+  'play.cpp',
+  'probe.cpp',
+  'readings.cpp',
+  'recorder.cpp',
+  'report.cpp',
+  'safe_output.cpp',
+  'target.cpp',
+)
+
+# The way from the installed command to the installed plugin, so that any prefix works.
+plugin_from_bin = run_command('realpath', '--canonicalize-missing', '--no-symlinks',
+  '--relative-to=' + get_option('prefix') / get_option('bindir'), get_option('prefix') / plugin_directory,
+  check: true).stdout().strip()
+
+gst_app_dep = dependency('gstreamer-app-1.0', include_type: 'system')
+
+command = executable('cvbs', app_sources,
+  dependencies: [support_dep, gst_app_dep],
+  cpp_args: [version_argument, '-DCVBS_PLUGIN_FROM_BIN="@0@"'.format(plugin_from_bin)],
+  install: true)

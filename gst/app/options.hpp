@@ -1,0 +1,79 @@
+// The command line.
+#pragma once
+
+#include <fmt/core.h>
+
+#include <map>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "cvbs/standard/names.hpp"
+
+namespace cvbs::app {
+
+/// Ends the program with status 2.
+struct UsageError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+struct Option {
+  const char* name;
+  const char* value;  ///< What stands for it in the help; null for a switch.
+  std::string help;
+};
+
+class Arguments;
+
+struct Command {
+  const char* name;
+  std::vector<const char*> operands;
+  const char* summary;
+  const char* examples;
+  std::vector<Option> options;
+  void (*run)(const Arguments&);
+};
+
+template <class Enum>
+std::string choices() {
+  std::string list;
+  for (const auto& entry : names_of(Enum{})) {
+    list += (list.empty() ? "" : ", ") + std::string(entry.name);
+  }
+  return list;
+}
+
+class Arguments {
+ public:
+  /// `words` start with the command's name. With --help, this prints it and exits.
+  Arguments(const Command& command, std::vector<std::string> words);
+
+  [[nodiscard]] const std::string& operand(std::size_t index) const { return operands_.at(index); }
+  [[nodiscard]] bool has(const char* name) const { return values_.contains(name); }
+  [[nodiscard]] std::optional<std::string> text(const char* name) const;
+  [[nodiscard]] std::optional<double> number(const char* name, double lowest, double highest) const;
+  [[nodiscard]] std::optional<std::int64_t> integer(const char* name, std::int64_t lowest, std::int64_t highest) const;
+  /// In samples a second, or with k or M after it.
+  [[nodiscard]] std::optional<double> rate_hz() const;
+  /// One of `allowed`, the first of which is the default.
+  [[nodiscard]] std::string word(const char* name, const std::vector<std::string>& allowed) const;
+
+  template <class Enum>
+  [[nodiscard]] Enum choice(const char* name, Enum otherwise) const {
+    const std::optional<std::string> given = text(name);
+    const std::optional<Enum> value = given ? from_name<Enum>(*given) : otherwise;
+    if (!value) {
+      throw UsageError(fmt::format("--{} must be one of {}, not \"{}\"", name, choices<Enum>(), given.value_or("")));
+    }
+    return *value;
+  }
+
+ private:
+  std::map<std::string, std::string> values_;
+  std::vector<std::string> operands_;
+};
+
+std::vector<Option> operator+(std::vector<Option> first, const std::vector<Option>& second);
+
+}  // namespace cvbs::app

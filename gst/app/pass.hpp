@@ -1,0 +1,64 @@
+// One pass over a capture, with its measurements and its progress line.
+#pragma once
+
+#include <chrono>
+
+#include "app/capture.hpp"
+#include "app/findings.hpp"
+#include "app/safe_output.hpp"
+
+namespace cvbs::app {
+
+std::vector<Option> pass_options();
+
+class Pass {
+ public:
+  struct Frame {
+    gst::SampleRef sample;
+    double start_ns;
+    double end_ns;
+
+    [[nodiscard]] GstBuffer* buffer() const { return gst_sample_get_buffer(sample.get()); }
+    [[nodiscard]] GstCaps* caps() const { return gst_sample_get_caps(sample.get()); }
+  };
+
+  /// `tail` is what follows the framed samples, and ends in " ! " unless it is empty.
+  Pass(const Arguments& arguments, const Capture& capture, const std::string& tail, bool measures);
+
+  /// Nothing at the end of the capture, or on an interrupt. Reading starts a little before the range.
+  std::optional<Frame> next();
+  /// Whether a frame that starts then is before (-1), in (0) or after (1) the range of --start and --frames.
+  [[nodiscard]] int against_range(double start_ns) const;
+  [[nodiscard]] double read_from_ns() const { return read_from_ns_; }
+  [[nodiscard]] double frame_ns() const { return frame_ns_; }
+
+  /// Stops reading, clears the progress line, and writes the JSON and the report where they were asked for.
+  void finish();
+  void print_upsets(std::FILE* to) const;
+
+  [[nodiscard]] const Findings& findings() const { return findings_; }
+  [[nodiscard]] const Protection& protection() const { return protection_; }
+  [[nodiscard]] double elapsed_s() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count();
+  }
+
+ private:
+  void keep_frames();
+  void seek_to_start();
+  void show_progress();
+
+  const Arguments& arguments_;
+  const Capture& capture_;
+  Protection protection_;
+  std::int64_t start_frame_;
+  std::optional<std::int64_t> frame_count_;
+  Findings findings_;
+  Pipeline pipeline_;
+  double frame_ns_ = 0;
+  double read_from_ns_ = 0;
+  double position_s_ = 0;
+  std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
+  double shown_at_s_ = 0;
+};
+
+}  // namespace cvbs::app

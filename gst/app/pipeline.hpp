@@ -1,0 +1,73 @@
+#pragma once
+
+#include <gst/app/app.h>
+
+#include <functional>
+#include <stdexcept>
+#include <vector>
+
+#include "support/refs.hpp"
+
+namespace cvbs::app {
+
+/// Ends the program with status 1. The text starts with the file at fault.
+struct Failure : std::runtime_error {
+  Failure(const std::string& file, const std::string& cause) : std::runtime_error(file + ": " + cause) {}
+};
+
+/// True once Ctrl-C has been pressed, or the program has been asked to end.
+bool interrupted();
+void catch_interrupts();
+
+/// A pipeline that is driven from one thread. Its description is the program's own text: file names and other
+/// outside text are set as properties afterwards, and so never pass through pipeline syntax.
+class Pipeline {
+ public:
+  /// Errors are blamed on `subject`.
+  Pipeline(const std::string& description, std::string subject);
+  ~Pipeline();
+  Pipeline(const Pipeline&) = delete;
+  Pipeline& operator=(const Pipeline&) = delete;
+
+  [[nodiscard]] GstElement* get() const { return pipeline_.get(); }
+  /// The pipeline owns the result.
+  [[nodiscard]] GstElement* child(const char* name) const;
+  /// Errors from within this child are blamed on `file` instead.
+  void set_location(const char* name, const std::string& file, const std::string& blamed = {});
+
+  /// Waits until the state is reached. Returns false if interrupted.
+  bool reach(GstState state);
+  void start();
+  /// Handles what is on the bus, waiting this long for the first message. Throws Failure for an error.
+  void poll(GstClockTime timeout = 0);
+  /// Returns false if interrupted first.
+  bool wait_for_end(bool interruptible);
+  /// The next sample from an appsink; null at the end or on an interrupt.
+  gst::SampleRef pull(const char* sink);
+  /// Into an appsrc, once there is room.
+  void push(const char* source, gst::BufferRef buffer);
+  /// Ends a pipeline that is read through an appsink, as if its source had ended here.
+  void end_early(const char* sink);
+  /// Closes the files, which is the last chance to hear of a full disk.
+  void close();
+  void seek(GstFormat format, gint64 position);
+
+  std::function<void(const GstStructure& fields, const std::string& element)> on_message;
+  std::function<void(const GstTagList* tags)> on_tags;
+  /// Called now and then during any wait.
+  std::function<void()> on_wait;
+  bool shows_warnings = true;
+
+ private:
+  void handle(GstMessage* message);
+  [[nodiscard]] std::string blame(GstMessage* message) const;
+
+  gst::Ref<GstElement> pipeline_;
+  gst::Ref<GstBus> bus_;
+  std::string subject_;
+  std::vector<std::pair<GstElement*, std::string>> blamed_;
+  int warnings_ = 0;
+  bool ended_ = false;
+};
+
+}  // namespace cvbs::app

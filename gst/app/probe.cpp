@@ -1,0 +1,161 @@
+#include "app/probe.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <filesystem>
+
+#include "app/pipeline.hpp"
+#include "cvbs/capture/capture_reader.hpp"
+#include "cvbs/standard/error.hpp"
+#include "support/buffers.hpp"
+#include "support/capture_input.hpp"
+
+namespace cvbs::app {
+namespace {
+
+constexpr std::int64_t places = 96;
+constexpr std::int64_t glance_bytes = 2 << 20;
+constexpr std::int64_t longest_look_bytes = 64 << 20;
+
+/// A capture's samples, as bytes.
+class Unpacked {
+ public:
+  Unpacked(const std::string& path, const Layout& given)
+      : path_(path),
+        pipeline_(source_description(path, "file") + " ! cvbsunpack ! appsink name=out sync=false max-buffers=4",
+                  path) {
+    if (path != "-") {
+      pipeline_.set_location("file", path);
+    }
+    pipeline_.shows_warnings = false;
+    pipeline_.on_tags = [this](const GstTagList* tags) {
+      if (const auto rate_hz = gst::tagged_rate_hz(tags)) {
+        tagged_rate_hz_ = rate_hz;
+      }
+    };
+    pipeline_.start();
+    sample_ = pipeline_.pull("out");
+    if (interrupted()) {
+      throw Failure(path, "interrupted");
+    }
+    if (!sample_) {
+      throw Failure(path, can_seek(path) && std::filesystem::file_size(path) > 0
+                              ? "the file's header is damaged or cut off"
+                              : "the capture is empty");
+    }
+    input_ = gst::CaptureInput::of(gst_sample_get_caps(sample_.get()));
+    layout_ = input_.complete(given, tagged_rate_hz_);
+  }
+
+  [[nodiscard]] Probed describe(const Layout& layout) const {
+    const gst::Ref<GstPad> pad(gst_element_get_static_pad(pipeline_.child("out"), "sink"));
+    return {layout, can_seek(path_) ? input_.query_samples(pad.get(), layout) : std::nullopt, input_.is_audio()};
+  }
+  [[nodiscard]] const Layout& layout() const { return layout_; }
+
+  /// Reads from here on until video shows, the capture ends, or `enough` bytes have shown nothing promising.
+  std::optional<Identity> search(std::optional<std::int64_t> enough) {
+    CallbackOutput nowhere;
+    CaptureReader reader(
+        layout_, {}, [](const Identity&, double) {}, nowhere);
+    std::int64_t size = 0;
+    for (; sample_ && !reader.found(); sample_ = pipeline_.pull("out")) {
+      if (enough && size > (reader.has_lead() ? longest_look_bytes : *enough)) {
+        break;
+      }
+      const gst::Mapped mapped(gst_sample_get_buffer(sample_.get()), GST_MAP_READ);
+      reader.push(mapped.bytes());
+      size += std::ssize(mapped.bytes());
+    }
+    if (interrupted()) {
+      throw Failure(path_, "interrupted");
+    }
+    if (!reader.found()) {
+      reader.inspect_the_rest();
+    }
+    if (refusal_.empty()) {
+      refusal_ = reader.refusal();
+    }
+    return reader.found();
+  }
+
+  void seek(double part) {
+    const Layout unit = input_.is_audio() ? layout_ : Layout{.format = SampleFormat::u8};
+    const std::int64_t alignment = std::int64_t{20} * layout_.capture_channels();
+    const auto first = static_cast<std::int64_t>(part * static_cast<double>(describe(unit).samples.value_or(0))) /
+                       alignment * alignment;
+    const bool moved =
+        gst_element_send_event(pipeline_.get(), input_.seek_event(unit, first, -1, GST_SEEK_FLAG_FLUSH).release());
+    sample_ = moved ? pipeline_.pull("out") : nullptr;
+  }
+
+  [[nodiscard]] const std::string& refusal() const { return refusal_; }
+
+ private:
+  std::string path_;
+  std::optional<double> tagged_rate_hz_;
+  Pipeline pipeline_;
+  gst::SampleRef sample_;
+  gst::CaptureInput input_;
+  Layout layout_;
+  std::string refusal_;
+};
+
+template <class Action>
+Probed blaming(const std::string& path, const Action& action) {
+  check_readable(path);
+  try {
+    return action();
+  } catch (const InputError& error) {
+    throw Failure(path, error.what());
+  } catch (const SettingsError& error) {
+    throw Failure(path, error.what());
+  }
+}
+
+}  // namespace
+
+std::string source_description(const std::string& path, const char* name) {
+  return fmt::format("{} name={} blocksize=262144", path == "-" ? "fdsrc" : "filesrc", name);
+}
+
+void check_readable(const std::string& path) {
+  if (path == "-") {
+    return;
+  }
+  if (access(path.c_str(), R_OK) != 0) {
+    throw Failure(path, std::generic_category().message(errno));
+  }
+  if (std::filesystem::is_directory(path)) {
+    throw Failure(path, "this is a folder; name a file in it");
+  }
+}
+
+bool can_seek(const std::string& path) { return path != "-" && std::filesystem::is_regular_file(path); }
+
+Probed probe_container(const std::string& path, const Layout& given) {
+  return blaming(path, [&] {
+    const Unpacked capture(path, given);
+    return capture.describe(capture.layout());
+  });
+}
+
+Probed probe(const std::string& path, const Layout& given) {
+  return blaming(path, [&] {
+    Unpacked capture(path, given);
+    const bool in_places =
+        can_seek(path) && static_cast<std::int64_t>(std::filesystem::file_size(path)) > places * glance_bytes;
+    for (int place = 0; place < (in_places ? places : 1); ++place) {
+      if (place > 0) {
+        capture.seek(static_cast<double>(place) / (places - 0.95));
+      }
+      if (const auto found = capture.search(in_places ? std::optional(glance_bytes) : std::nullopt)) {
+        return capture.describe(found->layout);
+      }
+    }
+    throw Failure(path, capture.refusal());
+  });
+}
+
+}  // namespace cvbs::app

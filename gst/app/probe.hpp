@@ -1,0 +1,27 @@
+#pragma once
+
+#include "cvbs/capture/identify.hpp"
+
+namespace cvbs::app {
+
+/// The start of a pipeline that reads a file, or standard input for "-". Give a file's source its location.
+std::string source_description(const std::string& path, const char* name);
+
+/// Throws Failure where a file is missing, is a folder or cannot be read.
+void check_readable(const std::string& path);
+bool can_seek(const std::string& path);
+
+struct Probed {
+  Layout layout;
+  std::optional<std::int64_t> samples;  ///< Of each channel.
+  bool in_container = false;
+};
+
+/// What is known of a file without looking for video in it.
+Probed probe_container(const std::string& path, const Layout& given);
+
+/// Finds what a capture holds. A large file is tried at places throughout, and a pipe is read until video shows.
+/// Throws Failure where there is none.
+Probed probe(const std::string& path, const Layout& given);
+
+}  // namespace cvbs::app

@@ -1,0 +1,92 @@
+#include "app/recorder.hpp"
+
+#include "cvbs/picture/frame_stage.hpp"
+#include "cvbs/picture/picture_io.hpp"
+#include "support/caps.hpp"
+#include "support/video_io.hpp"
+
+namespace cvbs::app {
+namespace {
+
+constexpr const char* sound_description =
+    "filesrc name=sound_file ! decodebin caps=audio/x-raw expose-all-streams=false ! audioconvert ! sound.audio "
+    "appsrc name=clock format=time max-bytes=0 ! sound.video cvbsaudiosync name=sound ";
+
+Signal signal_in(const GstCaps* caps) {
+  return gst::has_media_type(caps, gst::signal_media_type) ? gst::format_of(caps).signal : Signal::composite;
+}
+
+}  // namespace
+
+Recorder::Recorder(Target target, const std::string& path, GstCaps* caps, const std::optional<Sound>& sound,
+                   const Protection& protection)
+    : caps_(gst_caps_ref(caps)),
+      frame_rate_(gst::frame_rate_of(caps)),
+      with_sound_(sound),
+      output_(files_of(target, path, signal_in(caps)), protection),
+      pipeline_(std::string("appsrc name=video format=time max-bytes=0 ") + (sound ? sound_description : "") +
+                    encoder_description(target, caps, with_sound_),
+                path) {
+  gst_app_src_set_caps(GST_APP_SRC(pipeline_.child("video")), caps);
+  pipeline_.set_location("file", output_.part_path());
+  if (sound) {
+    gst_app_src_set_caps(GST_APP_SRC(pipeline_.child("clock")), caps);
+    pipeline_.set_location("sound_file", sound->path, sound->path);
+    // The AAC encoder delays sound by one of its frames, and the muxer writes no edit list to say so.
+    const double coding_delay_s = target == Target::mp4 ? 1024.0 / 48000 : 0;
+    g_object_set(pipeline_.child("sound"), "offset", sound->offset_s - coding_delay_s, "ppm", sound->ppm, nullptr);
+  }
+  pipeline_.start();
+}
+
+void Recorder::write(GstBuffer* frame, double start_ns, double end_ns) {
+  if (with_sound_) {
+    gst::BufferRef tick(gst_buffer_new());
+    gst::stamp(tick.get(), start_ns, end_ns);
+    gst_app_src_push_buffer(GST_APP_SRC(pipeline_.child("clock")), tick.release());
+  }
+  const auto time_of = [&](guint64 number) {
+    return gst_util_uint64_scale_round(number, GST_SECOND * frame_rate_.denominator, frame_rate_.numerator);
+  };
+  gst::BufferRef stamped(gst_buffer_copy(frame));
+  GST_BUFFER_PTS(stamped.get()) = time_of(frames_);
+  GST_BUFFER_DURATION(stamped.get()) = time_of(frames_ + 1) - time_of(frames_);
+  GST_BUFFER_FLAG_UNSET(stamped.get(), GST_BUFFER_FLAG_DISCONT);
+  ++frames_;
+  failed_ = true;
+  pipeline_.push("video", std::move(stamped));
+  failed_ = false;
+}
+
+std::string Recorder::finish(bool complete) {
+  gst_app_src_end_of_stream(GST_APP_SRC(pipeline_.child("video")));
+  if (with_sound_) {
+    gst_app_src_end_of_stream(GST_APP_SRC(pipeline_.child("clock")));
+  }
+  pipeline_.wait_for_end(false);
+  pipeline_.close();
+  if (complete) {
+    output_.commit();
+  }
+  return complete ? output_.path() : output_.part_path();
+}
+
+gst::BufferRef black_frame(const GstCaps* caps) {
+  if (gst::has_media_type(caps, gst::signal_media_type)) {
+    return gst::buffer_of(blank_frame(gst::format_of(caps), 0, 0));
+  }
+  gst::VideoAccess video(gst::video_format_of(caps));
+  const PictureFormat& picture = video.format().picture;
+  PictureWriter writer(picture, true);
+  writer.begin(video.begin_writing());
+  const std::vector<float> zeros(picture.width);
+  for (int row = 0; row < picture.height; ++row) {
+    for (int plane = 0; plane < 3; ++plane) {
+      writer.write(plane, row, std::span(zeros).first(plane == 0 ? picture.width : picture.chroma_width()));
+    }
+  }
+  writer.finish();
+  return video.end_writing();
+}
+
+}  // namespace cvbs::app

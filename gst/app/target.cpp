@@ -1,0 +1,108 @@
+#include "app/target.hpp"
+
+#include "cvbs/capture/archive.hpp"
+#include "support/video_caps.hpp"
+
+namespace cvbs::app {
+
+Target target_of(const std::string& path, const Arguments& arguments) {
+  const std::map<std::string, Target> targets{{".mkv", Target::mkv},     {".dv", Target::dv},
+                                              {".mp4", Target::mp4},     {".png", Target::png},
+                                              {".tbc", Target::archive}, {".composite", Target::archive},
+                                              {".y", Target::archive}};
+  const auto found = targets.find(lower_extension(path));
+  if (found == targets.end() || path.ends_with(".part")) {
+    throw UsageError(fmt::format("{}: the output's name must end in .mkv, .dv, .mp4, .png, .tbc or .composite", path));
+  }
+  const auto refuse = [&](std::initializer_list<const char*> names) {
+    for (const char* name : names) {
+      if (arguments.has(name)) {
+        throw UsageError(fmt::format("--{} does not apply to a {} file", name, found->first));
+      }
+    }
+  };
+  if (found->second == Target::archive) {
+    refuse({"audio", "comb", "progressive", "hue", "saturation", "aspect", "height"});
+  }
+  if (found->second == Target::png) {
+    refuse({"audio"});
+  }
+  if (found->second == Target::dv) {
+    refuse({"progressive", "height"});
+  }
+  return found->second;
+}
+
+std::string picture_caps(Target target, const Arguments& arguments) {
+  const bool wide = arguments.word("aspect", {"4:3", "16:9"}) == "16:9";
+  if (target == Target::dv) {
+    return fmt::format(
+        "video/x-raw,format=Y41B,height=480,pixel-aspect-ratio={};"
+        "video/x-raw,format=I420,height=576,field-order=bottom-field-first,pixel-aspect-ratio={}",
+        wide ? "32/27" : "8/9", wide ? "64/45" : "16/15");
+  }
+
+  const int pictures = arguments.has("progressive") ? 2 : 1;
+  const std::string height = arguments.word("height", {"auto", "480", "486", "525", "576", "625", "whole"});
+  if (target == Target::mp4 && height != "auto" && height != "480" && height != "576") {
+    throw UsageError("interlaced H.264 needs a height of 480 or 576");
+  }
+  const char* format = target == Target::mp4 ? "I420" : "I422_10LE";
+  const auto for_scan = [&](const char* usual, const char* whole, int aspect, const char* colorimetry) {
+    const std::string named = height == "whole" ? whole : height;
+    return fmt::format("video/x-raw,format={},height={},pixel-aspect-ratio={}/{},colorimetry=(string){};", format,
+                       std::stoi(height == "auto" ? usual : named) / pictures, wide ? 4 * aspect : 3 * aspect,
+                       33 * pictures, colorimetry);
+  };
+  return for_scan("480", "525", 10, "bt601") + for_scan("576", "625", 12, "2:4:16:3") +
+         fmt::format("video/x-raw,format={},width=1008", format);
+}
+
+std::string encoder_description(Target target, const GstCaps* caps, bool with_sound) {
+  const auto sound = [&](const char* coding) {
+    return with_sound ? fmt::format(" sound. ! audioconvert ! {} ! queue ! mux.", coding) : "";
+  };
+  switch (target) {
+    case Target::mkv:
+      // The count of slices is fixed, so the file does not depend on the number of threads.
+      return "video. ! avenc_ffv1 slices=12 gop-size=1 threads=0 ! queue ! matroskamux name=mux ! filesink name=file" +
+             sound("audio/x-raw,format=S24LE");
+    case Target::dv:
+      // The encoder starts its timestamps at 1000 hours, and this muxer does not look at segments.
+      return std::string("video. ! avenc_dvvideo threads=0 ! ") +
+             (with_sound ? "identity single-segment=true ! queue ! avmux_dv name=mux ! " : "") + "filesink name=file" +
+             sound("audio/x-raw,format=S16LE,rate=48000,channels=2");
+    case Target::mp4:
+      return fmt::format(
+                 "video. ! x264enc pass=qual quantizer=18 bitrate=50000 speed-preset=faster interlaced={} ! "
+                 "video/x-h264,profile=high ! queue ! "
+                 "mp4mux name=mux ! filesink name=file",
+                 gst::video_format_of(caps).picture.interlaced) +
+             sound(
+                 "audio/x-raw,rate=48000 ! avenc_aac bitrate=256000 ! queue max-size-time=0 max-size-buffers=0 "
+                 "max-size-bytes=8000000");
+    case Target::png: {
+      const gst::VideoFormat video = gst::video_format_of(caps);
+      const int height = video.picture.height * (video.picture.interlaced ? 1 : 2);
+      const int width =
+          (video.picture.width * video.info.par_n * (video.picture.interlaced ? 1 : 2) + video.info.par_d / 2) /
+          video.info.par_d;
+      return fmt::format(
+          "video. ! videoconvert ! video/x-raw,format=RGB ! videoscale method=lanczos add-borders=false ! "
+          "video/x-raw,width={},height={},pixel-aspect-ratio=1/1 ! pngenc ! filesink name=file",
+          width, height);
+    }
+    case Target::archive: break;
+  }
+  return "video. ! cvbsfilesink name=file";
+}
+
+std::vector<std::string> files_of(Target target, const std::string& path, Signal signal) {
+  if (target != Target::archive) {
+    return {path};
+  }
+  const std::vector<Path> paths = ArchivePaths::of(path, signal).all();
+  return {paths.begin(), paths.end()};
+}
+
+}  // namespace cvbs::app

@@ -1,0 +1,24 @@
+// The kinds of file that decode writes.
+#pragma once
+
+#include "app/options.hpp"
+#include "cvbs/standard/format.hpp"
+#include "support/refs.hpp"
+
+namespace cvbs::app {
+
+enum class Target { mkv, dv, mp4, png, archive };
+
+/// From the extension. Throws UsageError for one that is not known, or for options that it cannot honour.
+Target target_of(const std::string& path, const Arguments& arguments);
+
+/// The caps that chromasampler must give, for every scan that the target can hold.
+std::string picture_caps(Target target, const Arguments& arguments);
+
+/// From the elements named "video" and, with sound, "sound", to a sink named "file".
+std::string encoder_description(Target target, const GstCaps* caps, bool with_sound);
+
+/// The file and its sidecars.
+std::vector<std::string> files_of(Target target, const std::string& path, Signal signal);
+
+}  // namespace cvbs::app

@@ -1,0 +1,95 @@
+// cvbsdec is the whole chain in a bin: a capture's bytes in, pictures out, 10-bit 4:2:2 first. Its children carry their
+// factories' names, so any of their properties can be set as "genlock::phase", and their messages reach the bus.
+//
+//   gst-launch-1.0 filesrc location=capture.s16 ! cvbsdec comb=3d ! fakesink
+#include "cvbs/capture/sighting.hpp"
+#include "elements/elements.hpp"
+#include "support/bins.hpp"
+#include "support/caps.hpp"
+#include "support/video_caps.hpp"
+
+namespace cvbs::gst {
+namespace {
+
+class DecoderBin : public Element {
+ public:
+  explicit DecoderBin(GstElement* element) : Element(element) {
+    GstElement* last = nullptr;
+    for (const char* factory : {"cvbsunpack", "cvbsparse", "sagclamp", "jittermeasure", "genlock", "hphaselock",
+                                "chromasampler", "capsfilter"}) {
+      GstElement* child = add_child(element, factory, factory);
+      if (last == nullptr) {
+        set_ghost_target(add_ghost_pad(element, "sink"), child, "sink");
+      } else {
+        gst_element_link_pads_full(last, "src", child, "sink", GST_PAD_LINK_CHECK_NOTHING);
+      }
+      last = child;
+    }
+    const CapsRef order(gst_caps_from_string("video/x-raw, format=I422_10LE; video/x-raw; video/x-ycbcr-1240"));
+    g_object_set(last, "caps", order.get(), nullptr);
+    set_ghost_target(add_ghost_pad(element, "src"), last, "src");
+  }
+};
+
+Property from_child(const char* child, const char* type_name, const char* name) {
+  GParamSpec* spec = g_object_class_find_property(G_OBJECT_CLASS(g_type_class_ref(g_type_from_name(type_name))), name);
+  const auto find = [child](Element& self) {
+    return Ref<GstElement>(gst_bin_get_by_name(GST_BIN(self.element()), child));
+  };
+  return {g_param_spec_override(name, spec),
+          [=](Element& self, const GValue* value) { g_object_set_property(G_OBJECT(find(self).get()), name, value); },
+          [=](Element& self, GValue* value) { g_object_get_property(G_OBJECT(find(self).get()), name, value); }};
+}
+
+std::vector<Property> describe_cvbsdec(GstElementClass* element_class) {
+  add_pad_template(element_class, "sink", GST_PAD_SINK, CapsRef(gst_caps_new_empty_simple(capture_media_type)),
+                   GST_PAD_ALWAYS, GST_TYPE_GHOST_PAD);
+  add_pad_template(element_class, "src", GST_PAD_SRC, writable_video_caps(), GST_PAD_ALWAYS, GST_TYPE_GHOST_PAD);
+  std::vector<Property> properties;
+  for (const char* name : {"format", "rate", "standard", "polarity", "signal", "channels", "channel", "is-live"}) {
+    properties.push_back(from_child("cvbsparse", cvbsparse_type().type_name, name));
+  }
+  for (const char* name : {"comb", "hue", "saturation", "conceal", "progressive"}) {
+    properties.push_back(from_child("chromasampler", chromasampler_type().type_name, name));
+  }
+  return properties;
+}
+
+void find_capture(GstTypeFind* find, gpointer /*data*/) {
+  const guint64 length = gst_type_find_get_length(find);
+  const auto size = static_cast<guint>(std::min<guint64>(length, Lookout::bytes_wanted({})));
+  const guint8* bytes = size > 0 ? gst_type_find_peek(find, 0, size) : nullptr;
+  try {
+    if (bytes != nullptr && !Lookout().look({bytes, size}, {}).empty()) {
+      gst_type_find_suggest_empty_simple(find, GST_TYPE_FIND_LIKELY, capture_media_type);
+    }
+  } catch (const std::exception& error) {
+    GST_WARNING("%s", error.what());
+  }
+}
+
+}  // namespace
+
+bool register_capture_type(GstPlugin* plugin) {
+  const CapsRef caps(gst_caps_new_empty_simple(capture_media_type));
+  GST_MINI_OBJECT_FLAG_SET(caps.get(), GST_MINI_OBJECT_FLAG_MAY_BE_LEAKED);
+  // The second has no function, and so serves by extension alone where a capture starts with noise.
+  return gst_type_find_register(plugin, capture_media_type, GST_RANK_MARGINAL, find_capture, nullptr, caps.get(),
+                                nullptr, nullptr) &&
+         gst_type_find_register(plugin, "cvbs-capture-extensions", GST_RANK_MARGINAL, nullptr,
+                                "u8,s8,r8,u16,s16,r16,lds", caps.get(), nullptr, nullptr);
+}
+
+ElementType cvbsdec_type() {
+  return {.name = "cvbsdec",
+          .type_name = "GstCvbsDec",
+          .title = "Analogue video decoder",
+          .classification = "Codec/Decoder/Video",
+          .description = "Decodes a raw, FLAC or WAV capture of analogue video",
+          .parent = GST_TYPE_BIN,
+          .rank = GST_RANK_MARGINAL,
+          .make = make<DecoderBin>,
+          .describe = describe_cvbsdec};
+}
+
+}  // namespace cvbs::gst

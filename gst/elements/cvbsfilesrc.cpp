@@ -1,0 +1,62 @@
+// cvbsfilesrc reads a .tbc with its .tbc.db or .tbc.json, a .composite with its .meta, or a .y and .c pair.
+//
+//   gst-launch-1.0 cvbsfilesrc location=tape.tbc ! chromasampler ! fakesink
+#include "cvbs/capture/archive_reader.hpp"
+#include "cvbs/standard/error.hpp"
+#include "elements/elements.hpp"
+#include "support/caps.hpp"
+#include "support/frame_source.hpp"
+#include "support/properties.hpp"
+
+namespace cvbs::gst {
+namespace {
+
+struct FileSourceSettings {
+  std::string location;
+};
+
+class FileSource : public FrameSource {
+ public:
+  using FrameSource::FrameSource;
+  Shared<FileSourceSettings> settings;
+
+ private:
+  CapsRef open() override {
+    reader_ = std::make_unique<ArchiveReader>(settings.get().location);
+    frames_ = reader_->frames();
+    return caps_of(reader_->format());
+  }
+  std::optional<Block> frame(std::int64_t number) override { return reader_->read(number); }
+  void close() override {
+    frames_ = 0;
+    reader_.reset();
+  }
+  [[nodiscard]] std::optional<std::int64_t> length() const override {
+    return frames_ > 0 ? std::optional(frames_.load()) : std::nullopt;
+  }
+
+  std::unique_ptr<ArchiveReader> reader_;
+  std::atomic<std::int64_t> frames_ = 0;
+};
+
+std::vector<Property> describe_cvbsfilesrc(GstElementClass* element_class) {
+  FrameSource::describe_class(element_class);
+  return Properties<FileSource>()
+      .text("location", "The .tbc, .composite, .y or .c file to read", &FileSourceSettings::location, Use::at_start)
+      .done();
+}
+
+}  // namespace
+
+ElementType cvbsfilesrc_type() {
+  return {.name = "cvbsfilesrc",
+          .type_name = "GstCvbsFileSrc",
+          .title = "TBC file source",
+          .classification = "Source/File/Video",
+          .description = "Reads frames of analogue video from .tbc and .composite files",
+          .parent = GST_TYPE_PUSH_SRC,
+          .make = make<FileSource>,
+          .describe = describe_cvbsfilesrc};
+}
+
+}  // namespace cvbs::gst

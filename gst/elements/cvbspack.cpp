@@ -1,0 +1,85 @@
+// cvbspack is the inverse of cvbsparse: it turns samples into the bytes of a file or a DAC. A sample becomes
+// sample × gain + offset, where the format's full scale is ±1.
+//
+//   gst-launch-1.0 cvbstestsrc num-buffers=30 ! cvbschannel rate=20e6 ! cvbspack format=u8 dither=true ! fakesink
+#include "cvbs/capture/packer.hpp"
+#include "elements/elements.hpp"
+#include "support/buffers.hpp"
+#include "support/signal_filter.hpp"
+
+namespace cvbs::gst {
+namespace {
+
+class PackStage : public Stage {
+ public:
+  PackStage(const PackSettings& settings, std::function<void(BufferRef)> send)
+      : packer(settings), send_(std::move(send)) {}
+
+  void push(const Block& block) override {
+    end_ns_ = block.end_ns;
+    const std::size_t size = packer.size_for(block.samples.size());
+    BufferRef buffer(gst_buffer_new_and_alloc(size));
+    packer.pack(block.samples, Mapped(buffer.get(), GST_MAP_WRITE).bytes().data());
+    stamp(buffer.get(), block.start_ns, block.end_ns);
+    if (size > 0) {
+      send_(std::move(buffer));
+    }
+  }
+
+  void finish() override {
+    const std::vector<float> blanking(packer.samples_missing());
+    push({nullptr, blanking, end_ns_, end_ns_});
+  }
+
+  Packer packer;
+
+ private:
+  std::function<void(BufferRef)> send_;
+  double end_ns_ = 0;
+};
+
+class PackElement : public SignalFilter {
+ public:
+  using SignalFilter::SignalFilter;
+  Shared<PackSettings> settings;
+
+ private:
+  std::unique_ptr<Stage> make_stage(const StreamFormat& /*input*/) override {
+    auto stage = std::make_unique<PackStage>(settings.get(), [this](BufferRef buffer) { push(std::move(buffer)); });
+    set_caps(CapsRef(gst_caps_new_empty_simple(capture_media_type)));
+    return stage;
+  }
+
+  void adjust(Stage& stage) override {
+    if (const auto changed = settings.take_change()) {
+      static_cast<PackStage&>(stage).packer.adjust(*changed);
+    }
+  }
+};
+
+std::vector<Property> describe_cvbspack(GstElementClass* element_class) {
+  add_pad_template(element_class, "sink", GST_PAD_SINK, signal_caps(Timing::free));
+  add_pad_template(element_class, "src", GST_PAD_SRC, CapsRef(gst_caps_new_empty_simple(capture_media_type)));
+  return Properties<PackElement>()
+      .choice("format", "The samples' format; any but auto", &PackSettings::format, "GstCvbsSampleFormat",
+              Use::at_start)
+      .number("gain", "The output for a step of 1 in the input, where full scale is ±1", &PackSettings::gain, -1e6, 1e6,
+              Use::controllable)
+      .number("offset", "The output for an input of 0", &PackSettings::offset, -1e6, 1e6, Use::controllable)
+      .flag("dither", "Add triangular noise of ±1 code before rounding", &PackSettings::dither, Use::while_playing)
+      .done();
+}
+
+}  // namespace
+
+ElementType cvbspack_type() {
+  return {.name = "cvbspack",
+          .type_name = "GstCvbsPack",
+          .title = "Capture packer",
+          .classification = "Codec/Encoder/Video",
+          .description = "Turns analogue video samples into integers for a file or a DAC",
+          .make = make<PackElement>,
+          .describe = describe_cvbspack};
+}
+
+}  // namespace cvbs::gst

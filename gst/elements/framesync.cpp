@@ -1,0 +1,253 @@
+// framesync is a frame synchroniser. It sends one frame for each on its "reference" pad, with that frame's time and
+// colour frame, showing the latest input frame begun by then. With no reference, or while that is lost, it runs on
+// at the nominal rate. It sends black burst before the first input, and ends when both pads have.
+//
+// A "framesync" message gives:
+//   event   "drop", "duplicate", "input-found", "input-lost", "reference-found" or "reference-lost"
+//   frames  how many were dropped or duplicated
+//   delay   the picture's delay, in ns, by which sound should be held back
+//
+//   gst-launch-1.0 cvbstestsrc num-buffers=9 ! sync.sink cvbstestsrc pattern=black num-buffers=9 ! sync.reference
+//       framesync name=sync ! fakesink
+#include <fmt/core.h>
+
+#include "cvbs/generate/frame_synchroniser.hpp"
+#include "cvbs/picture/frame_stage.hpp"
+#include "cvbs/standard/error.hpp"
+#include "elements/elements.hpp"
+#include "support/aggregator.hpp"
+#include "support/buffers.hpp"
+#include "support/caps.hpp"
+#include "support/properties.hpp"
+
+namespace cvbs::gst {
+namespace {
+
+class FrameSyncElement : public Aggregator {
+ public:
+  explicit FrameSyncElement(GstElement* element)
+      : Aggregator(element),
+        input_(add_sink_pad("sink")),
+        messages_({}, [this](const Reading& reading) { report(reading); }) {}
+
+  Shared<SynchroniserSettings> settings;
+  std::atomic<std::uint64_t> frames_in = 0, frames_out = 0, dropped = 0, duplicated = 0, delay_ns = 0;
+
+ private:
+  struct Slot {
+    double start_ns;
+    bool from_reference;
+  };
+
+  void report(Reading reading) const {
+    reading.start_ns = output_ns(reading.start_ns);
+    reading.end_ns = output_ns(reading.end_ns);
+    post(reading, output_segment());
+  }
+
+  /// Takes the format from the input, else from the reference, else from downstream.
+  void configure(GstAggregatorPad* reference) {
+    const CapsRef input_caps = caps_on(input_);
+    const CapsRef reference_caps = reference != nullptr ? caps_on(reference) : nullptr;
+    if (store_ && !input_caps && !reference_caps) {
+      return;
+    }
+    const CapsRef offered = input_caps || reference_caps ? nullptr : choose_caps(base()->srcpad, framed_offers().get());
+    GstCaps* leading = input_caps ? input_caps.get() : reference_caps.get();
+    const StreamFormat format = format_of(leading != nullptr ? leading : offered.get());
+    if (reference_caps) {
+      const Standard& other = *format_of(reference_caps.get()).standard;
+      if (other.frame_samples != format.standard->frame_samples) {
+        throw SettingsError(fmt::format("the input is {}, which cannot be locked to a {} reference",
+                                        format.standard->name(), other.name()));
+      }
+    }
+    if (store_ && format.standard == format_.standard && format.signal == format_.signal) {
+      return;
+    }
+    format_ = format;
+    earlier_ = totals();
+    store_ = std::make_unique<FrameSynchroniser>(format_, messages_);
+    gst_aggregator_set_src_caps(base(), caps_of(format_).get());
+  }
+
+  static Block pop_frame(GstAggregatorPad* pad, double start_ns) {
+    const BufferRef buffer(gst_aggregator_pad_pop_buffer(pad));
+    const StreamFormat format = format_of(caps_on(pad).get());
+    if (!buffer) {
+      return blank_frame(format, start_ns, start_ns + format.scan().frame_ns());
+    }
+    Block frame = annotated(block_of(buffer.get(), format, 0), format);
+    frame.end_ns += start_ns - frame.start_ns;
+    frame.start_ns = start_ns;
+    return frame;
+  }
+
+  /// The next output's time, or nothing while the reference must be waited for.
+  std::optional<Slot> next_slot(GstAggregatorPad* reference, bool timed_out) {
+    const double half_frame_ns = format_.scan().frame_ns() / 2;
+    const double due_ns = due_ns_;
+    while (reference != nullptr) {
+      const std::optional<double> start_ns = peek_running_ns(reference, due_ns);
+      if (!start_ns && !timed_out && !gst_aggregator_pad_is_eos(reference)) {
+        return std::nullopt;
+      }
+      if (!start_ns || (started_ && *start_ns > due_ns + half_frame_ns)) {
+        break;
+      }
+      if (*start_ns >= 0 && (!started_ || *start_ns >= due_ns - half_frame_ns)) {
+        return Slot{*start_ns, true};
+      }
+      gst_aggregator_pad_drop_buffer(reference);  // Its time was spent free-running.
+    }
+    return Slot{started_ ? due_ns : std::max(peek_running_ns(input_, due_ns).value_or(due_ns), 0.0), false};
+  }
+
+  /// Stores every input frame begun by then. Returns false while more may come.
+  bool take_input(double until_ns, bool timed_out) {
+    // Stamps are rounded, so frames that start together may differ by a little.
+    constexpr double together_ns = 2000;
+    for (;;) {
+      const std::optional<double> next_ns = peek_running_ns(input_, input_end_ns_);
+      if (!next_ns) {
+        break;
+      }
+      const double start_ns = *next_ns;
+      if (start_ns > until_ns + together_ns) {
+        return true;
+      }
+      configure(nullptr);
+      const Block frame = pop_frame(input_, start_ns);
+      input_end_ns_ = frame.end_ns;
+      store_->store(frame);
+    }
+    // No frame can begin before the last one has ended, but for a field that was cut short.
+    return timed_out || gst_aggregator_pad_is_eos(input_) || input_end_ns_ > until_ns + 0.1 * format_.scan().frame_ns();
+  }
+
+  GstFlowReturn aggregate(bool timed_out) override {
+    const Ref<GstPad> reference_pad(gst_element_get_static_pad(element(), "reference"));
+    GstAggregatorPad* reference = reference_pad ? GST_AGGREGATOR_PAD(reference_pad.get()) : nullptr;
+    configure(reference);
+    const std::optional<Slot> slot = next_slot(reference, timed_out);
+    if (!slot || !take_input(slot->start_ns, timed_out)) {
+      return GST_AGGREGATOR_FLOW_NEED_DATA;
+    }
+    const bool reference_ended = reference == nullptr || gst_aggregator_pad_is_eos(reference);
+    if (reference_ended && gst_aggregator_pad_is_eos(input_) && !store_->has_unshown()) {
+      return GST_FLOW_EOS;
+    }
+
+    const Block timing = slot->from_reference ? pop_frame(reference, slot->start_ns)
+                                              : Block{.end_ns = slot->start_ns + format_.scan().frame_ns()};
+    const GstSegment segment = output_segment();
+    const GstClockTime stream_time =
+        gst_segment_to_stream_time(&segment, GST_FORMAT_TIME, clock_time(output_ns(slot->start_ns)));
+    if (GST_CLOCK_TIME_IS_VALID(stream_time)) {
+      gst_object_sync_values(GST_OBJECT(element()), stream_time);
+    }
+    Block frame =
+        store_->show(slot->start_ns, timing.end_ns,
+                     timing.notes && timing.notes->has_signal() ? timing.notes.get() : nullptr, settings.get());
+    due_ns_ = frame.end_ns;
+    started_ = true;
+    publish(totals());
+    frame.start_ns = output_ns(frame.start_ns);
+    frame.end_ns = output_ns(frame.end_ns);
+    return send(buffer_of(std::move(frame)));
+  }
+
+  [[nodiscard]] FrameSynchroniser::Counts totals() const {
+    if (!store_) {
+      return earlier_;
+    }
+    const FrameSynchroniser::Counts& now = store_->counts();
+    return {earlier_.in + now.in, earlier_.out + now.out, earlier_.dropped + now.dropped,
+            earlier_.duplicated + now.duplicated, now.delay_ns};
+  }
+
+  void publish(const FrameSynchroniser::Counts& counts) {
+    frames_in = counts.in;
+    frames_out = counts.out;
+    dropped = counts.dropped;
+    duplicated = counts.duplicated;
+    delay_ns = clock_time(counts.delay_ns);
+  }
+
+  [[nodiscard]] GstClockTime due() const override { return clock_time(due_ns_); }
+
+  void reset() override {
+    earlier_ = totals();
+    store_.reset();
+    started_ = false;
+    due_ns_ = input_end_ns_ = 0;
+  }
+
+  void change_state(GstStateChange change) override {
+    if (change != GST_STATE_CHANGE_READY_TO_PAUSED) {
+      return;
+    }
+    earlier_ = {};
+    publish(earlier_);
+  }
+
+  GstAggregatorPad* input_;
+  CallbackOutput messages_;
+  StreamFormat format_;
+  std::unique_ptr<FrameSynchroniser> store_;
+  FrameSynchroniser::Counts earlier_;  ///< From before the last flush or change of format.
+  std::atomic<double> due_ns_ = 0;
+  double input_end_ns_ = 0;
+  bool started_ = false;
+};
+
+std::vector<Property> describe_framesync(GstElementClass* element_class) {
+  Aggregator::describe_class(element_class);
+  add_pad_template(element_class, "sink", GST_PAD_SINK, signal_caps(Timing::framed), GST_PAD_ALWAYS,
+                   GST_TYPE_AGGREGATOR_PAD);
+  add_pad_template(element_class, "reference", GST_PAD_SINK, signal_caps(Timing::framed), GST_PAD_REQUEST,
+                   GST_TYPE_AGGREGATOR_PAD);
+  add_pad_template(element_class, "src", GST_PAD_SRC, signal_caps(Timing::framed), GST_PAD_ALWAYS,
+                   GST_TYPE_AGGREGATOR_PAD);
+  GST_AGGREGATOR_CLASS(element_class)->create_new_pad = [](GstAggregator* aggregator, GstPadTemplate* pad_template,
+                                                           const gchar*, const GstCaps*) -> GstAggregatorPad* {
+    if (Ref<GstPad>(gst_element_get_static_pad(GST_ELEMENT(aggregator), "reference"))) {
+      return nullptr;
+    }
+    return static_cast<GstAggregatorPad*>(g_object_new(GST_TYPE_AGGREGATOR_PAD, "name", "reference", "direction",
+                                                       GST_PAD_SINK, "template", pad_template, nullptr));
+  };
+  using S = SynchroniserSettings;
+  return Properties<FrameSyncElement>()
+      .choice("on-loss", "What is shown once the input has been missing for two frames", &S::on_loss, "GstCvbsOnLoss",
+              Use::while_playing)
+      .integer("h-offset", "Samples by which the picture is moved right of the reference's sync", &S::h_offset_samples,
+               -400, 400, Use::controllable)
+      .integer("v-offset", "Lines of a field by which the picture is moved down", &S::v_offset_lines, -100, 100,
+               Use::controllable)
+      .number("phase", "Degrees by which the output's subcarrier leads the reference's", &S::phase_degrees, -180, 180,
+              Use::controllable)
+      .counter("in", "Frames taken in", &FrameSyncElement::frames_in)
+      .counter("out", "Frames sent out", &FrameSyncElement::frames_out)
+      .counter("drop", "Input frames never shown", &FrameSyncElement::dropped)
+      .counter("duplicate", "Times that a frame was shown again because the next had not begun",
+               &FrameSyncElement::duplicated)
+      .counter("delay", "The picture's present delay, in ns", &FrameSyncElement::delay_ns)
+      .add(post_messages_property())
+      .done();
+}
+
+}  // namespace
+
+ElementType framesync_type() {
+  return {.name = "framesync",
+          .type_name = "GstFrameSync",
+          .title = "Frame synchroniser",
+          .classification = "Filter/Converter/Video",
+          .description = "Puts frames of analogue video on the timing and colour frame of a reference",
+          .parent = GST_TYPE_AGGREGATOR,
+          .make = make<FrameSyncElement>,
+          .describe = describe_framesync};
+}
+
+}  // namespace cvbs::gst

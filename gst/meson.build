@@ -1,0 +1,66 @@
+gst_dependencies = []
+foreach name : ['gstreamer-1.0', 'gstreamer-base-1.0', 'gstreamer-video-1.0', 'gstreamer-audio-1.0']
+  gst_dependencies += dependency(name, version: '>= 1.22', include_type: 'system')
+endforeach
+
+support_sources = files(
+  'support/aggregator.cpp',
+  'support/bins.cpp',
+  'support/buffers.cpp',
+  'support/caps.cpp',
+  'support/capture_input.cpp',
+  'support/element.cpp',
+  'support/filter.cpp',
+  'support/frame_source.cpp',
+  'support/properties.cpp',
+  'support/signal_filter.cpp',
+  'support/video_caps.cpp',
+  'support/video_io.cpp',
+)
+
+element_sources = files(
+  'elements/chromasampler.cpp',
+  'elements/cvbsaudiosync.cpp',
+  'elements/cvbschannel.cpp',
+  'elements/cvbsdec.cpp',
+  'elements/cvbsenc.cpp',
+  'elements/cvbsfilesink.cpp',
+  'elements/cvbsfilesrc.cpp',
+  'elements/cvbspack.cpp',
+  'elements/cvbsparse.cpp',
+  'elements/cvbsscope.cpp',
+  'elements/cvbstestsrc.cpp',
+  'elements/cvbsunpack.cpp',
+  'elements/framesync.cpp',
+  'elements/genlock.cpp',
+  'elements/hphaselock.cpp',
+  'elements/jittermeasure.cpp',
+  'elements/sagclamp.cpp',
+  'elements/vitsinsert.cpp',
+  'elements/vitsmeasure.cpp',
+)
+
+support_lib = static_library('cvbs-support', support_sources,
+  dependencies: [cvbs_dep, gst_dependencies],
+  gnu_symbol_visibility: 'inlineshidden',
+  pic: true)
+
+support_dep = declare_dependency(link_with: support_lib, include_directories: '.', dependencies: [cvbs_dep, gst_dependencies])
+
+version_argument = '-DCVBS_VERSION="@0@"'.format(meson.project_version())
+plugin_directory = get_option('libdir') / 'gstreamer-1.0'
+
+plugin = shared_module('gstcvbs', 'plugin.cpp', element_sources,
+  dependencies: support_dep,
+  cpp_args: [version_argument, '-DPACKAGE="gst-cvbs"'],
+  gnu_symbol_visibility: 'inlineshidden',
+  install: true,
+  install_dir: plugin_directory)
+
+plugin_environment = environment({
+  'GST_PLUGIN_PATH_1_0': meson.current_build_dir(),
+  'GST_REGISTRY_1_0': meson.project_build_root() / 'registry.bin',
+})
+meson.add_devenv(plugin_environment)
+
+subdir('app')

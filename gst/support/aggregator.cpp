@@ -1,0 +1,84 @@
+#include "support/aggregator.hpp"
+
+#include "support/buffers.hpp"
+
+namespace cvbs::gst {
+
+void Aggregator::describe_class(GstElementClass* element_class) {
+  GstAggregatorClass* base_class = GST_AGGREGATOR_CLASS(element_class);
+  base_class->aggregate = [](GstAggregator* aggregator, gboolean timed_out) {
+    auto& self = of<Aggregator>(aggregator);
+    GstFlowReturn flow = GST_FLOW_ERROR;
+    self.guard([&] { flow = self.aggregate(timed_out != FALSE); });
+    return flow;
+  };
+  base_class->negotiate = [](GstAggregator* /*aggregator*/) -> gboolean { return TRUE; };
+  base_class->get_next_time = [](GstAggregator* aggregator) { return of<Aggregator>(aggregator).due(); };
+  base_class->stop = [](GstAggregator* aggregator) -> gboolean {
+    of<Aggregator>(aggregator).reset();
+    return TRUE;
+  };
+  base_class->flush = [](GstAggregator* aggregator) {
+    of<Aggregator>(aggregator).reset();
+    return GST_FLOW_OK;
+  };
+  // The inputs need not have the output's caps, nor lend it memory.
+  base_class->sink_query = [](GstAggregator* aggregator, GstAggregatorPad* pad, GstQuery* query) -> gboolean {
+    if (GST_QUERY_TYPE(query) == GST_QUERY_ALLOCATION) {
+      return FALSE;
+    }
+    return GST_AGGREGATOR_CLASS(g_type_class_peek(GST_TYPE_AGGREGATOR))->sink_query(aggregator, pad, query);
+  };
+}
+
+GstAggregatorPad* Aggregator::add_sink_pad(const char* name) {
+  auto* pad = static_cast<GstPad*>(g_object_new(GST_TYPE_AGGREGATOR_PAD, "name", name, "direction", GST_PAD_SINK,
+                                                "template", gst_element_get_pad_template(element(), name), nullptr));
+  gst_element_add_pad(element(), pad);
+  return GST_AGGREGATOR_PAD(pad);
+}
+
+std::optional<double> Aggregator::peek_running_ns(GstAggregatorPad* pad, double fallback_ns) {
+  for (;; gst_aggregator_pad_drop_buffer(pad)) {
+    const BufferRef buffer(gst_aggregator_pad_peek_buffer(pad));
+    if (!buffer) {
+      return std::nullopt;
+    }
+    if (GST_BUFFER_FLAG_IS_SET(buffer.get(), GST_BUFFER_FLAG_GAP) && gst_buffer_get_size(buffer.get()) == 0) {
+      continue;
+    }
+    if (!GST_BUFFER_PTS_IS_VALID(buffer.get())) {
+      return fallback_ns;
+    }
+    guint64 running = 0;
+    GST_OBJECT_LOCK(pad);
+    const int sign =
+        pad->segment.format == GST_FORMAT_TIME
+            ? gst_segment_to_running_time_full(&pad->segment, GST_FORMAT_TIME, GST_BUFFER_PTS(buffer.get()), &running)
+            : 0;
+    GST_OBJECT_UNLOCK(pad);
+    return sign == 0 ? fallback_ns : sign * static_cast<double>(running);
+  }
+}
+
+GstSegment Aggregator::output_segment() const {
+  GST_OBJECT_LOCK(element());
+  const GstSegment segment = GST_AGGREGATOR_PAD(base()->srcpad)->segment;
+  GST_OBJECT_UNLOCK(element());
+  return segment;
+}
+
+double Aggregator::output_ns(double running_ns) const {
+  const GstSegment segment = output_segment();
+  return static_cast<double>(segment.start) + (running_ns - static_cast<double>(segment.base)) * segment.rate;
+}
+
+GstFlowReturn Aggregator::send(BufferRef buffer) {
+  GST_OBJECT_LOCK(element());
+  GST_AGGREGATOR_PAD(base()->srcpad)->segment.position =
+      GST_BUFFER_PTS(buffer.get()) + GST_BUFFER_DURATION(buffer.get());
+  GST_OBJECT_UNLOCK(element());
+  return gst_aggregator_finish_buffer(base(), buffer.release());
+}
+
+}  // namespace cvbs::gst

@@ -1,0 +1,37 @@
+// A GstAggregator that chooses its own output caps and works in running time.
+#pragma once
+
+#include <gst/base/gstaggregator.h>
+
+#include <optional>
+
+#include "support/element.hpp"
+
+namespace cvbs::gst {
+
+class Aggregator : public Element {
+ public:
+  using Element::Element;
+  static void describe_class(GstElementClass* element_class);
+
+ protected:
+  /// Returns GST_AGGREGATOR_FLOW_NEED_DATA to wait for input.
+  virtual GstFlowReturn aggregate(bool timed_out) = 0;
+  /// After a flush, and when the stream stops.
+  virtual void reset() = 0;
+  /// The running time at which a live output is next due.
+  [[nodiscard]] virtual GstClockTime due() const { return GST_CLOCK_TIME_NONE; }
+
+  GstAggregatorPad* add_sink_pad(const char* name);
+  /// Where the pad's next buffer starts, if it has one. GAP events, which arrive as empty buffers, are dropped.
+  static std::optional<double> peek_running_ns(GstAggregatorPad* pad, double fallback_ns);
+  static CapsRef caps_on(GstAggregatorPad* pad) { return CapsRef(gst_pad_get_current_caps(GST_PAD(pad))); }
+  /// The timestamp of an output at this running time.
+  [[nodiscard]] double output_ns(double running_ns) const;
+  [[nodiscard]] GstSegment output_segment() const;
+  GstFlowReturn send(BufferRef buffer);
+
+  [[nodiscard]] GstAggregator* base() const { return GST_AGGREGATOR(element()); }
+};
+
+}  // namespace cvbs::gst

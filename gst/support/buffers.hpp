@@ -1,0 +1,36 @@
+// GstBuffers to and from the library's blocks, with GstCvbsMeta. Neither way copies samples.
+#pragma once
+
+#include <span>
+
+#include "cvbs/dsp/block.hpp"
+#include "cvbs/standard/format.hpp"
+#include "support/refs.hpp"
+
+namespace cvbs::gst {
+
+void register_meta();
+
+/// A buffer's memory, for as long as this lives.
+class Mapped {
+ public:
+  Mapped(GstBuffer* buffer, GstMapFlags flags);
+  ~Mapped();
+  Mapped(const Mapped&) = delete;
+  Mapped& operator=(const Mapped&) = delete;
+
+  [[nodiscard]] std::span<std::uint8_t> bytes() const { return {info_.data, info_.size}; }
+
+ private:
+  GstBuffer* buffer_;
+  GstMapInfo info_{};
+};
+
+/// A buffer with no timestamp starts at `expected_ns`. Throws InputError for a size that does not fit the format.
+Block block_of(GstBuffer* buffer, const StreamFormat& format, double expected_ns);
+BufferRef buffer_of(Block block);
+
+GstClockTime clock_time(double ns);
+void stamp(GstBuffer* buffer, double start_ns, double end_ns);
+
+}  // namespace cvbs::gst

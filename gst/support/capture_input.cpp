@@ -1,0 +1,90 @@
+#include "support/capture_input.hpp"
+
+#include <fmt/core.h>
+#include <gst/audio/audio.h>
+
+#include "cvbs/standard/error.hpp"
+#include "support/caps.hpp"
+
+namespace cvbs::gst {
+
+CapsRef capture_input_caps() {
+  return join(CapsRef(gst_caps_new_empty_simple(capture_media_type)),
+              CapsRef(gst_caps_from_string(
+                  "application/octet-stream; audio/x-raw, format=(string){ F32LE, S16LE, U16LE, S8, U8 }, "
+                  "layout=(string)interleaved, rate=(int)[ 1, MAX ], channels=(int)[ 1, MAX ]")));
+}
+
+CaptureInput CaptureInput::of(const GstCaps* caps) {
+  if (!has_media_type(caps, "audio/x-raw")) {
+    return {};
+  }
+  const GstStructure* fields = gst_caps_get_structure(caps, 0);
+  CaptureInput input;
+  const std::string name = take_string(g_ascii_strdown(gst_structure_get_string(fields, "format"), -1));
+  input.format = from_name<SampleFormat>(name).value_or(SampleFormat::automatic);
+  gst_structure_get_int(fields, "channels", &input.channels);
+  gst_structure_get_int(fields, "rate", &input.audio_rate_hz);
+  return input;
+}
+
+Layout CaptureInput::complete(Layout given, std::optional<double> tagged_rate_hz) const {
+  if (!is_audio()) {
+    return given;
+  }
+  // FLAC keeps unsigned samples as signed ones, so only the width can be contradicted.
+  if (given.format != SampleFormat::automatic && packing_of(given.format).bytes != packing_of(format).bytes) {
+    throw SettingsError(fmt::format("the format was given as {}, but the file's header says {}", name_of(given.format),
+                                    name_of(format)));
+  }
+  if (given.channels != 0 && given.channels != channels) {
+    throw SettingsError(fmt::format("{} channels were given, but the file's header says {}", given.channels, channels));
+  }
+  given.format = format;
+  given.channels = channels;
+  given.header_rate_hz = rate_from_header(tagged_rate_hz.value_or(audio_rate_hz));
+  return given;
+}
+
+std::int64_t CaptureInput::sample_at(GstClockTime audio_time) const {
+  return static_cast<std::int64_t>(gst_util_uint64_scale_int_round(audio_time, audio_rate_hz, GST_SECOND));
+}
+
+EventRef CaptureInput::seek_event(const Layout& layout, std::int64_t first, std::int64_t end,
+                                  GstSeekFlags flags) const {
+  const auto place = [&](std::int64_t sample) {
+    return is_audio() ? static_cast<gint64>(gst_util_uint64_scale_int_ceil(sample, GST_SECOND, audio_rate_hz))
+                      : layout.packing().bytes_for(sample);
+  };
+  const auto exact =
+      static_cast<GstSeekFlags>((flags & (GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_SEGMENT)) | GST_SEEK_FLAG_ACCURATE);
+  return EventRef(gst_event_new_seek(1, is_audio() ? GST_FORMAT_TIME : GST_FORMAT_BYTES, exact, GST_SEEK_TYPE_SET,
+                                     place(first), GST_SEEK_TYPE_SET, end < 0 ? -1 : place(end)));
+}
+
+std::optional<std::int64_t> CaptureInput::query_samples(GstPad* pad, const Layout& layout) const {
+  gint64 length = -1;
+  if (!gst_pad_peer_query_duration(pad, is_audio() ? GST_FORMAT_TIME : GST_FORMAT_BYTES, &length) || length <= 0) {
+    return std::nullopt;
+  }
+  return is_audio() ? sample_at(length) : layout.packing().samples_in(length);
+}
+
+std::optional<double> tagged_rate_hz(const GstTagList* tags) {
+  for (guint i = 0; i < gst_tag_list_get_tag_size(tags, GST_TAG_EXTENDED_COMMENT); ++i) {
+    const gchar* comment = nullptr;
+    gst_tag_list_peek_string_index(tags, GST_TAG_EXTENDED_COMMENT, i, &comment);
+    const std::string upper = take_string(g_ascii_strup(comment, -1));
+    if (!upper.starts_with("RF_SAMPLE_RATE=") && !upper.starts_with("RF_SAMPLE_RATE_KHZ=")) {
+      continue;
+    }
+    // Either tag may be in kHz; no rate in Hz is as low as any in kHz.
+    const double rate = g_ascii_strtod(upper.substr(upper.find('=') + 1).c_str(), nullptr);
+    if (rate > 0 && rate <= highest_rate_hz) {
+      return rate;
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace cvbs::gst

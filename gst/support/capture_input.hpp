@@ -1,0 +1,36 @@
+// What upstream of cvbsparse means by its caps, tags, times and seeks: bytes, or audio whose clock may run 1000 times
+// slow.
+#pragma once
+
+#include <optional>
+
+#include "cvbs/capture/layout.hpp"
+#include "support/refs.hpp"
+
+namespace cvbs::gst {
+
+CapsRef capture_input_caps();
+
+struct CaptureInput {
+  /// Null caps mean bytes.
+  static CaptureInput of(const GstCaps* caps);
+
+  SampleFormat format = SampleFormat::automatic;
+  int channels = 0;
+  int audio_rate_hz = 0;  ///< As the caps have it; 0 for bytes.
+
+  [[nodiscard]] bool is_audio() const { return audio_rate_hz > 0; }
+  /// Adds what the caps know. Throws SettingsError where they contradict the user.
+  [[nodiscard]] Layout complete(Layout given, std::optional<double> tagged_rate_hz) const;
+  [[nodiscard]] std::int64_t sample_at(GstClockTime audio_time) const;
+  /// The event that takes upstream to these samples; a negative `end` is the end of the capture.
+  [[nodiscard]] EventRef seek_event(const Layout& layout, std::int64_t first, std::int64_t end,
+                                    GstSeekFlags flags) const;
+  /// Samples in the capture, or so far, as `pad`'s peer has it.
+  [[nodiscard]] std::optional<std::int64_t> query_samples(GstPad* pad, const Layout& layout) const;
+};
+
+/// The rate in an RF_SAMPLE_RATE or RF_SAMPLE_RATE_KHZ comment.
+std::optional<double> tagged_rate_hz(const GstTagList* tags);
+
+}  // namespace cvbs::gst

@@ -1,0 +1,41 @@
+// Caps of digital pictures: video/x-raw and video/x-ycbcr-1240.
+#pragma once
+
+#include <gst/video/video.h>
+
+#include "cvbs/picture/planes.hpp"
+#include "cvbs/standard/raster.hpp"
+#include "support/refs.hpp"
+
+namespace cvbs::gst {
+
+inline constexpr const char* sequential_media_type = "video/x-ycbcr-1240";
+
+struct VideoFormat {
+  PictureFormat picture;
+  Fraction frame_rate;
+  bool top_field_first = false;
+  GstVideoInfo info{};    ///< Unset for 12:4:0.
+  GstVideoInfo planar{};  ///< Its twin with separate planes; the same where it has them.
+
+  [[nodiscard]] bool sequential() const { return picture.chroma_rows == ChromaRows::sequential; }
+  [[nodiscard]] bool packed() const {
+    return !sequential() && GST_VIDEO_INFO_FORMAT(&info) != GST_VIDEO_INFO_FORMAT(&planar);
+  }
+  [[nodiscard]] std::size_t size() const;
+};
+
+/// Throws SettingsError for caps that are not those of pictures.
+VideoFormat video_format_of(const GstCaps* caps);
+
+/// Templates. Only active lines of the rasters can be encoded.
+CapsRef encodable_video_caps();
+CapsRef readable_video_caps();
+CapsRef writable_video_caps();
+
+/// Every picture that a signal of this scan can be decoded to, the usual ones first.
+CapsRef decoded_offers(const Scan& scan, bool progressive);
+/// The same for video with these caps.
+CapsRef converted_offers(const GstCaps* input);
+
+}  // namespace cvbs::gst
