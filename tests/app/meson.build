@@ -1,0 +1,19 @@
+app_test_sources = files(
+  'instruments_test.cpp',
+  'main.cpp',
+  'playout_test.cpp',
+  'reading_test.cpp',
+  'workshop.cpp',
+  'writing_test.cpp',
+)
+
+app_tests = executable('app-tests', app_test_sources,
+  dependencies: [gtest_dep, support_dep, gst_app_dep, dependency('gstreamer-check-1.0', include_type: 'system')],
+  override_options: ['optimization=0'],
+  cpp_args: [
+    '-DCVBS_COMMAND="@0@"'.format(command.full_path()),
+    '-DCVBS_PLAYOUT="@0@"'.format(playout.full_path()),
+    '-DCVBS_EXAMPLES="@0@"'.format(meson.project_source_root() / 'docs/examples'),
+  ])
+
+test('app', app_tests, protocol: 'gtest', env: plugin_environment, depends: [plugin, command, playout], timeout: 1200)

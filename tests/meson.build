@@ -1,0 +1,51 @@
+gtest_dep = dependency('gtest', include_type: 'system')
+gtest_main_dep = dependency('gtest', main: true, include_type: 'system')
+
+test_support_lib = static_library('test-support', 'support/capture.cpp', 'support/chain.cpp', 'support/script.cpp',
+  dependencies: [cvbs_dep, gtest_dep])
+test_support_dep = declare_dependency(link_with: test_support_lib,
+  include_directories: 'support',
+  dependencies: [cvbs_dep, gtest_dep])
+
+lib_test_sources = files(
+  'lib/genlock_test.cpp',
+  'lib/h_phase_lock_test.cpp',
+  'lib/impairments_test.cpp',
+  'lib/jitter_meter_test.cpp',
+  'lib/kernels_test.cpp',
+  'lib/sag_clamp_test.cpp',
+  'lib/sources_test.cpp',
+  'lib/stream_test.cpp',
+  'lib/video_sampler_test.cpp',
+)
+
+# The tests' own code is not where the time goes, and it compiles in half the time unoptimised.
+test('lib',
+  executable('lib-tests', lib_test_sources,
+    dependencies: [test_support_dep, gtest_main_dep, cpp.find_library('rapidcheck')],
+    override_options: ['optimization=0']),
+  protocol: 'gtest',
+  timeout: 1800)
+
+element_test_sources = files(
+  'elements/bench.cpp',
+  'elements/bytes_test.cpp',
+  'elements/circuits_test.cpp',
+  'elements/live_test.cpp',
+  'elements/pictures_test.cpp',
+  'elements/stream_events_test.cpp',
+)
+
+test('elements',
+  executable('element-tests', element_test_sources,
+    dependencies: [
+      test_support_dep,
+      support_dep,
+      dependency('gstreamer-check-1.0', include_type: 'system'),
+      dependency('gstreamer-controller-1.0', include_type: 'system'),
+    ],
+    override_options: ['optimization=0']),
+  depends: plugin,
+  env: plugin_environment,
+  protocol: 'gtest',
+  timeout: 1800)
