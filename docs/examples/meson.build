@@ -1,0 +1,1 @@
+playout = executable('playout', 'playout/playout.cpp', dependencies: gst_app_dep)
