@@ -45,6 +45,8 @@ lib_sources = files(
   'cvbs/lock/damage.cpp',
   'cvbs/lock/field_meter.cpp',
   'cvbs/lock/genlock.cpp',
+  'cvbs/lock/ghost_canceller.cpp',
+  'cvbs/lock/ghost_meter.cpp',
   'cvbs/lock/level_control.cpp',
   'cvbs/lock/line_tracker.cpp',
   'cvbs/measure/jitter_display.cpp',

@@ -9,6 +9,7 @@ test_support_dep = declare_dependency(link_with: test_support_lib,
 
 lib_test_sources = files(
   'lib/genlock_test.cpp',
+  'lib/ghost_test.cpp',
   'lib/h_phase_lock_test.cpp',
   'lib/impairments_test.cpp',
   'lib/jitter_meter_test.cpp',

@@ -16,7 +16,8 @@ std::vector<Option> capture_options() {
           {"channels", "N", "Channels interleaved in a raw capture"},
           {"channel", "N", "The first channel to use, from 0"},
           {"chroma", "FILE", "The C of S-Video, where CAPTURE is its Y"},
-          {"lock", "NAME", "What the time base follows: " + choices<LockMode>()}};
+          {"lock", "NAME", "What the time base follows: " + choices<LockMode>()},
+          {"no-deghost", nullptr, "Leave an echo in the signal as it is"}};
 }
 
 std::vector<Option> picture_options() {
@@ -45,7 +46,8 @@ Capture::Capture(const Arguments& arguments, bool read_pipe)
              .signal = arguments.choice("signal", Signal::composite),
              .channels = static_cast<int>(arguments.integer("channels", 1, most_capture_channels).value_or(0)),
              .channel = static_cast<int>(arguments.integer("channel", 0, most_capture_channels - 1).value_or(0))},
-      lock_(name_of(arguments.choice("lock", LockMode::automatic))) {
+      lock_(fmt::format("genlock lock={} deghost={}", name_of(arguments.choice("lock", LockMode::automatic)),
+                        !arguments.has("no-deghost"))) {
   if (chroma_path_) {
     if (given_.signal == Signal::y_pb_pr || given_.channels > 1 || given_.channel > 0) {
       throw UsageError("--chroma is for S-Video in two files of one channel each");
@@ -142,7 +144,7 @@ std::string Capture::pair_description() const {
 
 std::string Capture::description(const std::string& before_lock, double clock_error_ppm) const {
   const std::string queue = "queue max-size-buffers=2 max-size-bytes=0";
-  const std::string lock = fmt::format("genlock lock={} clock-error={:f}", lock_, clock_error_ppm);
+  const std::string lock = fmt::format("{} clock-error={:f}", lock_, clock_error_ppm);
   if (is_archive_ && before_lock.empty()) {
     return "cvbsfilesrc name=file ! " + queue;
   }

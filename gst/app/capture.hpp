@@ -38,7 +38,7 @@ class Capture {
   std::string path_;
   std::optional<std::string> chroma_path_;
   Layout given_;
-  std::string lock_;
+  std::string lock_;  ///< genlock, with the options that were given.
   bool is_archive_ = false;
   std::optional<Layout> layout_;
   std::optional<double> length_s_;

@@ -114,8 +114,8 @@ void Findings::take(const GstStructure& message, const std::string& element) {
     }
     ++locked_fields;
     burst_locked_fields += text_in(message, "lock") == "burst" ? 1 : 0;
-    for (const char* name :
-         {"sync-amplitude", "burst-amplitude", "sc-h-phase", "subcarrier-error", "line-rate-error"}) {
+    for (const char* name : {"sync-amplitude", "burst-amplitude", "sc-h-phase", "subcarrier-error", "line-rate-error",
+                             "ghost", "ghost-delay"}) {
       note(name, name);
     }
   } else if (element == "jitter") {

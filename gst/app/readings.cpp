@@ -47,6 +47,8 @@ std::vector<Definition> definitions(const Standard& standard, const std::vector<
       {"jitter-rms", "Line jitter, rms", "ns", 1, 1},
       {"jitter-peak", "Line jitter, peak", "ns", 1, 1},
       {"skew", "Skew at the head switch", "ns", 1, 0},
+      {"ghost", "Ghost", "%", 100, 1, around(0, 2, guide)},
+      {"ghost-delay", "Ghost's delay", "us", 1e-3, 2},
       {"bar-amplitude", "Bar amplitude", "%", 100, 1, around(100, 3, guide)},
       {"line-tilt", "Line tilt", "%", 1, 2, {{}, 1, guide}},
       {"k-2t", "K factor, 2T", "%", 1, 2, {{}, 2, guide}},

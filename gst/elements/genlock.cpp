@@ -9,6 +9,8 @@
 //   line-rate-error   in ppm
 //   burst-amplitude   peak to peak, as a part of white
 //   sync-amplitude    as a part of white
+//   ghost             the strongest echo as a part of the direct signal, negative if inverted; left out where none is
+//   ghost-delay       in ns
 //
 //   gst-launch-1.0 -m cvbstestsrc num-buffers=4 ! cvbschannel wow-ns=5000 ! genlock ! fakesink
 #include "cvbs/lock/genlock.hpp"
@@ -41,6 +43,7 @@ std::vector<Property> describe_genlock(GstElementClass* element_class) {
               &GenlockSettings::gain, 0, 1e6, Use::controllable)
       .number("clock-error", "The ppm by which the ADC's clock is known to be fast; applied to the readings",
               &GenlockSettings::clock_error_ppm, -1e4, 1e4, Use::while_playing)
+      .flag("deghost", "Cancel the strongest echo, up to 8 us late", &GenlockSettings::deghost, Use::while_playing)
       .add(post_messages_property())
       .add(Filter::thinning_property())
       .done();

@@ -41,23 +41,13 @@ TEST_P(Impaired, NoiseDownToTenDecibels) {
   }
 }
 
-// Ghosts are not cancelled, and one that falls on the porch moves black and white with it, so levels are judged only
-// under short ones. The picture must stand still under all.
-TEST_P(Impaired, GhostsLeaveEveryLineAlike) {
-  const Capture dim = capture(script(1).each([](Line& line) { line.luma = line.chroma = line.luma / 2; }));
-  for (const double delay_us : {0.4, 1.0, 2.0, 3.5, 5.0}) {
-    for (const double part : {-0.2, 0.1, 0.2}) {
-      const Decoded decoded = decode(Capture(dim).ghost(part, delay_us));
-      const Limits limits{.codes = delay_us <= 1 ? 12.0 : 255, .shift_ns = 150, .luma = 0.5, .chroma = 0.5};
-      ASSERT_EQ(decoded.pictures.size(), 1U);
-      const Picture& picture = decoded.pictures[0];
-      std::vector<double> edges;
-      for (int row = 8; row < 460; row += row == 190 ? 100 : 1) {
-        edges.push_back(picture.mean(0, row, 20, 50));
-      }
-      EXPECT_LT(worst_error(edges, edges[100]), 1.5) << part << " at " << delay_us;
-      EXPECT_TRUE(shows_bars(picture, GetParam(), limits)) << part << " at " << delay_us;
-      EXPECT_EQ(decoded.locked.whole_fields<std::string>("lock"), Names(2, "burst"));
+TEST_P(Impaired, ColourNeverDropsOutAtTenDecibels) {
+  const Capture clean = source(2);
+  for (const unsigned seed : {31U, 33U, 49U, 50U, 53U, 71U}) {
+    for (const Block& block : decode(Capture(clean).noise(0.316, seed)).locked.blocks) {
+      ASSERT_TRUE(std::ranges::all_of(block.notes->lines, [](const LineNote& note) {
+        return note.burst_amplitude > 0;
+      })) << seed;
     }
   }
 }

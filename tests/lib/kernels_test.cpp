@@ -60,6 +60,11 @@ INSTANTIATE_TEST_SUITE_P(Targets, Kernel, testing::ValuesIn(hwy::SupportedAndGen
 
 TEST_P(Kernel, Dot) { EXPECT_NEAR(dot({a_, 48}, b_ + 1), std::inner_product(a_, a_ + 48, b_ + 1, 0.0), 1e-5); }
 
+TEST_P(Kernel, Convolve) {
+  convolve({b_, 12}, a_, 0.5F, 2, out_.span());
+  EXPECT_TRUE(matches(out_, [&](int i) { return 2 + 0.5 * std::inner_product(b_, b_ + 12, a_ + i, 0.0); }));
+}
+
 TEST_P(Kernel, RunMeans) {
   for (const std::ptrdiff_t run : {1, 3, 4, 5}) {
     run_means(a_, run, out_.span());

@@ -39,7 +39,8 @@ bool same(const Collected& a, const Collected& b) {
 TEST(AnyStream, OutputDoesNotDependOnBlockSizes) {
   EXPECT_TRUE(holds(8, [] {
     Script script = broadcast(any_standard(), 2).wow(3, 30);
-    Capture input = capture(any_int(0, 2) == 0 ? script : script.tape(any_number(-15, 15)), 14e6).noise(0.02);
+    Capture input = capture(any_int(0, 2) == 0 ? script : script.tape(any_number(-15, 15)), 14e6);
+    input.ghost(0.2 * any_int(0, 2), any_number(1, 5)).noise(0.02);
     const double break_us = any_number(0, 40e3);
     input.snow(break_us, break_us + any_number(0, 20e3)).cut(break_us, break_us + any_number(0, 3e3));
     const std::vector<Block> blocks = input.blocks({any_int(1, 9), any_int(1, 3000), any_int(1, 1 << any_int(4, 19))});
@@ -104,7 +105,80 @@ TEST(LongStream, TimestampsADayInAreAsPrecise) {
   EXPECT_LT(worst_error(decoded.locked.whole_fields("line-rate-error"), 5), 0.05);
 }
 
-TEST(LongStream, PositionsPastFourThousandMillionSamplesAreAsPrecise) {
+/// The circuits joined as in a pipeline, for streams too long to hold. It keeps the last frame.
+struct RunningChain {
+  explicit RunningChain(const StreamFormat& format)
+      : framer(StreamFormat::on_grid(*format.standard, Timing::locked), {}, from_framer),
+        genlock(format, {}, to_framer),
+        clamp(format, {}, to_genlock),
+        framed(StreamFormat::on_grid(*format.standard, Timing::framed)) {}
+
+  void push(std::span<const float> samples) { clamp.push({.samples = samples}); }
+  Picture last_picture() {
+    for (Stage* stage : std::initializer_list<Stage*>{&clamp, &genlock, &framer}) {
+      stage->finish();
+    }
+    return decode_frames(framed, {last_frame}).at(0);
+  }
+
+  int frames = 0;
+  Block last_frame;
+  Collected events;
+  CallbackOutput from_framer{[this](Block frame) {
+                               last_frame = std::move(frame);
+                               ++frames;
+                             },
+                             [this](const Reading& reading) { events.report(reading); }};
+  HPhaseLock framer;
+  CallbackOutput to_framer{[this](const Block& block) { framer.push(block); }};
+  Genlock genlock;
+  CallbackOutput to_genlock{[this](const Block& block) { genlock.push(block); }};
+  SagClamp clamp;
+  StreamFormat framed;
+};
+
+TEST(LongStream, SecondsOfSnowOrSilenceKeepTime) {
+  constexpr int lost_frames = 100;
+  const Capture good = capture(broadcast(pal, 2), 14e6);
+  for (const double rms : {0.3, 0.0}) {
+    Capture lost = good;
+    const auto frame = (rms > 0 ? lost.snow(0, 40e3, rms) : lost.fill(0, 40e3, 0)).between(0, 40e3);
+    RunningChain chain(good.format);
+    chain.push(good.samples);
+    for (int i = 0; i < lost_frames; ++i) {
+      chain.push(frame);
+    }
+    chain.push(good.samples);
+    const Picture last = chain.last_picture();
+    const double back_us = good.length_us() + lost_frames * 40e3;
+    EXPECT_TRUE(shows_bars(last, pal));
+    EXPECT_NEAR(last.start_ns / 1e3, back_us + good.time_us(1, 1), 0.1);
+    EXPECT_EQ(chain.frames, lost_frames + 4);
+    const auto events = chain.events.values<std::string>("event");
+    ASSERT_GE(events.size(), 3U);
+    EXPECT_EQ(std::ranges::count(events, "lost"), 1);
+    EXPECT_NEAR(chain.events.readings[1].start_ns / 1e3, good.length_us(), 20 * 64);
+    EXPECT_NEAR(chain.events.readings[2].start_ns / 1e3, back_us, 20 * 64);
+  }
+}
+
+TEST(HugeStream, PicturesPastFourThousandMillionSamplesAreAsGood) {
+  Capture input = capture(broadcast(pal, 5), 200e6);
+  const auto sequence = input.between(input.time_us(0, 1) - 5, input.time_us(4, 1) - 5);
+  const int repeats = static_cast<int>((std::int64_t{1} << 32) / std::ssize(sequence)) + 2;
+  RunningChain chain(input.format);
+  for (int i = 0; i < repeats; ++i) {
+    chain.push(sequence);
+  }
+  const Picture last = chain.last_picture();
+  EXPECT_TRUE(shows_bars(last, pal));
+  EXPECT_EQ(chain.frames, 4 * repeats - 1);
+  // A frame starts with the first sample after 0H.
+  EXPECT_NEAR(last.start_ns, (chain.frames - 1) * 40e6 + 5e3 + 28, 29);
+  EXPECT_EQ(chain.events.values<std::string>("event"), std::vector<std::string>{"lock"});
+}
+
+TEST(HugeStream, PositionsPastFourThousandMillionSamplesAreAsPrecise) {
   // One block, shared, holds exactly one colour sequence; the meter reads only the samples around each pulse.
   constexpr double rate_hz = 200e6;
   Capture input = capture(broadcast(pal, 5), rate_hz);

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <stdexcept>
 
+#include "cvbs/dsp/kernels.hpp"
 #include "cvbs/dsp/polyphase_kernel.hpp"
 #include "cvbs/dsp/shapes.hpp"
 
@@ -56,6 +57,11 @@ void Interpolator::resample(std::span<const float> in, Positions positions, std:
   const bool inside = first_tap >= 0 && positions.step >= 0 && last_tap + 1e-3 < static_cast<double>(in.size());
   if (!inside) {
     throw std::out_of_range("the interpolator was asked for samples that it was not given");
+  }
+  if (positions.step == 1) {
+    const auto phase = static_cast<std::size_t>((first_tap - std::floor(first_tap)) * (1 << phase_bits_));
+    const std::span row(table_[phase * ((taps_ + 7) / 8)].values.data(), taps_);
+    return convolve(row, &in[floor_int(first_tap)], levels.gain, levels.offset, out);
   }
   polyphase({.table = table_.front().values.data(),
              .taps = taps_,

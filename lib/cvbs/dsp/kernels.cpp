@@ -21,6 +21,16 @@ float dot(std::span<const float> weights, const float* samples) {
   return hn::GetLane(hn::SumOfLanes(d, sum));
 }
 
+void convolve(std::span<const float> weights, const float* in, float gain, float offset, std::span<float> out) {
+  for_lanes(out.size(), [=](auto d, std::size_t i) HWY_ATTR {
+    auto sum = hn::Zero(d);
+    for (std::size_t k = 0; k < weights.size(); ++k) {
+      sum = hn::MulAdd(hn::LoadU(d, in + i + k), hn::Set(d, weights[k]), sum);
+    }
+    hn::StoreU(hn::MulAdd(sum, hn::Set(d, gain), hn::Set(d, offset)), d, &out[i]);
+  });
+}
+
 void run_means(const float* samples, std::size_t run, std::span<float> out) {
   const hn::CappedTag<float, 4> d;
   const float weight = 1.0F / static_cast<float>(run);
@@ -113,6 +123,7 @@ HWY_AFTER_NAMESPACE();
 namespace cvbs {
 
 HWY_EXPORT(dot);
+HWY_EXPORT(convolve);
 HWY_EXPORT(run_means);
 HWY_EXPORT(subtract_ramp);
 HWY_EXPORT(scale);
@@ -122,6 +133,10 @@ HWY_EXPORT(pick_channel);
 HWY_EXPORT(put_channel);
 
 float dot(std::span<const float> weights, const float* samples) { return HWY_DYNAMIC_DISPATCH(dot)(weights, samples); }
+
+void convolve(std::span<const float> weights, const float* in, float gain, float offset, std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(convolve)(weights, in, gain, offset, out);
+}
 
 void run_means(const float* samples, std::size_t run, std::span<float> out) {
   HWY_DYNAMIC_DISPATCH(run_means)(samples, run, out);

@@ -16,6 +16,9 @@ constexpr std::size_t whole_vectors(std::size_t count) {
 /// Σ weights[i] × samples[i]. There are whole vectors of weights.
 float dot(std::span<const float> weights, const float* samples);
 
+/// out[i] = gain × Σ weights[k] × in[i + k] + offset.
+void convolve(std::span<const float> weights, const float* in, float gain, float offset, std::span<float> out);
+
 /// out[i] is the mean of the i-th run of `run` samples.
 void run_means(const float* samples, std::size_t run, std::span<float> out);
 

@@ -54,6 +54,13 @@ std::span<const float> SampleWindow::run(std::int64_t first, std::int64_t count)
   return piece.block.samples.subspan((first - piece.first) * channels_, std::min(count, piece.end - first) * channels_);
 }
 
+Block SampleWindow::part(std::int64_t first, std::int64_t count) const {
+  const Piece& piece = piece_at(first);
+  const std::int64_t end = std::min(first + count, piece.end);
+  return {piece.block.owner, run(first, count), piece.time_ns(static_cast<double>(first)),
+          piece.time_ns(static_cast<double>(end)), first == piece.first ? piece.block.notes : nullptr};
+}
+
 std::span<const float> SampleWindow::gather(std::int64_t first, std::size_t count, int channel) const {
   const auto wanted = static_cast<std::int64_t>(count);
   if (const auto whole = run(first, wanted); channels_ == 1 && whole.size() == count) {
@@ -95,9 +102,12 @@ double SampleWindow::time_ns(double sample) const {
   if (steady_clock_ || pieces_.empty()) {
     return origin_ns_ + sample * sample_ns_;
   }
-  const Piece& piece = piece_at(static_cast<std::int64_t>(std::floor(sample)));
-  const double part = (sample - static_cast<double>(piece.first)) / static_cast<double>(piece.end - piece.first);
-  return std::lerp(piece.block.start_ns, piece.block.end_ns, part);
+  return piece_at(static_cast<std::int64_t>(std::floor(sample))).time_ns(sample);
+}
+
+double SampleWindow::Piece::time_ns(double sample) const {
+  return std::lerp(block.start_ns, block.end_ns,
+                   (sample - static_cast<double>(first)) / static_cast<double>(end - first));
 }
 
 }  // namespace cvbs

@@ -34,6 +34,8 @@ class SampleWindow {
   }
   /// Interleaved samples from `first`, as many as lie in one block, up to `count` of each channel.
   [[nodiscard]] std::span<const float> run(std::int64_t first, std::int64_t count) const;
+  /// The same as a block with its own times. It keeps the notes only if it starts where they count from.
+  [[nodiscard]] Block part(std::int64_t first, std::int64_t count) const;
   /// Copies interleaved samples; those beyond either end are 0.
   void copy(std::int64_t first, std::span<float> out) const;
 
@@ -44,6 +46,8 @@ class SampleWindow {
     std::int64_t first;
     std::int64_t end;
     Block block;
+
+    [[nodiscard]] double time_ns(double sample) const;
   };
   [[nodiscard]] std::span<const float> gather(std::int64_t first, std::size_t count, int channel) const;
   [[nodiscard]] const Piece& piece_at(std::int64_t sample) const;

@@ -10,10 +10,13 @@ void BurstSteps::add(std::int64_t line, double amplitude, double cycles) {
     const double swing = line % 2 == 0 ? 0.25 : -0.25;
     const double power = amplitude * last_amplitude_;
     const std::complex<double> step = power * phasor(cycles - last_cycles_ + (alternates_v_ ? swing : 0));
-    const bool reversed = step.real() * step_.value().real() + step.imag() * step_.value().imag() < 0;
-    reversals_ = reversed ? reversals_ + 1 : 0;
-    if (reversals_ == 3) {
+    // A slip of the V switch reverses every step at full size. Noise reverses a few, but only just.
+    const double against = -(step.real() * step_.value().real() + step.imag() * step_.value().imag());
+    const double full_size = std::norm(step_.value());
+    reversal_ = against > 0 ? reversal_ + std::min(against, full_size) : 0;
+    if (reversal_ > 2.2 * full_size) {
       step_.restart(-step_.value(), step_.count());
+      reversal_ = 0;
     }
     step_.add(step);
     power_.add(power);

@@ -36,7 +36,7 @@ class BurstSteps {
   std::int64_t last_line_ = never;
   double last_amplitude_ = 0;
   double last_cycles_ = 0;
-  int reversals_ = 0;
+  double reversal_ = 0;  ///< How far the last few steps, all reversed, went against the mean.
   RunningMean<std::complex<double>> step_{memory_lines};
   RunningMean<> power_{memory_lines};
 };

@@ -78,6 +78,10 @@ void FieldMeter::close(double end_ns) {
     reading.add("burst-amplitude", field.burst_amplitude.value());
     reading.add("sync-amplitude", field.sync_amplitude.value());
   }
+  if (field.locked_lines > 0 && field.ghost) {
+    reading.add("ghost", field.ghost->part);
+    reading.add("ghost-delay", field.ghost->delay_samples * sample_ns_);
+  }
   output_.report(reading);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cvbs/dsp/stage.hpp"
+#include "cvbs/lock/ghost_meter.hpp"
 #include "cvbs/lock/line_tracker.hpp"
 
 namespace cvbs {
@@ -8,10 +9,12 @@ namespace cvbs {
 /// Gathers genlock's readings, field by field.
 class FieldMeter {
  public:
-  FieldMeter(const Standard& standard, Output& output) : standard_(standard), output_(output) {}
+  FieldMeter(const StreamFormat& format, Output& output)
+      : standard_(*format.standard), sample_ns_(1e9 / format.rate.value()), output_(output) {}
 
   /// `gain` takes the stream's units to parts of white.
   void add(const TrackedLine& line, const SampleWindow& window, double gain, double clock_error_ppm);
+  void note(const std::optional<Ghost>& ghost) { field_.ghost = ghost; }
   /// Reports the field in hand.
   void close(double end_ns);
 
@@ -40,9 +43,11 @@ class FieldMeter {
     RunningMean<> sync_amplitude{1000};
     Rate line_rate;
     Rate subcarrier;
+    std::optional<Ghost> ghost;
   };
 
   const Standard& standard_;
+  double sample_ns_;
   Output& output_;
   FieldStarts starts_;
   Field field_;

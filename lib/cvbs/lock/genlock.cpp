@@ -61,26 +61,38 @@ Genlock::Genlock(const StreamFormat& format, const GenlockSettings& settings, Ou
       standard_(*format.standard),
       settings_(settings),
       output_(output),
+      canceller_(format),
       window_(format),
       tracker_(format, settings.lock),
-      meter_(standard_, output),
+      meter_(format, output),
       interpolator_(
           Interpolator::design_for(format.rate.value(), standard_.grid_rate().value(), video_band_hz(standard_))),
-      block_lines_(format.live ? 1 : 32) {}
+      block_lines_(format.live ? 1 : 32) {
+  adjust(settings);
+}
 
 void Genlock::adjust(const GenlockSettings& settings) {
   settings_ = settings;
   tracker_.set_mode(settings.lock);
+  canceller_.set_enabled(settings.deghost);
 }
 
 double Genlock::latency_lines() const { return LineTracker::latency_lines + longest_line + 1; }
 
 void Genlock::push(const Block& block) {
-  window_.append(block);
-  run();
+  canceller_.append(block);
+  take_input();
+}
+
+void Genlock::take_input() {
+  while (canceller_.pass_on(window_)) {
+    run();
+  }
 }
 
 void Genlock::finish() {
+  canceller_.close();
+  take_input();
   window_.close();
   run();
   const double end_ns = window_.time_ns(static_cast<double>(window_.end()));
@@ -94,15 +106,19 @@ void Genlock::run() {
     if (!tracked) {
       break;
     }
+    canceller_.study(tracked->sync);
     const PlacedLine next = place(*tracked);
     if (line_) {
       render(*line_, next);
     }
     line_ = next;
   }
-  const std::int64_t oldest = tracker_.oldest_needed();
-  window_.release_before(line_ ? std::min(oldest, floor_int(line_->tracked.zero_h - format_.line_samples() / 4))
-                               : oldest);
+  std::int64_t oldest = tracker_.oldest_needed();
+  if (line_) {
+    oldest = std::min(oldest, floor_int(line_->tracked.zero_h - format_.line_samples() / 4));
+  }
+  window_.release_before(oldest);
+  canceller_.release_before(std::min(oldest, window_.end()));
 }
 
 Genlock::PlacedLine Genlock::place(const TrackedLine& line) const {
@@ -163,6 +179,7 @@ void Genlock::render(const PlacedLine& line, const PlacedLine& next) {
   }
   annotate(line, warp);
   meter_.add(line.tracked, window_, gain(), settings_.clock_error_ppm);
+  meter_.note(canceller_.ghost());
 
   drafted_ += static_cast<int>(count);
   next_sample_ = first + count;

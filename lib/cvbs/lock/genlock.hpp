@@ -3,6 +3,7 @@
 
 #include "cvbs/dsp/interpolator.hpp"
 #include "cvbs/lock/field_meter.hpp"
+#include "cvbs/lock/ghost_canceller.hpp"
 
 namespace cvbs {
 
@@ -11,6 +12,7 @@ struct GenlockSettings {
   double phase_degrees = 0;
   double gain = 0;  ///< 0 is automatic.
   double clock_error_ppm = 0;
+  bool deghost = true;
 };
 
 /// The widest band that a standard's signal occupies.
@@ -35,6 +37,7 @@ class Genlock : public Stage {
   };
   class Warp;
 
+  void take_input();
   void run();
   [[nodiscard]] PlacedLine place(const TrackedLine& line) const;
   void render(const PlacedLine& line, const PlacedLine& next);
@@ -48,6 +51,7 @@ class Genlock : public Stage {
   const Standard& standard_;
   GenlockSettings settings_;
   Output& output_;
+  GhostCanceller canceller_;
   SampleWindow window_;
   LineTracker tracker_;
   FieldMeter meter_;

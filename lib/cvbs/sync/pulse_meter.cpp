@@ -113,6 +113,11 @@ PulseMeter::Shape PulseMeter::shape_at(const float* zero_h, const SyncLevels& le
   const float depth = shape.blanking - shape.tip;
   shape.plausible =
       shape.plausible && depth > 0.45F * height && depth < 1.9F * height && front - shape.tip > 0.35F * depth;
+  // An inverted echo of the picture can pull the front porch down to the threshold, which would hide the edge.
+  if (shape.plausible && !tri_level_ &&
+      front < shape.threshold + 0.15F * depth - 3 * levels.noise * front_.gate.noise_gain()) {
+    shape.threshold = (front + shape.tip) / 2;
+  }
   return shape;
 }
 

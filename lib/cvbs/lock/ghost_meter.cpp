@@ -1,0 +1,162 @@
+#include "cvbs/lock/ghost_meter.hpp"
+
+#include <utility>
+
+#include "cvbs/dsp/kernels.hpp"
+#include "cvbs/dsp/shapes.hpp"
+
+namespace cvbs {
+namespace {
+
+constexpr double finest_step_us = 0.06;
+constexpr double smoothing_us = 0.1;   // The Gaussian's sigma. It keeps out a disc's pilot tone, and most noise.
+constexpr double edge_reach_us = 0.5;  // An edge's own slope is gone by then.
+constexpr double shortest_delay_us = 0.65;
+constexpr double memory_fields = 32;
+constexpr double least_energy = 1e-4;  // Of an echo of 0.4%.
+
+/// The value at a fractional index; 0 outside.
+double between(const std::vector<float>& values, double index) {
+  const std::int64_t below = floor_int(index);
+  if (below < 0 || below + 1 >= std::ssize(values)) {
+    return 0;
+  }
+  return std::lerp(values[below], values[below + 1], index - static_cast<double>(below));
+}
+
+/// The parabola through three values, at −1, 0 and 1.
+struct Arc {
+  double before, at, after;
+
+  [[nodiscard]] double peak() const { return (after - before) / (2 * (2 * at - before - after)); }
+  [[nodiscard]] double value(double x) const { return at + x * (after - before + x * (before + after - 2 * at)) / 2; }
+};
+
+}  // namespace
+
+GhostMeter::GhostMeter(const StreamFormat& format)
+    : stride_(std::max(1, static_cast<int>(finest_step_us * format.samples_per_us()))),
+      step_us_(stride_ / format.samples_per_us()),
+      slope_gate_(
+          8 * smoothing_us * format.samples_per_us(),
+          [sigma = smoothing_us * format.samples_per_us()](double x) { return x * std::exp(-square(x / sigma) / 2); }),
+      zero_h_step_(static_cast<int>(edge_reach_us / step_us_)),
+      shortest_lag_(std::max(static_cast<int>(shortest_delay_us / step_us_), shortest_delay_samples / stride_ + 1)),
+      longest_lag_(static_cast<int>(longest_delay_us / step_us_) + 2) {
+  const int rise_step = zero_h_step_ + static_cast<int>(round_int(format.scan().equalising_us / step_us_));
+  away_from_edges_.assign(rise_step + zero_h_step_ + longest_lag_ + 2, 1);
+  for (const int edge : {zero_h_step_, rise_step}) {
+    for (int step = edge - zero_h_step_; step <= edge + zero_h_step_; ++step) {
+      edge_steps_.push_back(step);
+      away_from_edges_[step] = 0;
+    }
+  }
+  pulse_sum_.resize(away_from_edges_.size() * stride_ + std::size_t{2} * slope_gate_.reach());
+  mean_.resize(away_from_edges_.size());
+}
+
+void GhostMeter::add_pulse(const SampleWindow& window, double edge) {
+  // Rounding to a sample blurs the pulse and its echo alike, so the delay between them stays true.
+  const auto samples =
+      window.read(round_int(edge) - std::int64_t{zero_h_step_} * stride_ - slope_gate_.reach(), pulse_sum_.size());
+  if (extent_of(samples).finite) {
+    add_scaled(samples.data(), 1, pulse_sum_);
+    ++pulses_;
+  }
+}
+
+GhostMeter::Slopes GhostMeter::take_slopes() {
+  Slopes slopes(mean_.size());
+  for (std::size_t step = 0; step < slopes.size(); ++step) {
+    slopes[step] = slope_gate_.over(&pulse_sum_[slope_gate_.reach() + step * stride_]);
+  }
+  std::ranges::fill(pulse_sum_, 0.0F);
+  scale(slopes.data(), -1 / slopes[zero_h_step_], 0, slopes);
+  return slopes;
+}
+
+/// The pulse's own edges, less any echo that lies on them.
+GhostMeter::Slopes GhostMeter::direct_part(const Slopes& slopes, const Fit& fit) const {
+  Slopes direct(slopes.size());
+  for (const int step : edge_steps_) {
+    direct[step] = static_cast<float>(slopes[step] - fit.part * between(direct, step - fit.lag));
+  }
+  return direct;
+}
+
+double GhostMeter::energy_left(const Slopes& slopes, const Fit& fit) const {
+  const Slopes direct = direct_part(slopes, fit);
+  double energy = least_energy;
+  for (int step = 0; step < std::ssize(slopes); ++step) {
+    energy += away_from_edges_[step] * square(slopes[step] - fit.part * between(direct, step - fit.lag));
+  }
+  return energy;
+}
+
+/// Least squares at every lag, and then between the best and its neighbours.
+GhostMeter::Fit GhostMeter::fit_with(const Slopes& slopes, const Slopes& direct) const {
+  Slopes away(slopes.size());
+  std::ranges::transform(slopes, away_from_edges_, away.begin(), std::multiplies());
+  std::vector<float> along(longest_lag_ + 2);
+  std::vector<float> power(along.size(), 1e-9F);
+  for (const int step : edge_steps_) {
+    add_scaled(&away[step], direct[step], along);
+    add_scaled(&away_from_edges_[step], direct[step] * direct[step], power);
+  }
+  const auto explained = [&](int lag) { return square(along[lag]) / power[lag]; };
+  const auto part = [&](int lag) { return double{along[lag]} / power[lag]; };
+  Fit best;
+  for (int lag = shortest_lag_; lag <= longest_lag_; ++lag) {
+    const Arc arc{explained(lag - 1), explained(lag), explained(lag + 1)};
+    if (arc.at > std::max({best.explained, arc.before, arc.after})) {
+      best = {Arc{part(lag - 1), part(lag), part(lag + 1)}.value(arc.peak()), lag + arc.peak(), arc.at};
+    }
+  }
+  return best;
+}
+
+GhostMeter::Fit GhostMeter::best_fit(const Slopes& slopes) const {
+  // The echo of one edge may lie on the other, so each fit cleans the edges for the next.
+  constexpr double too_faint = 0.01;
+  Fit fit = fit_with(slopes, direct_part(slopes, {}));
+  for (int round = 0; round < 2 && std::abs(fit.part) > too_faint; ++round) {
+    fit = fit_with(slopes, direct_part(slopes, fit));
+  }
+  fit.left = energy_left(slopes, fit);
+  return fit;
+}
+
+bool GhostMeter::is_worth_cancelling(const Fit& fit) const {
+  // A small echo close behind the signal is the channel's response, which test lines are there to measure.
+  const double least_part = fit.lag * step_us_ < 1.5 ? 0.06 : 0.02;
+  constexpr double largest_part = 0.55;
+  // There are some 36 independent values, so this is 6.8 standard errors.
+  constexpr double clear = 1.3;
+  const bool held = ghost_.has_value();
+  return std::abs(fit.part) > least_part * (held ? 0.7 : 1) && std::abs(fit.part) < largest_part &&
+         fit.explained > fit.left * clear * (held ? 0.25 : 1);
+}
+
+void GhostMeter::conclude() {
+  constexpr int fewest_pulses = 3;
+  if (pulses_ == 0) {
+    return;
+  }
+  const Slopes slopes = take_slopes();
+  if (std::exchange(pulses_, 0) < fewest_pulses || !extent_of(slopes).finite) {
+    return;
+  }
+  const Fit own = best_fit(slopes);
+  const bool changed = energy_left(slopes, fit_) > 3 * own.left;
+  // A field counts by how clean it is, so a dropout does no harm.
+  const double weight = 1 / own.left;
+  mean_weight_ = (changed ? 0 : mean_weight_ * (1 - 1 / memory_fields)) + weight;
+  const auto share = static_cast<float>(weight / mean_weight_);
+  scale(mean_.data(), 1 - share, 0, mean_);
+  add_scaled(slopes.data(), share, mean_);
+
+  fit_ = best_fit(mean_);
+  ghost_ = is_worth_cancelling(fit_) ? std::optional(Ghost{fit_.part, fit_.lag * stride_}) : std::nullopt;
+}
+
+}  // namespace cvbs
