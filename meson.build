@@ -6,6 +6,8 @@ project('gst-cvbs', 'cpp',
 cpp = meson.get_compiler('cpp')
 # Kernels fuse only where they say so, which keeps a result the same wherever a buffer was cut.
 add_project_arguments('-ffp-contract=off', '-fno-math-errno', '-Wshadow', '-Wno-missing-field-initializers', language: 'cpp')
+# Packing pairs of doubles through the stack stalls the per-line code behind the kernels' stores.
+add_project_arguments(cpp.get_supported_arguments('-fno-tree-slp-vectorize'), language: 'cpp')
 if cpp.get_id() == 'gcc' and cpp.version().version_compare('< 13')
   # GCC 12 sees overlaps that cannot happen in std::string's operator+ (GCC bug 105651).
   add_project_arguments('-Wno-restrict', language: 'cpp')

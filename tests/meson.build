@@ -14,6 +14,7 @@ lib_test_sources = files(
   'lib/impairments_test.cpp',
   'lib/jitter_meter_test.cpp',
   'lib/kernels_test.cpp',
+  'lib/picture_kernels_test.cpp',
   'lib/sag_clamp_test.cpp',
   'lib/sources_test.cpp',
   'lib/stream_test.cpp',

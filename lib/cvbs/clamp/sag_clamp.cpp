@@ -9,7 +9,7 @@
 namespace cvbs {
 namespace {
 
-constexpr std::int64_t longest_block = 1 << 15;
+constexpr std::int64_t longest_block = 1 << 16;
 
 }  // namespace
 

@@ -1,33 +1,40 @@
 #include "cvbs/dsp/block.hpp"
 
+#include <sys/mman.h>
+
 #include <array>
 #include <bit>
 #include <mutex>
 #include <new>
-#include <vector>
+#include <utility>
+
+#include "cvbs/dsp/aligned.hpp"
 
 namespace cvbs {
 namespace {
 
-constexpr std::align_val_t cache_line{64};
+using Memory = std::shared_ptr<float>;
 
-struct AlignedDelete {
-  void operator()(float* memory) const { ::operator delete(memory, cache_line); }
-};
-using Memory = std::unique_ptr<float, AlignedDelete>;
+constexpr std::size_t huge_page_bytes = 2 << 20;
+constexpr std::size_t huge_page_samples = huge_page_bytes / sizeof(float);
+
+/// Faulting small pages in one by one would take as long as decoding ten frames.
+Memory huge_pages(std::size_t count) {
+  constexpr std::align_val_t alignment{huge_page_bytes};
+  void* memory = ::operator new(count * sizeof(float), alignment);
+#ifdef MADV_HUGEPAGE
+  madvise(memory, count * sizeof(float), MADV_HUGEPAGE);
+#endif
+  return {static_cast<float*>(memory), [](float* used) { ::operator delete(used, alignment); }};
+}
 
 /// Spare memory by size; class n holds 2^n samples.
 class Pool {
  public:
   Memory take(std::size_t size_class) {
-    {
-      const std::scoped_lock lock(mutex_);
-      Shelf& shelf = shelves_.at(size_class);
-      if (shelf.count > 0) {
-        return std::move(shelf.spares[--shelf.count]);
-      }
-    }
-    return Memory(static_cast<float*>(::operator new(sizeof(float) << size_class, cache_line)));
+    const std::scoped_lock lock(mutex_);
+    Shelf& shelf = shelves_.at(size_class);
+    return shelf.count > 0 ? std::move(shelf.spares[--shelf.count]) : fresh(std::size_t{1} << size_class);
   }
 
   void give(std::size_t size_class, Memory memory) {
@@ -43,19 +50,46 @@ class Pool {
     std::array<Memory, 8> spares;
     std::size_t count = 0;
   };
+
+  Memory fresh(std::size_t count) {
+    if (count < huge_page_samples / 16) {
+      return {CacheLineAllocator<float>::allocate(count),
+              [](float* used) { CacheLineAllocator<float>::deallocate(used); }};
+    }
+    if (count >= huge_page_samples) {
+      return huge_pages(count);
+    }
+    if (!page_ || page_used_ + count > huge_page_samples) {
+      page_ = huge_pages(huge_page_samples);
+      page_used_ = 0;
+    }
+    return {page_, page_.get() + std::exchange(page_used_, page_used_ + count)};
+  }
+
   std::mutex mutex_;
   std::array<Shelf, 32> shelves_;
+  Memory page_;  ///< Middling sizes are cut from it. It lasts as long as any of them.
+  std::size_t page_used_ = 0;
 };
 
 }  // namespace
 
 Draft::Draft(std::size_t count) {
+  struct Loan {
+    Loan(std::shared_ptr<Pool> from, std::size_t size)
+        : pool(std::move(from)), size_class(size), memory(pool->take(size)) {}
+    Loan(const Loan&) = delete;
+    Loan& operator=(const Loan&) = delete;
+    ~Loan() { pool->give(size_class, std::move(memory)); }
+
+    std::shared_ptr<Pool> pool;
+    std::size_t size_class;
+    Memory memory;
+  };
   static const auto shared_pool = std::make_shared<Pool>();
-  const auto size_class = static_cast<std::size_t>(std::bit_width(std::max<std::size_t>(count, 2) - 1));
-  float* memory = shared_pool->take(size_class).release();
-  owner = std::shared_ptr<float>(
-      memory, [pool = shared_pool, size_class](float* used) { pool->give(size_class, Memory(used)); });
-  samples = {memory, count};
+  auto loan = std::make_shared<Loan>(shared_pool, std::bit_width(std::max<std::size_t>(count, 2) - 1));
+  samples = {loan->memory.get(), count};
+  owner = std::move(loan);
 }
 
 Block Draft::finish(std::size_t count, double start_ns, double end_ns, std::shared_ptr<const Notes> notes) {

@@ -11,7 +11,7 @@ namespace cvbs::HWY_NAMESPACE {
 
 template <class Code>
 HWY_INLINE void load_as(const void* codes, Levels levels, std::span<float> out) {
-  for_lanes(out.size(), [=](auto d, std::size_t i) HWY_ATTR {
+  for_lanes(out, [=](auto d, std::size_t i) HWY_ATTR {
     const hn::RebindToSigned<decltype(d)> di;
     const hn::Rebind<Code, decltype(d)> dc;
     const auto value = hn::ConvertTo(d, hn::PromoteTo(di, hn::LoadU(dc, static_cast<const Code*>(codes) + i)));

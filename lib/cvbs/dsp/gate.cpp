@@ -2,9 +2,6 @@
 
 #include <numeric>
 
-#include "cvbs/dsp/kernels.hpp"
-#include "cvbs/dsp/shapes.hpp"
-
 namespace cvbs {
 
 Gate::Gate(double length, const std::function<double(double)>& shape)
@@ -28,12 +25,6 @@ Gate& Gate::normalised() {
   }
   noise_gain_ /= sum;
   return *this;
-}
-
-float Gate::over(const float* centre) const { return dot(weights_, centre - half_); }
-
-float Gate::at(const SampleWindow& window, double position, int channel) const {
-  return dot(weights_, window.read(round_int(position) - half_, weights_.size(), channel).data());
 }
 
 }  // namespace cvbs

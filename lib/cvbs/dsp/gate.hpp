@@ -1,9 +1,11 @@
 #pragma once
 
 #include <functional>
-#include <vector>
 
+#include "cvbs/dsp/aligned.hpp"
+#include "cvbs/dsp/kernels.hpp"
 #include "cvbs/dsp/sample_window.hpp"
+#include "cvbs/dsp/shapes.hpp"
 
 namespace cvbs {
 
@@ -21,15 +23,19 @@ class Gate {
   Gate& normalised();
 
   /// `centre` points into samples that go on for at least reach() on both sides.
-  [[nodiscard]] float over(const float* centre) const;
-  [[nodiscard]] float at(const SampleWindow& window, double position, int channel = 0) const;
+  [[nodiscard]] float over(const float* centre) const { return dot(weights_, centre - half_); }
+  /// The same for four_dots().
+  [[nodiscard]] DotTerms terms(const float* centre) const { return {weights_, centre - half_}; }
+  [[nodiscard]] float at(const SampleWindow& window, double position, int channel = 0) const {
+    return dot(weights_, window.read(round_int(position) - half_, weights_.size(), channel).data());
+  }
 
   [[nodiscard]] int reach() const { return static_cast<int>(weights_.size()) - half_; }
   /// What white noise of unit rms comes to.
   [[nodiscard]] double noise_gain() const { return noise_gain_; }
 
  private:
-  std::vector<float> weights_;
+  AlignedFloats weights_;
   int half_ = 0;
   double noise_gain_ = 0;
 };

@@ -1,7 +1,6 @@
 #include "cvbs/dsp/kernels.hpp"
 
 #include <algorithm>
-#include <limits>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cvbs/dsp/kernels.cpp"
@@ -12,13 +11,44 @@
 HWY_BEFORE_NAMESPACE();
 namespace cvbs::HWY_NAMESPACE {
 
-float dot(std::span<const float> weights, const float* samples) {
+HWY_INLINE FloatVector weighted(std::span<const float> weights, const float* samples) {
   const Floats d;
   auto sum = hn::Zero(d);
   for_vectors(weights.size(), [&](std::size_t i) HWY_ATTR {
     sum = hn::MulAdd(hn::LoadU(d, &weights[i]), hn::LoadU(d, samples + i), sum);
   });
-  return hn::GetLane(hn::SumOfLanes(d, sum));
+  return sum;
+}
+
+float dot(std::span<const float> weights, const float* samples) {
+  return hn::GetLane(hn::SumOfLanes(Floats(), weighted(weights, samples)));
+}
+
+/// Adds the halves of a vector until four lanes are left.
+template <class D>
+HWY_INLINE auto folded(D d, hn::Vec<D> lanes) {
+#if HWY_MAX_BYTES > 16
+  if constexpr (hn::MaxLanes(d) > 4) {
+    const hn::Half<D> half;
+    return folded(half, hn::Add(hn::LowerHalf(half, lanes), hn::UpperHalf(half, lanes)));
+  } else
+#endif
+  {
+    static_cast<void>(d);
+    return lanes;
+  }
+}
+
+void four_dots(const std::array<DotTerms, 4>& terms, std::array<float, 4>& sums) {
+  const hn::CappedTag<float, 4> d;
+  const DotTerms* term = terms.data();
+  const auto next = [&]() CVBS_INLINE_LAMBDA {
+    const DotTerms& now = *term++;
+    return folded(Floats(), weighted(now.weights, now.samples));
+  };
+  for (std::size_t i = 0; i < sums.size(); i += hn::Lanes(d)) {
+    hn::StoreU(lane_sums(d, next), d, &sums[i]);
+  }
 }
 
 void convolve(std::span<const float> weights, const float* in, float gain, float offset, std::span<float> out) {
@@ -49,55 +79,51 @@ void run_means(const float* samples, std::size_t run, std::span<float> out) {
   }
 }
 
-void subtract_ramp(const float* in, const Ramp& ramp, std::span<float> out) {
-  const Floats d;
-  const auto start = hn::Set(d, ramp.start);
-  const auto slope = hn::Set(d, ramp.per_sample);
-  const auto stride = hn::Set(d, static_cast<float>(hn::Lanes(d)));
-  auto index = hn::Iota(d, static_cast<float>(ramp.first_index));
-  std::size_t i = 0;
-  for (; i + hn::Lanes(d) <= out.size(); i += hn::Lanes(d)) {
-    hn::StoreU(hn::Sub(hn::LoadU(d, in + i), hn::MulAdd(index, slope, start)), d, &out[i]);
-    index = hn::Add(index, stride);
-  }
-  std::array<float, hn::MaxLanes(d)> rest{};
-  hn::StoreU(hn::MulAdd(index, slope, start), d, rest.data());
-  for (std::size_t lane = 0; i + lane < out.size(); ++lane) {
-    out[i + lane] = in[i + lane] - rest[lane];
+template <class D, class V>
+HWY_INLINE hn::Vec<D> lowest_lanes(D d, V lanes) {
+  if constexpr (std::is_same_v<V, hn::Vec<D>>) {
+    return lanes;
+  } else {
+    return lowest_lanes(d, hn::LowerHalf(lanes));
   }
 }
 
+void subtract_ramp(const float* in, const Ramp& HWY_RESTRICT ramp, std::span<float> out) {
+  const Floats d;
+  auto index = hn::Iota(d, static_cast<float>(ramp.first_index));
+  for_lanes(out, [&](auto part, std::size_t i) HWY_ATTR {
+    const auto level = hn::MulAdd(lowest_lanes(part, index), hn::Set(part, ramp.per_sample), hn::Set(part, ramp.start));
+    hn::StoreU(hn::Sub(hn::LoadU(part, in + i), level), part, &out[i]);
+    index = hn::Add(index, hn::Set(d, static_cast<float>(hn::Lanes(part))));
+  });
+}
+
 void scale(const float* in, float gain, float offset, std::span<float> out) {
-  for_lanes(out.size(), [=](auto d, std::size_t i) HWY_ATTR {
+  for_lanes(out, [=](auto d, std::size_t i) HWY_ATTR {
     hn::StoreU(hn::MulAdd(hn::LoadU(d, in + i), hn::Set(d, gain), hn::Set(d, offset)), d, &out[i]);
   });
 }
 
 void add_scaled(const float* in, float gain, std::span<float> sum) {
-  for_lanes(sum.size(), [=](auto d, std::size_t i) HWY_ATTR {
+  for_lanes(sum, [=](auto d, std::size_t i) HWY_ATTR {
     hn::StoreU(hn::MulAdd(hn::LoadU(d, in + i), hn::Set(d, gain), hn::LoadU(d, &sum[i])), d, &sum[i]);
   });
 }
 
-Extent extent_of(std::span<const float> samples) {
+bool all_within(std::span<const float> samples, float lowest, float highest) {
   const Floats d;
-  const std::size_t lanes = hn::Lanes(d);
-  auto lowest = hn::Set(d, std::numeric_limits<float>::max());
-  auto highest = hn::Neg(lowest);
-  auto poison = hn::Zero(d);  // x − x is +0 for every finite x.
-  std::size_t i = 0;
-  for (; i + lanes <= samples.size(); i += lanes) {
-    const auto x = hn::LoadU(d, &samples[i]);
-    lowest = hn::Min(lowest, x);
-    highest = hn::Max(highest, x);
-    poison = hn::Or(poison, hn::Sub(x, x));
+  if (samples.size() < hn::Lanes(d)) {
+    return std::ranges::all_of(samples, [=](float x) { return x >= lowest && x <= highest; });
   }
-  Extent extent{hn::GetLane(hn::MinOfLanes(d, lowest)), hn::GetLane(hn::MaxOfLanes(d, highest)),
-                hn::GetLane(hn::SumOfLanes(d, poison)) == 0};
-  for (const float x : samples.subspan(i)) {
-    extent = {std::min(extent.lowest, x), std::max(extent.highest, x), extent.finite && std::isfinite(x)};
-  }
-  return extent;
+  // The bits of a float's size are in the same order as its values, with NaN above them all.
+  const hn::RebindToSigned<Floats> di;
+  const auto middle = hn::Set(d, (lowest + highest) / 2);
+  auto furthest = hn::Zero(di);
+  for_vectors(samples.size(), [&](std::size_t i) HWY_ATTR {
+    const auto x = hn::LoadU(d, &samples[std::min(i, samples.size() - hn::Lanes(d))]);
+    furthest = hn::Max(furthest, hn::BitCast(di, hn::AbsDiff(x, middle)));
+  });
+  return hn::AllFalse(di, hn::Gt(furthest, hn::BitCast(di, hn::Set(d, (highest - lowest) / 2))));
 }
 
 void pick_channel(const float* interleaved, int channels, int channel, std::span<float> out) {
@@ -123,16 +149,21 @@ HWY_AFTER_NAMESPACE();
 namespace cvbs {
 
 HWY_EXPORT(dot);
+HWY_EXPORT(four_dots);
 HWY_EXPORT(convolve);
 HWY_EXPORT(run_means);
 HWY_EXPORT(subtract_ramp);
 HWY_EXPORT(scale);
 HWY_EXPORT(add_scaled);
-HWY_EXPORT(extent_of);
+HWY_EXPORT(all_within);
 HWY_EXPORT(pick_channel);
 HWY_EXPORT(put_channel);
 
 float dot(std::span<const float> weights, const float* samples) { return HWY_DYNAMIC_DISPATCH(dot)(weights, samples); }
+
+void four_dots(const std::array<DotTerms, 4>& terms, std::array<float, 4>& sums) {
+  HWY_DYNAMIC_DISPATCH(four_dots)(terms, sums);
+}
 
 void convolve(std::span<const float> weights, const float* in, float gain, float offset, std::span<float> out) {
   HWY_DYNAMIC_DISPATCH(convolve)(weights, in, gain, offset, out);
@@ -152,7 +183,9 @@ void scale(const float* in, float gain, float offset, std::span<float> out) {
 
 void add_scaled(const float* in, float gain, std::span<float> sum) { HWY_DYNAMIC_DISPATCH(add_scaled)(in, gain, sum); }
 
-Extent extent_of(std::span<const float> samples) { return HWY_DYNAMIC_DISPATCH(extent_of)(samples); }
+bool all_within(std::span<const float> samples, float lowest, float highest) {
+  return HWY_DYNAMIC_DISPATCH(all_within)(samples, lowest, highest);
+}
 
 void pick_channel(std::span<const float> interleaved, int channels, int channel, std::span<float> out) {
   if (channels == 1) {
@@ -164,7 +197,7 @@ void pick_channel(std::span<const float> interleaved, int channels, int channel,
 
 void put_channel(std::span<const float> in, int channels, int channel, std::span<float> interleaved) {
   if (channels == 1) {
-    std::ranges::copy(in, interleaved.begin());
+    copy_samples(in, interleaved.data());
   } else {
     HWY_DYNAMIC_DISPATCH(put_channel)(in, channels, channel, interleaved.data());
   }

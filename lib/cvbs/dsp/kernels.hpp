@@ -1,6 +1,8 @@
 // General per-sample loops, dispatched at run time to the best instruction set.
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cstddef>
 #include <span>
 
@@ -15,6 +17,14 @@ constexpr std::size_t whole_vectors(std::size_t count) {
 
 /// Σ weights[i] × samples[i]. There are whole vectors of weights.
 float dot(std::span<const float> weights, const float* samples);
+
+struct DotTerms {
+  std::span<const float> weights;
+  const float* samples = nullptr;
+};
+
+/// Four such sums, in little more than the time of one.
+void four_dots(const std::array<DotTerms, 4>& terms, std::array<float, 4>& sums);
 
 /// out[i] = gain × Σ weights[k] × in[i + k] + offset.
 void convolve(std::span<const float> weights, const float* in, float gain, float offset, std::span<float> out);
@@ -35,16 +45,16 @@ void subtract_ramp(const float* in, const Ramp& ramp, std::span<float> out);
 /// out[i] = in[i] × gain + offset. `out` may be `in`.
 void scale(const float* in, float gain, float offset, std::span<float> out);
 
+/// std::ranges::copy() from constant floats is a slow loop in GCC 12's library.
+inline void copy_samples(std::span<const float> in, float* out) { std::copy_n(in.data(), in.size(), out); }
+
 /// sum[i] += in[i] × gain.
 void add_scaled(const float* in, float gain, std::span<float> sum);
 
-struct Extent {
-  float lowest;
-  float highest;
-  bool finite;  ///< If false, the others mean nothing.
-};
+/// False also if one is NaN.
+bool all_within(std::span<const float> samples, float lowest, float highest);
 
-Extent extent_of(std::span<const float> samples);
+inline bool all_finite(std::span<const float> samples) { return all_within(samples, -0x1p126F, 0x1p126F); }
 
 void pick_channel(std::span<const float> interleaved, int channels, int channel, std::span<float> out);
 void put_channel(std::span<const float> in, int channels, int channel, std::span<float> interleaved);

@@ -9,8 +9,10 @@
 #include <hwy/highway.h>
 
 #include <array>
+#include <bit>
 #include <cmath>
 #include <cstddef>
+#include <span>
 
 #include "cvbs/dsp/shapes.hpp"
 
@@ -21,18 +23,35 @@ namespace hn = hwy::HWY_NAMESPACE;
 using Floats = hn::ScalableTag<float>;
 using FloatVector = hn::Vec<Floats>;
 
-/// Calls body(tag, index) over [0, count): in whole vectors, then a lane at a time. Both run the same operations, so
-/// a result does not depend on where a span was cut.
+#undef CVBS_INLINE_LAMBDA
+#define CVBS_INLINE_LAMBDA HWY_ATTR __attribute__((always_inline))
+
+/// Calls body(tag, index) over [first, end): in whole vectors, then in fours, then a lane at a time. All run the same
+/// operations, so a result does not depend on where a span was cut.
+template <class Body>
+HWY_INLINE void for_lanes_between(std::size_t first, std::size_t end, const Body& body) {
+  const auto run = [&](auto d) CVBS_INLINE_LAMBDA {
+    for (; first + hn::Lanes(d) <= end; first += hn::Lanes(d)) {
+      body(d, first);
+    }
+  };
+  run(Floats());
+  run(hn::CappedTag<float, 4>());
+  run(hn::CappedTag<float, 1>());
+}
+
 template <class Body>
 HWY_INLINE void for_lanes(std::size_t count, const Body& body) {
-  const Floats d;
-  std::size_t i = 0;
-  for (; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) {
-    body(d, i);
-  }
-  for (; i < count; ++i) {
-    body(hn::CappedTag<float, 1>(), i);
-  }
+  for_lanes_between(0, count, body);
+}
+
+/// The same over `out`, with the whole vectors placed so that none crosses a cache line.
+template <class Body>
+HWY_INLINE void for_lanes(std::span<float> out, const Body& body) {
+  const std::size_t head =
+      std::min(out.size(), -(std::bit_cast<std::uintptr_t>(out.data()) / sizeof(float)) % hn::Lanes(Floats()));
+  for_lanes_between(0, head, body);
+  for_lanes_between(head, out.size(), body);
 }
 
 /// The same in whole vectors only, for rows that are allocated with a vector to spare.
@@ -44,42 +63,132 @@ HWY_INLINE void for_vectors(std::size_t count, const Body& body) {
   }
 }
 
+#if HWY_TARGET != HWY_SCALAR
+/// Each 128-bit block holds its own sums of four calls of next(), or its even and odd sums of two.
+template <bool paired, class D, class Next>
+HWY_INLINE hn::Vec<D> block_sums(D d, const Next& next) {
+  const hn::Repartition<double, D> pairs;
+  const auto two_sums = [&]() CVBS_INLINE_LAMBDA {
+    const auto a = next();
+    if constexpr (paired) {
+      return hn::BitCast(pairs, a);
+    } else {
+      const auto b = next();
+      return hn::BitCast(pairs, hn::Add(hn::InterleaveLower(d, a, b), hn::InterleaveUpper(d, a, b)));
+    }
+  };
+  const auto a = two_sums();
+  const auto b = two_sums();
+  return hn::Add(hn::BitCast(d, hn::InterleaveLower(pairs, a, b)), hn::BitCast(d, hn::InterleaveUpper(pairs, a, b)));
+}
+#endif
+
+/// Lane n is the sum of the lanes of the n-th call of next(). Adding across vectors while transposing them costs far
+/// less than summing each alone. If `paired`, each call gives two sums: of its even lanes, and of its odd.
+template <bool paired = false, class D, class Next>
+HWY_INLINE hn::Vec<D> lane_sums([[maybe_unused]] D d, const Next& next) {
+#if HWY_TARGET == HWY_SCALAR
+  return next();
+#else
+  const auto eight_sums = [&]() CVBS_INLINE_LAMBDA {
+    const auto a = block_sums<paired>(d, next);
+    const auto b = block_sums<paired>(d, next);
+    return hn::Add(hn::OddEvenBlocks(b, a), hn::SwapAdjacentBlocks(hn::OddEvenBlocks(a, b)));
+  };
+  if constexpr (hn::MaxLanes(D()) == 4) {
+    return block_sums<paired>(d, next);
+  } else if constexpr (hn::MaxLanes(D()) == 8) {
+    return eight_sums();
+  } else {
+    const auto a = eight_sums();
+    const auto b = eight_sums();
+    return hn::Add(hn::ConcatUpperLower(d, b, a), hn::ConcatLowerUpper(d, b, a));
+  }
+#endif
+}
+
+/// The vectors that start 0 to 15 samples on from a place. A 512-bit load from all but one of those places crosses a
+/// cache line, so there two are loaded and the rest shifted out of them.
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+class Onwards {
+ public:
+  HWY_INLINE explicit Onwards(const float* first)
+      : low_(_mm512_loadu_si512(first)), high_(_mm512_loadu_si512(first + 16)) {}
+
+  template <int offset>
+  [[nodiscard]] HWY_INLINE FloatVector at() const {
+    return {_mm512_castsi512_ps(offset == 0 ? low_ : _mm512_maskz_alignr_epi32(0xFFFF, high_, low_, offset))};
+  }
+
+ private:
+  __m512i low_, high_;
+};
+#else
+class Onwards {
+ public:
+  HWY_INLINE explicit Onwards(const float* first) : first_(first) {}
+
+  template <int offset>
+  [[nodiscard]] HWY_INLINE FloatVector at() const {
+    return hn::LoadU(Floats(), first_ + offset);
+  }
+
+ private:
+  const float* first_;
+};
+#endif
+
+/// The same on both sides of a place.
+class Neighbourhood {
+ public:
+  HWY_INLINE explicit Neighbourhood(const float* centre) : before_(centre - 16), after_(centre) {}
+
+  [[nodiscard]] HWY_INLINE FloatVector centre() const { return after_.at<0>(); }
+  template <int distance>
+  [[nodiscard]] HWY_INLINE FloatVector both() const {
+    return hn::Add(before_.at<16 - distance>(), after_.at<distance>());
+  }
+  template <int distance>
+  [[nodiscard]] HWY_INLINE FloatVector across() const {
+    return hn::Sub(after_.at<distance>(), before_.at<16 - distance>());
+  }
+
+ private:
+  Onwards before_, after_;
+};
+
 /// Sine and cosine of a phase that grows steadily from lane to lane and from vector to vector.
 class Oscillator {
  public:
   HWY_INLINE Oscillator(double phase_cycles, double cycles_per_sample) {
     const Floats d;
-    const double step_sine = std::sin(radians_per_cycle * cycles_per_sample);
-    const double step_cosine = std::cos(radians_per_cycle * cycles_per_sample);
-    const std::complex<double> start = phasor(phase_cycles);
-    std::array<float, hn::MaxLanes(d)> sines{};
-    std::array<float, hn::MaxLanes(d)> cosines{};
-    double s = 0;
-    double c = 1;
-    for (std::size_t lane = 0; lane < hn::Lanes(d); ++lane) {
-      sines[lane] = static_cast<float>(s);
-      cosines[lane] = static_cast<float>(c);
-      const double next = s * step_cosine + c * step_sine;
-      c = c * step_cosine - s * step_sine;
-      s = next;
-    }
-    sine = hn::LoadU(d, sines.data());
-    cosine = hn::LoadU(d, cosines.data());
-    turn_by(hn::Set(d, static_cast<float>(start.imag())), hn::Set(d, static_cast<float>(start.real())));
-    stride_sine_ = hn::Set(d, static_cast<float>(s));
-    stride_cosine_ = hn::Set(d, static_cast<float>(c));
+    const auto cycles = hn::MulAdd(hn::Iota(d, 0), hn::Set(d, static_cast<float>(wrap_cycles(cycles_per_sample))),
+                                   hn::Set(d, static_cast<float>(wrap_cycles(phase_cycles))));
+    const auto x = hn::Sub(cycles, hn::Round(cycles));
+    const auto to_peak = hn::Sub(hn::Set(d, 0.25F), hn::Abs(x));
+    cosine = sine_near_zero(to_peak);
+    sine = hn::CopySign(sine_near_zero(hn::Sub(hn::Set(d, 0.25F), hn::Abs(to_peak))), x);
+    const std::complex<double> stride = phasor(cycles_per_sample * static_cast<double>(hn::Lanes(d)));
+    stride_sine_ = hn::Set(d, static_cast<float>(stride.imag()));
+    stride_cosine_ = hn::Set(d, static_cast<float>(stride.real()));
   }
 
-  HWY_INLINE void advance() { turn_by(stride_sine_, stride_cosine_); }
+  HWY_INLINE void advance() {
+    const FloatVector next = hn::MulAdd(sine, stride_cosine_, hn::Mul(cosine, stride_sine_));
+    cosine = hn::NegMulAdd(sine, stride_sine_, hn::Mul(cosine, stride_cosine_));
+    sine = next;
+  }
 
   FloatVector sine;
   FloatVector cosine;
 
  private:
-  HWY_INLINE void turn_by(FloatVector by_sine, FloatVector by_cosine) {
-    const FloatVector next = hn::MulAdd(sine, by_cosine, hn::Mul(cosine, by_sine));
-    cosine = hn::NegMulAdd(sine, by_sine, hn::Mul(cosine, by_cosine));
-    sine = next;
+  HWY_INLINE static FloatVector sine_near_zero(FloatVector cycles) {
+    FloatVector sum = hn::Zero(Floats());
+    for (const double term : sine_terms) {
+      sum = hn::MulAdd(sum, hn::Mul(cycles, cycles), hn::Set(Floats(), static_cast<float>(term)));
+    }
+    return hn::Mul(sum, cycles);
   }
 
   FloatVector stride_sine_;

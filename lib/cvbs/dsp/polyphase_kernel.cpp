@@ -9,104 +9,78 @@
 HWY_BEFORE_NAMESPACE();
 namespace cvbs::HWY_NAMESPACE {
 
-using Taps = hn::CappedTag<float, 8>;
-using TapVector = hn::Vec<Taps>;
-
-/// Walks the positions, giving each output's products, still spread over the lanes. Taps of 0 means "not known
-/// until run time".
-template <int taps>
-class Products {
- public:
-  HWY_INLINE Products(const PolyphaseJob& job, const float* in)
-      : table_(job.table),
-        in_(in),
-        position_(job.first_q32),
-        step_(job.step_q32),
-        taps_(job.taps),
-        shift_(32 - job.phase_bits) {}
-
-  HWY_INLINE TapVector next() {
-    const Taps d;
-    const std::size_t length = taps > 0 ? taps : taps_;
-    const float* samples = in_ + (position_ >> 32U);
-    const float* row = table_ + (static_cast<std::uint32_t>(position_) >> shift_) * ((length + 7) / 8 * 8);
-    position_ += step_;
-    auto sum = hn::Mul(hn::LoadU(d, samples), hn::Load(d, row));
-    for (std::size_t tap = hn::Lanes(d); tap + hn::Lanes(d) <= length; tap += hn::Lanes(d)) {
-      sum = hn::MulAdd(hn::LoadU(d, samples + tap), hn::Load(d, row + tap), sum);
-    }
-#if HWY_MAX_BYTES >= 32
-    if (length % 8 != 0) {
-      const hn::Half<Taps> half;
-      sum = hn::Add(sum, hn::ZeroExtendVector(
-                             d, hn::Mul(hn::LoadU(half, samples + length - 4), hn::Load(half, row + length - 4))));
-    }
-#endif
-    return sum;
+/// The products of `length` samples and weights, still spread over the lanes. The length is a multiple of 4.
+template <class D>
+HWY_INLINE hn::Vec<D> products(D d, const float* samples, const float* row, std::size_t length) {
+  const std::size_t whole = length / hn::Lanes(d) * hn::Lanes(d);
+  hn::Vec<D> sum = whole > 0 ? hn::Mul(hn::LoadU(d, samples), hn::Load(d, row)) : hn::Zero(d);
+  for (std::size_t tap = hn::Lanes(d); tap < whole; tap += hn::Lanes(d)) {
+    sum = hn::MulAdd(hn::LoadU(d, samples + tap), hn::Load(d, row + tap), sum);
   }
-
-  /// One output in each lane. Adding across vectors while transposing them costs far less than summing each alone.
-  HWY_INLINE TapVector next_outputs() {
-#if HWY_TARGET == HWY_SCALAR
-    return next();
-#else
-    const Taps d;
-    const auto low = four_sums();
-    if constexpr (hn::MaxLanes(d) == 4) {
-      return low;
-    } else {
-      const auto high = four_sums();
-      return hn::Add(hn::ConcatUpperLower(d, high, low), hn::ConcatLowerUpper(d, high, low));
+#if HWY_MAX_BYTES > 16
+  if constexpr (hn::MaxLanes(D()) > 4) {
+    if (whole < length) {
+      const auto rest = hn::ZeroExtendVector(d, products(hn::Half<D>(), samples + whole, row + whole, length - whole));
+      sum = whole > 0 ? hn::Add(sum, rest) : rest;
     }
-#endif
-  }
-
- private:
-#if HWY_TARGET != HWY_SCALAR
-  HWY_INLINE TapVector two_sums() {
-    const auto a = next();
-    const auto b = next();
-    return hn::Add(hn::InterleaveLower(Taps(), a, b), hn::InterleaveUpper(Taps(), a, b));
-  }
-
-  HWY_INLINE TapVector four_sums() {
-    const Taps d;
-    const hn::Repartition<double, Taps> pairs;
-    const auto a = hn::BitCast(pairs, two_sums());
-    const auto b = hn::BitCast(pairs, two_sums());
-    return hn::Add(hn::BitCast(d, hn::InterleaveLower(pairs, a, b)), hn::BitCast(d, hn::InterleaveUpper(pairs, a, b)));
   }
 #endif
+  return sum;
+}
 
-  const float* table_;
-  const float* in_;
-  std::uint64_t position_;
-  std::uint64_t step_;
-  std::size_t taps_;
-  unsigned shift_;
-};
-
-template <int taps>
-HWY_NOINLINE void polyphase_of_length(const PolyphaseJob& job, const float* in, std::span<float> out) {
-  const Taps d;
-  Products<taps> products(job, in);
-  const auto gain = hn::Set(d, job.gain);
-  const auto offset = hn::Set(d, job.offset);
-  std::size_t i = 0;
-  for (; i + hn::Lanes(d) <= out.size(); i += hn::Lanes(d)) {
-    hn::StoreU(hn::MulAdd(products.next_outputs(), gain, offset), d, &out[i]);
+/// For fewer outputs than fill a vector.
+HWY_INLINE void polyphase_one_by_one(const PolyphaseJob& job, const float* in, std::span<float> out) {
+  const std::size_t ways = job.paired ? 2 : 1;
+  for (std::size_t i = 0; i < out.size(); ++i) {
+    const std::uint64_t position = job.first_q32 + i / ways * job.step_q32;
+    const float* samples = in + (position >> 32U) * ways;
+    const float* row = job.row_at(position);
+    float sum = 0;
+    for (std::size_t tap = i % ways; tap < static_cast<std::size_t>(job.taps); tap += ways) {
+      sum += samples[tap] * row[tap];
+    }
+    out[i] = sum * job.gain + job.offset;
   }
-  for (; i < out.size(); ++i) {
-    out[i] = hn::GetLane(hn::MulAdd(hn::SumOfLanes(d, products.next()), gain, offset));
+}
+
+/// Taps of 0 means "not known until run time".
+template <int taps, bool paired = false>
+HWY_NOINLINE void polyphase_of_length(const PolyphaseJob& HWY_RESTRICT job, const float* in, std::span<float> out) {
+  const hn::CappedTag<float, taps == 8 ? 8 : 16> d;
+  constexpr std::size_t ways = paired ? 2 : 1;
+  if (out.size() < hn::Lanes(d) || hn::Lanes(d) < ways) {
+    return polyphase_one_by_one(job, in, out);
+  }
+
+  const std::size_t length = taps > 0 ? taps : job.taps;
+  // PolyphaseJob::row_at() as one shift and one mask.
+  const std::size_t row_floats = polyphase_row_floats(length);
+  const int row_shift = 32 - job.phase_bits - std::countr_zero(row_floats);
+  const std::uint64_t row_mask = ((ways << job.phase_bits) - 1) * row_floats;
+  std::uint64_t position = 0;
+  const auto next = [&]() CVBS_INLINE_LAMBDA {
+    const auto result =
+        products(d, in + (position >> 32U) * ways, job.table + (position >> row_shift & row_mask), length);
+    position += job.step_q32;
+    // Keeps the compiler from giving each lane a counter of its own, which would not fit in registers.
+    asm("" : "+r"(position));
+    return result;
+  };
+  for (std::size_t done = 0; done < out.size(); done += hn::Lanes(d)) {
+    const std::size_t i = std::min(done, out.size() - hn::Lanes(d));
+    position = job.first_q32 + i / ways * job.step_q32;
+    hn::StoreU(hn::MulAdd(lane_sums<paired>(d, next), hn::Set(d, job.gain), hn::Set(d, job.offset)), d, &out[i]);
   }
 }
 
 void polyphase(const PolyphaseJob& job, const float* in, std::span<float> out) {
+  if (job.paired) {
+    return job.taps == 16 ? polyphase_of_length<16, true>(job, in, out) : polyphase_of_length<0, true>(job, in, out);
+  }
   switch (job.taps) {
     case 8: return polyphase_of_length<8>(job, in, out);
-    case 12: return polyphase_of_length<12>(job, in, out);
-    case 20: return polyphase_of_length<20>(job, in, out);
     case 16: return polyphase_of_length<16>(job, in, out);
+    case 20: return polyphase_of_length<20>(job, in, out);
     case 24: return polyphase_of_length<24>(job, in, out);
     case 32: return polyphase_of_length<32>(job, in, out);
     default: return polyphase_of_length<0>(job, in, out);

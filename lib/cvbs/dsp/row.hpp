@@ -2,13 +2,14 @@
 
 #include <algorithm>
 #include <span>
-#include <vector>
 
+#include "cvbs/dsp/aligned.hpp"
 #include "cvbs/dsp/kernels.hpp"
 
 namespace cvbs {
 
-/// A line of working samples with spare room at both ends, so that filters and whole vectors may overrun it.
+/// A line of working samples with spare room at both ends, so that filters and whole vectors may overrun it. It
+/// starts on a cache line.
 class Row {
  public:
   static constexpr int margin = 64;
@@ -30,7 +31,7 @@ class Row {
   }
 
  private:
-  std::vector<float> values_;
+  AlignedFloats values_;
 };
 
 }  // namespace cvbs

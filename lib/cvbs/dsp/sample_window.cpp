@@ -27,15 +27,20 @@ void SampleWindow::append(const Block& block) {
 }
 
 void SampleWindow::release_before(std::int64_t sample) {
-  while (pieces_.size() > 1 && pieces_.front().end <= sample) {
-    pieces_.pop_front();
+  if (pieces_.size() > 1 && pieces_.front().end <= sample) {
+    pieces_.erase(pieces_.begin(),
+                  std::ranges::upper_bound(pieces_.begin(), pieces_.end() - 1, sample, {}, &Piece::end));
+    last_piece_ = 0;
     last_samples_ = {};
   }
 }
 
 const SampleWindow::Piece& SampleWindow::piece_at(std::int64_t sample) const {
-  const auto after = std::ranges::upper_bound(pieces_, sample, {}, &Piece::end);
-  const Piece& piece = after == pieces_.end() ? pieces_.back() : *after;
+  if (sample < pieces_[last_piece_].first || sample >= pieces_[last_piece_].end) {
+    last_piece_ =
+        std::ranges::upper_bound(pieces_.begin(), pieces_.end() - 1, sample, {}, &Piece::end) - pieces_.begin();
+  }
+  const Piece& piece = pieces_[last_piece_];
   if (channels_ == 1) {
     last_first_ = piece.first;
     last_samples_ = piece.block.samples;
@@ -92,7 +97,7 @@ void SampleWindow::copy(std::int64_t first, std::span<float> out) const {
   std::fill_n(out.begin(), done * channels_, 0.0F);
   while (done < wanted && first + done < end_) {
     const auto part = run(first + done, wanted - done);
-    std::ranges::copy(part, out.begin() + done * channels_);
+    copy_samples(part, &out[done * channels_]);
     done += std::ssize(part) / channels_;
   }
   std::ranges::fill(out.subspan(done * channels_), 0.0F);

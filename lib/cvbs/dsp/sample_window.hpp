@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <deque>
 #include <vector>
 
 #include "cvbs/dsp/block.hpp"
@@ -57,10 +56,11 @@ class SampleWindow {
   bool live_;
   bool steady_clock_;  ///< Time follows from the sample number alone, so it cannot depend on block sizes.
   double origin_ns_ = 0;
-  std::deque<Piece> pieces_;
+  std::vector<Piece> pieces_;
   std::int64_t end_ = 0;
   bool closed_ = false;
-  // The piece last read from, if it has one channel. Nearly every read falls in it again.
+  // The piece last read from, and its samples if it has one channel. Nearly every read falls in it again.
+  mutable std::size_t last_piece_ = 0;
   mutable std::int64_t last_first_ = 0;
   mutable std::span<const float> last_samples_;
   mutable std::vector<float> scratch_;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <complex>
 #include <cstdint>
@@ -13,20 +14,51 @@ inline constexpr double radians_per_cycle = 2 * std::numbers::pi;
 
 constexpr double square(double x) { return x * x; }
 
-inline std::int64_t floor_int(double x) { return static_cast<std::int64_t>(std::floor(x)); }
-inline std::int64_t ceil_int(double x) { return static_cast<std::int64_t>(std::ceil(x)); }
+// These run several times for every line, and baseline x86-64 has no instruction for rounding.
+
+inline std::int64_t floor_int(double x) {
+  const auto whole = static_cast<std::int64_t>(x);
+  return whole - (x < static_cast<double>(whole) ? 1 : 0);
+}
+inline std::int64_t ceil_int(double x) { return -floor_int(-x); }
 inline std::int64_t round_int(double x) { return floor_int(x + 0.5); }
 
-/// Into [−0.5, 0.5).
-inline double wrap_cycles(double cycles) { return cycles - std::floor(cycles + 0.5); }
-
-inline std::complex<double> phasor(double cycles) {
-  const auto radians = static_cast<float>(radians_per_cycle * wrap_cycles(cycles));
-  return {std::cos(radians), std::sin(radians)};
+/// Into [−0.5, 0.5].
+inline double wrap_cycles(double cycles) {
+  constexpr double drops_fractions = 0x1.8p52;
+  return cycles - ((cycles + drops_fractions) - drops_fractions);
 }
 
+/// sin(2π x) = x × this polynomial in x², within 4e-9 for |x| up to a quarter. Highest power first.
+inline constexpr std::array sine_terms{39.536701097, -76.549781665, 81.601004047, -41.341655031, 6.2831851601};
+
+/// Good to 1e-7.
+inline std::complex<double> phasor(double cycles) {
+  const auto sine = [](double x) {
+    double sum = 0;
+    for (const double term : sine_terms) {
+      sum = sum * (x * x) + term;
+    }
+    return x * sum;
+  };
+  const double x = wrap_cycles(cycles);
+  const double to_peak = 0.25 - std::abs(x);
+  return {sine(to_peak), std::copysign(sine(0.25 - std::abs(to_peak)), x)};
+}
+
+/// The angle, in cycles. Good to 1e-7.
 inline double cycles_of(std::complex<double> value) {
-  return std::atan2(static_cast<float>(value.imag()), static_cast<float>(value.real())) / radians_per_cycle;
+  // atan(x) / 2π = x × this polynomial in x², for |x| up to 1.
+  constexpr std::array terms{0.0010841142077, -0.0053482259361, 0.012672437968, -0.021061481399,
+                             0.031525107271,  -0.053026236932,  0.15915432418};
+  const double across = std::abs(value.real()) + 1e-300;
+  const double up = std::abs(value.imag());
+  const double x = (up - across) / (up + across);
+  double sum = 0;
+  for (const double term : terms) {
+    sum = sum * (x * x) + term;
+  }
+  return std::copysign(0.25 + std::copysign(0.125 - x * sum, -value.real()), value.imag());
 }
 
 inline double sinc(double x) {
@@ -51,7 +83,7 @@ inline double smooth_step(double x, double length) {
   if (2 * std::abs(x) >= length) {
     return x < 0 ? 0 : 1;
   }
-  return 0.5 + 0.5 * std::sin(std::numbers::pi * x / length);
+  return 0.5 + 0.5 * phasor(x / (2 * length)).imag();
 }
 
 /// 1 between `start` and `end`, with such edges centred on them.

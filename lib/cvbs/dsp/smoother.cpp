@@ -62,13 +62,13 @@ bool agree(const Fit& narrow, const Fit& wide) {
 }  // namespace
 
 Smoother::Estimate Smoother::at(std::int64_t index, double x, const Prior& prior) const {
-  const Point& centre = points_[index];
+  const WeightedPoint& centre = points_[index];
   const double expected = centre.y + prior.slope * (x - centre.x);
   const double per_spacing = 1 / prior.spacing;
   Parabola parabola(prior.slope_sigma * prior.spacing, prior.bend_sigma);
-  const auto add = [&](const Point& point) {
+  const auto add = [&](const WeightedPoint& point) {
     const double dx = point.x - x;
-    parabola.add(dx * per_spacing, point.y - expected - prior.slope * dx, 1 / square(point.sigma));
+    parabola.add(dx * per_spacing, point.y - expected - prior.slope * dx, point.weight);
   };
   add(centre);
 

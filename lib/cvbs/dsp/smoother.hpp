@@ -33,13 +33,17 @@ class Smoother {
     double slope;
   };
 
-  void push(const Point& point) { points_.push(point); }
+  void push(const Point& point) { points_.push({point, 1 / (point.sigma * point.sigma)}); }
 
   /// The curve at `x`, near point `index`, which is at most 2 × reach old.
   [[nodiscard]] Estimate at(std::int64_t index, double x, const Prior& prior) const;
 
  private:
-  Ring<Point, 32> points_;
+  struct WeightedPoint : Point {
+    double weight = 0;
+  };
+
+  Ring<WeightedPoint, 32> points_;
 };
 
 }  // namespace cvbs

@@ -107,15 +107,13 @@ void Channel::run() {
                                     : 0;
       const auto samples = std::span(channel_).first(std::clamp<std::int64_t>(left, 0, span_samples));
       more = samples.size() == span_samples;
-      const std::int64_t origin = floor_int(from) - interpolator_.reach();
       for (int channel = 0; channel < channels && !samples.empty(); ++channel) {
-        const auto in = window_.read(origin, ceil_int(to) + interpolator_.reach() + 1 - origin, channel);
-        interpolator_.resample(in, {from - static_cast<double>(origin), step}, samples);
+        interpolator_.resample(window_, channel, from, from + step * static_cast<double>(samples.size()), samples);
         impair(samples, channel);
         put_channel(samples, channels, channel, draft.samples.subspan((written_ - first) * channels));
       }
       written_ += std::ssize(samples);
-      window_.release_before(origin - ceil_int(format_.line_samples()));
+      window_.release_before(floor_int(from - format_.line_samples()));
     }
     if (written_ > first) {
       output_.write(draft.finish((written_ - first) * channels, origin_ns_ + 1e9 * time_s(first),

@@ -7,12 +7,15 @@ namespace {
 
 constexpr double burst_edge_us = 0.3 / rise_per_edge_length;
 
+double clocks_per_sample(const Standard& standard) { return standard.scan.clocks_per_line / standard.line_samples(); }
+
 /// Composite chroma is within 2 dB at 1.3 MHz and 20 dB down by 3.6 MHz (SMPTE 170M §7.2; BT.1700).
-Interpolator chroma_filter_for(const StreamFormat& format, int chroma_step) {
+SteadyResampler chroma_filter_for(const StreamFormat& format, int chroma_step) {
   constexpr double half_amplitude_mhz = 2.3;
   const double cutoff =
       format.has_subcarrier() ? std::min(0.5, half_amplitude_mhz * format.scan().clock_us() * chroma_step) : 0.5;
-  return Interpolator({.taps = 16, .phase_bits = 8, .cutoff = cutoff, .kaiser_beta = 6});
+  return {{.taps = 16, .phase_bits = 8, .cutoff = cutoff, .kaiser_beta = 6},
+          clocks_per_sample(*format.standard) / chroma_step};
 }
 
 }  // namespace
@@ -74,7 +77,7 @@ Encoder::Encoder(const StreamFormat& format, const Raster& raster, int chroma_st
       standard_(*format.standard),
       raster_(raster),
       chroma_step_(chroma_step),
-      luma_filter_({.taps = 24, .phase_bits = 8, .cutoff = 0.5, .kaiser_beta = 6}),
+      luma_filter_({.taps = 24, .phase_bits = 8, .cutoff = 0.5, .kaiser_beta = 6}, clocks_per_sample(standard_)),
       chroma_filter_(chroma_filter_for(format, chroma_step)),
       luma_in_(standard_.scan.active_clocks),
       chroma_in_(standard_.scan.active_clocks / chroma_step),
@@ -126,13 +129,14 @@ void Encoder::draw_picture(int line, int row, const RowSource& picture) {
     picture(plane, row, in.span());
     in.repeat_ends();
     const LineCanvas canvas = line_.canvas(plane);
-    const std::int64_t first = floor_int(canvas.zero_h + (visible.start_us - blanking_edge_us) * canvas.samples_per_us);
-    const auto count = static_cast<std::size_t>((visible.length_us() + 2 * blanking_edge_us) * canvas.samples_per_us);
+    const auto sample_at = [&](double us) { return floor_int(canvas.zero_h + us * canvas.samples_per_us); };
+    const std::size_t first = sample_at(visible.start_us - blanking_edge_us) / widest_vector * widest_vector;
+    const std::size_t end = sample_at(visible.end_us + blanking_edge_us);
     const double sample_us = scan.clock_us() * (plane == 0 ? 1 : chroma_step_);
-    const Positions positions{Row::margin + (canvas.time_us(first) - scan.active().start_us) / sample_us,
-                              1 / (canvas.samples_per_us * sample_us)};
+    const double position = (canvas.time_us(static_cast<std::ptrdiff_t>(first)) - scan.active().start_us) / sample_us;
     (plane == 0 ? luma_filter_ : chroma_filter_)
-        .resample(in.widened(Row::margin), positions, canvas.samples.subspan(first, count), levels[plane]);
+        .resample(in.widened(Row::margin), Row::margin + position, canvas.samples.subspan(first, end - first),
+                  levels[plane]);
     canvas.keep_only(visible, blanking_edge_us);
   }
 }

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "cvbs/dsp/block.hpp"
-#include "cvbs/dsp/interpolator.hpp"
 #include "cvbs/dsp/row.hpp"
+#include "cvbs/dsp/steady_resampler.hpp"
 #include "cvbs/generate/sync_generator.hpp"
 #include "cvbs/picture/picture_io.hpp"
 #include "cvbs/standard/format.hpp"
@@ -48,7 +48,7 @@ class Encoder {
   const Standard& standard_;
   Raster raster_;
   int chroma_step_;
-  Interpolator luma_filter_, chroma_filter_;
+  SteadyResampler luma_filter_, chroma_filter_;
   Row luma_in_, chroma_in_;
   BasebandLine line_;
 };

@@ -151,7 +151,7 @@ Block FrameSynchroniser::moved(const Block& frame, const SynchroniserSettings& s
 Block FrameSynchroniser::with_new_blanking(const Block& frame) {
   const Scan& scan = standard_.scan;
   Draft draft(frame.samples.size());
-  std::ranges::copy(frame.samples, draft.samples.begin());
+  copy_samples(frame.samples, draft.samples.data());
   auto notes = std::make_shared<Notes>(*frame.notes);
   const float burst_amplitude = notes->lines[notes->lines.size() / 4].burst_amplitude;
   for (LineNote& note : notes->lines) {

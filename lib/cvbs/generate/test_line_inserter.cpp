@@ -55,7 +55,7 @@ void TestLineInserter::adjust(const InserterSettings& settings) {
 void TestLineInserter::take(const FrameView& frame) {
   const Block& in = frame.block();
   Draft draft(in.samples.size());
-  std::ranges::copy(in.samples, draft.samples.begin());
+  copy_samples(in.samples, draft.samples.data());
   const LineSpan span = LineSpan::covering(*format().standard, {9.2, format().scan().line_us() - 1.2}, 0);
   for (std::size_t signal = 0; signal < lines_.size(); ++signal) {
     const int line = lines_[signal];

@@ -46,7 +46,7 @@ Burst BurstMeter::measure(const SampleWindow& window, const SyncLine& line) cons
   if (!std::isfinite(amplitude)) {
     return {position, 0, 0};
   }
-  return {position, amplitude, std::atan2(quadrature, in_phase) / radians_per_cycle};
+  return {position, amplitude, cycles_of({in_phase, quadrature})};
 }
 
 }  // namespace cvbs

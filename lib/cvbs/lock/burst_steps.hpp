@@ -27,6 +27,8 @@ class BurstSteps {
   };
   /// Whole cycles cannot be seen, and in PAL nor can half ones: this is the reading nearest to `expected`.
   [[nodiscard]] Drift drift(double expected_cycles_per_line) const;
+  /// As drift(0) has it.
+  [[nodiscard]] bool odd_lines_inverted() const { return !alternates_v_ || step_.value().real() >= 0; }
 
  private:
   static constexpr int memory_lines = 16;

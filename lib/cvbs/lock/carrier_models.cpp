@@ -11,8 +11,8 @@ constexpr double agreeing_cycles = 0.055;  // 15 ns of NTSC: more than a disc's 
 constexpr double countable_cycles = 0.1;   // With sync any noisier, it cannot tell one cycle from the next.
 constexpr int sc_h_memory_lines = 512;
 
-bool is_inverted(const Standard& standard, const BurstSteps::Drift& drift, std::int64_t index) {
-  return standard.alternates_v && (index % 2 != 0) == drift.odd_lines_inverted;
+bool is_inverted(const Standard& standard, bool odd_lines_inverted, std::int64_t index) {
+  return standard.alternates_v && (index % 2 != 0) == odd_lines_inverted;
 }
 
 }  // namespace
@@ -37,7 +37,7 @@ CarrierPhase LineLockedCarrier::follow(std::int64_t index, const SyncLine& line,
   }
   CarrierPhase phase{.position = line.pulse ? line.pulse.edge : line.position,
                      .cycles = zero_h_cycles_,
-                     .v_inverted = is_inverted(*standard_, steps_.drift(0), index)};
+                     .v_inverted = is_inverted(*standard_, steps_.odd_lines_inverted(), index)};
   if (!sighting.trusted) {
     return phase;
   }
@@ -107,7 +107,7 @@ CarrierPhase SteadyCarrier::follow(std::int64_t index, const SyncLine& line, dou
 
   last_ = {.position = burst.position,
            .cycles = last_.cycles + cycles_per_sample_ * (burst.position - last_.position),
-           .v_inverted = is_inverted(*standard_, drift_, index)};
+           .v_inverted = is_inverted(*standard_, drift_.odd_lines_inverted, index)};
   if (!sighting.trusted) {
     return last_;
   }

@@ -8,8 +8,7 @@
 namespace cvbs {
 
 void find_damage(std::span<float> samples, int first, LegalRange range, std::vector<DamagedSpan>& spans) {
-  const Extent extent = extent_of(samples);
-  if (extent.finite && extent.lowest >= range.lowest && extent.highest <= range.highest) {
+  if (all_within(samples, range.lowest, range.highest)) {
     return;
   }
 

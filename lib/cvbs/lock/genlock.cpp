@@ -9,6 +9,7 @@ namespace {
 
 constexpr double join_us = 0.9;       // Lines are joined this long before 0H, so that a break falls in the front porch.
 constexpr double longest_line = 1.7;  // A line that ends in a jump, in nominal lines.
+constexpr int file_block_lines = 32;  // Any longer, and wow would bend a block's time by more than a sample.
 
 }  // namespace
 
@@ -67,7 +68,7 @@ Genlock::Genlock(const StreamFormat& format, const GenlockSettings& settings, Ou
       meter_(format, output),
       interpolator_(
           Interpolator::design_for(format.rate.value(), standard_.grid_rate().value(), video_band_hz(standard_))),
-      block_lines_(format.live ? 1 : 32) {
+      block_lines_(format.live ? 1 : file_block_lines) {
   adjust(settings);
 }
 
@@ -199,10 +200,7 @@ void Genlock::resample(const Warp& warp, int channel, std::span<float> out) cons
     const auto part = out.subspan(done, std::min(chord, out.size() - done));
     const double from = warp.position(first + static_cast<double>(done));
     const double to = std::max(from, warp.position(first + static_cast<double>(done + part.size())));
-    const std::int64_t origin = floor_int(from) - interpolator_.reach();
-    const auto in = window_.read(origin, ceil_int(to) + interpolator_.reach() + 1 - origin, channel);
-    interpolator_.resample(in, {from - static_cast<double>(origin), (to - from) / static_cast<double>(part.size())},
-                           part, levels);
+    interpolator_.resample(window_, channel, from, to, part, levels);
   }
 }
 

@@ -59,7 +59,7 @@ void GhostMeter::add_pulse(const SampleWindow& window, double edge) {
   // Rounding to a sample blurs the pulse and its echo alike, so the delay between them stays true.
   const auto samples =
       window.read(round_int(edge) - std::int64_t{zero_h_step_} * stride_ - slope_gate_.reach(), pulse_sum_.size());
-  if (extent_of(samples).finite) {
+  if (all_finite(samples)) {
     add_scaled(samples.data(), 1, pulse_sum_);
     ++pulses_;
   }
@@ -143,7 +143,7 @@ void GhostMeter::conclude() {
     return;
   }
   const Slopes slopes = take_slopes();
-  if (std::exchange(pulses_, 0) < fewest_pulses || !extent_of(slopes).finite) {
+  if (std::exchange(pulses_, 0) < fewest_pulses || !all_finite(slopes)) {
     return;
   }
   const Fit own = best_fit(slopes);

@@ -44,8 +44,7 @@ void TestLineMeter::take(const FrameView& frame) {
     }
     const LineProbe probe{samples_, note.zero_h - static_cast<double>(frame.first_sample(line, span_)),
                           standard.samples_per_us()};
-    const Extent extent = extent_of(samples_);
-    if (!extent.finite || extent.highest < 0.4F) {
+    if (!all_finite(samples_) || all_within(samples_, -10, 0.4F)) {
       continue;
     }
     if (!measure_staircase_line(probe, note.cycles_per_sample * standard.samples_per_us())) {

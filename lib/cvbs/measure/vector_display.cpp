@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "cvbs/measure/scope.hpp"
+#include "cvbs/picture/demodulator.hpp"
 #include "cvbs/picture/frame_stage.hpp"
 #include "cvbs/picture/line_comb.hpp"
 
@@ -89,17 +90,14 @@ class VectorDisplay : public FrameStage {
       if (!frame.has_colour(line) || !format().standard->has_burst(0, line)) {
         return;
       }
-      split_quadrature(format().signal == Signal::y_c ? frame.read(line, span_, 1) : comb_.combed(frame, line),
-                       xs_.span(), ys_.data());
-      // The odd samples are half a step late; averaging pairs of even ones brings the two into line.
-      scale(xs_.data(), 0.5F, 0, xs_.span());
-      add_scaled(xs_.data() + 1, 1, xs_.span());
-      const Carrier carrier = frame.carrier(line, frame.first_sample(line, span_) + 1);
-      turn_to_uv({carrier.phase_cycles - 0.25, 2 * (carrier.cycles_per_sample - 0.25)}, 1, 1, xs_.span(), ys_.data());
+      const float* chroma = format().signal == Signal::y_c ? frame.read(line, span_, 1) : comb_.combed(frame, line);
+      const int spare = demodulator_.reach();
+      demodulator_.demodulate({chroma - spare, static_cast<std::size_t>(span_.count + 2 * spare)}, spare,
+                              {frame.carrier(line, frame.first_sample(line, span_) - spare), 1, 1}, xs_, ys_);
     }
     scale(xs_.data(), pixels_per_unit, centre.x + 0.5, xs_.span());
     scale(ys_.data(), -pixels_per_unit, centre.y + 0.5, ys_.span());
-    phosphor_.trace(xs_.span().first(xs_.size() - 1), ys_.span());
+    phosphor_.trace(xs_.span(), ys_.span());
   }
 
   void take(const FrameView& frame) override {
@@ -117,6 +115,7 @@ class VectorDisplay : public FrameStage {
   LineSpan span_;
   LineComb comb_;
   Row xs_, ys_;
+  Demodulator demodulator_{2, xs_.size()};
   std::vector<std::uint32_t> graticule_;
   Phosphor phosphor_;
 };

@@ -20,21 +20,18 @@ struct Bands {
   float* narrow;  ///< Half amplitude at about a quarter of it on each side.
 };
 
-/// Reads band_split_reach samples beyond each end.
-void split_bands(const float* composite, std::size_t count, const Bands& out);
+/// Uses band_split_reach samples beyond each end. As many samples `ahead` are brought into the cache meanwhile.
+void split_bands(const float* composite, std::size_t count, std::size_t ahead, const Bands& out);
 
 /// out = gain × (chroma × cos θ + its quadrature × sin θ), added to `base` if there is one. With θ nearly steady this
-/// turns chroma by θ; with θ = ½ cycle − old phase − new phase it also inverts V. Reads 3 samples beyond each end.
+/// turns chroma by θ; with θ = ½ cycle − old phase − new phase it also inverts V. Uses 3 samples beyond each end.
 void rotate_chroma(const float* chroma, Carrier theta, float gain, const float* base, std::span<float> out);
 
 /// out = luma + u sin φ + v cos φ. `out` may be `luma`.
 void modulate(const float* luma, const float* u, const float* v, Carrier phi, std::span<float> out);
 
-/// Multiplies by a quarter-rate carrier, leaving two half-rate signals: even[m] = ±chroma[2m], odd[m] = ±chroma[2m+1].
-void split_quadrature(const float* chroma, std::span<float> even, float* odd);
-
-/// u = u_gain × (a sin β + b cos β) and v = v_gain × (a cos β − b sin β), in place of a and b.
-void turn_to_uv(Carrier beta, float u_gain, float v_gain, std::span<float> a, float* b);
+/// From pairs (a, b): u = u_gain × (a sin β + b cos β) and v = v_gain × (a cos β − b sin β).
+void turn_to_uv(const float* pairs, Carrier beta, float u_gain, float v_gain, std::span<float> u, float* v);
 
 void subtract(const float* a, const float* b, std::span<float> out);
 

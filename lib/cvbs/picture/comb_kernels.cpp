@@ -9,80 +9,120 @@
 HWY_BEFORE_NAMESPACE();
 namespace cvbs::HWY_NAMESPACE {
 
-void gather_evidence(const CombLines& lines, std::size_t count, const CombEvidence& out) {
+/// Sums each pair of lanes of term(0) and term(1).
+template <class Term>
+HWY_INLINE FloatVector by_pairs(const Term& term) {
+#if HWY_TARGET == HWY_SCALAR
+  return hn::Add(term(0), term(1));
+#else
+  const FloatVector low = term(0);
+  const FloatVector high = term(1);
+  return hn::Add(hn::ConcatEven(Floats(), high, low), hn::ConcatOdd(Floats(), high, low));
+#endif
+}
+
+void gather_evidence(const CombLines& HWY_RESTRICT lines, std::size_t count, const CombEvidence& HWY_RESTRICT out) {
   const Floats d;
-  for_vectors(count, [d, lines, out](std::size_t i) HWY_ATTR {
-    const auto at = [=](const float* row) HWY_ATTR { return hn::LoadU(d, row + i); };
-    const auto wide = at(lines.own.wide);
-    const auto low = at(lines.own.low);
-    hn::StoreU(hn::Abs(hn::Add(wide, at(lines.above.wide))), d, out.left_above + i);
-    hn::StoreU(hn::Abs(hn::Add(wide, at(lines.below.wide))), d, out.left_below + i);
-    hn::StoreU(hn::AbsDiff(low, at(lines.above.low)), d, out.step_above + i);
-    hn::StoreU(hn::AbsDiff(low, at(lines.below.low)), d, out.step_below + i);
-    hn::StoreU(hn::AbsDiff(wide, at(lines.own.narrow)), d, out.detail + i);
+  for_vectors((count + 1) / 2, [&](std::size_t pair) HWY_ATTR {
+    const auto store_size = [=](const float* one, float sign, const float* other, float* sums) CVBS_INLINE_LAMBDA {
+      const auto size = [=](std::size_t half) CVBS_INLINE_LAMBDA {
+        const std::size_t i = 2 * pair + half * hn::Lanes(d);
+        return hn::Abs(hn::MulAdd(hn::LoadU(d, other + i), hn::Set(d, sign), hn::LoadU(d, one + i)));
+      };
+      hn::StoreU(by_pairs(size), d, sums + pair);
+    };
+    store_size(lines.own.wide, 1, lines.above.wide, out.left_above);
+    store_size(lines.own.wide, 1, lines.below.wide, out.left_below);
+    store_size(lines.own.wide, -1, lines.own.narrow, out.detail);
+    store_size(lines.own.low, -1, lines.above.low, out.step_above);
+    store_size(lines.own.low, -1, lines.below.low, out.step_below);
   });
 }
 
-/// A sum over three cycles of subcarrier, with both of its phases in it.
+/// A sum over three cycles of subcarrier.
 HWY_INLINE FloatVector envelope(const float* row) {
-  const Floats d;
-  const auto pair = [=](int offset)
-                        HWY_ATTR { return hn::Add(hn::LoadU(d, row - offset), hn::LoadU(d, row + offset)); };
-  return hn::Add(pair(1), pair(4));
+  const Neighbourhood pairs(row);
+  return hn::Add(pairs.centre(), pairs.both<2>());
 }
 
 HWY_INLINE FloatVector trust(FloatVector error) {
-  const auto floored = hn::Add(error, hn::Set(Floats(), 4e-4F));
+  const auto floored = hn::Add(error, hn::Set(Floats(), 6e-4F));
   return hn::ApproximateReciprocal(hn::Mul(floored, floored));
 }
 
+HWY_INLINE FloatVector times(float factor, FloatVector value) { return hn::Mul(hn::Set(Floats(), factor), value); }
+
+HWY_INLINE FloatVector plus(FloatVector sum, float factor, FloatVector value) {
+  return hn::MulAdd(hn::Set(Floats(), factor), value, sum);
+}
+
+/// What each candidate counts for, in a vector of pairs. The line's own narrow band has the rest.
+struct Shares {
+  FloatVector above, below, wide, swung;
+};
+
 // The factors are least-squares fits on encoded photographs.
 template <bool pal>
-HWY_INLINE void blend(const CombLines lines, const CombEvidence evidence, std::span<float> chroma) {
+HWY_INLINE Shares shares_at(const CombEvidence& evidence, float luma_leak, std::size_t pair) {
+  const auto left_above = envelope(evidence.left_above + pair);
+  const auto left_below = envelope(evidence.left_below + pair);
+  const auto step_above = envelope(evidence.step_above + pair);
+  const auto step_below = envelope(evidence.step_below + pair);
+  const auto beside = envelope(evidence.detail + pair);
+  const auto detail = times(pal ? 6.6F : 10.0F, beside);
+  const auto leak = times(luma_leak, detail);
+  const auto steps = hn::Add(step_above, step_below);
+  const auto least_left = hn::Min(left_above, left_below);
+  // Detail that cancels between like lines is a colour edge, which the narrow band would leave as crawling dots.
+  const auto narrowing = hn::Add(leak, hn::ZeroIfNegative(hn::Sub(beside, plus(least_left, 2, steps))));
+
+  const auto above = trust(hn::Add(hn::Add(left_above, step_above), narrowing));
+  const auto below = trust(hn::Add(hn::Add(left_below, step_below), narrowing));
+  const auto alone = trust(plus(detail, 0.3F, least_left));
+  const auto wide = trust(plus(plus(hn::Add(leak, leak), 1.9F, steps), 0.2F, hn::AbsDiff(left_above, left_below)));
+  const auto swung =
+      pal ? trust(plus(plus(narrowing, 0.27F, steps), 0.46F, hn::Add(left_above, left_below))) : hn::Zero(Floats());
+  const auto unit = hn::ApproximateReciprocal(hn::Add(hn::Add(hn::Add(above, below), hn::Add(alone, wide)), swung));
+  return {hn::Mul(above, unit), hn::Mul(below, unit), hn::Mul(wide, unit), hn::Mul(swung, unit)};
+}
+
+template <bool pal>
+HWY_INLINE void blend(const CombLines& lines, const CombEvidence& evidence, std::span<float> chroma, float* luma) {
   const Floats d;
-  for_vectors(chroma.size(), [=](std::size_t i) HWY_ATTR {
-    const auto at = [=](const float* row) HWY_ATTR { return hn::LoadU(d, row + i); };
-    const auto times = [=](float factor, FloatVector value) HWY_ATTR { return hn::Mul(hn::Set(d, factor), value); };
-    const auto plus = [=](FloatVector sum, float factor, FloatVector value)
-                          HWY_ATTR { return hn::MulAdd(hn::Set(d, factor), value, sum); };
-    const auto left_above = envelope(evidence.left_above + i);
-    const auto left_below = envelope(evidence.left_below + i);
-    const auto step_above = envelope(evidence.step_above + i);
-    const auto step_below = envelope(evidence.step_below + i);
-    const auto beside = envelope(evidence.detail + i);
-    const auto detail = times(pal ? 6.6F : 10.0F, beside);
-    const auto leak = times(lines.luma_leak, detail);
-    const auto steps = hn::Add(step_above, step_below);
-    const auto least_left = hn::Min(left_above, left_below);
-    // Detail that cancels between like lines is a colour edge, which the narrow band would leave as crawling dots.
-    const auto narrowing = hn::Add(leak, hn::ZeroIfNegative(hn::Sub(beside, plus(least_left, 2, steps))));
-
-    const auto trust_above = trust(hn::Add(hn::Add(left_above, step_above), narrowing));
-    const auto trust_below = trust(hn::Add(hn::Add(left_below, step_below), narrowing));
-    const auto trust_alone = trust(plus(detail, 0.3F, least_left));
-    const auto trust_wide =
-        trust(plus(plus(hn::Add(leak, leak), 1.9F, steps), 0.2F, hn::AbsDiff(left_above, left_below)));
-
-    const auto narrow = at(lines.own.narrow);
-    const auto wide = plus(at(lines.own.wide), -0.5F, hn::Add(at(lines.above.wide), at(lines.below.wide)));
-    auto combed = hn::Mul(trust_above, hn::Sub(narrow, at(lines.above.narrow)));
-    combed = hn::MulAdd(trust_below, hn::Sub(narrow, at(lines.below.narrow)), combed);
-    auto sum = plus(hn::Mul(trust_alone, narrow), 0.5F, hn::MulAdd(trust_wide, wide, combed));
-    auto total = hn::Add(hn::Add(trust_above, trust_below), hn::Add(trust_alone, trust_wide));
-    if constexpr (pal) {
-      const auto trust_swung = trust(plus(plus(narrowing, 0.27F, steps), 0.46F, hn::Add(left_above, left_below)));
-      sum = hn::MulAdd(trust_swung, at(lines.swung), sum);
-      total = hn::Add(total, trust_swung);
+  const hn::RebindToSigned<Floats> di;
+  // The shares are a long chain of steps, so they are started a round early.
+  Shares coming = shares_at<pal>(evidence, lines.luma_leak, 0);
+  for_vectors((chroma.size() + 1) / 2, [&](std::size_t pair) CVBS_INLINE_LAMBDA {
+    const Shares shares = coming;
+    coming = shares_at<pal>(evidence, lines.luma_leak, pair + hn::Lanes(d));
+    for (const std::size_t first : {std::size_t{0}, hn::Lanes(d)}) {
+      const std::size_t i = 2 * pair + first;
+      const auto lanes = hn::IndicesFromVec(d, hn::ShiftRight<1>(hn::Iota(di, static_cast<int>(first))));
+      const auto share = [=](FloatVector of_pairs) HWY_ATTR { return hn::TableLookupLanes(of_pairs, lanes); };
+      const auto at = [=](const float* row) HWY_ATTR { return hn::LoadU(d, row + i); };
+      // Each candidate is taken as its difference from the narrow band, so the shares need not be exact.
+      const auto narrow = at(lines.own.narrow);
+      const auto wide = at(lines.own.wide);
+      const auto wide_combed = plus(wide, -0.5F, hn::Add(at(lines.above.wide), at(lines.below.wide)));
+      auto excess = hn::Mul(share(shares.above), hn::Add(narrow, at(lines.above.narrow)));
+      excess = hn::MulAdd(share(shares.below), hn::Add(narrow, at(lines.below.narrow)), excess);
+      auto sum = plus(hn::MulAdd(share(shares.wide), hn::MulSub(wide_combed, hn::Set(d, 0.5F), narrow), narrow), -0.5F,
+                      excess);
+      if constexpr (pal) {
+        sum = hn::MulAdd(share(shares.swung), hn::Sub(at(lines.swung), narrow), sum);
+      }
+      hn::StoreU(hn::Sub(hn::Add(at(lines.own.low), wide), sum), d, luma + i);
+      hn::StoreU(sum, d, chroma.data() + i);
     }
-    hn::StoreU(hn::Div(sum, total), d, &chroma[i]);
   });
 }
 
-void blend_combs(const CombLines& lines, const CombEvidence& evidence, std::span<float> chroma) {
+void blend_combs(const CombLines& HWY_RESTRICT lines, const CombEvidence& HWY_RESTRICT evidence,
+                 std::span<float> chroma, float* luma) {
   if (lines.swung != nullptr) {
-    blend<true>(lines, evidence, chroma);
+    blend<true>(lines, evidence, chroma, luma);
   } else {
-    blend<false>(lines, evidence, chroma);
+    blend<false>(lines, evidence, chroma, luma);
   }
 }
 
@@ -99,8 +139,8 @@ void gather_evidence(const CombLines& lines, std::size_t count, const CombEviden
   HWY_DYNAMIC_DISPATCH(gather_evidence)(lines, count, out);
 }
 
-void blend_combs(const CombLines& lines, const CombEvidence& evidence, std::span<float> chroma) {
-  HWY_DYNAMIC_DISPATCH(blend_combs)(lines, evidence, chroma);
+void blend_combs(const CombLines& lines, const CombEvidence& evidence, std::span<float> chroma, float* luma) {
+  HWY_DYNAMIC_DISPATCH(blend_combs)(lines, evidence, chroma, luma);
 }
 
 }  // namespace cvbs

@@ -18,7 +18,8 @@ struct CombLines {
   float luma_leak = 0;           ///< The part of vertical luma detail that combing fails to cancel.
 };
 
-/// Signs, sample by sample, that each way of finding chroma would go wrong.
+/// Signs that each way of finding chroma would go wrong. Each value is the sum for a pair of samples, which has both
+/// phases of the subcarrier in it.
 struct CombEvidence {
   float* left_above;  ///< What combing with the line above leaves in the chroma band.
   float* left_below;
@@ -27,11 +28,11 @@ struct CombEvidence {
   float* detail;  ///< The line's own energy beside the subcarrier.
 };
 
-inline constexpr int evidence_reach = 8;
-
+/// For `count` samples.
 void gather_evidence(const CombLines& lines, std::size_t count, const CombEvidence& out);
 
-/// Blends the candidates by the inverse square of their likely error. Reads evidence_reach beyond each end.
-void blend_combs(const CombLines& lines, const CombEvidence& evidence, std::span<float> chroma);
+/// Blends the candidates by the inverse square of their likely error; luma is the rest of the line. Uses two values of
+/// evidence beyond each end.
+void blend_combs(const CombLines& lines, const CombEvidence& evidence, std::span<float> chroma, float* luma);
 
 }  // namespace cvbs

@@ -105,7 +105,7 @@ const float* Decoder::chroma_of(const FrameView& frame, int line) {
     return comb_.notched(frame, line);
   }
   const float* chroma = comb_.combed(frame, line);
-  return held_.empty() ? chroma : frame_comb_.combed(line, chroma, comb_.detail());
+  return held_.empty() ? chroma : frame_comb_.combed(line, chroma, comb_.detail(frame, line));
 }
 
 void Decoder::decode_line(const FrameView& frame, int line, int row) {
@@ -135,8 +135,12 @@ void Decoder::decode_line(const FrameView& frame, int line, int row) {
 
   const float* luma = frame.read(line, span);
   if (chroma != nullptr && format().signal == Signal::composite) {
-    subtract(luma, chroma, luma_.span());
-    luma = luma_.data();
+    if (settings_.comb == Comb::two_d && held_.empty()) {
+      luma = comb_.luma();
+    } else {
+      subtract(luma, chroma, luma_.span());
+      luma = luma_.data();
+    }
   }
   writer_.write(0, row, sampler_.luma(luma, note, {to_white, -standard.setup * to_white}));
 }

@@ -35,11 +35,4 @@ const float* FrameView::read(int line, LineSpan span, int channel) const {
          Row::margin;
 }
 
-Carrier rotation(Carrier from, Carrier to, bool invert_v) {
-  if (invert_v) {
-    return {0.5 - from.phase_cycles - to.phase_cycles, -from.cycles_per_sample - to.cycles_per_sample};
-  }
-  return {to.phase_cycles - from.phase_cycles, to.cycles_per_sample - from.cycles_per_sample};
-}
-
 }  // namespace cvbs

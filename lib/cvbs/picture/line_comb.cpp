@@ -5,8 +5,6 @@
 namespace cvbs {
 namespace {
 
-constexpr int band_lead = 16;  // Covers evidence_reach, a neighbour's offset and the quadrature filter.
-
 bool can_be_combed_with(const FrameView& frame, int line) {
   if (!frame.has_colour(line)) {
     return false;
@@ -28,11 +26,17 @@ int coloured_neighbour(const FrameView& frame, int line, int step) {
 }  // namespace
 
 LineComb::LineComb(const Standard& standard, LineSpan span)
-    : pal_(standard.alternates_v), span_(span), difference_(span.count), swung_(span.count), chroma_(span.count) {
+    : pal_(standard.alternates_v),
+      span_(span),
+      line_samples_(static_cast<std::size_t>(standard.line_samples())),
+      difference_(span.count),
+      swung_(span.count),
+      chroma_(span.count),
+      luma_(span.count) {
   const Row blank(span.count);
-  split_.fill({0, blank, blank, blank});
+  split_.assign(pal_ ? 5 : 3, {0, blank, blank, blank});
   turned_.fill({0, blank, blank, blank});
-  evidence_.fill(blank);
+  evidence_.fill(Row(span.count / 2));
 }
 
 void LineComb::forget() {
@@ -45,42 +49,43 @@ const LineComb::SplitLine& LineComb::bands_of(const FrameView& frame, int line) 
   SplitLine& split = split_[line % split_.size()];
   if (split.line != line) {
     split.line = line;
-    split_bands(frame.read(line, span_) - band_lead, span_.count + 2 * band_lead,
-                {split.low.data() - band_lead, split.wide.data() - band_lead, split.narrow.data() - band_lead});
+    split_bands(frame.read(line, span_), span_.count, line_samples_,
+                {split.low.data(), split.wide.data(), split.narrow.data()});
   }
   return split;
 }
 
-std::pair<BandView, Carrier> LineComb::neighbour(const FrameView& frame, int line, int other, int lead) {
+[[gnu::always_inline]] inline std::pair<BandView, Carrier> LineComb::neighbour(const FrameView& frame, int line,
+                                                                               int other) {
   const std::int64_t first = frame.first_sample(line, span_);
   const std::int64_t other_first = first + round_int(frame.note(other).zero_h - frame.note(line).zero_h);
   const std::int64_t shift = other_first - frame.first_sample(other, span_);
   const SplitLine& split = bands_of(frame, other);
   const bool invert_v = frame.note(line).is(LineNote::v_inverted) != frame.note(other).is(LineNote::v_inverted);
   return {{split.low.data() + shift, split.wide.data() + shift, split.narrow.data() + shift},
-          rotation(frame.carrier(other, other_first - lead), frame.carrier(line, first - lead), invert_v)};
+          rotation(frame.carrier(other, other_first), frame.carrier(line, first), invert_v)};
 }
 
-BandView LineComb::opposed(const FrameView& frame, int line, int other, SplitLine& turned, float& luma_leak) {
-  const auto [bands, theta] = neighbour(frame, line, other, evidence_reach);
+[[gnu::always_inline]] inline BandView LineComb::opposed(const FrameView& frame, int line, int other, SplitLine& turned,
+                                                         float& luma_leak) {
+  const auto [bands, theta] = neighbour(frame, line, other);
   if (are_opposite(theta)) {
     return bands;
   }
 
   luma_leak =
       std::max(luma_leak, static_cast<float>(std::min(1.0, 3 * std::abs(wrap_cycles(theta.phase_cycles - 0.5)))));
-  rotate_chroma(bands.wide - evidence_reach, theta, -1, nullptr, turned.wide.widened(evidence_reach));
-  rotate_chroma(bands.narrow - evidence_reach, theta, -1, nullptr, turned.narrow.widened(evidence_reach));
+  rotate_chroma(bands.wide, theta, -1, nullptr, turned.wide.span());
+  rotate_chroma(bands.narrow, theta, -1, nullptr, turned.narrow.span());
   return {bands.low, turned.wide.data(), turned.narrow.data()};
 }
 
 const float* LineComb::swung(const FrameView& frame, int line, int above, int below) {
-  const auto [upper, upper_theta] = neighbour(frame, line, above, 0);
-  const auto [lower, lower_theta] = neighbour(frame, line, below, 0);
+  const auto [upper, upper_theta] = neighbour(frame, line, above);
+  const auto [lower, lower_theta] = neighbour(frame, line, below);
   // At the standard's phases the two lines are opposite, so one turn serves both.
   if (are_opposite(rotation(upper_theta, lower_theta, false))) {
-    const auto difference = difference_.widened(evidence_reach);
-    subtract(upper.narrow - evidence_reach, lower.narrow - evidence_reach, difference);
+    subtract(upper.narrow, lower.narrow, difference_.span());
     rotate_chroma(difference_.data(), upper_theta, 0.5F, nullptr, swung_.span());
   } else {
     rotate_chroma(upper.narrow, upper_theta, 0.5F, nullptr, swung_.span());
@@ -96,6 +101,12 @@ bool LineComb::are_opposite(Carrier theta) const {
          std::abs(off_at_start + theta.cycles_per_sample * span_.count) < close_cycles;
 }
 
+const float* LineComb::detail(const FrameView& frame, int line) {
+  const SplitLine& own = bands_of(frame, line);
+  subtract(own.wide.data(), own.narrow.data(), difference_.span());
+  return difference_.data();
+}
+
 const float* LineComb::combed(const FrameView& frame, int line) {
   const int step = pal_ ? 2 : 1;
   const SplitLine& own = bands_of(frame, line);
@@ -106,16 +117,10 @@ const float* LineComb::combed(const FrameView& frame, int line) {
     lines.swung = swung(frame, line, coloured_neighbour(frame, line, -1), coloured_neighbour(frame, line, 1));
   }
 
-  const auto evidence_from = [&](int offset) {
-    return CombEvidence{evidence_[0].data() + offset, evidence_[1].data() + offset, evidence_[2].data() + offset,
-                        evidence_[3].data() + offset, evidence_[4].data() + offset};
-  };
-  const auto earlier = [](const BandView& bands) {
-    return BandView{bands.low - evidence_reach, bands.wide - evidence_reach, bands.narrow - evidence_reach};
-  };
-  gather_evidence({earlier(lines.own), earlier(lines.above), earlier(lines.below)}, span_.count + 2 * evidence_reach,
-                  evidence_from(-evidence_reach));
-  blend_combs(lines, evidence_from(0), chroma_.span());
+  const CombEvidence evidence{evidence_[0].data(), evidence_[1].data(), evidence_[2].data(), evidence_[3].data(),
+                              evidence_[4].data()};
+  gather_evidence(lines, span_.count, evidence);
+  blend_combs(lines, evidence, chroma_.span(), luma_.data());
   return chroma_.data();
 }
 

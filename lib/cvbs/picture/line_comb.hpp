@@ -21,8 +21,11 @@ class LineComb {
   const float* notched(const FrameView& frame, int line) { return bands_of(frame, line).narrow.data(); }
   const float* combed(const FrameView& frame, int line);
 
-  /// The last combed line's energy beside the subcarrier, which is about as large as the comb's errors.
-  [[nodiscard]] const float* detail() const { return evidence_[4].data(); }
+  /// What combed() left of its line.
+  [[nodiscard]] const float* luma() const { return luma_.data(); }
+
+  /// What the line has beside the subcarrier, which is about as large as the comb's errors.
+  const float* detail(const FrameView& frame, int line);
 
  private:
   struct SplitLine {
@@ -31,21 +34,22 @@ class LineComb {
   };
 
   const SplitLine& bands_of(const FrameView& frame, int line);
-  /// A neighbour's bands, lined up with this line's samples, and the θ that takes its chroma to this line's carrier
-  /// from `lead` samples before the span.
-  std::pair<BandView, Carrier> neighbour(const FrameView& frame, int line, int other, int lead);
+  /// A neighbour's bands, lined up with this line's samples, and the θ that takes its chroma to this line's carrier.
+  std::pair<BandView, Carrier> neighbour(const FrameView& frame, int line, int other);
   BandView opposed(const FrameView& frame, int line, int other, SplitLine& turned, float& luma_leak);
   const float* swung(const FrameView& frame, int line, int above, int below);
   [[nodiscard]] bool are_opposite(Carrier theta) const;
 
   bool pal_;
   LineSpan span_;
-  std::array<SplitLine, 5> split_;
+  std::size_t line_samples_;
+  std::vector<SplitLine> split_;
   std::array<SplitLine, 2> turned_;
   std::array<Row, 5> evidence_;
   Row difference_;
   Row swung_;
   Row chroma_;
+  Row luma_;
 };
 
 }  // namespace cvbs

@@ -16,22 +16,22 @@ LineSampler::LineSampler(const Standard& standard, int chroma_step)
       first_clock_(standard.scan.first_active_clock),
       chroma_step_(chroma_step),
       // The sidebands above digital video's own limit are weak, so the luma filter is spent on a flat passband.
-      luma_filter_({.taps = 12, .phase_bits = 7, .cutoff = std::min(0.5, 0.6 / clock_samples_), .kaiser_beta = 5.4}),
+      luma_filter_({.taps = 12, .phase_bits = 7, .cutoff = std::min(0.5, 0.6 / clock_samples_), .kaiser_beta = 5.4},
+                   clock_samples_),
       component_filter_(interpolator_for_step(clock_samples_ * chroma_step, 8)),
-      chroma_filter_(interpolator_for_step(clock_samples_ * chroma_step / 2, 6)),
-      even_(span_.count / 2),
-      odd_(span_.count / 2),
+      demodulator_(clock_samples_ * chroma_step, standard.scan.active_clocks / chroma_step),
       luma_(standard.scan.active_clocks),
       cb_(standard.scan.active_clocks / chroma_step),
       cr_(cb_) {}
 
 Positions LineSampler::positions(const LineNote& note, int clocks) const {
-  return {note.zero_h - std::floor(note.zero_h) - span_.offset + first_clock_ * clock_samples_,
+  return {note.zero_h - static_cast<double>(floor_int(note.zero_h)) - span_.offset + first_clock_ * clock_samples_,
           clocks * clock_samples_};
 }
 
 std::span<const float> LineSampler::luma(const float* samples, const LineNote& note, Levels levels) {
-  luma_filter_.resample({samples, static_cast<std::size_t>(span_.count)}, positions(note, 1), luma_.span(), levels);
+  luma_filter_.resample({samples, static_cast<std::size_t>(span_.count)}, positions(note, 1).first, luma_.span(),
+                        levels);
   return luma_.span();
 }
 
@@ -42,15 +42,9 @@ std::span<const float> LineSampler::component(const float* samples, const LineNo
 }
 
 std::array<std::span<const float>, 2> LineSampler::demodulate(const float* chroma, const LineNote& note,
-                                                              const Colour& colour) {
-  split_quadrature(chroma, even_.span(), odd_.data());
-  const Positions at = positions(note, chroma_step_);
-  chroma_filter_.resample(even_.span(), {at.first / 2, at.step / 2}, cb_.span());
-  chroma_filter_.resample(odd_.span(), {(at.first - 1) / 2, at.step / 2}, cr_.span());
-  // What is left of the subcarrier once a quarter cycle a sample has been taken out.
-  const double drift = colour.carrier.cycles_per_sample - 0.25;
-  turn_to_uv({colour.carrier.phase_cycles + drift * at.first, drift * at.step}, colour.cb_gain, colour.cr_gain,
-             cb_.span(), cr_.data());
+                                                              const Demodulator::Colour& colour) {
+  demodulator_.demodulate({chroma, static_cast<std::size_t>(span_.count)}, positions(note, chroma_step_).first, colour,
+                          cb_, cr_);
   return {cb_.span(), cr_.span()};
 }
 

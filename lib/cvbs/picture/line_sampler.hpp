@@ -1,7 +1,6 @@
 #pragma once
 
-#include "cvbs/dsp/interpolator.hpp"
-#include "cvbs/dsp/row.hpp"
+#include "cvbs/picture/demodulator.hpp"
 #include "cvbs/picture/frame_view.hpp"
 
 namespace cvbs {
@@ -13,12 +12,6 @@ Interpolator interpolator_for_step(double step, int taps_per_output);
 /// it does when the patent's delayed H pulse resets the divider.
 class LineSampler {
  public:
-  struct Colour {
-    Carrier carrier;  ///< From the span's first sample.
-    float cb_gain;
-    float cr_gain;
-  };
-
   LineSampler(const Standard& standard, int chroma_step);
 
   /// The samples that the others need.
@@ -27,7 +20,8 @@ class LineSampler {
   // Each result is valid until the same method is called again.
   std::span<const float> luma(const float* samples, const LineNote& note, Levels levels);
   std::span<const float> component(const float* samples, const LineNote& note, float gain);
-  std::array<std::span<const float>, 2> demodulate(const float* chroma, const LineNote& note, const Colour& colour);
+  std::array<std::span<const float>, 2> demodulate(const float* chroma, const LineNote& note,
+                                                   const Demodulator::Colour& colour);
 
  private:
   [[nodiscard]] Positions positions(const LineNote& note, int clocks) const;
@@ -36,8 +30,10 @@ class LineSampler {
   double clock_samples_;
   int first_clock_;
   int chroma_step_;
-  Interpolator luma_filter_, component_filter_, chroma_filter_;
-  Row even_, odd_, luma_, cb_, cr_;
+  SteadyResampler luma_filter_;
+  Interpolator component_filter_;
+  Demodulator demodulator_;
+  Row luma_, cb_, cr_;
 };
 
 }  // namespace cvbs

@@ -66,7 +66,7 @@ void PictureWriter::store(int coding_plane, std::span<const float> values, std::
 
 void PictureWriter::write(int plane, int row, std::span<const float> values) {
   if (keeps_floats(plane)) {
-    std::ranges::copy(values, float_row(plane, row).begin());
+    copy_samples(values, float_row(plane, row).data());
   } else {
     store(plane, values, planes_.row(plane, row));
   }

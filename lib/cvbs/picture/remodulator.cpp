@@ -70,7 +70,7 @@ Block Remodulator::apply(const FrameView& frame, Notes wanted) {
     }
     if (!draft.owner) {
       draft = Draft(result.samples.size());
-      std::ranges::copy(result.samples, draft.samples.begin());
+      copy_samples(result.samples, draft.samples.data());
     }
     turn_line(frame, line, theta, draft.samples.subspan(first * format_.channels()));
   }

@@ -85,6 +85,9 @@ constexpr auto standards = std::to_array<Standard>({
 
 bool within(int line, int first, int last) { return line >= first && line <= last; }
 
+/// Of a number that is not negative.
+double fraction_of(double x) { return x - static_cast<double>(static_cast<std::int64_t>(x)); }
+
 /// Bruch blanking (BT.1700 part B) starts and ends every field's bursts on the same V phase.
 bool bruch_blanked(bool odd_frame, int line) {
   return odd_frame ? line <= 5 || within(line, 311, 319) || line >= 623
@@ -112,22 +115,15 @@ bool Scan::is_picture_line(int line) const {
          within(line, first_picture_line[1], last_picture_line[1]);
 }
 
-int Scan::wrap_line(std::int64_t line) const { return static_cast<int>(((line - 1) % lines + lines) % lines) + 1; }
-
-int Scan::lines_between(int from, int to) const { return wrap_line(to - from + lines / 2 + 1) - 1 - lines / 2; }
-
 Fraction Standard::grid_rate() const {
   const std::int64_t numerator = std::int64_t{frame_samples} * scan.frame_rate.numerator;
   const std::int64_t common = std::gcd(numerator, scan.frame_rate.denominator);
   return {static_cast<int>(numerator / common), static_cast<int>(scan.frame_rate.denominator / common)};
 }
 
-int Standard::line_start(int line) const { return static_cast<int>(std::ceil(zero_h(line) - 1e-6)); }
-
 double Standard::phase_cycles(std::int64_t frame, int line) const {
   const auto frames = static_cast<double>(colour_frames > 0 ? frame % colour_frames : frame);
-  const double cycles = frames * std::fmod(cycles_per_line() * scan.lines, 1.0) + (line - 1) * cycles_per_line();
-  return cycles - std::floor(cycles);
+  return fraction_of(frames * fraction_of(cycles_per_line() * scan.lines) + (line - 1) * cycles_per_line());
 }
 
 bool Standard::v_inverted(std::int64_t frame, int line) const { return alternates_v && (frame + line - 1) % 2 != 0; }

@@ -45,10 +45,16 @@ struct Scan {
   int first_active_clock;
   int active_clocks;
 
-  [[nodiscard]] double line_rate_hz() const { return frame_rate.value() * lines; }
-  [[nodiscard]] double line_us() const { return 1e6 / line_rate_hz(); }
+  /// Worked out once from the above, because every line needs them.
+  struct Derived {
+    double line_rate_hz, line_us, clock_us;
+  } derived{frame_rate.value() * lines, 1e6 / (frame_rate.value() * lines),
+            1e6 / (frame_rate.value() * lines) / clocks_per_line};
+
+  [[nodiscard]] constexpr double line_rate_hz() const { return derived.line_rate_hz; }
+  [[nodiscard]] constexpr double line_us() const { return derived.line_us; }
   [[nodiscard]] double frame_ns() const { return 1e9 / frame_rate.value(); }
-  [[nodiscard]] double clock_us() const { return line_us() / clocks_per_line; }
+  [[nodiscard]] double clock_us() const { return derived.clock_us; }
   [[nodiscard]] Interval active() const;
   /// The line that opens field 0 or 1. A progressive source's second picture starts where its rows pair with the
   /// first's.
@@ -56,9 +62,15 @@ struct Scan {
   [[nodiscard]] int field_of(int line, bool progressive = false) const;
   [[nodiscard]] bool is_picture_line(int line) const;
   /// Any count of lines, brought into 1..lines.
-  [[nodiscard]] int wrap_line(std::int64_t line) const;
+  [[nodiscard]] int wrap_line(std::int64_t line) const {
+    line += line < 1 ? lines : 0;
+    line -= line > lines ? lines : 0;
+    return static_cast<int>(line >= 1 && line <= lines ? line : ((line - 1) % lines + lines) % lines + 1);
+  }
   /// From one line number to another, the short way round the frame.
-  [[nodiscard]] int lines_between(int from, int to) const;
+  [[nodiscard]] int lines_between(int from, int to) const {
+    return wrap_line(to - from + lines / 2 + 1) - 1 - lines / 2;
+  }
 };
 
 enum class StandardId { automatic, ntsc, ntsc_j, pal, pal_m, pal_n, pal_60, ntsc_443, hd_1125 };
@@ -91,15 +103,20 @@ struct Standard {
   int burst_cycles;
   Interval burst_gate;  ///< Where every variant of the standard has its burst at full height.
 
+  struct Derived {
+    double line_samples, samples_per_us, cycles_per_line;
+  } derived{1.0 * frame_samples / scan.lines, 1.0 * frame_samples / scan.lines / scan.line_us(),
+            subcarrier_hz / scan.line_rate_hz()};
+
   [[nodiscard]] const char* name() const { return name_of(id); }
   [[nodiscard]] Fraction grid_rate() const;
-  [[nodiscard]] double line_samples() const { return static_cast<double>(frame_samples) / scan.lines; }
-  [[nodiscard]] double samples_per_us() const { return line_samples() / scan.line_us(); }
-  [[nodiscard]] double cycles_per_line() const { return subcarrier_hz / scan.line_rate_hz(); }
+  [[nodiscard]] double line_samples() const { return derived.line_samples; }
+  [[nodiscard]] double samples_per_us() const { return derived.samples_per_us; }
+  [[nodiscard]] double cycles_per_line() const { return derived.cycles_per_line; }
   /// Where a line's 0H belongs, in samples from the frame's first.
   [[nodiscard]] double zero_h(int line) const { return first_zero_h + (line - 1) * line_samples(); }
   /// The first sample at or after that. Line `lines + 1` gives the frame's length.
-  [[nodiscard]] int line_start(int line) const;
+  [[nodiscard]] int line_start(int line) const { return static_cast<int>(zero_h(line) + (1 - 1e-6)); }
   /// Subcarrier phase of the grid's samples, modulo a quarter cycle.
   [[nodiscard]] double sample_phase_cycles() const { return -first_zero_h / 4; }
   /// Subcarrier phase at 0H, at SC-H 0. Frames count from 0 at colour field 1.

@@ -14,6 +14,15 @@ bool FieldCounter::count(Half first, Half second, bool equalising, bool upset) {
   return see(second) || in_first;
 }
 
+bool FieldCounter::is_watching() const {
+  constexpr int margin_lines = field_length_range + 8;
+  const auto is_near = [&](int field) {
+    return std::abs(scan_->lines_between(number_, scan_->vertical_line[field])) <= margin_lines;
+  };
+  return !numbered_ || upset_ || low_run_ != 0 || !last_ || half_lines_ - last_->half_line > scan_->lines ||
+         is_near(0) || is_near(1);
+}
+
 void FieldCounter::expect(Vertical first, bool progressive) {
   const int field = !progressive && first.mid_line() ? 1 : 0;
   number_ = scan_->wrap_line(scan_->vertical_line[field] - first.half_line / 2 - 1);

@@ -27,6 +27,8 @@ class FieldCounter {
   /// Starts a fresh counter so that it will agree with what a look ahead found.
   void expect(Vertical first, bool progressive);
 
+  /// False where a vertical sync that began in the next line would not be believed anyway.
+  [[nodiscard]] bool is_watching() const;
   [[nodiscard]] int number() const { return number_; }
   [[nodiscard]] bool numbered() const { return numbered_; }
   [[nodiscard]] bool progressive() const { return progressive_; }

@@ -1,7 +1,5 @@
 #include "cvbs/sync/pulse_meter.hpp"
 
-#include <utility>
-
 #include "cvbs/dsp/shapes.hpp"
 
 namespace cvbs {
@@ -23,14 +21,15 @@ const Gating& gating_of(const Scan& scan) { return scan.tri_level ? tri_level : 
 
 /// Where the cubic through (−1, a), (0, b), (1, c), (2, d) crosses zero between b and c.
 double cubic_zero(double a, double b, double c, double d) {
-  const double c1 = c - a / 3 - b / 2 - d / 6;
+  constexpr double sixth = 1.0 / 6;
+  const double c1 = c - a * (2 * sixth) - b / 2 - d * sixth;
   const double c2 = (a + c) / 2 - b;
-  const double c3 = (d - a) / 6 + (b - c) / 2;
+  const double c3 = (d - a) * sixth + (b - c) / 2;
   const double straight = b / (b - c);
-  double x = straight;
-  for (int round = 0; round < 2; ++round) {
-    x -= (b + x * (c1 + x * (c2 + x * c3))) / (c1 + x * (2 * c2 + 3 * x * c3));
-  }
+  // One step of Halley's method.
+  const double value = b + straight * (c1 + straight * (c2 + straight * c3));
+  const double slope = c1 + straight * (2 * c2 + 3 * straight * c3);
+  const double x = straight - value * slope / (slope * slope - value * (c2 + 3 * straight * c3));
   return x >= 0 && x <= 1 ? x : straight;
 }
 
@@ -81,15 +80,15 @@ float PulseMeter::porch(const SampleWindow& window, double edge, int channel) co
   return porch_.gate.at(window, edge + porch_.offset, channel);
 }
 
-PulseMeter::Shape PulseMeter::shape_at(const float* zero_h, const SyncLevels& levels, double stretch) const {
-  const auto level = [&](const PlacedGate& placed) {
-    return placed.gate.over(zero_h + round_int(placed.offset * stretch));
+[[gnu::always_inline]] inline PulseMeter::Shape PulseMeter::shape_at(const float* zero_h, const SyncLevels& levels,
+                                                                     double stretch) const {
+  const auto terms = [&](const PlacedGate& placed) {
+    return placed.gate.terms(zero_h + round_int(placed.offset * stretch));
   };
+  std::array<float, 4> gated;
+  four_dots({terms(front_), terms(early_), terms(late_), terms(porch_)}, gated);
+  const auto [front, early, late, porch] = gated;
   const auto height = static_cast<float>(levels.height);
-  const float front = level(front_);
-  const float early = level(early_);
-  const float late = level(late_);
-  const float porch = level(porch_);
 
   Shape shape{PulseKind::horizontal, early, porch, 0, true};
   if (tri_level_) {
@@ -121,24 +120,21 @@ PulseMeter::Shape PulseMeter::shape_at(const float* zero_h, const SyncLevels& le
   return shape;
 }
 
-std::optional<double> PulseMeter::crossing(const float* from, float threshold, const Gate& filter) const {
+[[gnu::always_inline]] inline std::optional<double> PulseMeter::crossing(const float* from, float threshold,
+                                                                         const Gate& filter) const {
+  std::array<float, 4> levels;
   // Positive before the edge, negative after it.
-  const auto side = [&](int at) { return (filter.over(from + at) - threshold) * (tri_level_ ? -1.0 : 1.0); };
+  const auto side = [&](int place) { return (levels[place] - threshold) * (tri_level_ ? -1.0 : 1.0); };
   int at = 0;
-  int steps = 0;
-  double here = side(0);
-  double next = side(1);
-  while (!(here > 0 && next <= 0)) {
-    if (++steps > capture_range_ + 1) {
-      return std::nullopt;
+  for (int steps = 0; steps <= capture_range_ + 1; ++steps) {
+    const float* here = from + at;
+    four_dots({filter.terms(here - 1), filter.terms(here), filter.terms(here + 1), filter.terms(here + 2)}, levels);
+    if (side(1) > 0 && side(2) <= 0) {
+      return at + cubic_zero(side(0), side(1), side(2), side(3));
     }
-    if (next > 0) {
-      here = std::exchange(next, side(++at + 1));
-    } else {
-      next = std::exchange(here, side(--at));
-    }
+    at += side(2) > 0 ? 1 : -1;
   }
-  return at + cubic_zero(side(at - 1), here, next, side(at + 2));
+  return std::nullopt;
 }
 
 Pulse PulseMeter::measure(const SampleWindow& window, double expected, const SyncLevels& levels, double stretch) const {

@@ -192,7 +192,11 @@ void SyncSeparator::learn_levels(const Pulse& pulse) {
 
 void SyncSeparator::number_line(const SampleWindow& window) {
   const SyncLine& line = last();
+  const bool ordinary = line.pulse.kind == PulseKind::horizontal && !line.jumped && !counter_.is_watching();
   const auto half_at = [&](double part) {
+    if (ordinary) {
+      return FieldCounter::Half::high;
+    }
     const double position = line.position + part * line.period;
     if (!line.locked || !window.covers(position - line.period / 4 - 2, position)) {
       return FieldCounter::Half::unknown;

@@ -1,0 +1,26 @@
+// Resampling with one output in each lane, for steps near a whole number of samples.
+#pragma once
+
+#include "cvbs/dsp/kernels.hpp"
+#include "cvbs/dsp/polyphase_kernel.hpp"
+
+namespace cvbs {
+
+/// In samples.
+inline constexpr int widest_band = 32;
+
+/// Makes runs of widest_vector outputs, and may overrun both spans by three such runs. A run's first position picks a
+/// row of `taps` × widest_vector weights, and out[n] = gain × Σ row[k][n] × in[first + n + k] + offset. If the job is
+/// paired, k steps by two samples.
+void banded(const PolyphaseJob& job, const float* in, std::span<float> out);
+
+inline constexpr std::size_t halving_run = 32;
+inline constexpr int halving_taps = 16;
+/// Samples that halve() reads beyond the last tap.
+inline constexpr int halving_overrun = 20;
+
+/// polyphase() for a job of halving_taps whose step is so near 2 that the weights may be taken to change evenly through
+/// each run of outputs. There is at least one run.
+void halve(const PolyphaseJob& job, const float* in, std::span<float> out);
+
+}  // namespace cvbs

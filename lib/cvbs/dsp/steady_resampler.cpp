@@ -1,0 +1,44 @@
+#include "cvbs/dsp/steady_resampler.hpp"
+
+#include "cvbs/dsp/shapes.hpp"
+
+namespace cvbs {
+
+SteadyResampler::SteadyResampler(const Interpolator::Design& design, double step) : interpolator_(design), step_(step) {
+  const PolyphaseJob job = interpolator_.job_for({0, step}, {});
+  const int ways = job.paired ? 2 : 1;
+  const int positions = static_cast<int>(widest_vector) / ways;
+  const double slip = (positions - 1) * (step / ways - 1);
+  lead_ = static_cast<int>(ceil_int(std::max(0.0, -slip)));
+  band_ = job.taps / ways + static_cast<int>(ceil_int(std::abs(slip)));
+  if (band_ * ways > widest_band) {
+    return;
+  }
+
+  const std::size_t rows = std::size_t{1} * ways << job.phase_bits;
+  table_.resize(rows * band_ * widest_vector);
+  for (std::size_t row = 0; row < rows; ++row) {
+    const std::uint64_t first_q32 = (2 * row + 1) << (31 - job.phase_bits);
+    for (int position = 0; position < positions; ++position) {
+      const std::uint64_t place_q32 = first_q32 + position * job.step_q32;
+      const auto first_tap = static_cast<std::int64_t>((place_q32 >> 32U) - (first_q32 >> 32U)) - position + lead_;
+      for (int tap = 0; tap < job.taps; ++tap) {
+        table_[(row * band_ + first_tap + tap / ways) * widest_vector + position * ways + tap % ways] =
+            job.row_at(place_q32)[tap];
+      }
+    }
+  }
+}
+
+void SteadyResampler::resample(std::span<const float> in, double first, std::span<float> out, Levels levels) const {
+  if (table_.empty()) {
+    return interpolator_.resample(in, {first, step_}, out, levels);
+  }
+  interpolator_.check_reach(in.size(), {first, step_}, out.size());
+  PolyphaseJob job = interpolator_.job_for({first, step_}, levels);
+  job.table = table_.data();
+  job.taps = band_;
+  banded(job, in.data() - std::ptrdiff_t{lead_} * (job.paired ? 2 : 1), out);
+}
+
+}  // namespace cvbs

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "cvbs/dsp/banded_kernel.hpp"
+#include "cvbs/dsp/interpolator.hpp"
+
+namespace cvbs {
+
+/// An Interpolator whose step never changes. Where the step is near one sample for each output, neighbouring outputs
+/// read nearly the same samples, so their weights are laid side by side and a whole vector is made at once.
+class SteadyResampler {
+ public:
+  SteadyResampler(const Interpolator::Design& design, double step);
+
+  [[nodiscard]] int reach() const { return interpolator_.reach(); }
+
+  /// As Interpolator::resample(), but both spans must lie in Rows: they are overrun.
+  void resample(std::span<const float> in, double first, std::span<float> out, Levels levels = {}) const;
+
+ private:
+  Interpolator interpolator_;
+  double step_;
+  int lead_ = 0;  ///< Taps before the first lane's own, for later lanes that have fallen behind it.
+  int band_ = 0;
+  AlignedFloats table_;
+};
+
+}  // namespace cvbs

@@ -1,0 +1,181 @@
+// The colour decoder's SIMD kernels against plain loops.
+#include "cvbs/picture/comb_kernels.hpp"
+#include "cvbs/picture/demodulator.hpp"
+#include "cvbs/picture/motion_kernels.hpp"
+#include "kernel_fixture.hpp"
+
+namespace cvbs::test {
+namespace {
+
+TEST_P(Kernel, DemodulatorFindsUAndV) {
+  Row chroma(6 * count);
+  for (int i = 0; i < static_cast<int>(chroma.size()); ++i) {
+    chroma.data()[i] = static_cast<float>(0.3 * std::sin(radians_at(i)) - 0.0004 * i * std::cos(radians_at(i)));
+  }
+  for (const double step : {1.06, 2.12, 2.63, 5.25}) {
+    Demodulator(step, count).demodulate(chroma.span(), 23.4, {carrier, 2, -1}, out_, other_);
+    EXPECT_TRUE(matches(
+        out_, [](int) { return 0.6; }, 2e-3))
+        << step;
+    EXPECT_TRUE(matches(
+        other_, [&](int i) { return 0.0004 * (23.4 + step * i); }, 2e-3))
+        << step;
+  }
+}
+
+TEST_P(Kernel, SplitBands) {
+  Row low(count);
+  split_bands(a_, count, 0, {low.data(), out_.data(), other_.data()});
+  EXPECT_TRUE(matches(low, [&](int i) { return a_[i] - out_.data()[i]; }));
+
+  // Each band is a fixed filter, whose taps an impulse shows.
+  Row impulse(count);
+  impulse.data()[band_split_reach] = 1;
+  std::array taps{Row(count), Row(count)};
+  split_bands(impulse.data(), count, 0, {low.data(), taps[0].data(), taps[1].data()});
+  for (const int band : {0, 1}) {
+    const auto gain = [&](const std::function<double(int)>& signal) {
+      double sum = 0;
+      for (int tap = -band_split_reach; tap <= band_split_reach; ++tap) {
+        sum += taps.at(band).data()[band_split_reach + tap] * signal(-tap);
+      }
+      return sum;
+    };
+    EXPECT_TRUE(matches(band == 0 ? out_ : other_, [&](int i) { return gain([&](int at) { return a_[i + at]; }); }));
+    EXPECT_NEAR(gain([](int) { return 1; }), 0, 1e-3);
+    EXPECT_NEAR(gain([](int at) { return std::cos(radians_per_cycle * at / 4); }), 1, 1e-3);
+  }
+}
+
+TEST_P(Kernel, RotateChroma) {
+  const auto plain = [&](int i) {
+    const double quadrature = (9.0 * (a_[i + 1] - a_[i - 1]) + a_[i + 3] - a_[i - 3]) / 16;
+    return 0.5 * (a_[i] * std::cos(radians_at(i)) + quadrature * std::sin(radians_at(i)));
+  };
+  rotate_chroma(a_, carrier, 0.5F, nullptr, out_.span());
+  EXPECT_TRUE(matches(out_, plain, 1e-4));
+  rotate_chroma(a_, carrier, 0.5F, b_, out_.span());
+  EXPECT_TRUE(matches(
+      out_, [&](int i) { return b_[i] + plain(i); }, 1e-4));
+}
+
+TEST_P(Kernel, Modulate) {
+  modulate(a_, b_, c_, carrier, out_.span());
+  EXPECT_TRUE(matches(
+      out_, [&](int i) { return a_[i] + b_[i] * std::sin(radians_at(i)) + c_[i] * std::cos(radians_at(i)); }, 1e-4));
+}
+
+TEST_P(Kernel, TurnToUv) {
+  Row pairs(2 * count);
+  put_channel(b_row_.span(), 2, 0, pairs.span());
+  put_channel(c_row_.span(), 2, 1, pairs.span());
+  turn_to_uv(pairs.data(), carrier, 2, -0.5F, out_.span(), other_.data());
+  EXPECT_TRUE(matches(
+      out_, [&](int i) { return 2 * (b_[i] * std::sin(radians_at(i)) + c_[i] * std::cos(radians_at(i))); }, 1e-4));
+  EXPECT_TRUE(matches(
+      other_, [&](int i) { return -0.5 * (b_[i] * std::cos(radians_at(i)) - c_[i] * std::sin(radians_at(i))); }, 1e-4));
+}
+
+TEST_P(Kernel, GatherEvidence) {
+  const CombLines lines{{a_, a_ + 1, a_ + 2}, {b_, b_ + 1, b_ + 2}, {c_, c_ + 1, c_ + 2}};
+  std::vector rows(5, Row(count / 2));
+  gather_evidence(lines, count, {rows[0].data(), rows[1].data(), rows[2].data(), rows[3].data(), rows[4].data()});
+  const auto by_pairs = [](auto term) {
+    return [=](int pair) { return std::abs(term(2 * pair)) + std::abs(term(2 * pair + 1)); };
+  };
+  EXPECT_TRUE(matches(rows[0], by_pairs([&](int i) { return a_[i + 1] + b_[i + 1]; })));
+  EXPECT_TRUE(matches(rows[1], by_pairs([&](int i) { return a_[i + 1] + c_[i + 1]; })));
+  EXPECT_TRUE(matches(rows[2], by_pairs([&](int i) { return a_[i] - b_[i]; })));
+  EXPECT_TRUE(matches(rows[3], by_pairs([&](int i) { return a_[i] - c_[i]; })));
+  EXPECT_TRUE(matches(rows[4], by_pairs([&](int i) { return a_[i + 1] - a_[i + 2]; })));
+}
+
+double plain_blend(const CombLines& lines, const CombEvidence& evidence, int i) {
+  const auto envelope = [i](const float* row) { return double{row[i / 2 - 2]} + row[i / 2] + row[i / 2 + 2]; };
+  const double left_above = envelope(evidence.left_above);
+  const double left_below = envelope(evidence.left_below);
+  const double steps = envelope(evidence.step_above) + envelope(evidence.step_below);
+  const double detail = (lines.swung != nullptr ? 6.6 : 10) * envelope(evidence.detail);
+  const double leak = lines.luma_leak * detail;
+  const double narrowing =
+      leak + std::max(0.0, envelope(evidence.detail) - std::min(left_above, left_below) - 2 * steps);
+  double sum = 0;
+  double total = 0;
+  const auto add = [&](double candidate, double error) {
+    sum += candidate / std::pow(error + 6e-4, 2);
+    total += 1 / std::pow(error + 6e-4, 2);
+  };
+  add((lines.own.narrow[i] - lines.above.narrow[i]) / 2, left_above + envelope(evidence.step_above) + narrowing);
+  add((lines.own.narrow[i] - lines.below.narrow[i]) / 2, left_below + envelope(evidence.step_below) + narrowing);
+  add(lines.own.narrow[i], detail + 0.3 * std::min(left_above, left_below));
+  add(lines.own.wide[i] / 2 - (lines.above.wide[i] + lines.below.wide[i]) / 4,
+      2 * leak + 1.9 * steps + 0.2 * std::abs(left_above - left_below));
+  if (lines.swung != nullptr) {
+    add(lines.swung[i], narrowing + 0.27 * steps + 0.46 * (left_above + left_below));
+  }
+  return sum / total;
+}
+
+TEST_P(Kernel, CoarseLumaAndBlockDifference) {
+  coarse_luma(a_, out_.span());
+  EXPECT_TRUE(matches(out_, [&](int i) {
+    return (4 * a_[i] + 3 * (a_[i - 1] + a_[i + 1]) + 2 * (a_[i - 2] + a_[i + 2]) + a_[i - 3] + a_[i + 3]) / 16;
+  }));
+  double sum = 0;
+  for (int i = 0; i < 3 * 16; ++i) {
+    sum += std::abs(a_[i / 16 * 20 + i % 16] - b_[i / 16 * 20 + i % 16]);
+  }
+  EXPECT_NEAR(block_difference(a_, b_, 20, 3, 16), sum, 1e-4);
+}
+
+TEST_P(Kernel, BlendFrames) {
+  blend_frames(a_, a_ + 7, {{{b_, b_ + 7}, {c_, c_ + 7}}}, out_.span());
+  const auto plain = [&](int i) {
+    const auto size = [i](const float* row) {
+      return std::abs(row[i - 4]) + std::abs(row[i - 1]) + std::abs(row[i + 1]) + std::abs(row[i + 4]);
+    };
+    const auto distance = [i](const float* x, const float* y) {
+      return std::abs(x[i] - y[i]) + std::abs(x[i + 1] - y[i + 1]);
+    };
+    const float apart = distance(b_, c_);
+    const double b = std::pow(size(b_ + 7) + std::min(apart, distance(b_, a_)) + 1e-3, -2);
+    const double c = std::pow(size(c_ + 7) + std::min(apart, distance(c_, a_)) + 1e-3, -2);
+    const double a =
+        std::pow(size(a_ + 7) + std::max(0.0F, std::min(distance(b_, a_), distance(c_, a_)) - 2 * apart) + 2e-4, -2);
+    return (a * a_[i] + b * b_[i] + c * c_[i]) / (a + b + c);
+  };
+  EXPECT_TRUE(matches(out_, plain, 2e-3));
+}
+
+TEST_P(Kernel, BlendCombs) {
+  std::vector rows{random_row(count, 0), random_row(count, 0), random_row(count, 0), random_row(count, 0),
+                   random_row(count, 0)};
+  const CombEvidence evidence{rows[0].data(), rows[1].data(), rows[2].data(), rows[3].data(), rows[4].data()};
+  for (const float* swung : {static_cast<const float*>(nullptr), a_ + 9}) {
+    const CombLines lines{{a_, a_ + 1, a_ + 2}, {b_, b_ + 1, b_ + 2}, {c_, c_ + 1, c_ + 2}, swung, 0.1F};
+    blend_combs(lines, evidence, out_.span(), other_.data());
+    EXPECT_TRUE(matches(
+        out_, [&](int i) { return plain_blend(lines, evidence, i); }, 2e-3));
+    EXPECT_TRUE(matches(other_, [&](int i) { return a_[i] + a_[i + 1] - out_.data()[i]; }));
+  }
+
+  Row opposite(count);
+  scale(b_, -1, 0, opposite.span());
+  const BandView neighbour{a_, opposite.data(), opposite.data()};
+  blend_combs({{a_, b_, b_}, neighbour, neighbour, b_}, evidence, out_.span(), other_.data());
+  EXPECT_TRUE(matches(
+      out_, [&](int i) { return b_[i]; }, 2e-3));
+
+  for (const int sound : {0, 2}) {
+    rows[sound] = Row(count);
+  }
+  std::ranges::fill(rows[3].widened(2), 1.0F);  // The line below is another picture.
+  blend_combs({{a_, b_, b_}, {a_, c_, c_}, neighbour},
+              {rows[0].data(), rows[1].data(), rows[2].data(), rows[3].data(), rows[4].data()}, out_.span(),
+              other_.data());
+  EXPECT_TRUE(matches(
+      out_, [&](int i) { return (b_[i] - c_[i]) / 2; }, 2e-3));
+}
+
+}  // namespace
+}  // namespace cvbs::test
