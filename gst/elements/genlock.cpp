@@ -26,6 +26,7 @@ class GenlockElement : public StageFilter<Genlock, GenlockSettings> {
   using StageFilter::StageFilter;
 
  private:
+  [[nodiscard]] bool reports_fields() const override { return true; }
   [[nodiscard]] StreamFormat output_format(const StreamFormat& input) const override {
     return StreamFormat::on_grid(*input.standard, Timing::locked, input.signal);
   }

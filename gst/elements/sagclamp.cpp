@@ -37,6 +37,7 @@ class SagClampElement : public StageFilter<SagClamp, ClampSettings> {
   }
 
  private:
+  [[nodiscard]] bool reports_fields() const override { return true; }
   void observe(const Block& /*block*/, GstBuffer* buffer) override {
     if (format().timing != Timing::free) {
       sources_.emplace_back(buffer != nullptr ? gst_buffer_ref(buffer) : nullptr);

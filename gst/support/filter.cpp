@@ -74,10 +74,12 @@ void Filter::begin_run() {
 
 void Filter::end_run(bool at_end_of_stream) {
   drain(at_end_of_stream);
+  post_waiting_readings();
   abandon_run();
 }
 
 void Filter::abandon_run() {
+  waiting_readings_.clear();
   stop();
   running_ = failed_ = false;
   discont_ = true;
@@ -298,7 +300,18 @@ void Filter::report(const Reading& reading) {
     }
     next_report_ns_ = reading.start_ns + interval_ns - (reading.end_ns - reading.start_ns) / 2;
   }
-  post(reading, output_segment_);
+  // Waking the application's thread costs as much as decoding several lines, so a file's fields are posted in fours.
+  constexpr std::size_t batch = 4;
+  waiting_readings_.push_back(reading);
+  if (live_ || !reports_fields() || waiting_readings_.size() == batch) {
+    post_waiting_readings();
+  }
+}
+
+void Filter::post_waiting_readings() {
+  for (const Reading& reading : std::exchange(waiting_readings_, {})) {
+    post(reading, output_segment_);
+  }
 }
 
 }  // namespace cvbs::gst

@@ -40,6 +40,7 @@ class Filter : public Element, public Output {
   virtual bool answer_downstream(GstQuery* query);
   /// The fields of downstream's video/x-cvbs caps that the input must have too.
   [[nodiscard]] virtual std::vector<const char*> kept_fields() const { return {"standard", "signal"}; }
+  [[nodiscard]] virtual bool reports_fields() const { return false; }
   /// May be called from any thread.
   [[nodiscard]] virtual bool declared_live() const { return false; }
 
@@ -65,6 +66,7 @@ class Filter : public Element, public Output {
   void abandon_run();
   void fill_until(double from_ns, double to_ns);
   void send_waiting_events();
+  void post_waiting_readings();
   GstFlowReturn run_guarded(const std::function<void()>& action);
 
   GstPad* sink_pad_;
@@ -78,6 +80,7 @@ class Filter : public Element, public Output {
   GstSegment input_segment_{};
   GstSegment output_segment_{};
   std::vector<EventRef> waiting_events_;  ///< They must not overtake the caps.
+  std::vector<Reading> waiting_readings_;
   GstFlowReturn flow_ = GST_FLOW_OK;
   std::optional<double> expected_ns_;
   double next_report_ns_ = 0;

@@ -76,18 +76,12 @@ TEST_P(Kernel, TurnToUv) {
       other_, [&](int i) { return -0.5 * (b_[i] * std::cos(radians_at(i)) - c_[i] * std::sin(radians_at(i))); }, 1e-4));
 }
 
-TEST_P(Kernel, GatherEvidence) {
-  const CombLines lines{{a_, a_ + 1, a_ + 2}, {b_, b_ + 1, b_ + 2}, {c_, c_ + 1, c_ + 2}};
-  std::vector rows(5, Row(count / 2));
-  gather_evidence(lines, count, {rows[0].data(), rows[1].data(), rows[2].data(), rows[3].data(), rows[4].data()});
-  const auto by_pairs = [](auto term) {
-    return [=](int pair) { return std::abs(term(2 * pair)) + std::abs(term(2 * pair + 1)); };
-  };
-  EXPECT_TRUE(matches(rows[0], by_pairs([&](int i) { return a_[i + 1] + b_[i + 1]; })));
-  EXPECT_TRUE(matches(rows[1], by_pairs([&](int i) { return a_[i + 1] + c_[i + 1]; })));
-  EXPECT_TRUE(matches(rows[2], by_pairs([&](int i) { return a_[i] - b_[i]; })));
-  EXPECT_TRUE(matches(rows[3], by_pairs([&](int i) { return a_[i] - c_[i]; })));
-  EXPECT_TRUE(matches(rows[4], by_pairs([&](int i) { return a_[i + 1] - a_[i + 2]; })));
+TEST_P(Kernel, PairDistances) {
+  for (const float sign : {1.0F, -1.0F}) {
+    pair_distances(a_, sign, a_ + 301, out_.span());
+    const auto distance = [&](int i) { return std::abs(a_[i] - sign * a_[i + 301]); };
+    EXPECT_TRUE(matches(out_, [&](int pair) { return distance(2 * pair) + distance(2 * pair + 1); }));
+  }
 }
 
 double plain_blend(const CombLines& lines, const CombEvidence& evidence, int i) {

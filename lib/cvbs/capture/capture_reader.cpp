@@ -11,7 +11,7 @@ namespace {
 
 constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max() / 2;
 // Small enough for the whole chain to work in a core's own cache, and a line short of one of the pool's sizes.
-constexpr std::size_t block_samples = 7 << 12;
+constexpr std::size_t block_samples = 7 << 13;
 constexpr std::size_t longest_push = 1 << 20;
 constexpr std::size_t specimen_bytes = 1 << 16;
 constexpr int watch_lines = 600;              // How often a change of standard is looked for.

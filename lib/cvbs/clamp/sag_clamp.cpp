@@ -145,6 +145,8 @@ void SagClamp::write_through(std::int64_t known) {
       output_.write(draft.finish(held_.front().start_ns, held_.front().end_ns, held_.front().notes));
       held_.pop_front();
     }
+    // After the look ahead, this lets the next block be written where the last was read.
+    window_.release_before(std::min(written_, separator_.oldest_needed()));
   }
 }
 

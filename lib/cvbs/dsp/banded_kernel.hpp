@@ -14,13 +14,13 @@ inline constexpr int widest_band = 32;
 /// paired, k steps by two samples.
 void banded(const PolyphaseJob& job, const float* in, std::span<float> out);
 
-inline constexpr std::size_t halving_run = 32;
 inline constexpr int halving_taps = 16;
 /// Samples that halve() reads beyond the last tap.
 inline constexpr int halving_overrun = 20;
 
-/// polyphase() for a job of halving_taps whose step is so near 2 that the weights may be taken to change evenly through
-/// each run of outputs. There is at least one run.
-void halve(const PolyphaseJob& job, const float* in, std::span<float> out);
+/// polyphase() for a job of halving_taps whose step is so near 2 that each run of widest_vector outputs may take the
+/// phase of its middle. There is at least one run, and the first position is at least 1. Returns false, having done
+/// nothing, on targets where polyphase() is as fast.
+bool halve(const PolyphaseJob& job, const float* in, std::span<float> out);
 
 }  // namespace cvbs

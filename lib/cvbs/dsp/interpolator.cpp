@@ -74,16 +74,15 @@ void Interpolator::resample(std::span<const float> in, Positions positions, std:
   }
   check_reach(in.size(), positions, out.size());
   const PolyphaseJob job = job_for(positions, levels);
-  // A capture at eight times the subcarrier. Within this much of 2, halving errs by less than rounding to a phase does.
+  // At eight times the subcarrier, and within 0.12% of speed, halving moves no sample by more than 0.7 ns.
   const bool can_halve =
-      std::abs(positions.step - 2) < 0.004 && taps_ == halving_taps && !job.paired && out.size() >= halving_run &&
+      std::abs(positions.step - 2) < 0.0024 && taps_ == halving_taps && !job.paired && out.size() >= widest_vector &&
+      positions.first >= reach() &&
       positions.at(static_cast<double>(out.size())) + halving_overrun + 8 < static_cast<double>(in.size());
   if (positions.step == 1 && !job.paired) {
     const std::span row(job.row_at(job.first_q32), taps_);
     convolve(row, &in[job.first_q32 >> 32U], levels.gain, levels.offset, out);
-  } else if (can_halve) {
-    halve(job, in.data(), out);
-  } else {
+  } else if (!can_halve || !halve(job, in.data(), out)) {
     polyphase(job, in.data(), out);
   }
 }

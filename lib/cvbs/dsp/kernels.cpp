@@ -88,8 +88,9 @@ HWY_INLINE hn::Vec<D> lowest_lanes(D d, V lanes) {
   }
 }
 
-void subtract_ramp(const float* in, const Ramp& HWY_RESTRICT ramp, std::span<float> out) {
+void subtract_ramp(const float* in, const Ramp& shared, std::span<float> out) {
   const Floats d;
+  const Ramp ramp = shared;
   auto index = hn::Iota(d, static_cast<float>(ramp.first_index));
   for_lanes(out, [&](auto part, std::size_t i) HWY_ATTR {
     const auto level = hn::MulAdd(lowest_lanes(part, index), hn::Set(part, ramp.per_sample), hn::Set(part, ramp.start));

@@ -114,6 +114,8 @@ class Onwards {
  public:
   HWY_INLINE explicit Onwards(const float* first)
       : low_(_mm512_loadu_si512(first)), high_(_mm512_loadu_si512(first + 16)) {}
+  HWY_INLINE Onwards(FloatVector low, FloatVector high)
+      : low_(_mm512_castps_si512(low.raw)), high_(_mm512_castps_si512(high.raw)) {}
 
   template <int offset>
   [[nodiscard]] HWY_INLINE FloatVector at() const {

@@ -9,22 +9,29 @@
 HWY_BEFORE_NAMESPACE();
 namespace cvbs::HWY_NAMESPACE {
 
-/// The products of `length` samples and weights, still spread over the lanes. The length is a multiple of 4.
+/// Up to a vector of samples, and zeros in the other lanes. The count is a multiple of 4.
 template <class D>
-HWY_INLINE hn::Vec<D> products(D d, const float* samples, const float* row, std::size_t length) {
-  const std::size_t whole = length / hn::Lanes(d) * hn::Lanes(d);
-  hn::Vec<D> sum = whole > 0 ? hn::Mul(hn::LoadU(d, samples), hn::Load(d, row)) : hn::Zero(d);
-  for (std::size_t tap = hn::Lanes(d); tap < whole; tap += hn::Lanes(d)) {
-    sum = hn::MulAdd(hn::LoadU(d, samples + tap), hn::Load(d, row + tap), sum);
-  }
+HWY_INLINE hn::Vec<D> load_first(D d, const float* samples, [[maybe_unused]] std::size_t count) {
 #if HWY_MAX_BYTES > 16
   if constexpr (hn::MaxLanes(D()) > 4) {
-    if (whole < length) {
-      const auto rest = hn::ZeroExtendVector(d, products(hn::Half<D>(), samples + whole, row + whole, length - whole));
-      sum = whole > 0 ? hn::Add(sum, rest) : rest;
+    if (count <= hn::Lanes(d) / 2) {
+      return hn::ZeroExtendVector(d, load_first(hn::Half<D>(), samples, count));
+    }
+    if (count < hn::Lanes(d)) {
+      return hn::MaskedLoad(hn::FirstN(d, count), d, samples);
     }
   }
 #endif
+  return hn::LoadU(d, samples);
+}
+
+/// The products of `length` samples and weights, still spread over the lanes. Rows are padded with zeros.
+template <class D>
+HWY_INLINE hn::Vec<D> products(D d, const float* samples, const float* row, std::size_t length) {
+  auto sum = hn::Mul(load_first(d, samples, length), hn::Load(d, row));
+  for (std::size_t tap = hn::Lanes(d); tap < length; tap += hn::Lanes(d)) {
+    sum = hn::MulAdd(load_first(d, samples + tap, length - tap), hn::Load(d, row + tap), sum);
+  }
   return sum;
 }
 
@@ -45,13 +52,14 @@ HWY_INLINE void polyphase_one_by_one(const PolyphaseJob& job, const float* in, s
 
 /// Taps of 0 means "not known until run time".
 template <int taps, bool paired = false>
-HWY_NOINLINE void polyphase_of_length(const PolyphaseJob& HWY_RESTRICT job, const float* in, std::span<float> out) {
+HWY_NOINLINE void polyphase_of_length(const PolyphaseJob& shared, const float* in, std::span<float> out) {
   const hn::CappedTag<float, taps == 8 ? 8 : 16> d;
   constexpr std::size_t ways = paired ? 2 : 1;
   if (out.size() < hn::Lanes(d) || hn::Lanes(d) < ways) {
-    return polyphase_one_by_one(job, in, out);
+    return polyphase_one_by_one(shared, in, out);
   }
 
+  const PolyphaseJob job = shared;
   const std::size_t length = taps > 0 ? taps : job.taps;
   // PolyphaseJob::row_at() as one shift and one mask.
   const std::size_t row_floats = polyphase_row_floats(length);
@@ -75,7 +83,7 @@ HWY_NOINLINE void polyphase_of_length(const PolyphaseJob& HWY_RESTRICT job, cons
 
 void polyphase(const PolyphaseJob& job, const float* in, std::span<float> out) {
   if (job.paired) {
-    return job.taps == 16 ? polyphase_of_length<16, true>(job, in, out) : polyphase_of_length<0, true>(job, in, out);
+    return job.taps == 8 ? polyphase_of_length<8, true>(job, in, out) : polyphase_of_length<0, true>(job, in, out);
   }
   switch (job.taps) {
     case 8: return polyphase_of_length<8>(job, in, out);

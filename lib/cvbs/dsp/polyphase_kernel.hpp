@@ -6,7 +6,7 @@
 
 namespace cvbs {
 
-/// Rows are padded so that no load of weights crosses a cache line.
+/// Rows are padded with zeros so that no load of weights crosses a cache line.
 constexpr std::size_t polyphase_row_floats(std::size_t taps) { return std::bit_ceil(taps); }
 
 struct PolyphaseJob {

@@ -44,6 +44,12 @@ class Genlock::Warp {
     const double x = sample - zero_h_;
     return step_ + x * (2 * square_ + 3 * x * cube_);
   }
+  /// How many straight pieces follow so many samples of the curve to within `tolerance`. Four do for the worst wow.
+  [[nodiscard]] std::size_t chords(double length, double tolerance) const {
+    const double bend = std::max(std::abs(square_), std::abs(square_ + 3 * length * cube_));
+    const double sag = bend * square(length) / 4;
+    return sag <= tolerance ? 1 : sag <= 4 * tolerance ? 2 : 4;
+  }
   /// The first sample of the grid at or after an input position in or near the line.
   [[nodiscard]] std::int64_t sample_at(double position) const {
     return ceil_int(zero_h_ + (position - position_) / step_);
@@ -194,8 +200,9 @@ void Genlock::render(const PlacedLine& line, const PlacedLine& next) {
 void Genlock::resample(const Warp& warp, int channel, std::span<float> out) const {
   const auto first = static_cast<double>(next_sample_.value_or(0));
   const Levels levels{static_cast<float>(gain()), static_cast<float>(-gain() * tracker_.levels().blanking(channel))};
-  // Chords of a quarter of a line stay within 0.1 ns of the worst wow.
-  constexpr std::size_t chord = 256;
+  constexpr double tolerance_us = 1e-4;
+  const std::size_t chords = warp.chords(standard_.line_samples(), tolerance_us * format_.samples_per_us());
+  const std::size_t chord = whole_vectors((out.size() + chords - 1) / chords);
   for (std::size_t done = 0; done < out.size(); done += chord) {
     const auto part = out.subspan(done, std::min(chord, out.size() - done));
     const double from = warp.position(first + static_cast<double>(done));

@@ -13,8 +13,9 @@ namespace cvbs::HWY_NAMESPACE {
 
 // The taps are least-squares fits to the true chroma of encoded photographs, held to a gain of 1 at the subcarrier
 // and of 0 at 0 Hz.
-void split_bands(const float* composite, std::size_t count, std::size_t ahead, const Bands& HWY_RESTRICT out) {
+void split_bands(const float* composite, std::size_t count, std::size_t ahead, const Bands& shared) {
   const Floats d;
+  const Bands out = shared;
   for_vectors(count, [&](std::size_t i) HWY_ATTR {
     hwy::Prefetch(composite + i + ahead);
     const Neighbourhood x(composite + i);

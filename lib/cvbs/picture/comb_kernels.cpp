@@ -9,33 +9,19 @@
 HWY_BEFORE_NAMESPACE();
 namespace cvbs::HWY_NAMESPACE {
 
-/// Sums each pair of lanes of term(0) and term(1).
-template <class Term>
-HWY_INLINE FloatVector by_pairs(const Term& term) {
-#if HWY_TARGET == HWY_SCALAR
-  return hn::Add(term(0), term(1));
-#else
-  const FloatVector low = term(0);
-  const FloatVector high = term(1);
-  return hn::Add(hn::ConcatEven(Floats(), high, low), hn::ConcatOdd(Floats(), high, low));
-#endif
-}
-
-void gather_evidence(const CombLines& HWY_RESTRICT lines, std::size_t count, const CombEvidence& HWY_RESTRICT out) {
+void pair_distances(const float* one, float sign, const float* other, std::span<float> out) {
   const Floats d;
-  for_vectors((count + 1) / 2, [&](std::size_t pair) HWY_ATTR {
-    const auto store_size = [=](const float* one, float sign, const float* other, float* sums) CVBS_INLINE_LAMBDA {
-      const auto size = [=](std::size_t half) CVBS_INLINE_LAMBDA {
-        const std::size_t i = 2 * pair + half * hn::Lanes(d);
-        return hn::Abs(hn::MulAdd(hn::LoadU(d, other + i), hn::Set(d, sign), hn::LoadU(d, one + i)));
-      };
-      hn::StoreU(by_pairs(size), d, sums + pair);
+  for_vectors(out.size(), [=](std::size_t pair) HWY_ATTR {
+    const auto distance = [=](std::size_t i) CVBS_INLINE_LAMBDA {
+      return hn::Abs(hn::NegMulAdd(hn::LoadU(d, other + i), hn::Set(d, sign), hn::LoadU(d, one + i)));
     };
-    store_size(lines.own.wide, 1, lines.above.wide, out.left_above);
-    store_size(lines.own.wide, 1, lines.below.wide, out.left_below);
-    store_size(lines.own.wide, -1, lines.own.narrow, out.detail);
-    store_size(lines.own.low, -1, lines.above.low, out.step_above);
-    store_size(lines.own.low, -1, lines.below.low, out.step_below);
+    const FloatVector low = distance(2 * pair);
+    const FloatVector high = distance(2 * pair + hn::Lanes(d));
+#if HWY_TARGET == HWY_SCALAR
+    hn::StoreU(hn::Add(low, high), d, &out[pair]);
+#else
+    hn::StoreU(hn::Add(hn::ConcatEven(d, high, low), hn::ConcatOdd(d, high, low)), d, &out[pair]);
+#endif
   });
 }
 
@@ -87,7 +73,7 @@ HWY_INLINE Shares shares_at(const CombEvidence& evidence, float luma_leak, std::
 }
 
 template <bool pal>
-HWY_INLINE void blend(const CombLines& lines, const CombEvidence& evidence, std::span<float> chroma, float* luma) {
+HWY_INLINE void blend(const CombLines lines, const CombEvidence evidence, std::span<float> chroma, float* luma) {
   const Floats d;
   const hn::RebindToSigned<Floats> di;
   // The shares are a long chain of steps, so they are started a round early.
@@ -117,8 +103,7 @@ HWY_INLINE void blend(const CombLines& lines, const CombEvidence& evidence, std:
   });
 }
 
-void blend_combs(const CombLines& HWY_RESTRICT lines, const CombEvidence& HWY_RESTRICT evidence,
-                 std::span<float> chroma, float* luma) {
+void blend_combs(const CombLines& lines, const CombEvidence& evidence, std::span<float> chroma, float* luma) {
   if (lines.swung != nullptr) {
     blend<true>(lines, evidence, chroma, luma);
   } else {
@@ -132,11 +117,11 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace cvbs {
 
-HWY_EXPORT(gather_evidence);
+HWY_EXPORT(pair_distances);
 HWY_EXPORT(blend_combs);
 
-void gather_evidence(const CombLines& lines, std::size_t count, const CombEvidence& out) {
-  HWY_DYNAMIC_DISPATCH(gather_evidence)(lines, count, out);
+void pair_distances(const float* one, float sign, const float* other, std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(pair_distances)(one, sign, other, out);
 }
 
 void blend_combs(const CombLines& lines, const CombEvidence& evidence, std::span<float> chroma, float* luma) {

@@ -21,15 +21,15 @@ struct CombLines {
 /// Signs that each way of finding chroma would go wrong. Each value is the sum for a pair of samples, which has both
 /// phases of the subcarrier in it.
 struct CombEvidence {
-  float* left_above;  ///< What combing with the line above leaves in the chroma band.
-  float* left_below;
-  float* step_above;  ///< The change in coarse luma from that line.
-  float* step_below;
-  float* detail;  ///< The line's own energy beside the subcarrier.
+  const float* left_above;  ///< What combing with the line above leaves in the chroma band.
+  const float* left_below;
+  const float* step_above;  ///< The change in coarse luma from that line.
+  const float* step_below;
+  const float* detail;  ///< The line's own energy beside the subcarrier.
 };
 
-/// For `count` samples.
-void gather_evidence(const CombLines& lines, std::size_t count, const CombEvidence& out);
+/// out[m] is the sum of |one − sign × other| over samples 2m and 2m + 1.
+void pair_distances(const float* one, float sign, const float* other, std::span<float> out);
 
 /// Blends the candidates by the inverse square of their likely error; luma is the rest of the line. Uses two values of
 /// evidence beyond each end.

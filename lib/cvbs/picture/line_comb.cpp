@@ -33,10 +33,11 @@ LineComb::LineComb(const Standard& standard, LineSpan span)
       swung_(span.count),
       chroma_(span.count),
       luma_(span.count) {
-  const Row blank(span.count);
-  split_.assign(pal_ ? 5 : 3, {0, blank, blank, blank});
-  turned_.fill({0, blank, blank, blank});
-  evidence_.fill(Row(span.count / 2));
+  const Row pairs((span.count + 1) / 2);
+  with_above_ = {0, pairs, pairs};
+  detail_ = pairs;
+  split_.assign(pal_ ? 5 : 3, {0, chroma_, chroma_, chroma_, with_above_});
+  turned_.fill(split_.front());
 }
 
 void LineComb::forget() {
@@ -45,10 +46,11 @@ void LineComb::forget() {
   }
 }
 
-const LineComb::SplitLine& LineComb::bands_of(const FrameView& frame, int line) {
+LineComb::SplitLine& LineComb::bands_of(const FrameView& frame, int line) {
   SplitLine& split = split_[line % split_.size()];
   if (split.line != line) {
     split.line = line;
+    split.with_below.other = 0;
     split_bands(frame.read(line, span_), span_.count, line_samples_,
                 {split.low.data(), split.wide.data(), split.narrow.data()});
   }
@@ -109,18 +111,32 @@ const float* LineComb::detail(const FrameView& frame, int line) {
 
 const float* LineComb::combed(const FrameView& frame, int line) {
   const int step = pal_ ? 2 : 1;
-  const SplitLine& own = bands_of(frame, line);
+  const int above = coloured_neighbour(frame, line, -step);
+  const int below = coloured_neighbour(frame, line, step);
+  SplitLine& own = bands_of(frame, line);
   CombLines lines{.own = {own.low.data(), own.wide.data(), own.narrow.data()}};
-  lines.above = opposed(frame, line, coloured_neighbour(frame, line, -step), turned_[0], lines.luma_leak);
-  lines.below = opposed(frame, line, coloured_neighbour(frame, line, step), turned_[1], lines.luma_leak);
+  lines.above = opposed(frame, line, above, turned_[0], lines.luma_leak);
+  lines.below = opposed(frame, line, below, turned_[1], lines.luma_leak);
   if (pal_) {
     lines.swung = swung(frame, line, coloured_neighbour(frame, line, -1), coloured_neighbour(frame, line, 1));
   }
 
-  const CombEvidence evidence{evidence_[0].data(), evidence_[1].data(), evidence_[2].data(), evidence_[3].data(),
-                              evidence_[4].data()};
-  gather_evidence(lines, span_.count, evidence);
-  blend_combs(lines, evidence, chroma_.span(), luma_.data());
+  const auto compare = [&](int other, const BandView& bands, Comparison& result) {
+    result.other = other;
+    pair_distances(lines.own.wide, -1, bands.wide, result.left.span());
+    pair_distances(lines.own.low, 1, bands.low, result.step.span());
+  };
+  compare(below, lines.below, own.with_below);
+  const Comparison* with_above = &bands_of(frame, above).with_below;
+  if (with_above->other != line) {
+    compare(above, lines.above, with_above_);
+    with_above = &with_above_;
+  }
+  pair_distances(lines.own.wide, 1, lines.own.narrow, detail_.span());
+  blend_combs(lines,
+              {with_above->left.data(), own.with_below.left.data(), with_above->step.data(), own.with_below.step.data(),
+               detail_.data()},
+              chroma_.span(), luma_.data());
   return chroma_.data();
 }
 

@@ -28,12 +28,18 @@ class LineComb {
   const float* detail(const FrameView& frame, int line);
 
  private:
+  /// The evidence of how two lines differ.
+  struct Comparison {
+    int other = 0;
+    Row left, step;
+  };
   struct SplitLine {
     int line = 0;
     Row low, wide, narrow;
+    Comparison with_below;  ///< That line uses it again.
   };
 
-  const SplitLine& bands_of(const FrameView& frame, int line);
+  SplitLine& bands_of(const FrameView& frame, int line);
   /// A neighbour's bands, lined up with this line's samples, and the θ that takes its chroma to this line's carrier.
   std::pair<BandView, Carrier> neighbour(const FrameView& frame, int line, int other);
   BandView opposed(const FrameView& frame, int line, int other, SplitLine& turned, float& luma_leak);
@@ -45,7 +51,8 @@ class LineComb {
   std::size_t line_samples_;
   std::vector<SplitLine> split_;
   std::array<SplitLine, 2> turned_;
-  std::array<Row, 5> evidence_;
+  Comparison with_above_;
+  Row detail_;
   Row difference_;
   Row swung_;
   Row chroma_;
