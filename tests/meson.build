@@ -16,6 +16,7 @@ lib_test_sources = files(
   'lib/kernels_test.cpp',
   'lib/picture_kernels_test.cpp',
   'lib/sag_clamp_test.cpp',
+  'lib/sidecar_test.cpp',
   'lib/sources_test.cpp',
   'lib/stream_test.cpp',
   'lib/video_sampler_test.cpp',
@@ -36,6 +37,7 @@ element_test_sources = files(
   'elements/live_test.cpp',
   'elements/pictures_test.cpp',
   'elements/stream_events_test.cpp',
+  'elements/threads_test.cpp',
 )
 
 test('elements',

@@ -82,7 +82,7 @@ class Unpacked {
 
   void seek(double part) {
     const Layout unit = input_.is_audio() ? layout_ : Layout{.format = SampleFormat::u8};
-    const std::int64_t alignment = std::int64_t{20} * layout_.capture_channels();
+    const std::int64_t alignment = layout_.alignment();
     const auto first = static_cast<std::int64_t>(part * static_cast<double>(describe(unit).samples.value_or(0))) /
                        alignment * alignment;
     const bool moved =

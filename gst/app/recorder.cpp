@@ -79,11 +79,8 @@ gst::BufferRef black_frame(const GstCaps* caps) {
   const PictureFormat& picture = video.format().picture;
   PictureWriter writer(picture, true);
   writer.begin(video.begin_writing());
-  const std::vector<float> zeros(picture.width);
   for (int row = 0; row < picture.height; ++row) {
-    for (int plane = 0; plane < 3; ++plane) {
-      writer.write(plane, row, std::span(zeros).first(plane == 0 ? picture.width : picture.chroma_width()));
-    }
+    writer.write_black(row);
   }
   writer.finish();
   return video.end_writing();

@@ -184,6 +184,11 @@ class AudioSyncElement : public Aggregator {
       if (!sound) {
         return GST_AGGREGATOR_FLOW_NEED_DATA;
       }
+      GstAudioInfo in;
+      if (gst_audio_info_from_caps(&in, caps_on(audio_).get()) &&
+          (in.rate != run_->in_rate_hz || in.bpf != run_->sample_bytes)) {
+        throw InputError("the sound's rate or channels change partway; convert it to one format first");
+      }
       run_->reader.append(Mapped(sound.get(), GST_MAP_READ).bytes());
     }
 

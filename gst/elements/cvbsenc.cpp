@@ -66,7 +66,7 @@ class EncoderElement : public Filter {
   }
 
   double fill(double from_ns, double to_ns) override {
-    while (from_ns + run_->frame_ns / 2 < to_ns && flowing()) {
+    for (auto left = units_in_gap(to_ns - from_ns, run_->frame_ns); left > 0 && flowing(); --left) {
       from_ns = encode({}, from_ns);
     }
     return from_ns;

@@ -76,8 +76,12 @@ class FileSink : public Element {
 
   void fill_until(double ns) {
     const double frame_ns = format_.scan().frame_ns();
-    for (; end_ns_ && *end_ns_ + frame_ns / 2 < ns; *end_ns_ += frame_ns) {
-      writer().push(blank_frame(format_, *end_ns_, *end_ns_ + frame_ns));
+    const double from_ns = end_ns_.value_or(ns);
+    const std::int64_t frames = units_in_gap(ns - from_ns, frame_ns);
+    const auto time_ns = [&](std::int64_t frame) { return from_ns + static_cast<double>(frame) * frame_ns; };
+    for (std::int64_t frame = 0; frame < frames && !GST_PAD_IS_FLUSHING(GST_BASE_SINK_PAD(element())); ++frame) {
+      writer().push(blank_frame(format_, time_ns(frame), time_ns(frame + 1)));
+      end_ns_ = time_ns(frame + 1);
     }
   }
 

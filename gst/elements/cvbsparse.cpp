@@ -156,13 +156,15 @@ class ParseElement : public Filter {
     if (!reader_ || upstream_byte_rate() == 0) {
       return to_ns;
     }
-    const std::int64_t unit = layout_.packing().bytes;
-    const std::int64_t size =
-        round_int((to_ns - from_ns) / 1e9 * upstream_byte_rate() / static_cast<double>(unit)) * unit;
+    const double rate_hz = layout_.rate_hz > 0 ? layout_.rate_hz : layout_.header_rate_hz;
+    const Packing packing = layout_.packing();
+    // A container's clock may run a thousand times slow.
+    const double unit_ns = 1e9 * packing.samples / rate_hz;
+    const double units = (to_ns - from_ns) / 1e9 * upstream_byte_rate() / packing.bytes;
+    const std::int64_t size = units_in_gap(units * unit_ns, unit_ns) * packing.bytes;
     if (size == 0) {
       return from_ns;
     }
-    const double rate_hz = layout_.rate_hz > 0 ? layout_.rate_hz : layout_.header_rate_hz;
     const auto time_ns = [&](std::int64_t byte) {
       return offset_ns_ + 1e9 * static_cast<double>(layout_.packing().samples_in(byte)) / rate_hz;
     };
@@ -302,7 +304,6 @@ std::vector<Property> describe_cvbsparse(GstElementClass* element_class) {
               "GstCvbsTiming", Use::at_start)
       .flag("is-live", "Treat the input as live even if its source does not say so, as with a pipe from an ADC",
             &S::is_live, Use::at_start)
-
       .add(post_messages_property())
       .done();
 }

@@ -3,6 +3,13 @@
 #include "support/buffers.hpp"
 
 namespace cvbs::gst {
+namespace {
+
+constexpr const char* caps_key = "cvbs-caps";
+
+GstAggregatorClass* parent_class() { return GST_AGGREGATOR_CLASS(g_type_class_peek(GST_TYPE_AGGREGATOR)); }
+
+}  // namespace
 
 void Aggregator::describe_class(GstElementClass* element_class) {
   GstAggregatorClass* base_class = GST_AGGREGATOR_CLASS(element_class);
@@ -15,6 +22,11 @@ void Aggregator::describe_class(GstElementClass* element_class) {
   base_class->negotiate = [](GstAggregator* /*aggregator*/) -> gboolean { return TRUE; };
   base_class->get_next_time = [](GstAggregator* aggregator) { return of<Aggregator>(aggregator).due(); };
   base_class->stop = [](GstAggregator* aggregator) -> gboolean {
+    constexpr auto forget_caps = [](GstElement*, GstPad* pad, gpointer) -> gboolean {
+      g_object_set_data(G_OBJECT(pad), caps_key, nullptr);
+      return TRUE;
+    };
+    gst_element_foreach_sink_pad(GST_ELEMENT(aggregator), forget_caps, nullptr);
     of<Aggregator>(aggregator).reset();
     return TRUE;
   };
@@ -27,8 +39,22 @@ void Aggregator::describe_class(GstElementClass* element_class) {
     if (GST_QUERY_TYPE(query) == GST_QUERY_ALLOCATION) {
       return FALSE;
     }
-    return GST_AGGREGATOR_CLASS(g_type_class_peek(GST_TYPE_AGGREGATOR))->sink_query(aggregator, pad, query);
+    return parent_class()->sink_query(aggregator, pad, query);
   };
+  base_class->sink_event = [](GstAggregator* aggregator, GstAggregatorPad* pad, GstEvent* event) -> gboolean {
+    if (GST_EVENT_TYPE(event) == GST_EVENT_CAPS) {
+      GstCaps* caps = nullptr;
+      gst_event_parse_caps(event, &caps);
+      g_object_set_data_full(G_OBJECT(pad), caps_key, gst_caps_ref(caps),
+                             [](gpointer old) { gst_caps_unref(GST_CAPS(old)); });
+    }
+    return parent_class()->sink_event(aggregator, pad, event);
+  };
+}
+
+CapsRef Aggregator::caps_on(GstAggregatorPad* pad) {
+  auto* caps = static_cast<GstCaps*>(g_object_get_data(G_OBJECT(pad), caps_key));
+  return CapsRef(caps != nullptr ? gst_caps_ref(caps) : nullptr);
 }
 
 GstAggregatorPad* Aggregator::add_sink_pad(const char* name) {

@@ -25,7 +25,8 @@ class Aggregator : public Element {
   GstAggregatorPad* add_sink_pad(const char* name);
   /// Where the pad's next buffer starts, if it has one. GAP events, which arrive as empty buffers, are dropped.
   static std::optional<double> peek_running_ns(GstAggregatorPad* pad, double fallback_ns);
-  static CapsRef caps_on(GstAggregatorPad* pad) { return CapsRef(gst_pad_get_current_caps(GST_PAD(pad))); }
+  /// The caps of the pad's next buffer. Its current caps may be those of a later one, as events wait in its queue too.
+  static CapsRef caps_on(GstAggregatorPad* pad);
   /// The timestamp of an output at this running time.
   [[nodiscard]] double output_ns(double running_ns) const;
   [[nodiscard]] GstSegment output_segment() const;

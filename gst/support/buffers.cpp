@@ -156,6 +156,16 @@ BufferRef buffer_of(Block block) {
   return buffer;
 }
 
+std::int64_t units_in_gap(double length_ns, double unit_ns) {
+  constexpr double hour_ns = 3600e9;
+  constexpr int longest_hours = 12;
+  if (length_ns > longest_hours * hour_ns) {
+    throw InputError(fmt::format("the timestamps jump by {:.4g} hours, but no gap of more than {} is filled",
+                                 length_ns / hour_ns, longest_hours));
+  }
+  return std::llround(std::max(length_ns, 0.0) / unit_ns);
+}
+
 GstClockTime clock_time(double ns) { return static_cast<GstClockTime>(std::llround(std::max(ns, 0.0))); }
 
 void stamp(GstBuffer* buffer, double start_ns, double end_ns) {

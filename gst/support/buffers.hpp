@@ -30,6 +30,9 @@ class Mapped {
 Block block_of(GstBuffer* buffer, const StreamFormat& format, double expected_ns);
 BufferRef buffer_of(Block block);
 
+/// How many whole units fill a gap. Throws InputError for one so long that the timestamps must be wrong.
+std::int64_t units_in_gap(double length_ns, double unit_ns);
+
 GstClockTime clock_time(double ns);
 void stamp(GstBuffer* buffer, double start_ns, double end_ns);
 

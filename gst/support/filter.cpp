@@ -95,8 +95,18 @@ GstFlowReturn Filter::run_guarded(const std::function<void()>& action) {
   return failed_ ? GST_FLOW_ERROR : flow_;
 }
 
+/// Pictures can be made in many formats, so a new peer, or one that has changed its mind, is given another.
+bool Filter::must_renegotiate() {
+  return gst_pad_check_reconfigure(source_pad_) && sent_caps_ && !has_media_type(sent_caps_.get(), signal_media_type) &&
+         !gst_pad_peer_query_accept_caps(source_pad_, sent_caps_.get());
+}
+
 GstFlowReturn Filter::chain(BufferRef buffer) {
   return run_guarded([&] {
+    if (must_renegotiate()) {
+      stop();
+      running_ = false;
+    }
     begin_run();
     const GstClockTime pts = GST_BUFFER_PTS(buffer.get());
     if (GST_CLOCK_TIME_IS_VALID(pts) && input_segment_.format == GST_FORMAT_TIME) {

@@ -61,6 +61,7 @@ class Filter : public Element, public Output {
   bool handle_event(EventRef event);
   bool answer_upstream(GstQuery* query);
   [[nodiscard]] CapsRef sink_caps(GstCaps* filter) const;
+  bool must_renegotiate();
   void begin_run();
   void end_run(bool at_end_of_stream);
   void abandon_run();

@@ -46,7 +46,7 @@ double SignalFilter::consume(GstBuffer* buffer, double expected_ns) {
 double SignalFilter::fill(double from_ns, double to_ns) {
   const bool framed = format_.timing == Timing::framed;
   const double unit_ns = framed ? format_.scan().frame_ns() : 1e9 / format_.rate.value();
-  const std::int64_t units = round_int((to_ns - from_ns) / unit_ns);
+  const std::int64_t units = units_in_gap(to_ns - from_ns, unit_ns);
   const std::int64_t longest = framed ? 1 : 1 << 15;
   const auto time_ns = [&](std::int64_t unit) { return from_ns + static_cast<double>(unit) * unit_ns; };
   for (std::int64_t done = 0; done < units && flowing(); done += longest) {

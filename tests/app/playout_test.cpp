@@ -153,6 +153,18 @@ TEST_F(Playout, RefusesAReferenceOfAnotherStandard) {
             std::string::npos);
 }
 
+TEST_F(Playout, FollowsAChangeOfStandardWithFramesStillQueued) {
+  const auto pipeline = launch("appsrc name=in format=time max-bytes=0 ! framesync ! appsink name=out sync=false");
+  gst_element_set_state(pipeline.get(), GST_STATE_PAUSED);
+  feed(pipeline, "in", source("bars"), 0, times(6), false);
+  feed(pipeline, "in", source("bars", "pal"), 0, times(4, 6 * frame_ns / 40e6));
+  const Played out = play(pipeline);
+  ASSERT_EQ(out.error, "");
+  ASSERT_EQ(out.samples.size(), 10U);
+  EXPECT_EQ(out.data<float>(5).size(), 477750U);
+  EXPECT_EQ(out.data<float>(6).size(), 709379U);
+}
+
 TEST_F(Playout, FreeRunsOnTheClockWhileLiveInputsStallAndTakesTheReferenceBack) {
   const auto pipeline = synchroniser("", "is-live=true min-latency=33366667 max-latency=-1");
   const gst::Ref<GstClock> clock(gst_test_clock_new());
@@ -208,7 +220,7 @@ TEST_F(Playout, TheExamplesRun) {
   EXPECT_LT(bar_error(frames.at(0), 480), 2);
   EXPECT_GT(bar_error(frames.at(1), 480), 30);
 #ifndef __SANITIZE_ADDRESS__  // Python cannot load an instrumented plugin.
-  EXPECT_NE(must("/usr/bin/python3 " + gst::take_string(g_shell_quote(CVBS_EXAMPLES "/playout/messages.py")))
+  EXPECT_NE(must("preloaded /usr/bin/python3 " + gst::take_string(g_shell_quote(CVBS_EXAMPLES "/playout/messages.py")))
                 .find("framesync  drop"),
             std::string::npos);
 #endif

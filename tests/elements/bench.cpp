@@ -239,6 +239,8 @@ double end_ns(const BufferRef& buffer) {
 
 int main(int argc, char** argv) {
   testing::InitGoogleTest(&argc, argv);
+  // An object that is still alive in gst_deinit() raises a warning, which is fatal here.
+  g_setenv("GST_TRACERS", "leaks", FALSE);
   gst_init(nullptr, nullptr);
   g_log_set_always_fatal(static_cast<GLogLevelFlags>(G_LOG_LEVEL_CRITICAL | G_LOG_LEVEL_WARNING));
   cvbs::gst::register_meta();

@@ -200,7 +200,7 @@ TEST(Properties, ABadCombinationWhilePlayingWarnsAndTheStreamGoesOn) {
   EXPECT_EQ(samples_of(bench.finish()).size(), source.samples.size());
 }
 
-TEST(Properties, AnotherThreadMayChangeThemWhilePlaying) {
+TEST(ChainThreads, ThePictureIsWholeAgainOnceTheChangesStop) {
   const Capture source = capture(broadcast(pal, 6).wow(2, 30));
   const std::vector<Block> blocks = source.blocks();
   const auto middle = blocks.begin() + std::ssize(blocks) / 2;

@@ -70,6 +70,19 @@ TEST(ChromaSampler, EveryFormatCarriesTheBars) {
   }
 }
 
+TEST(ChromaSampler, ChangesFormatWhenDownstreamAsks) {
+  const std::vector<Block> frames = decode(capture(broadcast(StandardId::ntsc, 2))).framed.blocks;
+  Bench bench("chromasampler");
+  bench.begin(StreamFormat::on_grid(standard_for(StandardId::ntsc), Timing::framed));
+  bench.push({frames.at(0)});
+  EXPECT_EQ(bench.caps_field("format"), "Y41B");
+  gst_harness_set_sink_caps_str(bench.harness(), "video/x-raw,format=Y444_16LE");
+  bench.push({frames.at(1)});
+  const Buffers pictures = bench.finish();
+  ASSERT_EQ(pictures.size(), 2U);
+  EXPECT_TRUE(shows_bars(picture_of(pictures[1]), StandardId::ntsc));
+}
+
 TEST(ChromaSampler, EveryRasterPutsItsLinesOnTheRightRows) {
   struct Case {
     StandardId standard;

@@ -148,6 +148,31 @@ TEST_P(Filters, GapsAndForwardJumpsAreFilled) {
   }
 }
 
+TEST_P(Filters, AGapOfDaysIsRefusedAtOnce) {
+  const Stream input = stream(ntsc, 1);
+  Bench bench(GetParam().name);
+  bench.begin(input.format);
+  bench.push(input.blocks);
+  bench.send(gst_event_new_gap(GST_SECOND, 48 * 3600 * GST_SECOND));
+  EXPECT_NE(bench.bus.texts().find("48 hours"), std::string::npos);
+}
+
+TEST_P(Filters, TimestampsADayInKeepEveryNanosecond) {
+  constexpr GstClockTime day = 24 * 3600 * GST_SECOND;
+  const Stream input = stream(pal, 2);
+  bench_.begin(input.format);
+  for (const Block& block : input.blocks) {
+    BufferRef buffer = gst::buffer_of(block);
+    GST_BUFFER_PTS(buffer.get()) += day;
+    bench_.push(std::move(buffer));
+  }
+  const Buffers late = bench_.finish();
+  const Buffers early = whole(input);
+  ASSERT_EQ(late.size(), early.size());
+  EXPECT_TRUE(bytes_of(late) == bytes_of(early));
+  EXPECT_NEAR(start_ns(late.back()) - static_cast<double>(day), start_ns(early.back()), 1);
+}
+
 TEST_P(Filters, ABufferOfTheWrongSizeIsAnErrorThatAFlushClears) {
   const Stream input = stream(ntsc, 1);
   Bench bench(GetParam().name);

@@ -6,10 +6,9 @@
 #include <cstring>
 
 #include "cvbs/capture/archive_reader.hpp"
+#include "cvbs/capture/archive_writer.hpp"
 #include "cvbs/capture/capture_reader.hpp"
-#include "cvbs/capture/composite_format.hpp"
 #include "cvbs/capture/flac_length.hpp"
-#include "cvbs/capture/tbc_format.hpp"
 #include "cvbs/clamp/sag_clamp.hpp"
 #include "cvbs/generate/encoder.hpp"
 #include "cvbs/generate/patterns.hpp"
@@ -34,7 +33,7 @@ T take(Bytes& bytes) {
   return value;
 }
 
-/// A frame of bars and a little of the next, with spans overwritten, scaled, removed or copied.
+/// A frame of bars and a little of the next, with spans overwritten, scaled, echoed, removed or copied.
 std::vector<float> edited_signal(Bytes edits) {
   static const std::vector<float> clean = [] {
     const StreamFormat format = StreamFormat::on_grid(standard_for(StandardId::ntsc), Timing::framed);
@@ -51,11 +50,17 @@ std::vector<float> edited_signal(Bytes edits) {
     const auto span = std::span(samples).subspan(
         first, std::min<std::size_t>(take<std::uint16_t>(edits) << (kind >> 6U), samples.size() - first));
     const auto value = take<float>(edits);
-    switch (kind % 5) {
+    switch (kind % 7) {
       case 0: std::ranges::fill(span, value); break;
       case 1: scale(span.data(), value, 0, span); break;
       case 2: scale(span.data(), 1, value, span); break;
       case 3: std::ranges::copy(std::span(clean).first(span.size()), span.begin()); break;
+      case 4:
+        for (std::size_t i = 0; i < span.size() && !edits.empty(); ++i) {
+          span[i] = static_cast<float>(edits[(i >> (kind >> 3U & 7U)) % edits.size()]) / 128 - 0.7F;
+        }
+        break;
+      case 5: add_scaled(&clean[first - std::min<std::size_t>(first, kind)], std::sin(value), span); break;
       default:
         samples.erase(samples.begin() + static_cast<std::ptrdiff_t>(first),
                       samples.begin() + static_cast<std::ptrdiff_t>(first + span.size()));
@@ -125,28 +130,70 @@ void fuzz_lock(Bytes input) {
   }
 }
 
+/// A frame in each kind of archive, in a folder that lasts as long as the program.
+class Archives {
+ public:
+  Archives() {
+    std::filesystem::create_directory(folder);
+    const StreamFormat format = StreamFormat::on_grid(standard_for(StandardId::ntsc), Timing::framed);
+    Block frame = Encoder(format, rasters_of(format.scan()).front(), 1).encode(0, {});
+    auto notes = std::make_shared<Notes>(*frame.notes);
+    notes->damage = {{50'000, 100}, {300'000, 7}};
+    frame.notes = notes;
+    for (const char* name : {"a.tbc", "a.composite"}) {
+      ArchiveWriter writer(folder / name, format, true);
+      writer.push(frame);
+      writer.finish();
+    }
+  }
+  ~Archives() { std::filesystem::remove_all(folder); }
+  Archives(const Archives&) = delete;
+  Archives& operator=(const Archives&) = delete;
+
+  const Path folder = std::filesystem::temp_directory_path() / ("cvbs-fuzz-" + std::to_string(getpid()));
+};
+
+const Path& archive_folder() {
+  static const Archives archives;
+  return archives.folder;
+}
+
+constexpr std::array sidecar_names{"a.tbc.db", "a.tbc.json", "a.meta"};
+
 void fuzz_sidecar(Bytes input) {
-  static const Path path = std::filesystem::temp_directory_path() / ("cvbs-fuzz-" + std::to_string(getpid()));
-  File(path, File::Mode::replace).write(0, input.data(), input.size());
-  const auto attempt = [](const auto& read) {
+  for (const std::string name : sidecar_names) {
+    const Path path = archive_folder() / name;
+    File(path, File::Mode::replace).write(0, input.data(), input.size());
     try {
-      read();
+      flac_length(File(path, File::Mode::read));
+      ArchiveReader(archive_folder() / (name == "a.meta" ? "a.composite" : "a.tbc")).read(0);
     } catch (const InputError&) {
     } catch (const FileError&) {
     }
-  };
-  attempt([] { read_tbc_sidecars({{}, "", path}, Signal::composite); });
-  attempt([] { read_tbc_sidecars({{}, path, ""}, Signal::composite); });
-  attempt([] { read_composite_sidecar({{path}, path, ""}, Signal::composite); });
-  flac_length(File(path, File::Mode::read));
-  std::filesystem::remove(path);
+    std::filesystem::remove(path);
+  }
+}
+
+std::string_view chosen_target() {
+  const char* const chosen = std::getenv("CVBS_FUZZ");
+  return chosen != nullptr ? chosen : "lock";
 }
 
 }  // namespace
 
+/// Mutation would never find SQLite's header, so sound sidecars are put in the corpus, which is the first argument.
+extern "C" int LLVMFuzzerInitialize(const int* count, char*** arguments) {
+  if (chosen_target() == "sidecar" && *count > 1 && std::filesystem::is_directory((*arguments)[1])) {
+    for (const char* name : sidecar_names) {
+      std::filesystem::copy(archive_folder() / name, (*arguments)[1],
+                            std::filesystem::copy_options::overwrite_existing);
+    }
+  }
+  return 0;
+}
+
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-  static const char* const chosen = std::getenv("CVBS_FUZZ");
-  const std::string_view target = chosen != nullptr ? chosen : "lock";
+  const std::string_view target = chosen_target();
   try {
     if (target == "detect") {
       fuzz_detection({data, size});

@@ -58,7 +58,9 @@ Bytes CaptureReader::ahead(std::int64_t size) const {
   return Bytes(held_).subspan(inspect_at_ - held_from_, std::min(size, received() - inspect_at_));
 }
 
-std::int64_t CaptureReader::aligned(double size) const { return (floor_int(size) / alignment() + 1) * alignment(); }
+std::int64_t CaptureReader::aligned(double size) const {
+  return (floor_int(size) / given_.alignment() + 1) * given_.alignment();
+}
 
 /// Once video has been seen, only its standard may change.
 Layout CaptureReader::wanted() const {
@@ -227,7 +229,7 @@ void CaptureReader::release(std::int64_t until) {
     return;
   }
   if (!identity_) {
-    emitted_ = std::max(emitted_, until / alignment() * alignment());
+    emitted_ = std::max(emitted_, until / given_.alignment() * given_.alignment());
     return;
   }
   const std::int64_t unit = identity_->layout.packing().bytes;

@@ -35,9 +35,6 @@ class CaptureReader {
   /// True while something like sync has been seen, and more bytes will settle it.
   [[nodiscard]] bool has_lead() const { return sightings_ && !sightings_->empty(); }
 
-  /// The part of every format's packing that offsets must keep to.
-  [[nodiscard]] std::int64_t alignment() const { return std::int64_t{20} * given_.capture_channels(); }
-
  private:
   [[nodiscard]] std::int64_t received() const { return held_from_ + std::ssize(held_); }
   [[nodiscard]] bool has(std::int64_t size) const { return ended_ || inspect_at_ + size <= received(); }

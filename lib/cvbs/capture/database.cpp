@@ -11,16 +11,36 @@ namespace {
 Database::Record record_of(sqlite3_stmt* statement) {
   Database::Record record;
   for (int column = 0; column < sqlite3_column_count(statement); ++column) {
-    Database::Value& value = record.values[sqlite3_column_name(statement, column)];
+    const auto text = [](const void* found) {
+      return found != nullptr ? static_cast<const char*>(found) : throw std::bad_alloc();
+    };
+    Database::Value& value = record.values[text(sqlite3_column_name(statement, column))];
     const int type = sqlite3_column_type(statement, column);
     if (type == SQLITE_INTEGER || type == SQLITE_FLOAT) {
       value = sqlite3_column_double(statement, column);
     }
     if (type == SQLITE_TEXT) {
-      value = reinterpret_cast<const char*>(sqlite3_column_text(statement, column));
+      value = text(sqlite3_column_text(statement, column));
     }
   }
   return record;
+}
+
+/// True for a database in write-ahead mode that has no log. Opened as usual it would need files made beside it, which
+/// read-only media do not allow (SQLite's file format, §1.3.3).
+bool is_settled_wal(const Path& path) {
+  constexpr std::int64_t read_version_offset = 19;
+  std::array<std::uint8_t, 1> version{};
+  return !File(path, File::Mode::read).read(read_version_offset, version).empty() && version[0] == 2 &&
+         !std::filesystem::exists(path.string() + "-wal");
+}
+
+std::string uri_of(const Path& path, bool immutable) {
+  std::string uri = "file://";
+  for (const char letter : std::filesystem::absolute(path).string()) {
+    uri += letter == '/' ? "/" : fmt::format("%{:02X}", static_cast<unsigned char>(letter));
+  }
+  return immutable ? uri + "?immutable=1" : uri;
 }
 
 }  // namespace
@@ -42,15 +62,20 @@ Database::Database(Path path, File::Mode mode) : path_(std::move(path)), databas
   if (!reading) {
     File(path_, mode).close();
   }
-  // An absolute name is never taken for a "file:" URI. A killed writer's journal can be undone only with write access.
-  const bool has_journal = std::filesystem::exists(path_.string() + "-journal");
+  // A killed writer's journal can be undone only with write access.
+  const bool writes = !reading || std::filesystem::exists(path_.string() + "-journal");
   sqlite3* opened = nullptr;
-  const int status = sqlite3_open_v2(std::filesystem::absolute(path_).c_str(), &opened,
-                                     reading && !has_journal ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE, nullptr);
+  const int status =
+      sqlite3_open_v2(uri_of(path_, !writes && is_settled_wal(path_)).c_str(), &opened,
+                      SQLITE_OPEN_URI | (writes ? SQLITE_OPEN_READWRITE : SQLITE_OPEN_READONLY), nullptr);
   database_.reset(opened);
   check(status);
   // A view could compute without end, and no sidecar has one.
   sqlite3_db_config(opened, SQLITE_DBCONFIG_ENABLE_VIEW, 0, nullptr);
+  sqlite3_db_config(opened, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, nullptr);
+  // Another program may be looking at the sidecar, or writing it, at the same time.
+  constexpr int patience_ms = 10000;
+  sqlite3_busy_timeout(opened, patience_ms);
   sqlite3_limit(opened, SQLITE_LIMIT_LENGTH, 1 << 24);
   if (!reading) {
     run("PRAGMA synchronous = OFF");

@@ -42,6 +42,8 @@ struct Layout {
   }
   /// Of all the capture's channels together.
   [[nodiscard]] Packing packing() const;
+  /// Bytes, or samples, that are a whole number of packings whatever the format turns out to be.
+  [[nodiscard]] std::int64_t alignment() const { return std::int64_t{20} * capture_channels(); }
   [[nodiscard]] StreamFormat stream_format() const;
   /// Throws SettingsError where the parts contradict each other.
   void check() const;

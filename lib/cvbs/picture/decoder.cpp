@@ -15,8 +15,7 @@ Decoder::Decoder(const StreamFormat& format, const Raster& raster, const Picture
       comb_(*format.standard, sampler_.span()),
       frame_comb_(*format.standard, sampler_.span()),
       writer_(picture, true),
-      luma_(sampler_.span().count),
-      zeros_(picture.width) {}
+      luma_(sampler_.span().count) {}
 
 bool Decoder::combs_frames() const {
   return settings_.comb == Comb::three_d && format().signal == Signal::composite &&
@@ -80,20 +79,13 @@ void Decoder::decode_field(const FrameView& frame, int field) {
   for (int row = raster_.first_row(field); row < raster_.height; row += 2) {
     const int line = raster_.line_of(row);
     if (blank || frame.note(line).is(LineNote::padding)) {
-      writer_.write(0, picture_row(row), zeros_);
-      write_colourless(picture_row(row));
+      writer_.write_black(picture_row(row));
     } else {
       decode_line(frame, line, picture_row(row));
     }
   }
   if (settings_.conceal && !blank) {
     conceal(frame, field);
-  }
-}
-
-void Decoder::write_colourless(int row) {
-  for (const int plane : {1, 2}) {
-    writer_.write(plane, row, std::span(zeros_).first(picture_.chroma_width()));
   }
 }
 
@@ -130,7 +122,7 @@ void Decoder::decode_line(const FrameView& frame, int line, int row) {
     writer_.write(1, row, cb);
     writer_.write(2, row, cr);
   } else {
-    write_colourless(row);
+    writer_.write_colourless(row);
   }
 
   const float* luma = frame.read(line, span);

@@ -55,7 +55,6 @@ class Decoder : public FrameStage {
   void decode_field(const FrameView& frame, int field);
   void decode_line(const FrameView& frame, int line, int row);
   const float* chroma_of(const FrameView& frame, int line);
-  void write_colourless(int row);
   void conceal(const FrameView& frame, int field);
   [[nodiscard]] int picture_row(int raster_row) const { return picture_.interlaced ? raster_row : raster_row / 2; }
 
@@ -70,7 +69,6 @@ class Decoder : public FrameStage {
   int waiting_ = 0;
   PictureWriter writer_;
   Row luma_;
-  std::vector<float> zeros_;
 };
 
 }  // namespace cvbs

@@ -46,7 +46,7 @@ RowSource rows_of(const PictureFormat& format, const Planes& planes) {
 }
 
 PictureWriter::PictureWriter(const PictureFormat& format, bool reserve_ends)
-    : format_(format), reserve_ends_(reserve_ends), scratch_(std::size_t{2} * format.width) {
+    : format_(format), reserve_ends_(reserve_ends), scratch_(std::size_t{2} * format.width), zeros_(format.width) {
   if (keeps_floats(1)) {
     chroma_.resize(std::size_t{2} * format.height * format.chroma_width());
   }
@@ -70,6 +70,17 @@ void PictureWriter::write(int plane, int row, std::span<const float> values) {
   } else {
     store(plane, values, planes_.row(plane, row));
   }
+}
+
+void PictureWriter::write_colourless(int row) {
+  for (const int plane : {1, 2}) {
+    write(plane, row, std::span(zeros_).first(format_.chroma_width()));
+  }
+}
+
+void PictureWriter::write_black(int row) {
+  write(0, row, zeros_);
+  write_colourless(row);
 }
 
 void PictureWriter::mend(int row, int first, int end, int from_row, int and_row) {

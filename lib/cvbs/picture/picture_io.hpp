@@ -23,6 +23,8 @@ class PictureWriter {
   void begin(const Planes& planes) { planes_ = planes; }
   /// Every row of every plane must be written; fewer chroma rows are made from them by finish().
   void write(int plane, int row, std::span<const float> values);
+  void write_colourless(int row);
+  void write_black(int row);
   /// Replaces luma samples [first, end) of a row, and their chroma, with the mean of two other rows.
   void mend(int row, int first, int end, int from_row, int and_row);
   void finish();
@@ -38,6 +40,7 @@ class PictureWriter {
   Planes planes_;
   std::vector<float> chroma_;
   std::vector<float> scratch_;
+  std::vector<float> zeros_;
 };
 
 }  // namespace cvbs

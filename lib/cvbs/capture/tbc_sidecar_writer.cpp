@@ -1,12 +1,8 @@
-// Reads and writes NAME.tbc.json and NAME.tbc.db, a field at a time so that memory stays flat.
-#include <fmt/core.h>
-
-#include <fstream>
+// Writes NAME.tbc.json and NAME.tbc.db, a field at a time so that memory stays flat.
 #include <nlohmann/json.hpp>
 
 #include "cvbs/capture/database.hpp"
 #include "cvbs/capture/tbc_format.hpp"
-#include "cvbs/standard/error.hpp"
 
 namespace cvbs {
 namespace {
@@ -23,10 +19,6 @@ struct Windows {
     }
     return standard.id == StandardId::pal_m ? Windows{78, 120, 134, 894} : Windows{74, 110, 134, 894};
   }
-};
-
-struct Dropout {
-  double field, row, start, end;  ///< Fields count from 0, and rows from 1.
 };
 
 class TbcSidecars : public SidecarWriter {
@@ -153,119 +145,10 @@ class TbcSidecars : public SidecarWriter {
   std::int64_t fields_ = 0;
 };
 
-struct Sidecar {
-  TbcParameters parameters;
-  bool starts_with_second_field = false;
-  std::vector<Dropout> dropouts;
-};
-
-int size_from(double value) { return value >= 0 && value < 1e6 ? static_cast<int>(value) : 0; }
-
-Sidecar read_database(const Path& path) {
-  Sidecar sidecar;
-  Database database(path, File::Mode::read);
-  database.run("SELECT * FROM capture LIMIT 1", {}, [&](const Database::Record& row) {
-    sidecar.parameters = {row.text("system"),
-                          size_from(row.number("field_width").value_or(0)),
-                          size_from(row.number("field_height").value_or(0)),
-                          row.number("black_16b_ire").value_or(-1),
-                          row.number("white_16b_ire").value_or(-1),
-                          row.number("is_subcarrier_locked").value_or(0) != 0};
-  });
-  database.run("SELECT is_first_field FROM field_record WHERE field_id = 0", {}, [&](const Database::Record& row) {
-    sidecar.starts_with_second_field = row.number("is_first_field") == 0;
-  });
-  if (database.has_table("drop_outs")) {
-    database.run("SELECT field_id, field_line, startx, endx FROM drop_outs", {}, [&](const Database::Record& row) {
-      sidecar.dropouts.push_back({row.number("field_id").value_or(-1), row.number("field_line").value_or(0),
-                                  row.number("startx").value_or(0), row.number("endx").value_or(0)});
-    });
-  }
-  return sidecar;
-}
-
-void take_field(const json& field, double id, Sidecar& sidecar) {
-  if (id == 0) {
-    sidecar.starts_with_second_field = !field.value("isFirstField", true);
-  }
-  const auto dropouts = field.find("dropOuts");
-  if (dropouts == field.end() || !dropouts->contains("fieldLine")) {
-    return;
-  }
-  for (std::size_t i = 0; i < dropouts->at("fieldLine").size(); ++i) {
-    sidecar.dropouts.push_back({id, dropouts->at("fieldLine").at(i).get<double>(),
-                                dropouts->at("startx").at(i).get<double>(), dropouts->at("endx").at(i).get<double>()});
-  }
-}
-
-Sidecar read_json(const Path& path) {
-  Sidecar sidecar;
-  bool in_fields = false;
-  double fields = 0;
-  const json::parser_callback_t keep = [&](int depth, json::parse_event_t event, json& parsed) {
-    constexpr int deepest = 32;
-    if (depth > deepest) {
-      throw InputError(fmt::format("the sidecar {} is nested too deeply", path.string()));
-    }
-    if (depth == 1 && event == json::parse_event_t::key) {
-      in_fields = parsed == "fields";
-    }
-    if (!in_fields || depth != 2 || event != json::parse_event_t::object_end) {
-      return true;
-    }
-    take_field(parsed, fields++, sidecar);
-    return false;
-  };
-  try {
-    const json video = json::parse(std::ifstream(path, std::ios::binary), keep).at("videoParameters");
-    sidecar.parameters = {video.value("system", video.value("isSourcePal", false) ? "PAL" : "NTSC"),
-                          size_from(video.at("fieldWidth").get<double>()),
-                          size_from(video.at("fieldHeight").get<double>()),
-                          video.at("black16bIre").get<double>(),
-                          video.at("white16bIre").get<double>(),
-                          video.value("isSubcarrierLocked", false)};
-  } catch (const json::exception& error) {
-    const std::string_view what = error.what();
-    throw InputError(
-        fmt::format("the sidecar {} is damaged: {:.200}", path.string(), what.substr(what.find("] ") + 2)));
-  }
-  return sidecar;
-}
-
 }  // namespace
 
 std::unique_ptr<SidecarWriter> write_tbc_sidecars(const ArchivePaths& paths, const Standard& standard) {
   return std::make_unique<TbcSidecars>(paths, standard);
-}
-
-ArchiveContents read_tbc_sidecars(const ArchivePaths& paths, Signal signal) {
-  const bool has_database = std::filesystem::exists(paths.database);
-  const Path& path = has_database ? paths.database : paths.json;
-  if (!std::filesystem::exists(path)) {
-    throw InputError(fmt::format("a .tbc cannot be read without its sidecar, {} or {}", paths.json.string(),
-                                 paths.database.string()));
-  }
-  check_sidecar_size(path);
-  const Sidecar sidecar = has_database ? read_database(path) : read_json(path);
-  const TbcParameters& parameters = sidecar.parameters;
-  ArchiveContents contents{tbc_layout(parameters, signal, path), {}};
-  const int skipped = sidecar.starts_with_second_field ? 1 : 0;
-  contents.layout.first_word = std::int64_t{skipped} * parameters.width * parameters.height;
-  for (const Dropout& dropout : sidecar.dropouts) {
-    const bool inside = dropout.field >= skipped && dropout.field < 1e9 && dropout.row >= 1 &&
-                        dropout.row <= parameters.height && dropout.start >= 0 && dropout.start < dropout.end &&
-                        dropout.end <= parameters.width;
-    if (!inside) {
-      continue;
-    }
-    const auto field = static_cast<std::int64_t>(dropout.field) - skipped;
-    const std::int64_t row = field % 2 * parameters.height + static_cast<int>(dropout.row) - 1;
-    contents.damage.push_back(
-        {field / 2 * contents.layout.signal_words + row * parameters.width + static_cast<int>(dropout.start),
-         static_cast<int>(dropout.end - dropout.start)});
-  }
-  std::ranges::sort(contents.damage, {}, &StoredDamage::first);
-  return contents;
 }
 
 }  // namespace cvbs

@@ -1,0 +1,125 @@
+// Reads NAME.tbc.db or NAME.tbc.json.
+#include <fmt/core.h>
+
+#include "cvbs/capture/database.hpp"
+#include "cvbs/capture/json_leaves.hpp"
+#include "cvbs/capture/tbc_format.hpp"
+#include "cvbs/standard/error.hpp"
+
+namespace cvbs {
+namespace {
+
+using nlohmann::json;
+
+struct Dropout {
+  double field, row, start, end;  ///< Fields count from 0, and rows from 1.
+};
+
+struct Sidecar {
+  TbcParameters parameters;
+  bool starts_with_second_field = false;
+  std::vector<Dropout> dropouts;
+};
+
+int size_from(double value) { return value >= 0 && value < 1e6 ? static_cast<int>(value) : 0; }
+
+Sidecar read_database(const Path& path) {
+  Sidecar sidecar;
+  Database database(path, File::Mode::read);
+  database.run("SELECT * FROM capture LIMIT 1", {}, [&](const Database::Record& row) {
+    sidecar.parameters = {row.text("system"),
+                          size_from(row.number("field_width").value_or(0)),
+                          size_from(row.number("field_height").value_or(0)),
+                          row.number("black_16b_ire").value_or(-1),
+                          row.number("white_16b_ire").value_or(-1),
+                          row.number("is_subcarrier_locked").value_or(0) != 0};
+  });
+  database.run("SELECT is_first_field FROM field_record WHERE field_id = 0", {}, [&](const Database::Record& row) {
+    sidecar.starts_with_second_field = row.number("is_first_field") == 0;
+  });
+  if (database.has_table("drop_outs")) {
+    database.run("SELECT field_id, field_line, startx, endx FROM drop_outs", {}, [&](const Database::Record& row) {
+      sidecar.dropouts.push_back({row.number("field_id").value_or(-1), row.number("field_line").value_or(0),
+                                  row.number("startx").value_or(0), row.number("endx").value_or(0)});
+    });
+  }
+  return sidecar;
+}
+
+Sidecar read_json(const Path& path) {
+  Sidecar sidecar;
+  json video = json::object();
+  std::int64_t field = -1;
+  std::size_t field_start = 0;  // In the dropouts.
+  const auto take = [&](std::span<const JsonStep> way, const json& value) {
+    constexpr std::size_t most_parameters = 1000;
+    if (way.size() == 2 && way[0].key == "videoParameters" && video.size() < most_parameters) {
+      video[way[1].key] = value;
+    }
+    if (way.size() < 3 || way[0].key != "fields") {
+      return;
+    }
+    if (way[1].index == 0 && way[2].key == "isFirstField") {
+      sidecar.starts_with_second_field = !value.get<bool>();
+    }
+    const std::array columns{std::pair{"fieldLine", &Dropout::row}, std::pair{"startx", &Dropout::start},
+                             std::pair{"endx", &Dropout::end}};
+    for (const auto& [name, member] : columns) {
+      if (way.size() != 5 || way[2].key != "dropOuts" || way[3].key != name || way[4].index < 0) {
+        continue;
+      }
+      field_start = std::exchange(field, way[1].index) == way[1].index ? field_start : sidecar.dropouts.size();
+      const std::size_t place = field_start + way[4].index;
+      sidecar.dropouts.resize(std::max(sidecar.dropouts.size(), place + 1), {static_cast<double>(field), 0, 0, 0});
+      sidecar.dropouts[place].*member = value.get<double>();
+    }
+  };
+  try {
+    read_json_leaves(path, take);
+    sidecar.parameters = {video.value("system", video.value("isSourcePal", false) ? "PAL" : "NTSC"),
+                          size_from(video.at("fieldWidth").get<double>()),
+                          size_from(video.at("fieldHeight").get<double>()),
+                          video.at("black16bIre").get<double>(),
+                          video.at("white16bIre").get<double>(),
+                          video.value("isSubcarrierLocked", false)};
+  } catch (const json::exception& error) {
+    const std::string_view what = error.what();
+    throw InputError(
+        fmt::format("the sidecar {} is damaged: {:.200}", path.string(), what.substr(what.find("] ") + 2)));
+  }
+  return sidecar;
+}
+
+}  // namespace
+
+ArchiveContents read_tbc_sidecars(const ArchivePaths& paths, Signal signal) {
+  const bool has_database = std::filesystem::exists(paths.database);
+  const Path& path = has_database ? paths.database : paths.json;
+  if (!std::filesystem::exists(path)) {
+    throw InputError(fmt::format("a .tbc cannot be read without its sidecar, {} or {}", paths.json.string(),
+                                 paths.database.string()));
+  }
+  check_sidecar_size(path);
+  const Sidecar sidecar = has_database ? read_database(path) : read_json(path);
+  const TbcParameters& parameters = sidecar.parameters;
+  ArchiveContents contents{tbc_layout(parameters, signal, path), {}};
+  const int skipped = sidecar.starts_with_second_field ? 1 : 0;
+  contents.layout.first_word = std::int64_t{skipped} * parameters.width * parameters.height;
+  for (const Dropout& dropout : sidecar.dropouts) {
+    const bool inside = dropout.field >= skipped && dropout.field < 1e9 && dropout.row >= 1 &&
+                        dropout.row <= parameters.height && dropout.start >= 0 && dropout.start < dropout.end &&
+                        dropout.end <= parameters.width;
+    if (!inside) {
+      continue;
+    }
+    const auto field = static_cast<std::int64_t>(dropout.field) - skipped;
+    const std::int64_t row = field % 2 * parameters.height + static_cast<int>(dropout.row) - 1;
+    contents.damage.push_back(
+        {field / 2 * contents.layout.signal_words + row * parameters.width + static_cast<int>(dropout.start),
+         static_cast<int>(dropout.end - dropout.start)});
+  }
+  std::ranges::sort(contents.damage, {}, &StoredDamage::first);
+  return contents;
+}
+
+}  // namespace cvbs

@@ -1,0 +1,90 @@
+// An application's thread sets and reads properties while the stream runs. These also run under ThreadSanitizer.
+#include <random>
+#include <thread>
+
+#include "bench.hpp"
+
+namespace cvbs::test {
+namespace {
+
+/// Until it is destroyed, gives random values to every property that may change while playing, and reads them all.
+class Meddler {
+ public:
+  explicit Meddler(gst::Ref<GstElement> element)
+      : element_(std::move(element)), thread_([this](const std::stop_token& stop) {
+          while (!stop.stop_requested()) {
+            meddle();
+            ++rounds_;
+            rounds_.notify_all();
+          }
+        }) {}
+
+  void wait_for_a_round() const { rounds_.wait(rounds_.load()); }
+  [[nodiscard]] int changes() const { return changes_; }
+
+ private:
+  void meddle() {
+    guint count = 0;
+    GParamSpec** specs = g_object_class_list_properties(G_OBJECT_GET_CLASS(element_.get()), &count);
+    for (GParamSpec* spec : std::span(specs, count)) {
+      GValue value{};
+      g_value_init(&value, spec->value_type);
+      g_object_get_property(G_OBJECT(element_.get()), spec->name, &value);
+      if ((spec->flags & GST_PARAM_MUTABLE_PLAYING) != 0 && choose(spec, value)) {
+        g_object_set_property(G_OBJECT(element_.get()), spec->name, &value);
+        ++changes_;
+      }
+      g_value_unset(&value);
+    }
+    g_free(specs);
+  }
+
+  /// The ends of a range are as likely as its inside.
+  bool choose(GParamSpec* spec, GValue& value) {
+    const double part = std::clamp(std::uniform_real_distribution(-0.5, 1.5)(random_), 0.0, 1.0);
+    const auto within = [&](const auto* range) {
+      return std::lerp(static_cast<double>(range->minimum), std::min(static_cast<double>(range->maximum), 1e9), part);
+    };
+    switch (G_TYPE_FUNDAMENTAL(spec->value_type)) {
+      case G_TYPE_BOOLEAN: g_value_set_boolean(&value, part > 0.5); return true;
+      case G_TYPE_DOUBLE: g_value_set_double(&value, within(G_PARAM_SPEC_DOUBLE(spec))); return true;
+      case G_TYPE_INT: g_value_set_int(&value, static_cast<int>(within(G_PARAM_SPEC_INT(spec)))); return true;
+      case G_TYPE_UINT64: g_value_set_uint64(&value, std::llround(within(G_PARAM_SPEC_UINT64(spec)))); return true;
+      case G_TYPE_ENUM: {
+        const GEnumClass& choices = *G_PARAM_SPEC_ENUM(spec)->enum_class;
+        g_value_set_enum(&value, choices.values[random_() % choices.n_values].value);
+        return true;
+      }
+      default: return false;
+    }
+  }
+
+  gst::Ref<GstElement> element_;
+  std::mt19937 random_{1};
+  std::atomic<int> rounds_ = 0;
+  std::atomic<int> changes_ = 0;
+  std::jthread thread_;
+};
+
+class Threads : public testing::TestWithParam<const char*> {};
+INSTANTIATE_TEST_SUITE_P(Properties, Threads,
+                         testing::Values("sagclamp", "jittermeasure", "genlock", "hphaselock", "chromasampler",
+                                         "cvbschannel", "cvbspack", "framesync", "vitsmeasure", "cvbsscope"),
+                         [](const auto& name) { return name.param; });
+
+TEST_P(Threads, AnyValuesMayBeSetWhilePlaying) {
+  const Capture source = capture(broadcast(StandardId::pal, 6).wow(2, 30), 14e6);
+  Bench bench(std::string(GetParam()) + " name=subject");
+  bench.begin(StreamFormat::on_grid(standard_for(StandardId::pal), Timing::framed));
+  const Meddler meddler(bench.element("subject"));
+  for (const Block& frame : decode(source).framed.blocks) {
+    meddler.wait_for_a_round();
+    ASSERT_EQ(bench.push({frame}), GST_FLOW_OK) << bench.bus.texts();
+  }
+  EXPECT_FALSE(bench.finish().empty());
+  EXPECT_GT(meddler.changes(), 0);
+  EXPECT_EQ(bench.bus.texts(), "");
+}
+
+}  // namespace
+}  // namespace cvbs::test
