@@ -57,10 +57,10 @@ plugin = shared_module('gstcvbs', 'plugin.cpp', element_sources,
   install: true,
   install_dir: plugin_directory)
 
-plugin_environment = environment({
+plugin_environment = {
   'GST_PLUGIN_PATH_1_0': meson.current_build_dir(),
   'GST_REGISTRY_1_0': meson.project_build_root() / 'registry.bin',
-})
+}
 meson.add_devenv(plugin_environment)
 
 subdir('app')

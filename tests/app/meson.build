@@ -16,4 +16,9 @@ app_tests = executable('app-tests', app_test_sources,
     '-DCVBS_EXAMPLES="@0@"'.format(meson.project_source_root() / 'docs/examples'),
   ])
 
-test('app', app_tests, protocol: 'gtest', env: plugin_environment, depends: [plugin, command, playout], timeout: 1200)
+# GStreamer 1.22's wavparse and avmux_dv leak in any pipeline, so leaks are left to the other two programs to find.
+test('app', app_tests,
+  protocol: 'gtest',
+  env: plugin_environment + {'ASAN_OPTIONS': 'detect_leaks=0:exitcode=99'},
+  depends: [plugin, command, playout],
+  timeout: 1200)

@@ -106,9 +106,8 @@ void Workshop::TearDown() {
 
 Outcome Workshop::shell(const std::string& line) {
   const std::string folder = gst::take_string(g_shell_quote(fs::path(CVBS_COMMAND).parent_path().c_str()));
-  // A sanitized plugin needs its runtime in a program that was built without it, whose own leaks are not ours.
-  const std::string preloaded =
-      R"(preloaded() { LD_PRELOAD=${CVBS_TEST_PRELOAD:-} ASAN_OPTIONS=detect_leaks=0 "$@"; }; )";
+  // A sanitized plugin needs its runtime in a program that was built without it.
+  const std::string preloaded = R"(preloaded() { LD_PRELOAD=${CVBS_TEST_PRELOAD:-} "$@"; }; )";
   const std::string script = "PATH=" + folder + ":$PATH; " + preloaded + line;
   std::array<const char*, 4> words{"/bin/bash", "-c", script.c_str(), nullptr};
   gchar* out = nullptr;

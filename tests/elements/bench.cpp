@@ -1,5 +1,9 @@
 #include "bench.hpp"
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#endif
+
 #include <cstring>
 
 namespace cvbs::test {
@@ -241,7 +245,12 @@ int main(int argc, char** argv) {
   testing::InitGoogleTest(&argc, argv);
   // An object that is still alive in gst_deinit() raises a warning, which is fatal here.
   g_setenv("GST_TRACERS", "leaks", FALSE);
-  gst_init(nullptr, nullptr);
+  {
+#ifdef __SANITIZE_ADDRESS__
+    const __lsan::ScopedDisabler tracer_leaks_its_own_factory;
+#endif
+    gst_init(nullptr, nullptr);
+  }
   g_log_set_always_fatal(static_cast<GLogLevelFlags>(G_LOG_LEVEL_CRITICAL | G_LOG_LEVEL_WARNING));
   cvbs::gst::register_meta();
   const int status = RUN_ALL_TESTS();
