@@ -34,6 +34,7 @@ element_test_sources = files(
   'elements/bench.cpp',
   'elements/bytes_test.cpp',
   'elements/circuits_test.cpp',
+  'elements/glib_locks.cpp',
   'elements/live_test.cpp',
   'elements/pictures_test.cpp',
   'elements/stream_events_test.cpp',

@@ -3,6 +3,7 @@
 #include <thread>
 
 #include "bench.hpp"
+#include "cvbs/generate/encoder.hpp"
 
 namespace cvbs::test {
 namespace {
@@ -73,11 +74,15 @@ INSTANTIATE_TEST_SUITE_P(Properties, Threads,
                          [](const auto& name) { return name.param; });
 
 TEST_P(Threads, AnyValuesMayBeSetWhilePlaying) {
-  const Capture source = capture(broadcast(StandardId::pal, 6).wow(2, 30), 14e6);
+  const StreamFormat format = StreamFormat::on_grid(standard_for(StandardId::ntsc), Timing::framed);
+  Encoder encoder(format, rasters_of(format.scan()).front(), 1);
   Bench bench(std::string(GetParam()) + " name=subject");
-  bench.begin(StreamFormat::on_grid(standard_for(StandardId::pal), Timing::framed));
+  bench.begin(format);
   const Meddler meddler(bench.element("subject"));
-  for (const Block& frame : decode(source).framed.blocks) {
+  for (int number = 0; number < 5; ++number) {
+    Block frame = encoder.encode(number, {});
+    frame.start_ns = number * format.scan().frame_ns();
+    frame.end_ns = frame.start_ns + format.scan().frame_ns();
     meddler.wait_for_a_round();
     ASSERT_EQ(bench.push({frame}), GST_FLOW_OK) << bench.bus.texts();
   }
