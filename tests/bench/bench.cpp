@@ -53,6 +53,7 @@ struct Capture {
   const char* standard;
   const char* impairment;
   double grid_khz;
+  const char* picture;
 };
 
 std::string reading(int block_bytes = 262144) {
@@ -94,7 +95,7 @@ void print_variants(const Capture& capture, const Cost& yardstick) {
     print(fmt::format("with nothing above {}", target), launch(chain(capture)), yardstick);
   }
   g_unsetenv("CVBS_SIMD");
-  print("cvbstestsrc (the encoder)", launch(fmt::format("cvbstestsrc num-buffers={}", frames)), yardstick);
+
   for (const char* mode : {"waveform", "vector"}) {
     print(fmt::format("cvbstestsrc ! cvbsscope {}", mode),
           launch(fmt::format("cvbstestsrc num-buffers={} ! cvbsscope mode={}", frames, mode)), yardstick);
@@ -120,6 +121,11 @@ void measure(const Capture& capture, bool in_detail) {
   }
   print("the whole chain", launch(chain(capture)), yardstick);
   print("with comb=3d", launch(chain(capture, "3d")), yardstick);
+  print("cvbsenc, from 10-bit 4:2:2",
+        launch(fmt::format("videotestsrc num-buffers=1 ! video/x-raw,format=I422_10LE,width=720,{0} ! imagefreeze "
+                           "num-buffers={1} ! video/x-raw,{0} ! cvbsenc",
+                           capture.picture, frames)),
+        yardstick);
   if (in_detail) {
     print_variants(capture, yardstick);
   }
@@ -137,9 +143,10 @@ int main() {
   int status = 0;
   try {
     std::filesystem::current_path(folder);
-    measure({"ntsc", "disc", 14318}, true);
-    measure({"ntsc", "tape", 14318}, false);
-    measure({"pal", "disc", 17734}, false);
+    const char* ntsc_picture = "height=480,framerate=30000/1001";
+    measure({"ntsc", "disc", 14318, ntsc_picture}, true);
+    measure({"ntsc", "tape", 14318, ntsc_picture}, false);
+    measure({"pal", "disc", 17734, "height=576,framerate=25/1"}, false);
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s\n", error.what());
     status = 1;

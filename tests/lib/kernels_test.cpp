@@ -133,23 +133,31 @@ TEST_P(Kernel, Polyphase) {
   }
 }
 
+/// Output `i` of a banded job whose stretches are whole runs.
+double plain_banded(const PolyphaseJob& job, const Repeat& repeat, const float* in, std::size_t i) {
+  const std::size_t ways = job.paired ? 2 : 1;
+  const bool repeated = i / repeat.outputs % 2 != 0;
+  const std::size_t first = i / repeat.outputs / 2 * 2 * repeat.outputs;
+  const std::size_t lane = i % repeat.outputs % 16;
+  const std::uint64_t position = job.first_q32 + job.step_q32 * ((first + i % repeat.outputs - lane) / ways);
+  const float* row = job.table + (position >> 28U) % (16 * ways) * job.taps * 16;
+  double sum = 0;
+  for (int tap = 0; tap < job.taps; ++tap) {
+    sum += row[16 * tap + lane] * in[((position >> 32U) + tap) * ways + lane + (repeated ? repeat.samples : 0)];
+  }
+  return job.gain * (repeated ? repeat.sign : 1) * sum + job.offset;
+}
+
 TEST_P(Kernel, Banded) {
   const Row table = random_row(32 * widest_band * widest_vector);
   for (const auto& [band, ways] :
        {std::pair{9, 1}, {13, 1}, {17, 1}, {widest_band, 1}, {9, 2}, {11, 2}, {widest_band / 2, 2}}) {
     const PolyphaseJob job{table.data(), band, 4, ways == 2, 0x2'9000'0000U, 0x1'1789'abcdU, 0.5F, 0.25F};
-    banded(job, a_, out_.span());
-    EXPECT_TRUE(matches(out_,
-                        [&, ways = ways](int i) {
-                          const std::uint64_t position = job.first_q32 + job.step_q32 * (i / 16 * 16 / ways);
-                          const float* row = job.table + (position >> 28U) % (16 * ways) * job.taps * 16;
-                          double sum = 0;
-                          for (int tap = 0; tap < job.taps; ++tap) {
-                            sum += row[16 * tap + i % 16] * a_[((position >> 32U) + tap) * ways + i % 16];
-                          }
-                          return 0.5 * sum + 0.25;
-                        }))
-        << band << " " << ways;
+    for (const Repeat& repeat : {Repeat{}, Repeat{48, 54, -1}, Repeat{128, 140, 1}}) {
+      banded(job, repeat, a_, out_.span());
+      EXPECT_TRUE(matches(out_, [&](int i) { return plain_banded(job, repeat, a_, i); }))
+          << band << " " << ways << " " << repeat.outputs;
+    }
   }
 }
 
@@ -157,14 +165,13 @@ TEST_P(Kernel, Halve) {
   const Row table = random_row(16 * halving_taps);
   for (const std::uint64_t step_q32 : {0x2'0000'0000U, 0x2'0100'0000U, 0x1'ff00'0000U}) {
     const PolyphaseJob job{table.data(), halving_taps, 4, false, 0x2'9000'0000U, step_q32, 0.5F, 0.25F};
-    const bool wide = GetParam() <= HWY_AVX3;
-    ASSERT_EQ(halve(job, a_, out_.span()), wide);
+    halve(job, a_, out_.span());
     EXPECT_TRUE(matches(out_, [&](int i) {
       const int run = i >= count - 16 ? count - 16 : i / 16 * 16;
       PolyphaseJob steady = job;
       steady.step_q32 = 0x2'0000'0000U;
       steady.first_q32 += (2 * run + 15) * step_q32 / 2 - (2 * run + 15) * steady.step_q32 / 2;
-      return wide ? plain_polyphase(steady, a_, i) : 0;
+      return plain_polyphase(steady, a_, i);
     })) << step_q32;
     EXPECT_EQ(out_.data()[count], 0);
   }
@@ -177,11 +184,11 @@ TEST_P(Kernel, ResamplersFollowASine) {
     sine.data()[i] = static_cast<float>(truth(i));
   }
   const Interpolator::Design design{.taps = 16, .phase_bits = 8};
-  for (const double step : {0.47, 0.943, 1.0, 1.06, 1.31, 1.997, 2.0001, 2.79}) {
+  for (const double step : {0.47, 33.0 / 35, 1.0, 35.0 / 33, 1.31, 1.997, 2.0001, 2.79}) {
     const auto plain = [&](int i) { return 2 * truth(20.3 + step * i) - 1; };
     Interpolator(design).resample(sine.span(), {20.3, step}, out_.span(), {2, -1});
     EXPECT_TRUE(matches(out_, plain, 6e-3)) << step;
-    SteadyResampler(design, step).resample(sine.span(), 20.3, other_.span(), {2, -1});
+    SteadyResampler(design, step, count).resample(sine.span(), 20.3, other_.span(), {2, -1});
     EXPECT_TRUE(matches(other_, plain, 9e-3)) << step;
   }
 }

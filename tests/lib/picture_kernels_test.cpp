@@ -12,7 +12,7 @@ TEST_P(Kernel, DemodulatorFindsUAndV) {
   for (int i = 0; i < static_cast<int>(chroma.size()); ++i) {
     chroma.data()[i] = static_cast<float>(0.3 * std::sin(radians_at(i)) - 0.0004 * i * std::cos(radians_at(i)));
   }
-  for (const double step : {1.06, 2.12, 2.63, 5.25}) {
+  for (const double step : {35.0 / 33, 70.0 / 33, 2.63, 5.25}) {
     Demodulator(step, count).demodulate(chroma.span(), 23.4, {carrier, 2, -1}, out_, other_);
     EXPECT_TRUE(matches(
         out_, [](int) { return 0.6; }, 2e-3))
@@ -76,16 +76,18 @@ TEST_P(Kernel, TurnToUv) {
       other_, [&](int i) { return -0.5 * (b_[i] * std::cos(radians_at(i)) - c_[i] * std::sin(radians_at(i))); }, 1e-4));
 }
 
-TEST_P(Kernel, PairDistances) {
+TEST_P(Kernel, CycleDistances) {
   for (const float sign : {1.0F, -1.0F}) {
-    pair_distances(a_, sign, a_ + 301, out_.span());
-    const auto distance = [&](int i) { return std::abs(a_[i] - sign * a_[i + 301]); };
-    EXPECT_TRUE(matches(out_, [&](int pair) { return distance(2 * pair) + distance(2 * pair + 1); }));
+    cycle_distances(a_, sign, a_ + 101, out_.span());
+    const auto distance = [&](int i) { return std::abs(a_[i] - sign * a_[i + 101]); };
+    EXPECT_TRUE(matches(out_, [&](int cycle) {
+      return distance(4 * cycle) + distance(4 * cycle + 1) + distance(4 * cycle + 2) + distance(4 * cycle + 3);
+    }));
   }
 }
 
 double plain_blend(const CombLines& lines, const CombEvidence& evidence, int i) {
-  const auto envelope = [i](const float* row) { return double{row[i / 2 - 2]} + row[i / 2] + row[i / 2 + 2]; };
+  const auto envelope = [i](const float* row) { return row[i / 4] + 0.6 * (row[i / 4 - 1] + row[i / 4 + 1]); };
   const double left_above = envelope(evidence.left_above);
   const double left_below = envelope(evidence.left_below);
   const double steps = envelope(evidence.step_above) + envelope(evidence.step_below);
@@ -96,8 +98,8 @@ double plain_blend(const CombLines& lines, const CombEvidence& evidence, int i) 
   double sum = 0;
   double total = 0;
   const auto add = [&](double candidate, double error) {
-    sum += candidate / std::pow(error + 6e-4, 2);
-    total += 1 / std::pow(error + 6e-4, 2);
+    sum += candidate / std::pow(error + 9e-4, 2);
+    total += 1 / std::pow(error + 9e-4, 2);
   };
   add((lines.own.narrow[i] - lines.above.narrow[i]) / 2, left_above + envelope(evidence.step_above) + narrowing);
   add((lines.own.narrow[i] - lines.below.narrow[i]) / 2, left_below + envelope(evidence.step_below) + narrowing);
@@ -116,10 +118,10 @@ TEST_P(Kernel, CoarseLumaAndBlockDifference) {
     return (4 * a_[i] + 3 * (a_[i - 1] + a_[i + 1]) + 2 * (a_[i - 2] + a_[i + 2]) + a_[i - 3] + a_[i + 3]) / 16;
   }));
   double sum = 0;
-  for (int i = 0; i < 3 * 16; ++i) {
-    sum += std::abs(a_[i / 16 * 20 + i % 16] - b_[i / 16 * 20 + i % 16]);
+  for (int i = 0; i < 3 * 32; ++i) {
+    sum += std::abs(a_[i / 32 * 40 + i % 32] - b_[i / 32 * 40 + i % 32]);
   }
-  EXPECT_NEAR(block_difference(a_, b_, 20, 3, 16), sum, 1e-4);
+  EXPECT_NEAR(block_difference(a_, b_, 40, 3), sum, 1e-4);
 }
 
 TEST_P(Kernel, BlendFrames) {

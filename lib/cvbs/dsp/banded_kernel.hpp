@@ -9,18 +9,23 @@ namespace cvbs {
 /// In samples.
 inline constexpr int widest_band = 32;
 
+/// After so many outputs and samples, the same weights serve again. Fetching weights is most of the work, so each is
+/// then used twice.
+struct Repeat {
+  std::size_t outputs = std::size_t{1} << 30;  ///< At least widest_vector. This many means that they never do.
+  std::size_t samples = 0;
+  float sign = 1;  ///< On the weights.
+};
+
 /// Makes runs of widest_vector outputs, and may overrun both spans by three such runs. A run's first position picks a
 /// row of `taps` × widest_vector weights, and out[n] = gain × Σ row[k][n] × in[first + n + k] + offset. If the job is
-/// paired, k steps by two samples.
-void banded(const PolyphaseJob& job, const float* in, std::span<float> out);
+/// paired, k steps by two samples. Every other stretch of `repeat.outputs` takes the rows of the stretch before it.
+void banded(const PolyphaseJob& job, const Repeat& repeat, const float* in, std::span<float> out);
 
 inline constexpr int halving_taps = 16;
-/// Samples that halve() reads beyond the last tap.
-inline constexpr int halving_overrun = 20;
 
 /// polyphase() for a job of halving_taps whose step is so near 2 that each run of widest_vector outputs may take the
-/// phase of its middle. There is at least one run, and the first position is at least 1. Returns false, having done
-/// nothing, on targets where polyphase() is as fast.
-bool halve(const PolyphaseJob& job, const float* in, std::span<float> out);
+/// phase of its middle, and so read one sample further each way. There is at least one run.
+void halve(const PolyphaseJob& job, const float* in, std::span<float> out);
 
 }  // namespace cvbs

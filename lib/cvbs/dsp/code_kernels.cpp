@@ -31,15 +31,16 @@ void load_codes(const void* codes, Word word, Levels levels, std::span<float> ou
 template <class Code>
 HWY_INLINE void store_as(std::span<const float> in, Levels levels, CodeRange range, void* codes) {
   for_lanes(in.size(), [=](auto d, std::size_t i) HWY_ATTR {
-    const hn::Rebind<Code, decltype(d)> dc;
+    using Bits = hwy::MakeUnsigned<Code>;
+    const hn::Rebind<Bits, decltype(d)> dc;
     const auto value = hn::MulAdd(hn::LoadU(d, &in[i]), hn::Set(d, levels.gain), hn::Set(d, levels.offset));
     const auto lowest = hn::Set(d, range.lowest);
-    const auto held = hn::Min(hn::IfThenElse(hn::Gt(value, lowest), value, lowest), hn::Set(d, range.highest));
+    // Only x86 promises that the larger of NaN and a number is the number.
+    const auto raised = HWY_ARCH_X86 ? hn::Max(value, lowest) : hn::IfThenElse(hn::Gt(value, lowest), value, lowest);
     // Adding 1.5 × 2^23 rounds to a whole number in the low bits, without the range checks of a conversion.
-    const hn::RebindToSigned<decltype(d)> di;
-    const auto magic = hn::Set(d, 12582912.0F);
-    const auto rounded = hn::Sub(hn::BitCast(di, hn::Add(held, magic)), hn::BitCast(di, magic));
-    hn::StoreU(hn::DemoteTo(dc, rounded), dc, static_cast<Code*>(codes) + i);
+    const auto rounded = hn::Add(hn::Min(raised, hn::Set(d, range.highest)), hn::Set(d, 12582912.0F));
+    hn::StoreU(hn::TruncateTo(dc, hn::BitCast(hn::RebindToUnsigned<decltype(d)>(), rounded)), dc,
+               static_cast<Bits*>(codes) + i);
   });
 }
 

@@ -75,14 +75,15 @@ void Interpolator::resample(std::span<const float> in, Positions positions, std:
   check_reach(in.size(), positions, out.size());
   const PolyphaseJob job = job_for(positions, levels);
   // At eight times the subcarrier, and within 0.12% of speed, halving moves no sample by more than 0.7 ns.
-  const bool can_halve =
-      std::abs(positions.step - 2) < 0.0024 && taps_ == halving_taps && !job.paired && out.size() >= widest_vector &&
-      positions.first >= reach() &&
-      positions.at(static_cast<double>(out.size())) + halving_overrun + 8 < static_cast<double>(in.size());
+  const bool can_halve = std::abs(positions.step - 2) < 0.0024 && taps_ == halving_taps && !job.paired &&
+                         out.size() >= widest_vector && positions.first >= reach() &&
+                         positions.at(static_cast<double>(out.size())) + reach() < static_cast<double>(in.size());
   if (positions.step == 1 && !job.paired) {
     const std::span row(job.row_at(job.first_q32), taps_);
     convolve(row, &in[job.first_q32 >> 32U], levels.gain, levels.offset, out);
-  } else if (!can_halve || !halve(job, in.data(), out)) {
+  } else if (can_halve) {
+    halve(job, in.data(), out);
+  } else {
     polyphase(job, in.data(), out);
   }
 }
@@ -90,7 +91,7 @@ void Interpolator::resample(std::span<const float> in, Positions positions, std:
 void Interpolator::resample(const SampleWindow& window, int channel, double first, double end, std::span<float> out,
                             Levels levels) const {
   const std::int64_t origin = floor_int(first) - reach();
-  const auto in = window.read(origin, ceil_int(end) + reach() + halving_overrun - origin, channel);
+  const auto in = window.read(origin, ceil_int(end) + reach() + 1 - origin, channel);
   resample(in, {first - static_cast<double>(origin), (end - first) / static_cast<double>(std::ssize(out))}, out,
            levels);
 }

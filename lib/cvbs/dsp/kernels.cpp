@@ -52,7 +52,25 @@ void four_dots(const std::array<DotTerms, 4>& terms, std::array<float, 4>& sums)
 }
 
 void convolve(std::span<const float> weights, const float* in, float gain, float offset, std::span<float> out) {
-  for_lanes(out.size(), [=](auto d, std::size_t i) HWY_ATTR {
+  // Several vectors at a time share each weight, and keep one sum from waiting on itself.
+  const Floats whole;
+  std::array<FloatVector, 4> sums;
+  const std::size_t stride = sums.size() * hn::Lanes(whole);
+  std::size_t done = 0;
+  for (; done + stride <= out.size(); done += stride) {
+    sums.fill(hn::Zero(whole));
+    for (std::size_t k = 0; k < weights.size(); ++k) {
+      for (std::size_t n = 0; n < sums.size(); ++n) {
+        sums[n] =
+            hn::MulAdd(hn::LoadU(whole, in + done + n * hn::Lanes(whole) + k), hn::Set(whole, weights[k]), sums[n]);
+      }
+    }
+    for (std::size_t n = 0; n < sums.size(); ++n) {
+      hn::StoreU(hn::MulAdd(sums[n], hn::Set(whole, gain), hn::Set(whole, offset)), whole,
+                 &out[done + n * hn::Lanes(whole)]);
+    }
+  }
+  for_lanes_between(done, out.size(), [=](auto d, std::size_t i) HWY_ATTR {
     auto sum = hn::Zero(d);
     for (std::size_t k = 0; k < weights.size(); ++k) {
       sum = hn::MulAdd(hn::LoadU(d, in + i + k), hn::Set(d, weights[k]), sum);
@@ -91,11 +109,14 @@ HWY_INLINE hn::Vec<D> lowest_lanes(D d, V lanes) {
 void subtract_ramp(const float* in, const Ramp& shared, std::span<float> out) {
   const Floats d;
   const Ramp ramp = shared;
-  auto index = hn::Iota(d, static_cast<float>(ramp.first_index));
+  // Counting in floats would make each vector wait for the one before.
+  const hn::RebindToSigned<Floats> di;
+  auto index = hn::Iota(di, ramp.first_index);
   for_lanes(out, [&](auto part, std::size_t i) HWY_ATTR {
-    const auto level = hn::MulAdd(lowest_lanes(part, index), hn::Set(part, ramp.per_sample), hn::Set(part, ramp.start));
+    const auto level = hn::MulAdd(lowest_lanes(part, hn::ConvertTo(d, index)), hn::Set(part, ramp.per_sample),
+                                  hn::Set(part, ramp.start));
     hn::StoreU(hn::Sub(hn::LoadU(part, in + i), level), part, &out[i]);
-    index = hn::Add(index, hn::Set(d, static_cast<float>(hn::Lanes(part))));
+    index = hn::Add(index, hn::Set(di, static_cast<int>(hn::Lanes(part))));
   });
 }
 
@@ -120,10 +141,15 @@ bool all_within(std::span<const float> samples, float lowest, float highest) {
   const hn::RebindToSigned<Floats> di;
   const auto middle = hn::Set(d, (lowest + highest) / 2);
   auto furthest = hn::Zero(di);
-  for_vectors(samples.size(), [&](std::size_t i) HWY_ATTR {
-    const auto x = hn::LoadU(d, &samples[std::min(i, samples.size() - hn::Lanes(d))]);
-    furthest = hn::Max(furthest, hn::BitCast(di, hn::AbsDiff(x, middle)));
-  });
+  const auto take = [&](std::size_t i) CVBS_INLINE_LAMBDA {
+    furthest = hn::Max(furthest, hn::BitCast(di, hn::AbsDiff(hn::LoadU(d, &samples[i]), middle)));
+  };
+  const std::size_t last = samples.size() - hn::Lanes(d);
+  HWY_UNROLL(4)
+  for (std::size_t i = 0; i < last; i += hn::Lanes(d)) {
+    take(i);
+  }
+  take(last);
   return hn::AllFalse(di, hn::Gt(furthest, hn::BitCast(di, hn::Set(d, (highest - lowest) / 2))));
 }
 

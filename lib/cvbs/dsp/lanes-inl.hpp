@@ -26,6 +26,15 @@ using FloatVector = hn::Vec<Floats>;
 #undef CVBS_INLINE_LAMBDA
 #define CVBS_INLINE_LAMBDA HWY_ATTR __attribute__((always_inline))
 
+/// For a vector with several uses. GCC would fetch it again for each, and fetching is what limits the filters.
+HWY_INLINE FloatVector load_once(const float* first) {
+  FloatVector vector = hn::LoadU(Floats(), first);
+#if HWY_ARCH_X86
+  asm("" : "+v"(vector.raw));
+#endif
+  return vector;
+}
+
 /// Calls body(tag, index) over [first, end): in whole vectors, then in fours, then a lane at a time. All run the same
 /// operations, so a result does not depend on where a span was cut.
 template <class Body>
@@ -35,6 +44,14 @@ HWY_INLINE void for_lanes_between(std::size_t first, std::size_t end, const Body
       body(d, first);
     }
   };
+  // These bodies are a few instructions long, so the loop's own would count.
+  constexpr std::size_t lanes = hn::MaxLanes(Floats());
+  for (; end - first >= 4 * lanes; first += 4 * lanes) {
+    HWY_UNROLL(4)
+    for (std::size_t vector = 0; vector < 4; ++vector) {
+      body(Floats(), first + vector * lanes);
+    }
+  }
   run(Floats());
   run(hn::CappedTag<float, 4>());
   run(hn::CappedTag<float, 1>());
@@ -107,6 +124,61 @@ HWY_INLINE hn::Vec<D> lane_sums([[maybe_unused]] D d, const Next& next) {
 #endif
 }
 
+/// The sums of neighbouring lanes of `low`, then those of `high`.
+HWY_INLINE FloatVector sums_of_two(FloatVector low, FloatVector high) {
+#if HWY_TARGET == HWY_SCALAR
+  return hn::Add(low, high);
+#else
+  return hn::Add(hn::ConcatEven(Floats(), high, low), hn::ConcatOdd(Floats(), high, low));
+#endif
+}
+
+#if HWY_TARGET != HWY_SCALAR
+/// Reads the lanes as a table of so many rows, and gives its columns.
+template <int rows>
+HWY_INLINE FloatVector transposed(FloatVector table) {
+  constexpr int columns = hn::MaxLanes(Floats()) / rows;
+  static constexpr auto order = [] {
+    std::array<std::int32_t, hn::MaxLanes(Floats())> lanes{};
+    for (int lane = 0; lane < rows * columns; ++lane) {
+      lanes[lane] = lane % rows * columns + lane / rows;
+    }
+    return lanes;
+  }();
+  return hn::TableLookupLanes(table, hn::SetTableIndices(Floats(), order.data()));
+}
+#endif
+
+/// The same for runs of four lanes.
+HWY_INLINE FloatVector sums_of_four(const std::array<FloatVector, 4>& vectors) {
+#if HWY_TARGET == HWY_SCALAR
+  return hn::Add(hn::Add(vectors[0], vectors[1]), hn::Add(vectors[2], vectors[3]));
+#else
+  const FloatVector* next = vectors.data();
+  return transposed<hn::MaxLanes(Floats()) / 4>(
+      block_sums<false>(Floats(), [&]() CVBS_INLINE_LAMBDA { return *next++; }));
+#endif
+}
+
+/// Four vectors in which each lane of one stands four times. Moves between 128-bit blocks are slow, so only one is
+/// made.
+class Fourfold {
+ public:
+#if HWY_TARGET == HWY_SCALAR
+  HWY_INLINE explicit Fourfold(FloatVector lanes) : by_block_(lanes) {}
+#else
+  HWY_INLINE explicit Fourfold(FloatVector lanes) : by_block_(transposed<4>(lanes)) {}
+#endif
+
+  template <int index>
+  [[nodiscard]] HWY_INLINE FloatVector at() const {
+    return hn::Broadcast < HWY_TARGET == HWY_SCALAR ? 0 : index > (by_block_);
+  }
+
+ private:
+  FloatVector by_block_;
+};
+
 /// The vectors that start 0 to 15 samples on from a place. A 512-bit load from all but one of those places crosses a
 /// cache line, so there two are loaded and the rest shifted out of them.
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
@@ -114,8 +186,6 @@ class Onwards {
  public:
   HWY_INLINE explicit Onwards(const float* first)
       : low_(_mm512_loadu_si512(first)), high_(_mm512_loadu_si512(first + 16)) {}
-  HWY_INLINE Onwards(FloatVector low, FloatVector high)
-      : low_(_mm512_castps_si512(low.raw)), high_(_mm512_castps_si512(high.raw)) {}
 
   template <int offset>
   [[nodiscard]] HWY_INLINE FloatVector at() const {
@@ -132,6 +202,12 @@ class Onwards {
 
   template <int offset>
   [[nodiscard]] HWY_INLINE FloatVector at() const {
+#if HWY_TARGET == HWY_AVX2
+    // Nearly half of all 256-bit loads would too. Every fourth is made, and shifts within halves give the rest.
+    if constexpr (offset % 4 != 0) {
+      return hn::CombineShiftRightLanes<offset % 4>(Floats(), at<offset / 4 * 4 + 4>(), at<offset / 4 * 4>());
+    }
+#endif
     return hn::LoadU(Floats(), first_ + offset);
   }
 
@@ -171,20 +247,35 @@ class Oscillator {
     cosine = sine_near_zero(to_peak);
     sine = hn::CopySign(sine_near_zero(hn::Sub(hn::Set(d, 0.25F), hn::Abs(to_peak))), x);
     const std::complex<double> stride = phasor(cycles_per_sample * static_cast<double>(hn::Lanes(d)));
-    stride_sine_ = hn::Set(d, static_cast<float>(stride.imag()));
-    stride_cosine_ = hn::Set(d, static_cast<float>(stride.real()));
+    coming_ = turned({sine, cosine}, spread(stride));
+    two_strides_ = spread({square(stride.real()) - square(stride.imag()), 2 * stride.real() * stride.imag()});
   }
 
+  /// Each value comes from the one before last, so that a loop does not wait for it.
   HWY_INLINE void advance() {
-    const FloatVector next = hn::MulAdd(sine, stride_cosine_, hn::Mul(cosine, stride_sine_));
-    cosine = hn::NegMulAdd(sine, stride_sine_, hn::Mul(cosine, stride_cosine_));
-    sine = next;
+    const Phasors later = turned({sine, cosine}, two_strides_);
+    sine = coming_.sine;
+    cosine = coming_.cosine;
+    coming_ = later;
   }
 
   FloatVector sine;
   FloatVector cosine;
 
  private:
+  struct Phasors {
+    FloatVector sine, cosine;
+  };
+
+  HWY_INLINE static Phasors spread(std::complex<double> one) {
+    return {hn::Set(Floats(), static_cast<float>(one.imag())), hn::Set(Floats(), static_cast<float>(one.real()))};
+  }
+
+  HWY_INLINE static Phasors turned(const Phasors& from, const Phasors& by) {
+    return {hn::MulAdd(from.sine, by.cosine, hn::Mul(from.cosine, by.sine)),
+            hn::NegMulAdd(from.sine, by.sine, hn::Mul(from.cosine, by.cosine))};
+  }
+
   HWY_INLINE static FloatVector sine_near_zero(FloatVector cycles) {
     FloatVector sum = hn::Zero(Floats());
     for (const double term : sine_terms) {
@@ -193,8 +284,8 @@ class Oscillator {
     return hn::Mul(sum, cycles);
   }
 
-  FloatVector stride_sine_;
-  FloatVector stride_cosine_;
+  Phasors coming_;
+  Phasors two_strides_;
 };
 
 }  // namespace cvbs::HWY_NAMESPACE

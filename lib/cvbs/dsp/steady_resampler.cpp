@@ -4,7 +4,35 @@
 
 namespace cvbs {
 
-SteadyResampler::SteadyResampler(const Interpolator::Design& design, double step) : interpolator_(design), step_(step) {
+namespace {
+
+/// Of the repeats that move no output by more than half a phase, the one that leaves least work.
+Repeat best_repeat(const PolyphaseJob& job, std::size_t outputs) {
+  const std::size_t ways = job.paired ? 2 : 1;
+  const auto work = [&](std::size_t stretch) {
+    constexpr double shared_cost = 0.3;  // Of an output whose weights are already in hand.
+    double total = 0;
+    for (std::size_t first = 0; first < outputs; first += stretch) {
+      total += static_cast<double>(whole_vectors(std::min(stretch, outputs - first))) *
+               (first / stretch % 2 == 0 ? 1 : shared_cost);
+    }
+    return total;
+  };
+  Repeat best;
+  for (std::size_t stretch = widest_vector; stretch < outputs; stretch += ways) {
+    const double distance = static_cast<double>(stretch / ways * job.step_q32) * 0x1p-32;
+    const auto whole = static_cast<std::size_t>(round_int(distance));
+    if (std::abs(wrap_cycles(distance)) < 0.5 / (1 << job.phase_bits) && work(stretch) < work(best.outputs)) {
+      best = {stretch, whole * ways, job.paired && whole % 2 != 0 ? -1.0F : 1.0F};
+    }
+  }
+  return best;
+}
+
+}  // namespace
+
+SteadyResampler::SteadyResampler(const Interpolator::Design& design, double step, std::size_t usual_outputs)
+    : interpolator_(design), step_(step) {
   const PolyphaseJob job = interpolator_.job_for({0, step}, {});
   const int ways = job.paired ? 2 : 1;
   const int positions = static_cast<int>(widest_vector) / ways;
@@ -15,6 +43,7 @@ SteadyResampler::SteadyResampler(const Interpolator::Design& design, double step
     return;
   }
 
+  repeat_ = best_repeat(job, usual_outputs);
   const std::size_t rows = std::size_t{1} * ways << job.phase_bits;
   table_.resize(rows * band_ * widest_vector);
   for (std::size_t row = 0; row < rows; ++row) {
@@ -38,7 +67,7 @@ void SteadyResampler::resample(std::span<const float> in, double first, std::spa
   PolyphaseJob job = interpolator_.job_for({first, step_}, levels);
   job.table = table_.data();
   job.taps = band_;
-  banded(job, in.data() - std::ptrdiff_t{lead_} * (job.paired ? 2 : 1), out);
+  banded(job, repeat_, in.data() - std::ptrdiff_t{lead_} * (job.paired ? 2 : 1), out);
 }
 
 }  // namespace cvbs

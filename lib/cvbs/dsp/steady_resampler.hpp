@@ -9,7 +9,8 @@ namespace cvbs {
 /// read nearly the same samples, so their weights are laid side by side and a whole vector is made at once.
 class SteadyResampler {
  public:
-  SteadyResampler(const Interpolator::Design& design, double step);
+  /// It is fastest for about `usual_outputs` at a time.
+  SteadyResampler(const Interpolator::Design& design, double step, std::size_t usual_outputs);
 
   [[nodiscard]] int reach() const { return interpolator_.reach(); }
 
@@ -21,6 +22,7 @@ class SteadyResampler {
   double step_;
   int lead_ = 0;  ///< Taps before the first lane's own, for later lanes that have fallen behind it.
   int band_ = 0;
+  Repeat repeat_;
   AlignedFloats table_;
 };
 

@@ -9,13 +9,20 @@ constexpr double burst_edge_us = 0.3 / rise_per_edge_length;
 
 double clocks_per_sample(const Standard& standard) { return standard.scan.clocks_per_line / standard.line_samples(); }
 
+std::size_t active_samples(const Standard& standard) {
+  return round_int(standard.scan.active_clocks / clocks_per_sample(standard));
+}
+
 /// Composite chroma is within 2 dB at 1.3 MHz and 20 dB down by 3.6 MHz (SMPTE 170M §7.2; BT.1700).
 SteadyResampler chroma_filter_for(const StreamFormat& format, int chroma_step) {
   constexpr double half_amplitude_mhz = 2.3;
   const double cutoff =
       format.has_subcarrier() ? std::min(0.5, half_amplitude_mhz * format.scan().clock_us() * chroma_step) : 0.5;
-  return {{.taps = 16, .phase_bits = 8, .cutoff = cutoff, .kaiser_beta = 6},
-          clocks_per_sample(*format.standard) / chroma_step};
+  // The same span of time at any spacing keeps the response the same.
+  return {
+      {.taps = format.has_subcarrier() ? 16 / chroma_step : 16, .phase_bits = 7, .cutoff = cutoff, .kaiser_beta = 6},
+      clocks_per_sample(*format.standard) / chroma_step,
+      active_samples(*format.standard)};
 }
 
 }  // namespace
@@ -77,7 +84,8 @@ Encoder::Encoder(const StreamFormat& format, const Raster& raster, int chroma_st
       standard_(*format.standard),
       raster_(raster),
       chroma_step_(chroma_step),
-      luma_filter_({.taps = 24, .phase_bits = 8, .cutoff = 0.5, .kaiser_beta = 6}, clocks_per_sample(standard_)),
+      luma_filter_({.taps = 24, .phase_bits = 7, .cutoff = 0.5, .kaiser_beta = 6}, clocks_per_sample(standard_),
+                   active_samples(standard_)),
       chroma_filter_(chroma_filter_for(format, chroma_step)),
       luma_in_(standard_.scan.active_clocks),
       chroma_in_(standard_.scan.active_clocks / chroma_step),

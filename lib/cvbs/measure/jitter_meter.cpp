@@ -46,8 +46,8 @@ void JitterMeter::take(std::int64_t index) {
   const Pulse& pulse = line.seen();
   Edge edge{index, line.number, (pulse ? pulse.edge : line.position) * 1e9 / format_.rate.value(), {}};
   const auto interval_ns = static_cast<double>(settings_.interval_ns);
-  if (const double passed = std::floor((edge.time_ns - interval_start_ns_) / interval_ns); passed >= 1) {
-    const double next_start_ns = interval_start_ns_ + passed * interval_ns;
+  if (const double passed_ns = edge.time_ns - interval_start_ns_; passed_ns >= interval_ns) {
+    const double next_start_ns = interval_start_ns_ + std::floor(passed_ns / interval_ns) * interval_ns;
     if (index > 0) {
       report(interval_start_ns_ + interval_ns);
     }

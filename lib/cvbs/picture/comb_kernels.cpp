@@ -9,30 +9,25 @@
 HWY_BEFORE_NAMESPACE();
 namespace cvbs::HWY_NAMESPACE {
 
-void pair_distances(const float* one, float sign, const float* other, std::span<float> out) {
+void cycle_distances(const float* one, float sign, const float* other, std::span<float> out) {
   const Floats d;
-  for_vectors(out.size(), [=](std::size_t pair) HWY_ATTR {
-    const auto distance = [=](std::size_t i) CVBS_INLINE_LAMBDA {
+  for_vectors(out.size(), [=](std::size_t cycle) HWY_ATTR {
+    const auto distance = [=](std::size_t vector) CVBS_INLINE_LAMBDA {
+      const std::size_t i = cycle_samples * cycle + vector * hn::Lanes(d);
       return hn::Abs(hn::NegMulAdd(hn::LoadU(d, other + i), hn::Set(d, sign), hn::LoadU(d, one + i)));
     };
-    const FloatVector low = distance(2 * pair);
-    const FloatVector high = distance(2 * pair + hn::Lanes(d));
-#if HWY_TARGET == HWY_SCALAR
-    hn::StoreU(hn::Add(low, high), d, &out[pair]);
-#else
-    hn::StoreU(hn::Add(hn::ConcatEven(d, high, low), hn::ConcatOdd(d, high, low)), d, &out[pair]);
-#endif
+    hn::StoreU(sums_of_four({distance(0), distance(1), distance(2), distance(3)}), d, &out[cycle]);
   });
 }
 
-/// A sum over three cycles of subcarrier.
+/// A weighted sum over three cycles of subcarrier.
 HWY_INLINE FloatVector envelope(const float* row) {
-  const Neighbourhood pairs(row);
-  return hn::Add(pairs.centre(), pairs.both<2>());
+  const Floats d;
+  return hn::MulAdd(hn::Add(hn::LoadU(d, row - 1), hn::LoadU(d, row + 1)), hn::Set(d, 0.6F), hn::LoadU(d, row));
 }
 
 HWY_INLINE FloatVector trust(FloatVector error) {
-  const auto floored = hn::Add(error, hn::Set(Floats(), 6e-4F));
+  const auto floored = hn::Add(error, hn::Set(Floats(), 9e-4F));
   return hn::ApproximateReciprocal(hn::Mul(floored, floored));
 }
 
@@ -42,25 +37,26 @@ HWY_INLINE FloatVector plus(FloatVector sum, float factor, FloatVector value) {
   return hn::MulAdd(hn::Set(Floats(), factor), value, sum);
 }
 
-/// What each candidate counts for, in a vector of pairs. The line's own narrow band has the rest.
+/// What each candidate counts for, in a vector of cycles. The line's own narrow band has the rest. Those of
+/// the lines above and below are halved and negated, as a comb with one line needs.
 struct Shares {
   FloatVector above, below, wide, swung;
 };
 
 // The factors are least-squares fits on encoded photographs.
 template <bool pal>
-HWY_INLINE Shares shares_at(const CombEvidence& evidence, float luma_leak, std::size_t pair) {
-  const auto left_above = envelope(evidence.left_above + pair);
-  const auto left_below = envelope(evidence.left_below + pair);
-  const auto step_above = envelope(evidence.step_above + pair);
-  const auto step_below = envelope(evidence.step_below + pair);
-  const auto beside = envelope(evidence.detail + pair);
+HWY_INLINE Shares shares_at(const CombEvidence& evidence, float luma_leak, std::size_t cycle) {
+  const auto left_above = envelope(evidence.left_above + cycle);
+  const auto left_below = envelope(evidence.left_below + cycle);
+  const auto step_above = envelope(evidence.step_above + cycle);
+  const auto step_below = envelope(evidence.step_below + cycle);
+  const auto beside = envelope(evidence.detail + cycle);
   const auto detail = times(pal ? 6.6F : 10.0F, beside);
   const auto leak = times(luma_leak, detail);
   const auto steps = hn::Add(step_above, step_below);
   const auto least_left = hn::Min(left_above, left_below);
   // Detail that cancels between like lines is a colour edge, which the narrow band would leave as crawling dots.
-  const auto narrowing = hn::Add(leak, hn::ZeroIfNegative(hn::Sub(beside, plus(least_left, 2, steps))));
+  const auto narrowing = hn::Add(leak, hn::Max(plus(hn::Sub(beside, least_left), -2, steps), hn::Zero(Floats())));
 
   const auto above = trust(hn::Add(hn::Add(left_above, step_above), narrowing));
   const auto below = trust(hn::Add(hn::Add(left_below, step_below), narrowing));
@@ -69,45 +65,49 @@ HWY_INLINE Shares shares_at(const CombEvidence& evidence, float luma_leak, std::
   const auto swung =
       pal ? trust(plus(plus(narrowing, 0.27F, steps), 0.46F, hn::Add(left_above, left_below))) : hn::Zero(Floats());
   const auto unit = hn::ApproximateReciprocal(hn::Add(hn::Add(hn::Add(above, below), hn::Add(alone, wide)), swung));
-  return {hn::Mul(above, unit), hn::Mul(below, unit), hn::Mul(wide, unit), hn::Mul(swung, unit)};
+  const auto opposite_half = times(-0.5F, unit);
+  return {hn::Mul(above, opposite_half), hn::Mul(below, opposite_half), hn::Mul(wide, unit), hn::Mul(swung, unit)};
 }
 
-template <bool pal>
-HWY_INLINE void blend(const CombLines lines, const CombEvidence evidence, std::span<float> chroma, float* luma) {
+template <bool pal, int... quarter>
+HWY_INLINE void blend(const CombLines lines, const CombEvidence evidence, std::span<float> chroma, float* luma,
+                      std::integer_sequence<int, quarter...> /*all*/) {
   const Floats d;
-  const hn::RebindToSigned<Floats> di;
   // The shares are a long chain of steps, so they are started a round early.
   Shares coming = shares_at<pal>(evidence, lines.luma_leak, 0);
-  for_vectors((chroma.size() + 1) / 2, [&](std::size_t pair) CVBS_INLINE_LAMBDA {
-    const Shares shares = coming;
-    coming = shares_at<pal>(evidence, lines.luma_leak, pair + hn::Lanes(d));
-    for (const std::size_t first : {std::size_t{0}, hn::Lanes(d)}) {
-      const std::size_t i = 2 * pair + first;
-      const auto lanes = hn::IndicesFromVec(d, hn::ShiftRight<1>(hn::Iota(di, static_cast<int>(first))));
-      const auto share = [=](FloatVector of_pairs) HWY_ATTR { return hn::TableLookupLanes(of_pairs, lanes); };
-      const auto at = [=](const float* row) HWY_ATTR { return hn::LoadU(d, row + i); };
+  for_vectors(cycles_in(chroma.size()), [&](std::size_t cycle) CVBS_INLINE_LAMBDA {
+    const Fourfold above(coming.above);
+    const Fourfold below(coming.below);
+    const Fourfold wide(coming.wide);
+    const Fourfold swung(coming.swung);
+    coming = shares_at<pal>(evidence, lines.luma_leak, cycle + hn::Lanes(d));
+    const auto mix = [&](std::size_t i, const Shares& shares) CVBS_INLINE_LAMBDA {
+      const auto at = [=](const float* row) HWY_ATTR { return load_once(row + i); };
       // Each candidate is taken as its difference from the narrow band, so the shares need not be exact.
       const auto narrow = at(lines.own.narrow);
-      const auto wide = at(lines.own.wide);
-      const auto wide_combed = plus(wide, -0.5F, hn::Add(at(lines.above.wide), at(lines.below.wide)));
-      auto excess = hn::Mul(share(shares.above), hn::Add(narrow, at(lines.above.narrow)));
-      excess = hn::MulAdd(share(shares.below), hn::Add(narrow, at(lines.below.narrow)), excess);
-      auto sum = plus(hn::MulAdd(share(shares.wide), hn::MulSub(wide_combed, hn::Set(d, 0.5F), narrow), narrow), -0.5F,
-                      excess);
+      const auto own_wide = at(lines.own.wide);
+      const auto wide_combed = plus(own_wide, -0.5F, hn::Add(at(lines.above.wide), at(lines.below.wide)));
+      auto sum = hn::MulAdd(shares.wide, hn::MulSub(wide_combed, hn::Set(d, 0.5F), narrow), narrow);
+      sum = hn::MulAdd(shares.above, hn::Add(narrow, at(lines.above.narrow)), sum);
+      sum = hn::MulAdd(shares.below, hn::Add(narrow, at(lines.below.narrow)), sum);
       if constexpr (pal) {
-        sum = hn::MulAdd(share(shares.swung), hn::Sub(at(lines.swung), narrow), sum);
+        sum = hn::MulAdd(shares.swung, hn::Sub(at(lines.swung), narrow), sum);
       }
-      hn::StoreU(hn::Sub(hn::Add(at(lines.own.low), wide), sum), d, luma + i);
+      hn::StoreU(hn::Sub(hn::Add(at(lines.own.low), own_wide), sum), d, luma + i);
       hn::StoreU(sum, d, chroma.data() + i);
-    }
+    };
+    (mix(cycle_samples * cycle + quarter * hn::Lanes(d),
+         {above.at<quarter>(), below.at<quarter>(), wide.at<quarter>(), swung.at<quarter>()}),
+     ...);
   });
 }
 
 void blend_combs(const CombLines& lines, const CombEvidence& evidence, std::span<float> chroma, float* luma) {
+  constexpr auto quarters = std::make_integer_sequence<int, cycle_samples>();
   if (lines.swung != nullptr) {
-    blend<true>(lines, evidence, chroma, luma);
+    blend<true>(lines, evidence, chroma, luma, quarters);
   } else {
-    blend<false>(lines, evidence, chroma, luma);
+    blend<false>(lines, evidence, chroma, luma, quarters);
   }
 }
 
@@ -117,11 +117,11 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace cvbs {
 
-HWY_EXPORT(pair_distances);
+HWY_EXPORT(cycle_distances);
 HWY_EXPORT(blend_combs);
 
-void pair_distances(const float* one, float sign, const float* other, std::span<float> out) {
-  HWY_DYNAMIC_DISPATCH(pair_distances)(one, sign, other, out);
+void cycle_distances(const float* one, float sign, const float* other, std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(cycle_distances)(one, sign, other, out);
 }
 
 void blend_combs(const CombLines& lines, const CombEvidence& evidence, std::span<float> chroma, float* luma) {

@@ -5,6 +5,10 @@
 
 namespace cvbs {
 
+inline constexpr std::size_t cycle_samples = 4;
+
+constexpr std::size_t cycles_in(std::size_t samples) { return (samples + cycle_samples - 1) / cycle_samples; }
+
 struct BandView {
   const float* low;
   const float* wide;
@@ -18,8 +22,7 @@ struct CombLines {
   float luma_leak = 0;           ///< The part of vertical luma detail that combing fails to cancel.
 };
 
-/// Signs that each way of finding chroma would go wrong. Each value is the sum for a pair of samples, which has both
-/// phases of the subcarrier in it.
+/// Signs that each way of finding chroma would go wrong. Each value is the sum over a cycle of subcarrier.
 struct CombEvidence {
   const float* left_above;  ///< What combing with the line above leaves in the chroma band.
   const float* left_below;
@@ -28,10 +31,10 @@ struct CombEvidence {
   const float* detail;  ///< The line's own energy beside the subcarrier.
 };
 
-/// out[m] is the sum of |one − sign × other| over samples 2m and 2m + 1.
-void pair_distances(const float* one, float sign, const float* other, std::span<float> out);
+/// out[m] is the sum of |one − sign × other| over samples 4m to 4m + 3.
+void cycle_distances(const float* one, float sign, const float* other, std::span<float> out);
 
-/// Blends the candidates by the inverse square of their likely error; luma is the rest of the line. Uses two values of
+/// Blends the candidates by the inverse square of their likely error; luma is the rest of the line. Uses one value of
 /// evidence beyond each end.
 void blend_combs(const CombLines& lines, const CombEvidence& evidence, std::span<float> chroma, float* luma);
 

@@ -106,6 +106,7 @@ void Decoder::decode_line(const FrameView& frame, int line, int row) {
   const LineSpan span = sampler_.span();
   const float to_white = 1 / (1 - standard.setup);
   const auto saturation = static_cast<float>(settings_.saturation);
+  writer_.prepare(row);
   const float* chroma = nullptr;
 
   if (format().signal == Signal::y_pb_pr) {

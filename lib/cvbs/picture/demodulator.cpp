@@ -15,7 +15,7 @@ Interpolator::Design quadrature_design(double step) {
 }  // namespace
 
 Demodulator::Demodulator(double step, std::size_t count)
-    : step_(step), filter_(quadrature_design(step), step), pairs_(2 * count) {}
+    : step_(step), filter_(quadrature_design(step), step, 2 * count), pairs_(2 * count) {}
 
 void Demodulator::demodulate(std::span<const float> chroma, double first, const Colour& colour, Row& u, Row& v) {
   filter_.resample(chroma, first, pairs_.span());

@@ -33,9 +33,9 @@ LineComb::LineComb(const Standard& standard, LineSpan span)
       swung_(span.count),
       chroma_(span.count),
       luma_(span.count) {
-  const Row pairs((span.count + 1) / 2);
-  with_above_ = {0, pairs, pairs};
-  detail_ = pairs;
+  const Row cycles(cycles_in(span.count));
+  with_above_ = {0, cycles, cycles};
+  detail_ = cycles;
   split_.assign(pal_ ? 5 : 3, {0, chroma_, chroma_, chroma_, with_above_});
   turned_.fill(split_.front());
 }
@@ -123,8 +123,8 @@ const float* LineComb::combed(const FrameView& frame, int line) {
 
   const auto compare = [&](int other, const BandView& bands, Comparison& result) {
     result.other = other;
-    pair_distances(lines.own.wide, -1, bands.wide, result.left.span());
-    pair_distances(lines.own.low, 1, bands.low, result.step.span());
+    cycle_distances(lines.own.wide, -1, bands.wide, result.left.span());
+    cycle_distances(lines.own.low, 1, bands.low, result.step.span());
   };
   compare(below, lines.below, own.with_below);
   const Comparison* with_above = &bands_of(frame, above).with_below;
@@ -132,7 +132,7 @@ const float* LineComb::combed(const FrameView& frame, int line) {
     compare(above, lines.above, with_above_);
     with_above = &with_above_;
   }
-  pair_distances(lines.own.wide, 1, lines.own.narrow, detail_.span());
+  cycle_distances(lines.own.wide, 1, lines.own.narrow, detail_.span());
   blend_combs(lines,
               {with_above->left.data(), own.with_below.left.data(), with_above->step.data(), own.with_below.step.data(),
                detail_.data()},

@@ -17,7 +17,7 @@ LineSampler::LineSampler(const Standard& standard, int chroma_step)
       chroma_step_(chroma_step),
       // The sidebands above digital video's own limit are weak, so the luma filter is spent on a flat passband.
       luma_filter_({.taps = 12, .phase_bits = 7, .cutoff = std::min(0.5, 0.6 / clock_samples_), .kaiser_beta = 5.4},
-                   clock_samples_),
+                   clock_samples_, standard.scan.active_clocks),
       component_filter_(interpolator_for_step(clock_samples_ * chroma_step, 8)),
       demodulator_(clock_samples_ * chroma_step, standard.scan.active_clocks / chroma_step),
       luma_(standard.scan.active_clocks),

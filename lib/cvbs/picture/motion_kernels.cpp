@@ -9,17 +9,19 @@
 HWY_BEFORE_NAMESPACE();
 namespace cvbs::HWY_NAMESPACE {
 
-float block_difference(const float* a, const float* b, std::size_t stride, int rows, std::size_t count) {
+float block_difference(const float* a, const float* b, std::size_t stride, int rows) {
   const Floats d;
-  auto sum = hn::Zero(d);
+  std::array<FloatVector, compared_samples / hn::MaxLanes(Floats())> sums;
+  sums.fill(hn::Zero(d));
   for (int row = 0; row < rows; ++row, a += stride, b += stride) {
-    auto row_sum = hn::Zero(d);
-    for_vectors(count, [&](std::size_t i) HWY_ATTR {
-      row_sum = hn::Add(row_sum, hn::AbsDiff(hn::LoadU(d, a + i), hn::LoadU(d, b + i)));
-    });
-    sum = hn::Add(sum, row_sum);
+    for (std::size_t i = 0; i < sums.size(); ++i) {
+      sums[i] = hn::Add(sums[i], hn::AbsDiff(hn::LoadU(d, a + i * hn::Lanes(d)), hn::LoadU(d, b + i * hn::Lanes(d))));
+    }
   }
-  return hn::GetLane(hn::SumOfLanes(d, sum));
+  for (std::size_t i = 1; i < sums.size(); ++i) {
+    sums[0] = hn::Add(sums[0], sums[i]);
+  }
+  return hn::GetLane(hn::SumOfLanes(d, sums[0]));
 }
 
 void coarse_luma(const float* composite, std::span<float> out) {
@@ -81,8 +83,8 @@ HWY_EXPORT(block_difference);
 HWY_EXPORT(coarse_luma);
 HWY_EXPORT(blend_frames);
 
-float block_difference(const float* a, const float* b, std::size_t stride, int rows, std::size_t count) {
-  return HWY_DYNAMIC_DISPATCH(block_difference)(a, b, stride, rows, count);
+float block_difference(const float* a, const float* b, std::size_t stride, int rows) {
+  return HWY_DYNAMIC_DISPATCH(block_difference)(a, b, stride, rows);
 }
 
 void coarse_luma(const float* composite, std::span<float> out) { HWY_DYNAMIC_DISPATCH(coarse_luma)(composite, out); }

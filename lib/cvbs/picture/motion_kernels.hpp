@@ -6,8 +6,10 @@
 
 namespace cvbs {
 
-/// Σ |a − b| over `rows` rows, `stride` apart, of `count` samples. The count is whole vectors.
-float block_difference(const float* a, const float* b, std::size_t stride, int rows, std::size_t count);
+inline constexpr int compared_samples = 32;
+
+/// Σ |a − b| over `rows` rows, `stride` apart, of that many samples.
+float block_difference(const float* a, const float* b, std::size_t stride, int rows);
 
 inline constexpr int coarse_luma_reach = 3;
 

@@ -6,6 +6,7 @@ namespace cvbs {
 namespace {
 
 constexpr int furthest_steps = 11;  // Of the reduced copy; with the interpolator's reach, within Row::margin.
+static_assert(MotionSearch::block_samples == compared_samples * SearchableFrame::reduction);
 constexpr int furthest_climb_lines = 4;
 constexpr double furthest_samples = (furthest_steps + 1) * SearchableFrame::reduction;
 
@@ -50,7 +51,7 @@ Motion MotionSearch::search(const SearchableFrame& own, const SearchableFrame& o
       return HUGE_VALF;
     }
     return block_difference(own.reduced(line, offset), other.reduced(line + lines, offset) + steps, 2 * own.stride(),
-                            (rows + 1) / 2, block_samples / SearchableFrame::reduction);
+                            (rows + 1) / 2);
   };
   // Standing still is favoured, or noise would pick a motion for every flat block.
   float least = 0.8F * difference(0, 0);

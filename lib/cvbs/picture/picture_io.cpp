@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "cvbs/dsp/aligned.hpp"
 #include "cvbs/dsp/code_kernels.hpp"
 #include "cvbs/dsp/kernels.hpp"
 
@@ -62,6 +63,14 @@ void PictureWriter::store(int coding_plane, std::span<const float> values, std::
   const auto reserved = static_cast<float>(reserve_ends_ ? 1 << (format_.depth - 8) : 0);
   const auto highest = static_cast<float>((1 << format_.depth) - 1);
   store_codes(values, {coding.span, coding.zero}, {reserved, highest - reserved}, word_of(format_.depth), codes);
+}
+
+void PictureWriter::prepare(int row) const {
+  for (int plane = 0; plane < 3 && !keeps_floats(plane); ++plane) {
+    for (std::ptrdiff_t byte = 0; byte < planes_.stride[plane]; byte += cache_line_bytes) {
+      __builtin_prefetch(planes_.row(plane, row) + byte, 1);
+    }
+  }
 }
 
 void PictureWriter::write(int plane, int row, std::span<const float> values) {

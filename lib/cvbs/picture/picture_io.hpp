@@ -21,6 +21,8 @@ class PictureWriter {
   PictureWriter(const PictureFormat& format, bool reserve_ends);
 
   void begin(const Planes& planes) { planes_ = planes; }
+  /// Starts to bring a row into the cache, while its values are worked out.
+  void prepare(int row) const;
   /// Every row of every plane must be written; fewer chroma rows are made from them by finish().
   void write(int plane, int row, std::span<const float> values);
   void write_colourless(int row);

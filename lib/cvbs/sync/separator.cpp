@@ -140,7 +140,9 @@ bool SyncSeparator::read_line(const SampleWindow& window) {
     return false;
   }
 
-  SyncLine line;
+  SyncLine& line = lines_.draft();
+  line.pulse = line.stray = {};
+  line.surprise = 0;
   line.jumped = search_is_due() && relock(window);
   if (confidence_ > 0) {
     const Pulse pulse = find_pulse(window);
@@ -163,7 +165,7 @@ bool SyncSeparator::read_line(const SampleWindow& window) {
   line.period = flywheel_.period();
   line.levels = levels_;
   line.locked = confidence_ > 0;
-  lines_.push(line);
+  lines_.commit();
   number_line(window);
   return true;
 }

@@ -41,7 +41,7 @@ class SyncSeparator {
   bool advance(const SampleWindow& window) { return start(window) && read_line(window); }
 
   [[nodiscard]] std::int64_t count() const { return lines_.count(); }
-  /// One of the last 32.
+  /// One of the last 31.
   [[nodiscard]] const SyncLine& line(std::int64_t index) const { return lines_[index]; }
   [[nodiscard]] const SyncLine& last() const { return lines_.back(); }
 
