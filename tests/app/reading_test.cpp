@@ -50,6 +50,25 @@ TEST_F(Reading, FindsFormatRateAndStandardFromTheContent) {
   }
 }
 
+TEST_F(Reading, TellsSignedFromUnsignedThoughTheCaptureBeginsWithBlack) {
+  for (const char* format : {"u8", "s8", "u16le", "s16le"}) {
+    for (const int sign : {1, -1}) {
+      play(
+          launch(fmt::format("cvbstestsrc pattern=black num-buffers=2 ! cvbschannel rate=20e6 ! cvbspack format={} "
+                             "gain={} offset={} ! filesink location=black",
+                             format, 0.6 * sign, -0.3 * sign)));
+      EXPECT_EQ(info("black")["format"], format) << sign;
+    }
+  }
+}
+
+TEST_F(Reading, TakesTheRateThatTheSubcarrierBearsOutWhereTwoAreNear) {
+  play(
+      launch("cvbstestsrc num-buffers=3 ! cvbschannel rate=17897727.273 speed-error=-3700 colour-under=true ! cvbspack "
+             "! filesink location=slow"));
+  EXPECT_NEAR(info("slow")["rate"].get<double>(), 1575e6 / 88, 0.01);
+}
+
 TEST_F(Reading, SaysWhenTheRateIsAnEstimateAndFindsPolarity) {
   play(launch(
       "cvbstestsrc num-buffers=2 ! cvbschannel rate=21500000 ! cvbspack gain=-0.6 offset=0.2 ! filesink location=odd"));

@@ -74,6 +74,18 @@ TEST_P(Ghosted, NoneIsFoundInNoiseOrInTheChannelsOwnResponse) {
   }
 }
 
+TEST_P(Ghosted, ADropoutBesideAnEqualisingPulseIsNoEcho) {
+  const int equalising_line = GetParam() == StandardId::ntsc ? 8 : 4;
+  for (const double after_us : {0.9, 2.0, 3.0, 4.0}) {
+    for (const float level : {-0.4F, 0.5F, 1.1F}) {
+      Capture holed = source(1);
+      const double from_us = holed.time_us(0, equalising_line) + after_us;
+      const Decoded decoded = decode(holed.fill(from_us, from_us + 2.3, level));
+      EXPECT_TRUE(decoded.locked.values("ghost").empty()) << level << " at " << after_us;
+    }
+  }
+}
+
 TEST_P(Ghosted, AnEchoWithinAnEdgeOnlyDelaysThePicture) {
   for (const double part : {-0.2, 0.2}) {
     EXPECT_TRUE(shows_bars(decode(source(1).ghost(part, 0.4)), 1, {.codes = 2, .shift_ns = 60})) << part;

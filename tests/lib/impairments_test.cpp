@@ -76,7 +76,7 @@ TEST_P(Impaired, AnyScaleAndOffset) {
 }
 
 TEST_P(Impaired, CrushedSyncTakesGainFromBurst) {
-  for (const double part : {0.25, 0.5, 0.7}) {
+  for (const double part : {0.25, 0.5, 0.7, 0.85}) {
     EXPECT_TRUE(shows_bars(decode(capture(script(2).each([=](Line& line) { line.sync = part; }))), 2)) << part;
   }
 }
@@ -168,6 +168,28 @@ TEST_P(Impaired, DropoutsOverSyncAndBurstMoveNothing) {
   const Decoded decoded = decode(holed);
   EXPECT_TRUE(shows_bars(decoded, 2, {.codes = 3}));
   EXPECT_EQ(decoded.framed.values<std::string>("event"), Names{"lock"});
+}
+
+TEST_P(Impaired, DropoutsThatBiteAnEdgeOfSyncMoveNothing) {
+  for (const bool tape : {false, true}) {
+    Capture holed = capture(tape ? script(1).tape(3) : script(1));
+    int number = 30;
+    for (const float level : {-0.6F, -0.4F, 0.5F, 1.1F}) {
+      for (const auto& [from_us, to_us] : {std::pair{-0.1, 1.1}, {-0.5, 2.0}, {-1.0, 0.05}, {-0.8, 2.35}, {1.2, 2.4}}) {
+        // The line after each is wiped out, so it cannot tell where sync really is.
+        const double zero_h_us = holed.time_us(0, number += 10);
+        holed.fill(zero_h_us + from_us, zero_h_us + to_us, level);
+        holed.fill(zero_h_us + system().line_us - 1, zero_h_us + system().line_us + 5, 0);
+      }
+    }
+    EXPECT_TRUE(shows_bars(decode(holed), 1, {.codes = 4, .shift_ns = 20})) << tape;
+  }
+}
+
+TEST_P(Impaired, ColourIsRightWhereNoiseHidesHowADiscsSubcarrierWanders) {
+  Script pale = broadcast(GetParam(), 2).wow(8, 30).each([](Line& line) { line.chroma /= 2; });
+  EXPECT_TRUE(shows_bars(decode(capture(pale).noise(0.25)), 2,
+                         {.codes = 14, .shift_ns = 100, .band_rows = 76, .chroma = 0.5, .bars = {2, 5}}));
 }
 
 class Concealment : public Impaired {};

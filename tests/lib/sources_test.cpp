@@ -90,6 +90,16 @@ TEST_P(BothScans, LineRateMayBeFivePerCentOff) {
   }
 }
 
+// These speeds slip the subcarrier by a whole number of half cycles in a line, which looks like no slip at all.
+TEST_P(BothScans, TapeKeepsItsHueWhenTheStatedRateIsWrong) {
+  const System system = system_of(GetParam());
+  for (const int half_cycles : {-8, -2, -1, 1, 2, 6}) {
+    const double speed = 1 + half_cycles / (2 * system.subcarrier_mhz * system.line_us);
+    const Script script = broadcast(GetParam(), 2).wow(4, 30).tape(9).speed(speed);
+    EXPECT_TRUE(shows_bars(decode(capture(script)), 2, tape_limits)) << half_cycles;
+  }
+}
+
 TEST_P(BothScans, MonochromeHasNoColour) {
   const Decoded decoded = decode(capture(broadcast(GetParam(), 2).monochrome().wow(3, 30)).noise(0.002));
   EXPECT_TRUE(shows_bars(decoded, 2, {.chroma = 0}));

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "cvbs/capture/signedness.hpp"
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/lock/line_tracker.hpp"
 #include "cvbs/standard/error.hpp"
@@ -10,6 +11,19 @@ namespace cvbs {
 namespace {
 
 double lines_to_survey(const Sighting& sighting) { return sighting.tri_level ? 1300 : 760; }
+
+/// A tape usually begins with black. If that wraps neither way, the reading that leaves room for a picture is taken.
+Sighting with_settled_signedness(Bytes bytes, Sighting sighting) {
+  if (sighting.format_is_guess) {
+    SampleFormat& format = sighting.layout.format;
+    const std::int64_t size =
+        sighting.layout.packing().bytes_for(ceil_int(lines_to_survey(sighting) * sighting.period));
+    const bool in_upper_half = sighting.levels.blanking > 0;
+    format = format_that_wraps_less(bytes.first(std::min(size, std::ssize(bytes))), sighting.layout)
+                 .value_or(in_upper_half && !has_room_for_white(sighting.levels) ? twin_of(format) : format);
+  }
+  return sighting;
+}
 
 struct Survey {
   double found_part = 0;  ///< Of the lines that have their pulse.
@@ -74,15 +88,19 @@ Rate settle_rate(const Layout& layout, const Survey& found, StandardId standard,
     return {layout.header_rate_hz, false};
   }
   // Consoles are up to 0.5% off the line rate. A deck may be further off, but then its subcarrier tells.
+  const auto on_crystal = [&](double hz) {
+    return try_colour(window, format_for(layout, standard, hz)).on_own_crystal();
+  };
   if (const auto near = known_rates_near(by_lines_hz, 0.006); !near.empty()) {
-    return {near.front(), false};
+    const auto vouched = near.size() > 1 ? std::ranges::find_if(near, on_crystal) : near.end();
+    return {vouched != near.end() ? *vouched : near.front(), false};
   }
   const double whole_mhz = std::round(by_lines_hz / 1e6) * 1e6;
   if (std::abs(whole_mhz / by_lines_hz - 1) < 300e-6) {
     return {whole_mhz, false};
   }
   for (const double hz : known_rates_near(by_lines_hz, 0.03)) {
-    if (try_colour(window, format_for(layout, standard, hz)).on_own_crystal()) {
+    if (on_crystal(hz)) {
       return {hz, false};
     }
   }
@@ -170,7 +188,8 @@ std::int64_t bytes_to_identify(std::span<const Sighting> sightings) {
 }
 
 std::optional<Identity> identify(Bytes bytes, std::span<const Sighting> sightings) {
-  for (const Sighting& sighting : sightings) {
+  for (const Sighting& glimpse : sightings) {
+    const Sighting sighting = with_settled_signedness(bytes, glimpse);
     const Layout& layout = sighting.layout;
     const double samples = lines_to_survey(sighting) * sighting.period;
     // Each scan's counter distrusts the other's vertical sync, so both are tried, whatever standard was given.

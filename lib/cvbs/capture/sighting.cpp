@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "cvbs/capture/signedness.hpp"
 #include "cvbs/dsp/averages.hpp"
 #include "cvbs/dsp/kernels.hpp"
 #include "cvbs/dsp/shapes.hpp"
@@ -35,13 +36,16 @@ double roughness(const SampleWindow& window) {
   return spread > 0 ? 3.8 * step.value() / spread : HUGE_VAL;
 }
 
-/// Bytes read two or four at a time still show video, at a fraction of the rate; but then neighbouring bytes are as
-/// alike as neighbouring words.
-bool bytes_are_samples(Bytes bytes, std::size_t channels) {
+/// Samples read two or four at a time still show video, at a fraction of the rate; but then each is as like its
+/// neighbour as the next but one.
+template <class Code>
+bool are_samples(Bytes bytes, std::size_t channels) {
+  std::vector<Code> codes(std::min<std::size_t>(bytes.size(), 1 << 15) / sizeof(Code));
+  std::copy_n(bytes.begin(), codes.size() * sizeof(Code), reinterpret_cast<std::uint8_t*>(codes.data()));
   std::array<double, 2> steps{};
-  for (std::size_t i = 2 * channels; i < std::min<std::size_t>(bytes.size(), 1 << 15); ++i) {
+  for (std::size_t i = 2 * channels; i < codes.size(); ++i) {
     for (std::size_t lag = 1; lag <= 2; ++lag) {
-      steps[lag - 1] += std::abs(static_cast<std::int8_t>(bytes[i] - bytes[i - lag * channels]));
+      steps[lag - 1] += std::abs(static_cast<Code>(codes[i] - codes[i - lag * channels]));
     }
   }
   return steps[0] < 1.1 * steps[1];
@@ -51,21 +55,23 @@ std::vector<SampleFormat> likely_formats(Bytes bytes, const Layout& given, const
   if (given.format != SampleFormat::automatic) {
     return {given.format};
   }
-  const bool narrow = bytes_are_samples(bytes, given.capture_channels());
+  const bool narrow = are_samples<std::int8_t>(bytes, given.capture_channels());
+  // A word read as a float's exponent magnifies sync, so that it can seem the smoothest reading of all.
+  const bool words = given.capture_channels() == 1 && are_samples<std::int16_t>(bytes, 1);
   std::vector<std::pair<double, SampleFormat>> ranked;
-  for (const auto& entry : names_of(SampleFormat{})) {
-    if (entry.value == SampleFormat::automatic) {
-      continue;
-    }
+  // Signed and unsigned read alike where no code wraps; then the usual one of each width stands for both.
+  for (const SampleFormat usual :
+       {SampleFormat::u8, SampleFormat::s16le, SampleFormat::f32le, SampleFormat::packed10}) {
     Layout layout = given;
-    layout.format = entry.value;
+    layout.format = usual;
+    layout.format =
+        format_that_wraps_less(bytes.first(std::min<std::size_t>(bytes.size(), 1 << 16)), layout).value_or(usual);
     const double rough = roughness(window_of(bytes, layout, any, 1 << 15));
     constexpr double roughest_video = 7;
-    // Signed and unsigned read alike where no code wraps; then the usual one of each width wins.
-    const bool usual = entry.value != SampleFormat::s8 && entry.value != SampleFormat::u16le;
-    const bool width_fits = narrow == (packing_of(entry.value).bytes == 1);
+    const bool width_fits = narrow == (packing_of(usual).bytes == 1);
     if (rough < roughest_video) {
-      ranked.emplace_back(rough * (usual ? 1 : 1.01) * (width_fits ? 1 : 4), entry.value);
+      ranked.emplace_back(words && usual == SampleFormat::f32le ? roughest_video : rough * (width_fits ? 1 : 4),
+                          layout.format);
     }
   }
   std::ranges::sort(ranked);
@@ -138,6 +144,7 @@ std::vector<Sighting> Lookout::look(Bytes bytes, const Layout& given) {
         sighting = look_for_train(window, layout, standard_for(scans[i / rates.size()]), rates[i % rates.size()]);
       }
       if (sighting) {
+        sighting->format_is_guess = given.format == SampleFormat::automatic;
         sightings.push_back(*sighting);
       }
     }
@@ -158,7 +165,7 @@ std::optional<Sighting> Lookout::look_for_train(const SampleWindow& window, cons
   if (!train) {
     return std::nullopt;
   }
-  return Sighting{layout, standard.scan.tri_level, train->period};
+  return Sighting{layout, standard.scan.tri_level, train->period, train->levels};
 }
 
 }  // namespace cvbs

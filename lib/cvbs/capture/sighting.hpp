@@ -9,9 +9,11 @@
 namespace cvbs {
 
 struct Sighting {
-  Layout layout;  ///< With its format and polarity settled.
+  Layout layout;  ///< With its polarity settled, and its format but for the signedness of a guess.
   bool tri_level = false;
   double period = 0;  ///< Of the lines, in samples.
+  SyncLevels levels;
+  bool format_is_guess = false;
 };
 
 /// The first `samples` of each channel, or all that there are, as a closed stream.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <complex>
+
 #include "cvbs/sync/separator.hpp"
 
 namespace cvbs {
@@ -11,6 +13,12 @@ struct Burst {
   double phase_cycles = 0;
 };
 
+/// How much further than nominal the subcarrier turns from a burst's first half to its second.
+struct BurstTurn {
+  std::complex<double> turn;  ///< Its size is the product of their amplitudes.
+  double cycles_apart = 0;
+};
+
 /// Fits a sine to the back porch by least squares. At four samples a cycle this is the genlock patent's
 /// atan((A − C) / (B − D)); here it works at any rate.
 class BurstMeter {
@@ -20,16 +28,26 @@ class BurstMeter {
   /// Follows the subcarrier when it is far enough off to cost amplitude.
   void tune(double cycles_per_sample);
   [[nodiscard]] Burst measure(const SampleWindow& window, const SyncLine& line) const;
+  [[nodiscard]] BurstTurn measure_turn(const SampleWindow& window, const Burst& burst) const;
   /// The error that noise leaves in the amplitude.
-  [[nodiscard]] double sigma(const SyncLevels& levels) const { return levels.noise * sine_.noise_gain(); }
+  [[nodiscard]] double sigma(const SyncLevels& levels) const { return levels.noise * whole_.sine.noise_gain(); }
 
  private:
+  struct SineGates {
+    Gate sine, cosine;
+  };
+
+  [[nodiscard]] SineGates gates_of(double length) const;
+  /// Amplitude and phase; 0 where the samples are not finite.
+  [[nodiscard]] std::complex<double> fit(const SineGates& gates, const SampleWindow& window, double position) const;
+
   int channel_;
+  double nominal_cycles_per_sample_;
   double centre_lines_;
   double length_;
   double edge_length_;
   double cycles_per_sample_ = 0;
-  Gate sine_, cosine_;
+  SineGates whole_, half_;
 };
 
 }  // namespace cvbs

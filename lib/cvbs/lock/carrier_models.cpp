@@ -64,7 +64,6 @@ CarrierPhase LineLockedCarrier::follow(std::int64_t index, const SyncLine& line,
 }
 
 void LineLockedCarrier::vote(bool agrees) {
-  agreeing_lines_ = agrees ? std::min(agreeing_lines_ + 1, 1000) : 0;
   recent_agreement_.add(agrees ? 1 : 0);
   long_agreement_.add(agrees ? 1 : 0);
   if (holds_ && recent_agreement_.value() < 0.4) {
@@ -85,23 +84,27 @@ SteadyCarrier::SteadyCarrier(const StreamFormat& format)
     : standard_(format.standard),
       nominal_cycles_per_sample_(standard_->subcarrier_hz / format.rate.value()),
       cycles_per_sample_(nominal_cycles_per_sample_),
-      steps_(standard_->alternates_v) {}
+      steps_(standard_->alternates_v),
+      judge_(format) {}
 
-CarrierPhase SteadyCarrier::follow(std::int64_t index, const SyncLine& line, double speed,
-                                   const BurstSighting& sighting) {
+bool SteadyCarrier::on_nominal() const {
+  constexpr double crystals_apart = 400e-6;
+  return std::abs(drift_.cycles_per_line) < crystals_apart * standard_->cycles_per_line();
+}
+
+CarrierPhase SteadyCarrier::follow(std::int64_t index, const SyncLine& line, const BurstSighting& sighting) {
   const Burst& burst = sighting.burst;
+  judge_.time(line);
   doubtful_ = doubtful_ || line.jumped;
   if (line.jumped) {
     steps_.interrupt();
   }
   if (sighting.present) {
     steps_.add(index, burst.amplitude, burst.phase_cycles - nominal_cycles_per_sample_ * burst.position);
-    // Two crystals agree within 400 ppm. Beyond that, the subcarrier must be off speed along with the lines.
-    drift_ = steps_.drift(0);
-    on_nominal_ = std::abs(drift_.cycles_per_line) < 400e-6 * standard_->cycles_per_line();
-    if (!on_nominal_) {
-      drift_ = steps_.drift(standard_->cycles_per_line() * (1 - 1 / speed));
+    if (sighting.turn) {
+      judge_.weigh(steps_, *sighting.turn);
     }
+    drift_ = steps_.drift(judge_.expected_drift() * standard_->cycles_per_line());
     cycles_per_sample_ = nominal_cycles_per_sample_ + drift_.cycles_per_line / line.period;
   }
 

@@ -5,6 +5,7 @@
 
 #include "cvbs/lock/burst_meter.hpp"
 #include "cvbs/lock/burst_steps.hpp"
+#include "cvbs/lock/drift_judge.hpp"
 
 namespace cvbs {
 
@@ -23,6 +24,7 @@ struct BurstSighting {
   bool present = false;  ///< The line is of a kind that has one.
   bool trusted = false;  ///< Its amplitude is the usual one.
   double sigma_cycles = 0;
+  std::optional<BurstTurn> turn;  ///< On a few trusted lines.
 };
 
 /// A subcarrier that moves with sync, as on a disc or from a studio.
@@ -37,8 +39,6 @@ class LineLockedCarrier {
 
   /// True while the bursts bear this model out, with hysteresis.
   [[nodiscard]] bool holds() const { return holds_; }
-  /// True where the last few did, which is too little to change over on.
-  [[nodiscard]] bool fits_now() const { return agreeing_lines_ >= 8; }
   /// The running phase at the last line's 0H, averaged over many lines.
   [[nodiscard]] double zero_h_cycles() const { return zero_h_cycles_; }
   /// What that line's own burst and sync edge say, less that average.
@@ -53,7 +53,7 @@ class LineLockedCarrier {
   double zero_h_cycles_ = 0;
   std::optional<double> own_error_;
   int averaged_ = 0;
-  int agreeing_lines_ = 0;
+
   int strays_ = 0;
   bool doubtful_ = true;
   bool holds_ = false;
@@ -66,13 +66,12 @@ class SteadyCarrier {
  public:
   explicit SteadyCarrier(const StreamFormat& format);
 
-  /// `speed` is the subcarrier's likeliest frequency over nominal, should it not be on nominal.
-  CarrierPhase follow(std::int64_t index, const SyncLine& line, double speed, const BurstSighting& sighting);
+  CarrierPhase follow(std::int64_t index, const SyncLine& line, const BurstSighting& sighting);
   void rewind();
 
   [[nodiscard]] double cycles_per_sample() const { return cycles_per_sample_; }
   /// True where the subcarrier is at its nominal frequency on the ADC's clock, whatever the line rate.
-  [[nodiscard]] bool on_nominal() const { return on_nominal_; }
+  [[nodiscard]] bool on_nominal() const;
   [[nodiscard]] const BurstSteps& steps() const { return steps_; }
 
  private:
@@ -80,11 +79,11 @@ class SteadyCarrier {
   double nominal_cycles_per_sample_;
   double cycles_per_sample_;
   BurstSteps steps_;
+  DriftJudge judge_;
   BurstSteps::Drift drift_{0, true};
   CarrierPhase last_;
   int strays_ = 0;
   bool doubtful_ = true;
-  bool on_nominal_ = true;
 };
 
 }  // namespace cvbs

@@ -8,7 +8,7 @@ namespace cvbs {
 
 CarrierTracker::CarrierTracker(const StreamFormat& format)
     : format_(format),
-      line_samples_(format.line_samples()),
+
       meter_(format),
       line_locked_(*format.standard),
       steady_(format) {}
@@ -56,11 +56,16 @@ CarrierLine CarrierTracker::follow(const SampleWindow& window, const SyncSeparat
   }
   const SyncLine& line = separator.last();
   const std::int64_t index = separator.count() - 1;
-  const Flywheel& flywheel = separator.flywheel();
-  const BurstSighting sighting = sight(window, line);
-  const CarrierPhase locked = line_locked_.follow(index, line, flywheel.sigma(line.edge_sigma), sighting);
-  const double period = line_locked_.fits_now() ? line.period : flywheel.mean_period();
-  const CarrierPhase steady = steady_.follow(index, line, line_samples_ / period, sighting);
+
+  BurstSighting sighting = sight(window, line);
+  // An odd spacing meets the burst at every phase.
+  constexpr int lines_between_turns = 5;
+  if (sighting.trusted && index % lines_between_turns == 0) {
+    sighting.turn = meter_.measure_turn(window, sighting.burst);
+  }
+  const CarrierPhase locked = line_locked_.follow(index, line, separator.flywheel().sigma(line.edge_sigma), sighting);
+
+  const CarrierPhase steady = steady_.follow(index, line, sighting);
   if (sighting.present) {
     judge_colour(line.levels);
   }

@@ -34,7 +34,7 @@ class CarrierTracker {
   void judge_colour(const SyncLevels& levels);
 
   StreamFormat format_;
-  double line_samples_;
+
   BurstMeter meter_;
   LineLockedCarrier line_locked_;
   SteadyCarrier steady_;

@@ -1,5 +1,7 @@
 #include "cvbs/lock/ghost_meter.hpp"
 
+#include <numeric>
+
 #include <utility>
 
 #include "cvbs/dsp/kernels.hpp"
@@ -24,6 +26,25 @@ double between(const std::vector<float>& values, double index) {
   return std::lerp(values[below], values[below + 1], index - static_cast<double>(below));
 }
 
+/// Those within `reach` of a pulse's two edges, the first of which is at step `reach`.
+std::vector<int> steps_of_edges(int reach, int width) {
+  std::vector<int> steps;
+  for (const int first : {0, width}) {
+    for (int step = first; step <= first + 2 * reach; ++step) {
+      steps.push_back(step);
+    }
+  }
+  return steps;
+}
+
+std::vector<float> mask_without(const std::vector<int>& steps, int size) {
+  std::vector<float> mask(size, 1);
+  for (const int step : steps) {
+    mask[step] = 0;
+  }
+  return mask;
+}
+
 /// The parabola through three values, at −1, 0 and 1.
 struct Arc {
   double before, at, after;
@@ -42,35 +63,36 @@ GhostMeter::GhostMeter(const StreamFormat& format)
           [sigma = smoothing_us * format.samples_per_us()](double x) { return x * std::exp(-square(x / sigma) / 2); }),
       zero_h_step_(static_cast<int>(edge_reach_us / step_us_)),
       shortest_lag_(std::max(static_cast<int>(shortest_delay_us / step_us_), shortest_delay_samples / stride_ + 1)),
-      longest_lag_(static_cast<int>(longest_delay_us / step_us_) + 2) {
-  const int rise_step = zero_h_step_ + static_cast<int>(round_int(format.scan().equalising_us / step_us_));
-  away_from_edges_.assign(rise_step + zero_h_step_ + longest_lag_ + 2, 1);
-  for (const int edge : {zero_h_step_, rise_step}) {
-    for (int step = edge - zero_h_step_; step <= edge + zero_h_step_; ++step) {
-      edge_steps_.push_back(step);
-      away_from_edges_[step] = 0;
+      longest_lag_(static_cast<int>(longest_delay_us / step_us_) + 2),
+      edge_steps_(steps_of_edges(zero_h_step_, static_cast<int>(round_int(format.scan().equalising_us / step_us_)))),
+      away_from_edges_(mask_without(edge_steps_, edge_steps_.back() + longest_lag_ + 2)),
+      pulses_(make_stack()),
+      mean_(away_from_edges_.size()) {}
+
+/// Pulses are compared away from their edges, which rounding to a sample moves.
+PulseStack GhostMeter::make_stack() const {
+  constexpr std::size_t run_steps = 4;
+  const std::size_t run = run_steps * stride_;
+  std::vector<std::size_t> compared;
+  for (std::size_t step = 0; step + run_steps < away_from_edges_.size(); step += run_steps) {
+    if (away_from_edges_[step] > 0 && away_from_edges_[step + run_steps] > 0) {
+      compared.push_back((step * stride_ + slope_gate_.reach() + run / 2) / run);
     }
   }
-  pulse_sum_.resize(away_from_edges_.size() * stride_ + std::size_t{2} * slope_gate_.reach());
-  mean_.resize(away_from_edges_.size());
+  return {away_from_edges_.size() * stride_ + std::size_t{2} * slope_gate_.reach(), run, compared};
 }
 
 void GhostMeter::add_pulse(const SampleWindow& window, double edge) {
   // Rounding to a sample blurs the pulse and its echo alike, so the delay between them stays true.
-  const auto samples =
-      window.read(round_int(edge) - std::int64_t{zero_h_step_} * stride_ - slope_gate_.reach(), pulse_sum_.size());
-  if (all_finite(samples)) {
-    add_scaled(samples.data(), 1, pulse_sum_);
-    ++pulses_;
-  }
+  pulses_.add(
+      window.read(round_int(edge) - std::int64_t{zero_h_step_} * stride_ - slope_gate_.reach(), pulses_.length()));
 }
 
-GhostMeter::Slopes GhostMeter::take_slopes() {
+GhostMeter::Slopes GhostMeter::slopes_of(std::span<const float> pulse) const {
   Slopes slopes(mean_.size());
   for (std::size_t step = 0; step < slopes.size(); ++step) {
-    slopes[step] = slope_gate_.over(&pulse_sum_[slope_gate_.reach() + step * stride_]);
+    slopes[step] = slope_gate_.over(&pulse[slope_gate_.reach() + step * stride_]);
   }
-  std::ranges::fill(pulse_sum_, 0.0F);
   scale(slopes.data(), -1 / slopes[zero_h_step_], 0, slopes);
   return slopes;
 }
@@ -85,8 +107,12 @@ GhostMeter::Slopes GhostMeter::direct_part(const Slopes& slopes, const Fit& fit)
 }
 
 double GhostMeter::energy_left(const Slopes& slopes, const Fit& fit) const {
-  const Slopes direct = direct_part(slopes, fit);
   double energy = least_energy;
+  if (fit.part == 0) {
+    return std::transform_reduce(slopes.begin(), slopes.end(), away_from_edges_.begin(), energy, std::plus(),
+                                 [](float slope, float away) { return away * slope * slope; });
+  }
+  const Slopes direct = direct_part(slopes, fit);
   for (int step = 0; step < std::ssize(slopes); ++step) {
     energy += away_from_edges_[step] * square(slopes[step] - fit.part * between(direct, step - fit.lag));
   }
@@ -118,7 +144,11 @@ GhostMeter::Fit GhostMeter::fit_with(const Slopes& slopes, const Slopes& direct)
 GhostMeter::Fit GhostMeter::best_fit(const Slopes& slopes) const {
   // The echo of one edge may lie on the other, so each fit cleans the edges for the next.
   constexpr double too_faint = 0.01;
-  Fit fit = fit_with(slopes, direct_part(slopes, {}));
+  Fit fit{.left = energy_left(slopes, {})};
+  if (fit.left < 2 * least_energy) {
+    return fit;
+  }
+  fit = fit_with(slopes, direct_part(slopes, fit));
   for (int round = 0; round < 2 && std::abs(fit.part) > too_faint; ++round) {
     fit = fit_with(slopes, direct_part(slopes, fit));
   }
@@ -138,12 +168,12 @@ bool GhostMeter::is_worth_cancelling(const Fit& fit) const {
 }
 
 void GhostMeter::conclude() {
-  constexpr int fewest_pulses = 3;
-  if (pulses_ == 0) {
+  const std::span<const float> pulse = pulses_.take_sum();
+  if (pulse.empty()) {
     return;
   }
-  const Slopes slopes = take_slopes();
-  if (std::exchange(pulses_, 0) < fewest_pulses || !all_finite(slopes)) {
+  const Slopes slopes = slopes_of(pulse);
+  if (!all_finite(slopes)) {
     return;
   }
   const Fit own = best_fit(slopes);

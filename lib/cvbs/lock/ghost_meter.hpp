@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "cvbs/dsp/gate.hpp"
+#include "cvbs/lock/pulse_stack.hpp"
 
 namespace cvbs {
 
@@ -40,7 +41,8 @@ class GhostMeter {
     double left = 0;
   };
 
-  [[nodiscard]] Slopes take_slopes();
+  [[nodiscard]] PulseStack make_stack() const;
+  [[nodiscard]] Slopes slopes_of(std::span<const float> pulse) const;
   [[nodiscard]] Fit best_fit(const Slopes& slopes) const;
   [[nodiscard]] Fit fit_with(const Slopes& slopes, const Slopes& direct) const;
   [[nodiscard]] Slopes direct_part(const Slopes& slopes, const Fit& fit) const;
@@ -53,11 +55,10 @@ class GhostMeter {
   int zero_h_step_;
   int shortest_lag_;
   int longest_lag_;
-  std::vector<int> edge_steps_;  ///< Those that belong to the pulse's own edges.
+  std::vector<int> edge_steps_;  ///< Those that belong to the pulse's own edges, in order.
   Slopes away_from_edges_;       ///< 0 at those, and 1 elsewhere.
 
-  std::vector<float> pulse_sum_;
-  int pulses_ = 0;
+  PulseStack pulses_;
   Slopes mean_;
   double mean_weight_ = 0;
   Fit fit_;

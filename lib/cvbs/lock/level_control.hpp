@@ -22,7 +22,7 @@ class LevelControl {
   std::array<SteadyLevel, most_channels> blanking_{
       SteadyLevel(blanking_memory_lines), SteadyLevel(blanking_memory_lines), SteadyLevel(blanking_memory_lines)};
   double gain_ = 1;
-  double overloads_ = 0;  ///< Recent picture levels that sync's gain would put far above white.
+  double overloads_ = 0;  ///< Recent picture levels that sync's gain would put above any legal white.
   bool sync_crushed_ = false;
 };
 

@@ -48,10 +48,10 @@ std::int64_t LineTracker::oldest_needed() const {
   return std::min(separator_.oldest_needed(), floor_int(separator_.line(given_).position - line_samples_ / 4));
 }
 
-/// Learns the source from its first field and more, so that the first line is treated as well as any.
+/// Learns the source from its first frame and a little more, so that the first line is treated as well as any.
 void LineTracker::rehearse(const SampleWindow& window) {
   LineTracker scout = *this;
-  const int lines = format_.scan().lines * 3 / 4;
+  const int lines = format_.scan().lines * 21 / 20;
   while (scout.separator_.count() < lines && scout.sight_line(window)) {
   }
   carrier_ = scout.carrier_;

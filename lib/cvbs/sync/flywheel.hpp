@@ -22,7 +22,7 @@ class Flywheel {
   [[nodiscard]] double position() const { return position_; }
   [[nodiscard]] double next() const { return position_ + period_; }
   [[nodiscard]] double period() const { return period_; }
-  [[nodiscard]] double mean_period() const { return mean_period_.value(); }
+
   /// True for an edge so far from its prediction that timing must have broken.
   [[nodiscard]] bool is_jump(double error, double sigma) const;
   /// The error of position() after an edge with this error.

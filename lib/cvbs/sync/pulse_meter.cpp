@@ -49,6 +49,7 @@ PulseMeter::PulseMeter(const StreamFormat& format) : tri_level_(format.scan().tr
                       std::sqrt(radians_per_cycle) * std::hypot(width, edge_width)};
   };
   capture_range_ = gating.capture_us * per_us;
+  sync_end_ = format.scan().sync.end_us * per_us;
   porch_end_ = gating.porch.end_us * per_us;
   broad_centre_ = format.scan().broad.centre_us() * per_us;
   front_ = place(gating.front);
@@ -121,10 +122,10 @@ float PulseMeter::porch(const SampleWindow& window, double edge, int channel) co
 }
 
 [[gnu::always_inline]] inline std::optional<double> PulseMeter::crossing(const float* from, float threshold,
-                                                                         const Gate& filter) const {
+                                                                         bool rising, const Gate& filter) const {
   std::array<float, 4> levels;
   // Positive before the edge, negative after it.
-  const auto side = [&](int place) { return (levels[place] - threshold) * (tri_level_ ? -1.0 : 1.0); };
+  const auto side = [&](int place) { return (levels[place] - threshold) * (rising ? -1.0 : 1.0); };
   int at = 0;
   for (int steps = 0; steps <= capture_range_ + 1; ++steps) {
     const float* here = from + at;
@@ -135,6 +136,15 @@ float PulseMeter::porch(const SampleWindow& window, double edge, int channel) co
     at += side(2) > 0 ? 1 : -1;
   }
   return std::nullopt;
+}
+
+std::optional<double> PulseMeter::width(const SampleWindow& window, const Pulse& pulse, const SyncLevels& levels,
+                                        double stretch) const {
+  const std::int64_t origin = floor_int(pulse.edge + sync_end_ * stretch);
+  const float* centre = window.read(origin - before_, std::size_t{2} * before_).data() + before_;
+  const std::optional<double> found =
+      crossing(centre, (pulse.tip + pulse.blanking) / 2, true, edge_filter(levels).gate);
+  return found ? std::optional(static_cast<double>(origin) + *found - pulse.edge) : std::nullopt;
 }
 
 Pulse PulseMeter::measure(const SampleWindow& window, double expected, const SyncLevels& levels, double stretch) const {
@@ -149,7 +159,7 @@ Pulse PulseMeter::measure(const SampleWindow& window, double expected, const Syn
   int placed = 0;
   for (int pass = 0; pass < 2; ++pass) {
     const Shape shape = shape_at(centre + placed, levels, stretch);
-    const std::optional<double> found = crossing(centre + placed, shape.threshold, filter);
+    const std::optional<double> found = crossing(centre + placed, shape.threshold, tri_level_, filter);
     if (!found) {
       return {};
     }

@@ -34,6 +34,10 @@ class PulseMeter {
   [[nodiscard]] Pulse measure(const SampleWindow& window, double expected, const SyncLevels& levels,
                               double stretch) const;
 
+  /// Of a bi-level line sync, in samples; nothing if it does not end within capture_range() of where it should.
+  [[nodiscard]] std::optional<double> width(const SampleWindow& window, const Pulse& pulse, const SyncLevels& levels,
+                                            double stretch) const;
+
   /// The back porch's level in any channel.
   [[nodiscard]] float porch(const SampleWindow& window, double edge, int channel) const;
   /// The level over about 2 µs.
@@ -68,10 +72,12 @@ class PulseMeter {
 
   [[nodiscard]] Shape shape_at(const float* zero_h, const SyncLevels& levels, double stretch) const;
   [[nodiscard]] const EdgeFilter& edge_filter(const SyncLevels& levels) const;
-  [[nodiscard]] std::optional<double> crossing(const float* from, float threshold, const Gate& filter) const;
+  [[nodiscard]] std::optional<double> crossing(const float* from, float threshold, bool rising,
+                                               const Gate& filter) const;
 
   bool tri_level_;
   double capture_range_;
+  double sync_end_;
   double porch_end_;
   double broad_centre_;
   PlacedGate front_, early_, late_, porch_;

@@ -6,6 +6,7 @@ namespace cvbs {
 namespace {
 
 constexpr int full_confidence = 16;
+constexpr double least_stray_us = 0.02;
 constexpr int search_step_lines = 12;
 constexpr int rewind_lines = 64;  // A search fails in the vertical interval, so the signal may have begun earlier.
 constexpr double look_ahead_frames = 1.15;
@@ -118,20 +119,52 @@ Pulse SyncSeparator::find_pulse(const SampleWindow& window) {
   return borne_out ? moved : pulse;
 }
 
-bool SyncSeparator::is_stray(const SampleWindow& window, const Pulse& pulse) const {
-  const double edge_sigma = meter_.edge_sigma(levels_);
-  const double tolerance = 0.06 * levels_.height + 4 * meter_.tip_sigma(levels_);
-  const auto as_expected = [&](const Pulse& seen, double expected) {
-    return seen && !flywheel_.is_jump(seen.edge - expected, edge_sigma) &&
-           std::abs(seen.blanking - seen.tip - levels_.height) < tolerance;
-  };
-  if (!pulse || as_expected(pulse, flywheel_.next())) {
+/// A jump in timing moves both edges of a pulse, and a dropout only one.
+bool SyncSeparator::is_misshapen(const SampleWindow& window, const Pulse& pulse, double error) {
+  if (format_.scan().tri_level || count() == 0) {
     return false;
   }
+  if (pulse.kind != PulseKind::horizontal) {
+    // What a dropout leaves of a line sync can pass for an equalising pulse.
+    return last().seen().kind == PulseKind::horizontal;
+  }
+  const double stretch = flywheel_.period() / line_samples_;
+  if (last().pulse.kind == PulseKind::horizontal) {
+    width_ = meter_.width(window, last().pulse, levels_, stretch);
+  }
+  const std::optional<double> width = meter_.width(window, pulse, levels_, stretch);
+  return width_ && (!width || std::abs(*width - *width_) >
+                                  std::min(error, meter_.capture_range()) / 2 + 3 * meter_.edge_sigma(levels_));
+}
+
+bool SyncSeparator::is_stray(const SampleWindow& window, const Pulse& pulse) {
+  const double time_tolerance =
+      least_stray_us * format_.samples_per_us() + 6 * std::max(surprise_.value(), meter_.edge_sigma(levels_));
+  const double depth_tolerance = 0.06 * levels_.height + 4 * meter_.tip_sigma(levels_);
+  const auto has_depth = [&](const Pulse& seen, double depth) {
+    return std::abs(seen.blanking - seen.tip - depth) < depth_tolerance;
+  };
+  const double error = std::abs(pulse.edge - flywheel_.next());
+  const bool moved = error > time_tolerance;
+  const bool resized = !has_depth(pulse, levels_.height);
+  if (!pulse || (!moved && !resized)) {
+    return false;
+  }
+
   const double next = flywheel_.next() + flywheel_.period();
   const Pulse after = meter_.measure(window, next, levels_, flywheel_.period() / line_samples_);
   // A broad pulse hides its porch, so it says nothing about the height.
-  return after.kind != PulseKind::broad && as_expected(after, next);
+  if (after && after.kind != PulseKind::broad) {
+    const bool goes_back =
+        std::abs(after.edge - next) < std::max(time_tolerance, error / 3) && has_depth(after, levels_.height);
+    if (goes_back || (resized && !has_depth(after, pulse.blanking - pulse.tip))) {
+      return true;
+    }
+  }
+  // The next line may be damaged too. A source whose pulses have really changed is believed after a few of them.
+  const bool doubted_long =
+      count() >= 3 && !line(count() - 1).pulse && !line(count() - 2).pulse && !line(count() - 3).pulse;
+  return moved && !doubted_long && is_misshapen(window, pulse, error);
 }
 
 bool SyncSeparator::read_line(const SampleWindow& window) {
@@ -152,6 +185,9 @@ bool SyncSeparator::read_line(const SampleWindow& window) {
   if (line.pulse) {
     line.surprise = line.pulse.edge - flywheel_.next();
     line.jumped = flywheel_.follow(line.pulse.edge, line.edge_sigma) || line.jumped;
+    if (!line.jumped) {
+      surprise_.add(std::abs(line.surprise));
+    }
     learn_levels(line.pulse);
     confidence_ = std::min(confidence_ + 1, full_confidence);
   } else {

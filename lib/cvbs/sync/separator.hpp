@@ -10,7 +10,7 @@ namespace cvbs {
 
 struct SyncLine {
   Pulse pulse;            ///< As measured; false where none was seen, or where it was a stray.
-  Pulse stray;            ///< One that differs from the lines on both sides of it, as a dropout leaves it.
+  Pulse stray;            ///< One that the lines around it do not bear out, as a dropout leaves it.
   double surprise = 0;    ///< Samples by which pulse.edge was later than predicted.
   double position = 0;    ///< The flywheel's 0H, in samples.
   double period = 0;      ///< The flywheel's line length, in samples.
@@ -61,7 +61,8 @@ class SyncSeparator {
   bool read_line(const SampleWindow& window);
   Pulse find_pulse(const SampleWindow& window);
   [[nodiscard]] bool reaches_tip(const Pulse& pulse) const;
-  [[nodiscard]] bool is_stray(const SampleWindow& window, const Pulse& pulse) const;
+  bool is_stray(const SampleWindow& window, const Pulse& pulse);
+  bool is_misshapen(const SampleWindow& window, const Pulse& pulse, double error);
   void learn_levels(const Pulse& pulse);
   void number_line(const SampleWindow& window);
   [[nodiscard]] bool search_is_due() const;
@@ -77,6 +78,8 @@ class SyncSeparator {
   SyncLevels levels_;
   SteadyLevel height_{256};
   RunningMean<> noise_{128};
+  RunningMean<> surprise_{64};   ///< Its mean size, in samples, leaving out jumps.
+  std::optional<double> width_;  ///< Of a sound line sync, as last measured.
 
   bool started_;
   bool ever_locked_ = false;
