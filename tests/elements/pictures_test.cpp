@@ -72,7 +72,7 @@ TEST(ChromaSampler, EveryFormatCarriesTheBars) {
 
 TEST(ChromaSampler, ChangesFormatWhenDownstreamAsks) {
   const std::vector<Block> frames = decode(capture(broadcast(StandardId::ntsc, 2))).framed.blocks;
-  Bench bench("chromasampler");
+  const Bench bench("chromasampler");
   bench.begin(StreamFormat::on_grid(standard_for(StandardId::ntsc), Timing::framed));
   bench.push({frames.at(0)});
   EXPECT_EQ(bench.caps_field("format"), "Y41B");

@@ -153,12 +153,12 @@ TEST_P(Filters, AGapOfDaysIsRefusedAtOnce) {
   Bench bench(GetParam().name);
   bench.begin(input.format);
   bench.push(input.blocks);
-  bench.send(gst_event_new_gap(GST_SECOND, 48 * 3600 * GST_SECOND));
+  bench.send(gst_event_new_gap(GST_SECOND, GST_SECOND * 3600 * 48));
   EXPECT_NE(bench.bus.texts().find("48 hours"), std::string::npos);
 }
 
 TEST_P(Filters, TimestampsADayInKeepEveryNanosecond) {
-  constexpr GstClockTime day = 24 * 3600 * GST_SECOND;
+  constexpr GstClockTime day = GST_SECOND * 3600 * 24;
   const Stream input = stream(pal, 2);
   bench_.begin(input.format);
   for (const Block& block : input.blocks) {

@@ -187,7 +187,7 @@ TEST_P(Impaired, DropoutsThatBiteAnEdgeOfSyncMoveNothing) {
 }
 
 TEST_P(Impaired, ColourIsRightWhereNoiseHidesHowADiscsSubcarrierWanders) {
-  Script pale = broadcast(GetParam(), 2).wow(8, 30).each([](Line& line) { line.chroma /= 2; });
+  const Script pale = broadcast(GetParam(), 2).wow(8, 30).each([](Line& line) { line.chroma /= 2; });
   EXPECT_TRUE(shows_bars(decode(capture(pale).noise(0.25)), 2,
                          {.codes = 14, .shift_ns = 100, .band_rows = 76, .chroma = 0.5, .bars = {2, 5}}));
 }

@@ -143,13 +143,14 @@ double plain_banded(const PolyphaseJob& job, const Repeat& repeat, const float* 
   const float* row = job.table + (position >> 28U) % (16 * ways) * job.taps * 16;
   double sum = 0;
   for (int tap = 0; tap < job.taps; ++tap) {
-    sum += row[16 * tap + lane] * in[((position >> 32U) + tap) * ways + lane + (repeated ? repeat.samples : 0)];
+    sum +=
+        row[widest_vector * tap + lane] * in[((position >> 32U) + tap) * ways + lane + (repeated ? repeat.samples : 0)];
   }
   return job.gain * (repeated ? repeat.sign : 1) * sum + job.offset;
 }
 
 TEST_P(Kernel, Banded) {
-  const Row table = random_row(32 * widest_band * widest_vector);
+  const Row table = random_row(widest_vector * widest_band * 32);
   for (const auto& [band, ways] :
        {std::pair{9, 1}, {13, 1}, {17, 1}, {widest_band, 1}, {9, 2}, {11, 2}, {widest_band / 2, 2}}) {
     const PolyphaseJob job{table.data(), band, 4, ways == 2, 0x2'9000'0000U, 0x1'1789'abcdU, 0.5F, 0.25F};
@@ -178,7 +179,7 @@ TEST_P(Kernel, Halve) {
 }
 
 TEST_P(Kernel, ResamplersFollowASine) {
-  Row sine(5 * count);
+  Row sine(std::size_t{5} * count);
   const auto truth = [](double position) { return std::sin(radians_per_cycle * 0.11 * position); };
   for (int i = 0; i < static_cast<int>(sine.size()); ++i) {
     sine.data()[i] = static_cast<float>(truth(i));

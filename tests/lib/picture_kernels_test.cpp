@@ -8,7 +8,7 @@ namespace cvbs::test {
 namespace {
 
 TEST_P(Kernel, DemodulatorFindsUAndV) {
-  Row chroma(6 * count);
+  Row chroma(std::size_t{6} * count);
   for (int i = 0; i < static_cast<int>(chroma.size()); ++i) {
     chroma.data()[i] = static_cast<float>(0.3 * std::sin(radians_at(i)) - 0.0004 * i * std::cos(radians_at(i)));
   }
@@ -66,7 +66,7 @@ TEST_P(Kernel, Modulate) {
 }
 
 TEST_P(Kernel, TurnToUv) {
-  Row pairs(2 * count);
+  Row pairs(std::size_t{2} * count);
   put_channel(b_row_.span(), 2, 0, pairs.span());
   put_channel(c_row_.span(), 2, 1, pairs.span());
   turn_to_uv(pairs.data(), carrier, 2, -0.5F, out_.span(), other_.data());

@@ -28,7 +28,7 @@ using FloatVector = hn::Vec<Floats>;
 
 /// For a vector with several uses. GCC would fetch it again for each, and fetching is what limits the filters.
 HWY_INLINE FloatVector load_once(const float* first) {
-  FloatVector vector = hn::LoadU(Floats(), first);
+  FloatVector vector = hn::LoadU(Floats(), first);  // NOLINT(misc-const-correctness): the asm writes it.
 #if HWY_ARCH_X86
   asm("" : "+v"(vector.raw));
 #endif
@@ -172,7 +172,7 @@ class Fourfold {
 
   template <int index>
   [[nodiscard]] HWY_INLINE FloatVector at() const {
-    return hn::Broadcast < HWY_TARGET == HWY_SCALAR ? 0 : index > (by_block_);
+    return hn::Broadcast<index % hn::MaxLanes(Floats())>(by_block_);
   }
 
  private:

@@ -20,7 +20,8 @@ Repeat best_repeat(const PolyphaseJob& job, std::size_t outputs) {
   };
   Repeat best;
   for (std::size_t stretch = widest_vector; stretch < outputs; stretch += ways) {
-    const double distance = static_cast<double>(stretch / ways * job.step_q32) * 0x1p-32;
+    const std::uint64_t distance_q32 = stretch / ways * job.step_q32;
+    const double distance = static_cast<double>(distance_q32) * 0x1p-32;
     const auto whole = static_cast<std::size_t>(round_int(distance));
     if (std::abs(wrap_cycles(distance)) < 0.5 / (1 << job.phase_bits) && work(stretch) < work(best.outputs)) {
       best = {stretch, whole * ways, job.paired && whole % 2 != 0 ? -1.0F : 1.0F};
@@ -52,8 +53,8 @@ SteadyResampler::SteadyResampler(const Interpolator::Design& design, double step
       const std::uint64_t place_q32 = first_q32 + position * job.step_q32;
       const auto first_tap = static_cast<std::int64_t>((place_q32 >> 32U) - (first_q32 >> 32U)) - position + lead_;
       for (int tap = 0; tap < job.taps; ++tap) {
-        table_[(row * band_ + first_tap + tap / ways) * widest_vector + position * ways + tap % ways] =
-            job.row_at(place_q32)[tap];
+        const int lane = position * ways + tap % ways;
+        table_[(row * band_ + first_tap + tap / ways) * widest_vector + lane] = job.row_at(place_q32)[tap];
       }
     }
   }
