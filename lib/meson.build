@@ -13,6 +13,7 @@ lib_sources = files(
   'cvbs/capture/non_video.cpp',
   'cvbs/capture/packer.cpp',
   'cvbs/capture/sample_format.cpp',
+  'cvbs/capture/sample_width.cpp',
   'cvbs/capture/sighting.cpp',
   'cvbs/capture/signedness.cpp',
   'cvbs/capture/sound_clock.cpp',

@@ -165,7 +165,8 @@ void decode(const Arguments& arguments) {
   }
   shelf.finish(!interrupted());
   if (shelf.frames == 0 && !interrupted()) {
-    throw Failure(capture.path(), "there is no whole frame of video to write");
+    throw Failure(capture.path(), fmt::format("there is no whole frame of video {}",
+                                              arguments.has("start") ? "from --start on" : "to write"));
   }
   pass.finish();
 

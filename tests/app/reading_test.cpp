@@ -1,6 +1,7 @@
 // Detection, containers, seeking and refusals.
 #include <fmt/core.h>
 
+#include <numbers>
 #include <random>
 
 #include "workshop.hpp"
@@ -60,6 +61,53 @@ TEST_F(Reading, TellsSignedFromUnsignedThoughTheCaptureBeginsWithBlack) {
       EXPECT_EQ(info("black")["format"], format) << sign;
     }
   }
+}
+
+TEST_F(Reading, ACarrierLeftInDoesNotMakeTwoBytesPassForAWord) {
+  must("cvbs generate --frames 3 --rate 50M --format u8 clean");
+  const std::vector<std::uint8_t> clean = words_of<std::uint8_t>(read_file("clean"));
+  for (const double cycles_per_sample : {0.39, 0.47, 0.5}) {
+    for (const std::size_t lead_in : {0, 30000}) {
+      std::string bytes = noise(lead_in);
+      for (std::size_t i = 0; i < clean.size(); ++i) {
+        const double carrier = 12 * std::cos(2 * std::numbers::pi * cycles_per_sample * static_cast<double>(i));
+        bytes += static_cast<char>(std::lround(64 + clean[i] / 2.0 + carrier));
+      }
+      write_file("rippled", bytes);
+      const json found = info("rippled");
+      EXPECT_EQ(found["format"], "u8") << cycles_per_sample << " after " << lead_in;
+      EXPECT_EQ(found["rate"], 50e6);
+    }
+  }
+}
+
+TEST_F(Reading, WordsWhoseBytesAgreeOnBlackAreStillWords) {
+  play(
+      launch("cvbstestsrc pattern=black num-buffers=2 ! cvbschannel rate=20e6 ! cvbspack format=f32le gain=1 offset=0 "
+             "! filesink location=black"));
+  const std::vector<float> levels = words_of<float>(read_file("black"));
+  const float sync_tip = -0.4F;
+  constexpr int tip_code = -0x2424;
+  std::vector<std::int16_t> codes(levels.size());
+  std::ranges::transform(levels, codes.begin(), [&](float level) {
+    const float depth = level / sync_tip;
+    return static_cast<std::int16_t>(
+        std::lround(tip_code * (std::abs(depth - std::round(depth)) < 0.01F ? std::round(depth) : depth)));
+  });
+  write_file("words", bytes_of(codes));
+  EXPECT_EQ(info("words")["format"], "s16le");
+}
+
+TEST_F(Reading, BytesWrittenTwiceAreWords) {
+  must("cvbs generate --frames 3 --rate 20M --format u8 narrow");
+  std::string doubled;
+  for (const char byte : read_file("narrow")) {
+    doubled.append(2, byte);
+  }
+  write_file("wide", doubled);
+  const json found = info("wide");
+  EXPECT_EQ(found["format"], "u16le");
+  EXPECT_EQ(found["rate"], 20e6);
 }
 
 TEST_F(Reading, TakesTheRateThatTheSubcarrierBearsOutWhereTwoAreNear) {

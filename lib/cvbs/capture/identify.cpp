@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "cvbs/capture/sample_width.hpp"
 #include "cvbs/capture/signedness.hpp"
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/lock/line_tracker.hpp"
@@ -12,14 +13,24 @@ namespace {
 
 double lines_to_survey(const Sighting& sighting) { return sighting.tri_level ? 1300 : 760; }
 
+/// The bytes that the survey reads.
+Bytes surveyed(Bytes bytes, const Sighting& sighting) {
+  return bytes.first(std::min(bytes_to_identify({&sighting, 1}), std::ssize(bytes)));
+}
+
+/// The first look may have seen little but the noise before the picture, so the middle of the survey is judged too.
+bool guessed_wrong_width(Bytes bytes, const Sighting& sighting) {
+  const std::int64_t unit = sighting.layout.alignment();
+  const std::int64_t middle = std::ssize(surveyed(bytes, sighting)) / 2 / unit * unit;
+  return sighting.format_is_guess && has_wrong_width(bytes.subspan(middle), sighting.layout);
+}
+
 /// A tape usually begins with black. If that wraps neither way, the reading that leaves room for a picture is taken.
 Sighting with_settled_signedness(Bytes bytes, Sighting sighting) {
   if (sighting.format_is_guess) {
     SampleFormat& format = sighting.layout.format;
-    const std::int64_t size =
-        sighting.layout.packing().bytes_for(ceil_int(lines_to_survey(sighting) * sighting.period));
     const bool in_upper_half = sighting.levels.blanking > 0;
-    format = format_that_wraps_less(bytes.first(std::min(size, std::ssize(bytes))), sighting.layout)
+    format = format_that_wraps_less(surveyed(bytes, sighting), sighting.layout)
                  .value_or(in_upper_half && !has_room_for_white(sighting.levels) ? twin_of(format) : format);
   }
   return sighting;
@@ -189,6 +200,9 @@ std::int64_t bytes_to_identify(std::span<const Sighting> sightings) {
 
 std::optional<Identity> identify(Bytes bytes, std::span<const Sighting> sightings) {
   for (const Sighting& glimpse : sightings) {
+    if (guessed_wrong_width(bytes, glimpse)) {
+      continue;
+    }
     const Sighting sighting = with_settled_signedness(bytes, glimpse);
     const Layout& layout = sighting.layout;
     const double samples = lines_to_survey(sighting) * sighting.period;

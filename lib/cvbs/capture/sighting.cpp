@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "cvbs/capture/sample_width.hpp"
 #include "cvbs/capture/signedness.hpp"
 #include "cvbs/dsp/averages.hpp"
 #include "cvbs/dsp/kernels.hpp"
@@ -36,28 +37,13 @@ double roughness(const SampleWindow& window) {
   return spread > 0 ? 3.8 * step.value() / spread : HUGE_VAL;
 }
 
-/// Samples read two or four at a time still show video, at a fraction of the rate; but then each is as like its
-/// neighbour as the next but one.
-template <class Code>
-bool are_samples(Bytes bytes, std::size_t channels) {
-  std::vector<Code> codes(std::min<std::size_t>(bytes.size(), 1 << 15) / sizeof(Code));
-  std::copy_n(bytes.begin(), codes.size() * sizeof(Code), reinterpret_cast<std::uint8_t*>(codes.data()));
-  std::array<double, 2> steps{};
-  for (std::size_t i = 2 * channels; i < codes.size(); ++i) {
-    for (std::size_t lag = 1; lag <= 2; ++lag) {
-      steps[lag - 1] += std::abs(static_cast<Code>(codes[i] - codes[i - lag * channels]));
-    }
-  }
-  return steps[0] < 1.1 * steps[1];
-}
-
 std::vector<SampleFormat> likely_formats(Bytes bytes, const Layout& given, const StreamFormat& any) {
   if (given.format != SampleFormat::automatic) {
     return {given.format};
   }
-  const bool narrow = are_samples<std::int8_t>(bytes, given.capture_channels());
+  const bool narrow = bytes_seem_samples(bytes, given.capture_channels());
   // A word read as a float's exponent magnifies sync, so that it can seem the smoothest reading of all.
-  const bool words = given.capture_channels() == 1 && are_samples<std::int16_t>(bytes, 1);
+  const bool words = given.capture_channels() == 1 && words_seem_samples(bytes);
   std::vector<std::pair<double, SampleFormat>> ranked;
   // Signed and unsigned read alike where no code wraps; then the usual one of each width stands for both.
   for (const SampleFormat usual :
@@ -69,7 +55,7 @@ std::vector<SampleFormat> likely_formats(Bytes bytes, const Layout& given, const
     const double rough = roughness(window_of(bytes, layout, any, 1 << 15));
     constexpr double roughest_video = 7;
     const bool width_fits = narrow == (packing_of(usual).bytes == 1);
-    if (rough < roughest_video) {
+    if (rough < roughest_video && !has_wrong_width(bytes, layout)) {
       ranked.emplace_back(words && usual == SampleFormat::f32le ? roughest_video : rough * (width_fits ? 1 : 4),
                           layout.format);
     }
