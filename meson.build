@@ -5,7 +5,11 @@ project('gst-cvbs', 'cpp',
 
 cpp = meson.get_compiler('cpp')
 # Kernels fuse only where they say so, which keeps a result the same wherever a buffer was cut.
-add_project_arguments('-ffp-contract=off', '-fno-math-errno', '-Wshadow', '-Wno-missing-field-initializers', language: 'cpp')
+add_project_arguments('-ffp-contract=off', '-fno-math-errno', '-Wno-missing-field-initializers', language: 'cpp')
+# A unity build puts one file's private names in sight of the next.
+if get_option('unity') == 'off'
+  add_project_arguments('-Wshadow', language: 'cpp')
+endif
 # Packing pairs of doubles through the stack stalls the per-line code behind the kernels' stores.
 add_project_arguments(cpp.get_supported_arguments('-fno-tree-slp-vectorize'), language: 'cpp')
 if cpp.get_id() == 'gcc' and cpp.version().version_compare('< 13')

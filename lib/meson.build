@@ -21,13 +21,9 @@ lib_sources = files(
   'cvbs/capture/tbc_sidecar_reader.cpp',
   'cvbs/capture/tbc_sidecar_writer.cpp',
   'cvbs/clamp/sag_clamp.cpp',
-  'cvbs/dsp/banded_kernel.cpp',
   'cvbs/dsp/block.cpp',
-  'cvbs/dsp/code_kernels.cpp',
   'cvbs/dsp/gate.cpp',
   'cvbs/dsp/interpolator.cpp',
-  'cvbs/dsp/kernels.cpp',
-  'cvbs/dsp/polyphase_kernel.cpp',
   'cvbs/dsp/sample_window.cpp',
   'cvbs/dsp/simd.cpp',
   'cvbs/dsp/smoother.cpp',
@@ -67,8 +63,6 @@ lib_sources = files(
   'cvbs/measure/test_line_meter.cpp',
   'cvbs/measure/vector_display.cpp',
   'cvbs/measure/waveform_display.cpp',
-  'cvbs/picture/chroma_kernels.cpp',
-  'cvbs/picture/comb_kernels.cpp',
   'cvbs/picture/concealment.cpp',
   'cvbs/picture/decoder.cpp',
   'cvbs/picture/demodulator.cpp',
@@ -77,7 +71,6 @@ lib_sources = files(
   'cvbs/picture/frame_view.cpp',
   'cvbs/picture/line_comb.cpp',
   'cvbs/picture/line_sampler.cpp',
-  'cvbs/picture/motion_kernels.cpp',
   'cvbs/picture/motion_search.cpp',
   'cvbs/picture/picture_io.cpp',
   'cvbs/picture/remodulator.cpp',
@@ -93,6 +86,17 @@ lib_sources = files(
   'cvbs/sync/separator.cpp',
 )
 
+# Highway includes each of these once for every instruction set, so they cannot share a unity build's files.
+kernel_sources = files(
+  'cvbs/dsp/banded_kernel.cpp',
+  'cvbs/dsp/code_kernels.cpp',
+  'cvbs/dsp/kernels.cpp',
+  'cvbs/dsp/polyphase_kernel.cpp',
+  'cvbs/picture/chroma_kernels.cpp',
+  'cvbs/picture/comb_kernels.cpp',
+  'cvbs/picture/motion_kernels.cpp',
+)
+
 lib_dependencies = [
   dependency('fmt', include_type: 'system'),
   dependency('libhwy', include_type: 'system'),
@@ -101,7 +105,14 @@ lib_dependencies = [
   dependency('cairo', include_type: 'system'),
 ]
 
+kernels_lib = static_library('cvbs-kernels', kernel_sources,
+  dependencies: lib_dependencies,
+  gnu_symbol_visibility: 'inlineshidden',
+  override_options: ['unity=off'],
+  pic: true)
+
 cvbs_lib = static_library('cvbs', lib_sources,
+  link_whole: kernels_lib,
   dependencies: lib_dependencies,
   gnu_symbol_visibility: 'inlineshidden',
   pic: true)

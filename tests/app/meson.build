@@ -21,4 +21,5 @@ test('app', app_tests,
   protocol: 'gtest',
   env: plugin_environment + {'ASAN_OPTIONS': 'detect_leaks=0:exitcode=99'},
   depends: [plugin, command, playout],
+  priority: 1,  # It is the longest, so it starts first.
   timeout: 1200)

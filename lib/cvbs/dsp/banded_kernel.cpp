@@ -47,7 +47,7 @@ HWY_NOINLINE void banded_in(const PolyphaseJob& shared, const Repeat repeat, con
   PolyphaseJob job = shared;
   job.taps = taps > 0 ? taps : job.taps;
   job.paired = ways == 2;
-  constexpr auto all_taps = std::make_integer_sequence<int, widest_band / ways>();
+  constexpr auto all_taps = std::make_integer_sequence<int, (taps > 0 ? taps : widest_band / ways)>();
   const auto store = [&](FloatVector sum, float gain, std::size_t i) CVBS_INLINE_LAMBDA {
     hn::StoreU(hn::MulAdd(sum, hn::Set(d, gain), hn::Set(d, job.offset)), d, out.data() + i);
   };

@@ -29,7 +29,7 @@ using FloatVector = hn::Vec<Floats>;
 /// For a vector with several uses. GCC would fetch it again for each, and fetching is what limits the filters.
 HWY_INLINE FloatVector load_once(const float* first) {
   FloatVector vector = hn::LoadU(Floats(), first);  // NOLINT(misc-const-correctness): the asm writes it.
-#if HWY_ARCH_X86
+#if HWY_ARCH_X86 && HWY_COMPILER_GCC_ACTUAL
   asm("" : "+v"(vector.raw));
 #endif
   return vector;
