@@ -2,6 +2,7 @@
 // signal is megabytes long, so the first two treat the input as edits to one.
 #include <unistd.h>
 
+#include <bit>
 #include <cstdlib>
 #include <cstring>
 
@@ -49,7 +50,10 @@ std::vector<float> edited_signal(Bytes edits) {
     const std::size_t first = take<std::uint32_t>(edits) % samples.size();
     const auto span = std::span(samples).subspan(
         first, std::min<std::size_t>(take<std::uint16_t>(edits) << (kind >> 6U), samples.size() - first));
-    const auto value = take<float>(edits);
+    // Random bits would seldom give the values that overflow.
+    constexpr std::array extremes{INFINITY, -INFINITY, NAN, 3e38F, -3e38F, 1e20F, -1e20F, 1e-38F};
+    const auto bits = take<std::uint32_t>(edits);
+    const float value = bits % 32 < extremes.size() ? extremes[bits % 32] : std::bit_cast<float>(bits);
     switch (kind % 7) {
       case 0: std::ranges::fill(span, value); break;
       case 1: scale(span.data(), value, 0, span); break;

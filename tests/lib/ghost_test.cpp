@@ -44,6 +44,22 @@ TEST_P(Ghosted, InNoiseAndOnTape) {
   EXPECT_TRUE(shows_bars(decode(taped), 2, {.codes = 3, .shift_ns = 10}));
 }
 
+TEST_P(Ghosted, AWildSampleDoesNotSpoilLaterFields) {
+  for (const float wild : {1e12F, 1e30F, -1e30F, INFINITY}) {
+    SCOPED_TRACE(wild);
+    Capture input = source(3).ghost(0.15, 4);
+    // After every pulse of a vertical interval, so that none of them stands out from the rest.
+    const double half_line_us = (input.time_us(1, 2) - input.time_us(1, 1)) / 2;
+    for (int half_line = -6; half_line < 18; ++half_line) {
+      const double wild_us = input.time_us(1, 1) + half_line * half_line_us + 9.5;
+      input.fill(wild_us, wild_us + 0.1, wild);
+    }
+    const Decoded decoded = decode(input);
+    EXPECT_TRUE(shows_bars(decoded.pictures.back(), GetParam(), {.codes = 2}));
+    EXPECT_LT(worst_error(decoded.locked.values("ghost"), 0.15), 0.005);
+  }
+}
+
 TEST_P(Ghosted, AnEchoThatComesAndGoesIsFollowedWithinAFrame) {
   Capture changing = source(6);
   Capture echoed = Capture(changing).ghost(0.15, 4);

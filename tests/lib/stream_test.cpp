@@ -4,6 +4,7 @@
 #include "chain.hpp"
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/measure/jitter_meter.hpp"
+#include "cvbs/sync/pulse_meter.hpp"
 
 namespace cvbs::test {
 namespace {
@@ -81,6 +82,29 @@ TEST(AnyStream, WreckedInputGivesFiniteSamplesInTimeOrder) {
     RC_ASSERT(std::ranges::is_sorted(decoded.locked.blocks, {}, &Block::start_ns));
     RC_ASSERT(std::ranges::is_sorted(decoded.pictures, {}, &Picture::start_ns));
   }));
+}
+
+TEST(AnyStream, AWildSampleBesideAnEdgeGivesNoPulseOrOneInRange) {
+  const Capture clean = capture(broadcast(ntsc, 1), 14e6);
+  const PulseMeter meter(clean.format);
+  // Line 5 begins with a broad pulse.
+  for (const int line : {2, 5, 30}) {
+    const std::ptrdiff_t edge = clean.index(clean.time_us(0, line));
+    constexpr int lead = 200;
+    for (const float wild : {INFINITY, -INFINITY, NAN, 3e38F, -3e38F}) {
+      for (int offset = -30; offset <= 30; ++offset) {
+        std::vector<float> samples(clean.samples.begin() + edge - lead, clean.samples.begin() + edge + 4 * lead);
+        samples[lead + offset] = wild;
+        SampleWindow window(clean.format);
+        window.append({nullptr, samples, 0, 1});
+        for (int expected = lead - 10; expected <= lead + 10; ++expected) {
+          const Pulse pulse = meter.measure(window, expected, {.blanking = 0, .height = 0.4}, 1);
+          ASSERT_TRUE(!pulse || std::abs(pulse.edge - expected) <= meter.capture_range() + 1)
+              << wild << " at " << offset << " on line " << line << " gives " << pulse.edge;
+        }
+      }
+    }
+  }
 }
 
 std::vector<TrackedLine> ready_lines(LineTracker& tracker, const SampleWindow& window) {

@@ -131,7 +131,9 @@ float PulseMeter::porch(const SampleWindow& window, double edge, int channel) co
     const float* here = from + at;
     four_dots({filter.terms(here - 1), filter.terms(here), filter.terms(here + 1), filter.terms(here + 2)}, levels);
     if (side(1) > 0 && side(2) <= 0) {
-      return at + cubic_zero(side(0), side(1), side(2), side(3));
+      const double found = at + cubic_zero(side(0), side(1), side(2), side(3));
+      // An infinite sample makes a crossing, but gives it no place.
+      return std::isfinite(found) ? std::optional(found) : std::nullopt;
     }
     at += side(2) > 0 ? 1 : -1;
   }
