@@ -21,6 +21,16 @@ std::string with_scopes(const Capture& capture, const std::string& picture) {
          "compositor name=wall background=black sink_1::xpos=640 sink_2::ypos=480 sink_3::xpos=640 sink_3::ypos=480";
 }
 
+/// Where no sink works, autovideosink takes a stand-in that would play the whole capture unseen.
+void require_window(Pipeline& pipeline, const std::string& path) {
+  gst_element_set_state(pipeline.get(), GST_STATE_READY);
+  if (pipeline.child("fake-video-sink") != nullptr) {
+    throw Failure(path,
+                  "no window could be opened to show it; that needs a display, and a video sink such as those of "
+                  "gstreamer1.0-x");
+  }
+}
+
 void play(const Arguments& arguments) {
   const std::string picture =
       fmt::format("{} ! capsfilter caps=\"{}\"", sampler_description(arguments), picture_caps(Target::mp4, arguments));
@@ -34,6 +44,7 @@ void play(const Arguments& arguments) {
       arguments.has("scope") ? with_scopes(capture, picture) : capture.description("", 0) + " ! " + picture;
   Pipeline pipeline(fmt::format("{} ! videoconvert ! {}", shown, GST_OBJECT_NAME(factory.get())), capture.path());
   capture.configure(pipeline);
+  require_window(pipeline, capture.path());
   pipeline.start();
   try {
     pipeline.wait_for_end(true);

@@ -249,6 +249,15 @@ TEST_F(Reading, DecodesComponentsInHighDefinition) {
             "1008,1024,2\n");
 }
 
+TEST_F(Reading, PlayingWithNoDisplaySaysSo) {
+  must("cvbs generate --frames 3 capture");
+  const Outcome outcome = shell(
+      "env -u DISPLAY -u WAYLAND_DISPLAY "
+      "GST_PLUGIN_FEATURE_RANK=glimagesink:0,waylandsink:0,kmssink:0,dfbvideosink:0 cvbs play capture");
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_NE(outcome.err.find("needs a display"), std::string::npos) << outcome.err;
+}
+
 TEST_F(Reading, PlaysAndSeeksInPlaybinAndInTheBin) {
   must("cvbs generate --frames 9 --rate 20M capture");
   const auto playbin = launch("playbin video-sink=\"appsink name=out sync=false\" uri=" +
