@@ -9,9 +9,12 @@ namespace {
 std::string with_scopes(const Capture& capture, const std::string& picture) {
   // The decoder looks a few frames ahead, so each branch must be able to wait that long for the others.
   const std::string queue = "queue max-size-buffers=0 max-size-bytes=0 max-size-time=500000000";
+  // Only the compositor may drop late frames. A pane that dropped its own would keep it waiting, while the other panes'
+  // full queues held up the source.
   const auto pane = [&](int place) {
     return fmt::format(
-        " ! videoconvert ! videoscale ! video/x-raw,width=640,height=480,pixel-aspect-ratio=1/1 ! {} ! wall.sink_{} ",
+        " ! videoconvert qos=false ! videoscale qos=false ! video/x-raw,width=640,height=480,pixel-aspect-ratio=1/1"
+        " ! {} ! wall.sink_{} ",
         queue, place);
   };
   return capture.description("tee name=unlocked ! " + queue + " ! ", 0) + " ! tee name=locked ! " + queue + " ! " +
