@@ -91,9 +91,10 @@ TEST(AnyStream, AWildSampleBesideAnEdgeGivesNoPulseOrOneInRange) {
   for (const int line : {2, 5, 30}) {
     const std::ptrdiff_t edge = clean.index(clean.time_us(0, line));
     constexpr int lead = 200;
+    constexpr int tail = 800;
     for (const float wild : {INFINITY, -INFINITY, NAN, 3e38F, -3e38F}) {
       for (int offset = -30; offset <= 30; ++offset) {
-        std::vector<float> samples(clean.samples.begin() + edge - lead, clean.samples.begin() + edge + 4 * lead);
+        std::vector<float> samples(clean.samples.begin() + edge - lead, clean.samples.begin() + edge + tail);
         samples[lead + offset] = wild;
         SampleWindow window(clean.format);
         window.append({nullptr, samples, 0, 1});
