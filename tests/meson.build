@@ -31,7 +31,7 @@ test('lib',
   timeout: 1800)
 
 element_test_sources = files(
-  'elements/bench.cpp',
+  'elements/harness.cpp',
   'elements/bytes_test.cpp',
   'elements/circuits_test.cpp',
   'elements/glib_locks.cpp',

@@ -54,9 +54,9 @@ void check_fit(Target target, const std::string& path, const Layout& layout, con
 }
 
 /// The files of one decode: a new one for each change of standard, and for each PNG picture.
-class Shelf {
+class OutputFiles {
  public:
-  Shelf(Target target, const Arguments& arguments, std::optional<Sound> sound, const Protection& protection)
+  OutputFiles(Target target, const Arguments& arguments, std::optional<Sound> sound, const Protection& protection)
       : target_(target),
         path_(arguments.operand(1)),
         numbers_stills_(arguments.integer("frames", 1, G_MAXINT).value_or(1) > 1),
@@ -113,7 +113,7 @@ class Shelf {
 };
 
 /// Whole frames of noise before the picture keep their time, as black.
-void write_lead_in(const Pass& pass, const Pass::Frame& first, Shelf& shelf) {
+void write_lead_in(const Pass& pass, const Pass::Frame& first, OutputFiles& files) {
   const double frame_ns = 1e9 / gst::frame_rate_of(first.caps()).value();
   const gst::BufferRef black = black_frame(first.caps());
   const double lead_ns = first.start_ns - pass.read_from_ns();
@@ -122,19 +122,19 @@ void write_lead_in(const Pass& pass, const Pass::Frame& first, Shelf& shelf) {
   for (std::int64_t back = had_noise ? floor_int(lead_ns / frame_ns) : 0; back > 0 && !interrupted(); --back) {
     const double start_ns = first.start_ns - static_cast<double>(back) * frame_ns;
     if (pass.against_range(start_ns) == 0) {
-      shelf.write(black.get(), first.caps(), start_ns, start_ns + frame_ns);
+      files.write(black.get(), first.caps(), start_ns, start_ns + frame_ns);
     }
   }
 }
 
-void copy_frames(Pass& pass, Target target, Shelf& shelf) {
+void copy_frames(Pass& pass, Target target, OutputFiles& files) {
   std::optional<Pass::Frame> frame = pass.next();
   if (frame && target != Target::png) {
-    write_lead_in(pass, *frame, shelf);
+    write_lead_in(pass, *frame, files);
   }
-  for (; frame && !shelf.is_full() && pass.against_range(frame->start_ns) <= 0; frame = pass.next()) {
+  for (; frame && !files.is_full() && pass.against_range(frame->start_ns) <= 0; frame = pass.next()) {
     if (pass.against_range(frame->start_ns) == 0) {
-      shelf.write(frame->buffer(), frame->caps(), frame->start_ns, frame->end_ns);
+      files.write(frame->buffer(), frame->caps(), frame->start_ns, frame->end_ns);
     }
   }
 }
@@ -156,26 +156,26 @@ void decode(const Arguments& arguments) {
     pass.protection().check(file);
   }
 
-  Shelf shelf(target, arguments, std::move(sound), pass.protection());
+  OutputFiles files(target, arguments, std::move(sound), pass.protection());
   try {
-    copy_frames(pass, target, shelf);
+    copy_frames(pass, target, files);
   } catch (const Failure&) {
-    shelf.abandon();
+    files.abandon();
     throw;
   }
-  shelf.finish(!interrupted());
-  if (shelf.frames == 0 && !interrupted()) {
+  files.finish(!interrupted());
+  if (files.frames == 0 && !interrupted()) {
     throw Failure(capture.path(), fmt::format("there is no whole frame of video {}",
                                               arguments.has("start") ? "from --start on" : "to write"));
   }
   pass.finish();
 
-  if (!shelf.written.empty()) {
+  if (!files.written.empty()) {
     const std::string more =
-        shelf.written.size() > 1 ? fmt::format(" to {} ({} files)", shelf.written.back(), shelf.written.size()) : "";
+        files.written.size() > 1 ? fmt::format(" to {} ({} files)", files.written.back(), files.written.size()) : "";
     fmt::print(stderr, "{}: {}\n{}{}: {} frame{}, {}, at {:.1f} times real time\n", capture.path(),
-               pass.findings().layout.value_or(Layout{}).describe(), shelf.written.front(), more, shelf.frames,
-               shelf.frames == 1 ? "" : "s", clock_text(shelf.seconds), shelf.seconds / pass.elapsed_s());
+               pass.findings().layout.value_or(Layout{}).describe(), files.written.front(), more, files.frames,
+               files.frames == 1 ? "" : "s", clock_text(files.seconds), files.seconds / pass.elapsed_s());
     pass.print_upsets(stderr);
   }
   if (interrupted()) {

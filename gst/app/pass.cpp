@@ -96,9 +96,9 @@ void Pass::keep_frames() {
   const auto offer = [](GstPad* pad, GstPadProbeInfo* info, gpointer data) {
     auto& self = *static_cast<Pass*>(data);
     const gst::CapsRef caps(gst_pad_get_current_caps(pad));
-    const auto notes = gst::block_of(GST_PAD_PROBE_INFO_BUFFER(info), gst::format_of(caps.get()), 0).notes;
+    const auto metadata = gst::block_of(GST_PAD_PROBE_INFO_BUFFER(info), gst::format_of(caps.get()), 0).metadata;
     const gst::SampleRef frame(gst_sample_new(GST_PAD_PROBE_INFO_BUFFER(info), caps.get(), nullptr, nullptr));
-    if (notes && notes->has_signal()) {
+    if (metadata && metadata->has_signal()) {
       self.findings_.offer_frame(frame.get());
     }
     return GST_PAD_PROBE_OK;

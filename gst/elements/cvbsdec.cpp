@@ -2,7 +2,7 @@
 // factories' names, so any of their properties can be set as "genlock::phase", and their messages reach the bus.
 //
 //   gst-launch-1.0 filesrc location=capture.s16 ! cvbsdec comb=3d ! fakesink
-#include "cvbs/capture/sighting.hpp"
+#include "cvbs/capture/format_detector.hpp"
 #include "elements/elements.hpp"
 #include "support/bins.hpp"
 #include "support/caps.hpp"
@@ -57,10 +57,10 @@ std::vector<Property> describe_cvbsdec(GstElementClass* element_class) {
 
 void find_capture(GstTypeFind* find, gpointer /*data*/) {
   const guint64 length = gst_type_find_get_length(find);
-  const auto size = static_cast<guint>(std::min<guint64>(length, Lookout::bytes_wanted({})));
+  const auto size = static_cast<guint>(std::min<guint64>(length, FormatDetector::bytes_wanted({})));
   const guint8* bytes = size > 0 ? gst_type_find_peek(find, 0, size) : nullptr;
   try {
-    if (bytes != nullptr && !Lookout().look({bytes, size}, {}).empty()) {
+    if (bytes != nullptr && !FormatDetector().look({bytes, size}, {}).empty()) {
       gst_type_find_suggest_empty_simple(find, GST_TYPE_FIND_LIKELY, capture_media_type);
     }
   } catch (const std::exception& error) {

@@ -146,9 +146,9 @@ class FrameSyncElement : public Aggregator {
     if (GST_CLOCK_TIME_IS_VALID(stream_time)) {
       gst_object_sync_values(GST_OBJECT(element()), stream_time);
     }
-    Block frame =
-        store_->show(slot->start_ns, timing.end_ns,
-                     timing.notes && timing.notes->has_signal() ? timing.notes.get() : nullptr, settings.get());
+    Block frame = store_->show(slot->start_ns, timing.end_ns,
+                               timing.metadata && timing.metadata->has_signal() ? timing.metadata.get() : nullptr,
+                               settings.get());
     due_ns_ = frame.end_ns;
     started_ = true;
     publish(totals());

@@ -30,7 +30,7 @@ class SagClampElement : public StageFilter<SagClamp, ClampSettings> {
     if (!source) {
       return Filter::write(std::move(block));
     }
-    block.notes.reset();
+    block.metadata.reset();
     BufferRef buffer = buffer_of(std::move(block));
     gst_buffer_copy_into(buffer.get(), source.get(), GST_BUFFER_COPY_METADATA, 0, static_cast<gsize>(-1));
     push(std::move(buffer));

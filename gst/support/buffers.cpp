@@ -36,45 +36,45 @@ std::vector<Record> get_records(const GstStructure* fields, const char* key) {
   return records;
 }
 
-void attach_notes(GstBuffer* buffer, const Notes& notes) {
-  if (notes.lines.empty()) {
+void attach_metadata(GstBuffer* buffer, const LineMetadata& metadata) {
+  if (metadata.lines.empty()) {
     return;
   }
   GstStructure* fields = gst_custom_meta_get_structure(gst_buffer_add_custom_meta(buffer, meta_name));
-  const LineNote& first = notes.lines.front();
+  const LineRecord& first = metadata.lines.front();
   gst_structure_set(fields, "colour-field", G_TYPE_INT, int{first.colour_field}, "zero-h", G_TYPE_DOUBLE, first.zero_h,
-                    "progressive", G_TYPE_BOOLEAN, static_cast<gboolean>(first.is(LineNote::progressive)), "lines",
-                    G_TYPE_INT, notes.source_lines, nullptr);
-  set_records(fields, "line-notes", notes.lines);
-  set_records(fields, "damage", notes.damage);
+                    "progressive", G_TYPE_BOOLEAN, static_cast<gboolean>(first.is(LineRecord::progressive)), "lines",
+                    G_TYPE_INT, metadata.source_lines, nullptr);
+  set_records(fields, "line-notes", metadata.lines);
+  set_records(fields, "damage", metadata.damage);
 }
 
 /// An application may have written the meta, so one that makes no sense counts as missing.
-std::shared_ptr<const Notes> read_notes(GstBuffer* buffer, double samples, const Standard& standard) {
+std::shared_ptr<const LineMetadata> read_metadata(GstBuffer* buffer, double samples, const Standard& standard) {
   GstCustomMeta* meta = gst_buffer_get_custom_meta(buffer, meta_name);
   if (meta == nullptr) {
     return nullptr;
   }
   const GstStructure* fields = gst_custom_meta_get_structure(meta);
-  auto notes = std::make_shared<Notes>(
-      Notes{get_records<LineNote>(fields, "line-notes"), get_records<DamagedSpan>(fields, "damage")});
-  gst_structure_get_int(fields, "lines", &notes->source_lines);
+  auto metadata = std::make_shared<LineMetadata>(
+      LineMetadata{get_records<LineRecord>(fields, "line-notes"), get_records<DamagedSpan>(fields, "damage")});
+  gst_structure_get_int(fields, "lines", &metadata->source_lines);
   const double slack = 2 * standard.line_samples();
-  const auto sound_line = [&](const LineNote& note) {
-    return note.zero_h > -slack && note.zero_h < samples + slack && std::abs(note.pulse_offset) < slack &&
-           note.number >= 1 && note.number <= standard.scan.lines;
+  const auto valid_line = [&](const LineRecord& record) {
+    return record.zero_h > -slack && record.zero_h < samples + slack && std::abs(record.pulse_offset) < slack &&
+           record.number >= 1 && record.number <= standard.scan.lines;
   };
-  const auto sound_span = [&](const DamagedSpan& span) {
+  const auto valid_span = [&](const DamagedSpan& span) {
     return span.first >= 0 && span.first < samples && span.count >= 0 && span.count < slack;
   };
-  if (notes->lines.empty() || !std::ranges::all_of(notes->lines, sound_line) ||
-      !std::ranges::all_of(notes->damage, sound_span)) {
+  if (metadata->lines.empty() || !std::ranges::all_of(metadata->lines, valid_line) ||
+      !std::ranges::all_of(metadata->damage, valid_span)) {
     return nullptr;
   }
-  return notes;
+  return metadata;
 }
 
-/// The notes count from the buffer's first sample, so they do not survive a cut.
+/// The metadata counts from the buffer's first sample, so it does not survive a cut.
 gboolean copy_meta(GstBuffer* to, GstCustomMeta* meta, GstBuffer* /*from*/, GQuark type, gpointer data,
                    gpointer /*user_data*/) {
   if (!GST_META_TRANSFORM_IS_COPY(type) || static_cast<GstMetaTransformCopy*>(data)->region) {
@@ -129,7 +129,7 @@ Block block_of(GstBuffer* buffer, const StreamFormat& format, double expected_ns
 
   Block block{held, {reinterpret_cast<const float*>(bytes.data()), bytes.size() / sizeof(float)}};
   if (std::bit_cast<std::uintptr_t>(bytes.data()) % alignof(float) != 0) {
-    Draft aligned(block.samples.size());
+    WritableBlock aligned(block.samples.size());
     std::memcpy(aligned.samples.data(), bytes.data(), bytes.size());
     block = aligned.finish(0, 0);
   }
@@ -138,7 +138,7 @@ Block block_of(GstBuffer* buffer, const StreamFormat& format, double expected_ns
   block.end_ns = block.start_ns + (own_duration ? static_cast<double>(GST_BUFFER_DURATION(buffer))
                                                 : static_cast<double>(count) * 1e9 / format.rate.value());
   if (format.timing != Timing::free) {
-    block.notes = read_notes(buffer, static_cast<double>(count), *format.standard);
+    block.metadata = read_metadata(buffer, static_cast<double>(count), *format.standard);
   }
   return block;
 }
@@ -150,8 +150,8 @@ BufferRef buffer_of(Block block) {
                                                0, size, new Owner(std::move(block.owner)),
                                                [](gpointer owner) { delete static_cast<Owner*>(owner); }));
   stamp(buffer.get(), block.start_ns, block.end_ns);
-  if (block.notes) {
-    attach_notes(buffer.get(), *block.notes);
+  if (block.metadata) {
+    attach_metadata(buffer.get(), *block.metadata);
   }
   return buffer;
 }

@@ -55,7 +55,7 @@ double SignalFilter::fill(double from_ns, double to_ns) {
       feed(blank_frame(format_, time_ns(done), time_ns(done + 1)), nullptr);
       continue;
     }
-    Draft silence(count * format_.channels());
+    WritableBlock silence(count * format_.channels());
     std::ranges::fill(silence.samples, 0.0F);
     feed(silence.finish(time_ns(done), time_ns(done + count)), nullptr);
   }

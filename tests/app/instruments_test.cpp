@@ -6,7 +6,7 @@
 
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/standard/standard.hpp"
-#include "workshop.hpp"
+#include "fixture.hpp"
 
 namespace cvbs::test {
 namespace {
@@ -21,7 +21,7 @@ Samples joined(const Played& played) {
   return all;
 }
 
-class TestLines : public Workshop, public testing::WithParamInterface<const char*> {
+class TestLines : public Fixture, public testing::WithParamInterface<const char*> {
  protected:
   /// The distortion is given luma and chroma apart, and a sample's number.
   template <class Distortion>
@@ -116,7 +116,7 @@ TEST_P(TestLines, ShowNoiseWithOnlyAQuietLine) {
   EXPECT_TRUE(std::isnan(reading(noisy, "bar-amplitude")));
 }
 
-using Instruments = Workshop;
+using Instruments = Fixture;
 
 TEST_F(Instruments, RefuseLinesThatCannotCarryATestSignal) {
   for (const char* lines : {"5", "100", "17,17", "17,x", "17,18,19"}) {

@@ -3,7 +3,7 @@ app_test_sources = files(
   'main.cpp',
   'playout_test.cpp',
   'reading_test.cpp',
-  'workshop.cpp',
+  'fixture.cpp',
   'writing_test.cpp',
 )
 

@@ -3,12 +3,12 @@
 #include <gst/app/app.h>
 #include <gst/check/gsttestclock.h>
 
-#include "workshop.hpp"
+#include "fixture.hpp"
 
 namespace cvbs::test {
 namespace {
 
-using Playout = Workshop;
+using Playout = Fixture;
 using Events = std::vector<std::string>;
 constexpr double frame_ns = 1001e9 / 30000;
 

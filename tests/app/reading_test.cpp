@@ -4,12 +4,12 @@
 #include <numbers>
 #include <random>
 
-#include "workshop.hpp"
+#include "fixture.hpp"
 
 namespace cvbs::test {
 namespace {
 
-class Reading : public Workshop {
+class Reading : public Fixture {
  protected:
   static json info(const std::string& file) { return json::parse(must("cvbs info --json " + file)); }
   static void make_flac(const std::string& options) {

@@ -5,12 +5,12 @@
 #include <complex>
 
 #include "cvbs/capture/database.hpp"
-#include "workshop.hpp"
+#include "fixture.hpp"
 
 namespace cvbs::test {
 namespace {
 
-using Writing = Workshop;
+using Writing = Fixture;
 using std::filesystem::exists;
 
 TEST_F(Writing, TagsEachContainer) {

@@ -1,7 +1,7 @@
 // Captures as bytes: cvbsparse with its options given, cvbspack, and the channel that wears a signal.
 #include <glib/gstdio.h>
 
-#include "bench.hpp"
+#include "harness.hpp"
 
 namespace cvbs::test {
 namespace {
@@ -19,16 +19,16 @@ std::vector<std::uint8_t> as_u8(const Capture& source, double gain = 80) {
   return bytes;
 }
 
-void push_bytes(const Bench& bench, std::span<const std::uint8_t> bytes, std::size_t size = 4099) {
+void push_bytes(const Harness& harness, std::span<const std::uint8_t> bytes, std::size_t size = 4099) {
   for (std::size_t at = 0; at < bytes.size(); at += size) {
-    ASSERT_EQ(bench.push(buffer_with(bytes.subspan(at, std::min(size, bytes.size() - at)))), GST_FLOW_OK);
+    ASSERT_EQ(harness.push(buffer_with(bytes.subspan(at, std::min(size, bytes.size() - at)))), GST_FLOW_OK);
   }
 }
 
-Buffers parse(const Bench& bench, std::span<const std::uint8_t> bytes) {
-  bench.begin("application/octet-stream", GST_FORMAT_BYTES);
-  push_bytes(bench, bytes);
-  return bench.finish();
+Buffers parse(const Harness& harness, std::span<const std::uint8_t> bytes) {
+  harness.begin("application/octet-stream", GST_FORMAT_BYTES);
+  push_bytes(harness, bytes);
+  return harness.finish();
 }
 
 TEST(Parse, UndoesThePackerInEveryFormat) {
@@ -37,8 +37,8 @@ TEST(Parse, UndoesThePackerInEveryFormat) {
   for (const auto& [format, bits] :
        {std::pair{"u8", 8}, {"s8", 8}, {"u16le", 16}, {"s16le", 16}, {"packed10", 10}, {"f32le", 23}}) {
     const std::string option = std::string(" format=") + format;
-    const Buffers packed = Bench("cvbspack gain=0.5 offset=0.125" + option).run(source);
-    const Buffers parsed = parse(Bench("cvbsparse rate=17e6 standard=pal" + option), bytes_of(packed));
+    const Buffers packed = Harness("cvbspack gain=0.5 offset=0.125" + option).run(source);
+    const Buffers parsed = parse(Harness("cvbsparse rate=17e6 standard=pal" + option), bytes_of(packed));
     const std::vector<float> samples = samples_of(parsed);
     ASSERT_EQ(samples.size(), source.samples.size()) << format;
     std::vector<double> errors;
@@ -52,10 +52,10 @@ TEST(Parse, UndoesThePackerInEveryFormat) {
 }
 
 TEST(Parse, TurnsAnInvertedCaptureOverAndSaysSo) {
-  Bench bench(parse_u8 + " ! genlock ! " + to_pictures);
-  const Buffers pictures = parse(bench, as_u8(capture(broadcast(pal, 1)).noise(0.005), -80));
+  Harness harness(parse_u8 + " ! genlock ! " + to_pictures);
+  const Buffers pictures = parse(harness, as_u8(capture(broadcast(pal, 1)).noise(0.005), -80));
   EXPECT_TRUE(shows_bars(picture_of(pictures.at(0)), pal, {.codes = 2.5, .shift_ns = 12, .band_rows = 8}));
-  const Messages found = bench.bus.take("cvbsparse");
+  const Messages found = harness.bus.take("cvbsparse");
   ASSERT_EQ(found.size(), 1U);
   EXPECT_EQ(field_text(gst_message_get_structure(found[0].get()), "polarity"), "inverted");
   EXPECT_EQ(number(found[0], "rate"), 17e6);
@@ -63,30 +63,30 @@ TEST(Parse, TurnsAnInvertedCaptureOverAndSaysSo) {
 
 TEST(Parse, StartsAfreshAfterAFlushOrAStop) {
   const std::vector<std::uint8_t> bytes = as_u8(capture(broadcast(pal, 1)));
-  const Bench bench(parse_u8);
-  const std::vector<float> wanted = samples_of(parse(bench, bytes));
-  bench.flush();
-  bench.segment(17'000'000, GST_FORMAT_BYTES);
-  push_bytes(bench, bytes);
-  const Buffers flushed = bench.finish();
+  const Harness harness(parse_u8);
+  const std::vector<float> wanted = samples_of(parse(harness, bytes));
+  harness.flush();
+  harness.segment(17'000'000, GST_FORMAT_BYTES);
+  push_bytes(harness, bytes);
+  const Buffers flushed = harness.finish();
   EXPECT_TRUE(samples_of(flushed) == wanted);
   EXPECT_EQ(start_ns(flushed.at(0)), 1e9);
-  bench.cycle();
-  EXPECT_TRUE(samples_of(parse(bench, bytes)) == wanted);
+  harness.cycle();
+  EXPECT_TRUE(samples_of(parse(harness, bytes)) == wanted);
 }
 
 TEST(Parse, FillsLostInputAndReportsIt) {
   const std::vector<std::uint8_t> bytes = as_u8(capture(broadcast(pal, 2)));
-  Bench bench(parse_u8);
-  bench.begin("application/octet-stream");
-  bench.push(buffer_with(std::span(bytes).first(850'000), 0));
-  bench.send(gst_event_new_gap(50 * GST_MSECOND, 4 * GST_MSECOND));
+  Harness harness(parse_u8);
+  harness.begin("application/octet-stream");
+  harness.push(buffer_with(std::span(bytes).first(850'000), 0));
+  harness.send(gst_event_new_gap(50 * GST_MSECOND, 4 * GST_MSECOND));
   BufferRef rest = buffer_with(std::span(bytes).subspan(1'020'000), 60 * GST_MSECOND);
   GST_BUFFER_FLAG_SET(rest.get(), GST_BUFFER_FLAG_DISCONT);
-  bench.push(std::move(rest));
-  EXPECT_EQ(samples_of(bench.finish()).size(), bytes.size());
+  harness.push(std::move(rest));
+  EXPECT_EQ(samples_of(harness.finish()).size(), bytes.size());
   double lost_ns = 0;
-  for (const MessageRef& message : bench.bus.take("cvbsparse")) {
+  for (const MessageRef& message : harness.bus.take("cvbsparse")) {
     lost_ns += number(message, "duration");
   }
   EXPECT_EQ(lost_ns, 10e6);
@@ -119,10 +119,10 @@ TEST(Parse, RefusesWhatCannotBe) {
   for (const auto& [options, reason] : {std::pair{"rate=44100", "44100"},
                                         {"rate=20e6 signal=y-pb-pr channels=2", "channel"},
                                         {"rate=20e6 timing=locked", "timing=locked"}}) {
-    Bench bench(std::string("cvbsparse format=u8 standard=pal ") + options);
-    bench.begin("application/octet-stream", GST_FORMAT_BYTES);
-    EXPECT_EQ(bench.push(buffer_with(std::vector<std::uint8_t>(600))), GST_FLOW_ERROR) << options;
-    EXPECT_NE(bench.bus.texts().find(reason), std::string::npos) << bench.bus.texts();
+    Harness harness(std::string("cvbsparse format=u8 standard=pal ") + options);
+    harness.begin("application/octet-stream", GST_FORMAT_BYTES);
+    EXPECT_EQ(harness.push(buffer_with(std::vector<std::uint8_t>(600))), GST_FLOW_ERROR) << options;
+    EXPECT_NE(harness.bus.texts().find(reason), std::string::npos) << harness.bus.texts();
   }
 }
 
@@ -132,7 +132,7 @@ TEST(Pack, DitherCarriesALevelBetweenTwoCodes) {
   for (const bool dither : {false, true}) {
     RunningMean mean(1 << 30);
     for (const std::uint8_t code :
-         bytes_of(Bench(std::string("cvbspack format=u8 gain=1 offset=0 dither=") + (dither ? "true" : "false"))
+         bytes_of(Harness(std::string("cvbspack format=u8 gain=1 offset=0 dither=") + (dither ? "true" : "false"))
                       .run(level))) {
       mean.add(code);
     }

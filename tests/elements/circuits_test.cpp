@@ -4,7 +4,7 @@
 #include <atomic>
 #include <thread>
 
-#include "bench.hpp"
+#include "harness.hpp"
 
 namespace cvbs::test {
 namespace {
@@ -29,25 +29,25 @@ TEST(Links, AnyOrderThatTheCapsAllowGivesThePicture) {
   for (const char* order : {"sagclamp ! jittermeasure ! genlock ! hphaselock", "genlock", "genlock ! sagclamp",
                             "jittermeasure ! genlock ! sagclamp ! hphaselock", "genlock ! hphaselock ! hphaselock",
                             "genlock ! hphaselock ! jittermeasure ! sagclamp", "genlock ! genlock"}) {
-    const Buffers pictures = Bench(order + (" ! " + to_pictures)).run(source);
+    const Buffers pictures = Harness(order + (" ! " + to_pictures)).run(source);
     ASSERT_EQ(pictures.size(), 1U) << order;
     EXPECT_TRUE(shows_bars(picture_of(pictures[0]), ntsc)) << order;
   }
 }
 
 TEST(Links, FreeSamplesWhereLockedOnesAreNeededNameTheMissingElement) {
-  Bench bench("sagclamp ! hphaselock");
-  EXPECT_TRUE(bench.run(capture(broadcast(ntsc, 1))).empty());
-  EXPECT_TRUE(contains(bench.bus.texts(), "genlock makes timing=locked"));
+  Harness harness("sagclamp ! hphaselock");
+  EXPECT_TRUE(harness.run(capture(broadcast(ntsc, 1))).empty());
+  EXPECT_TRUE(contains(harness.bus.texts(), "genlock makes timing=locked"));
 }
 
 TEST(Errors, AStreamWithNoSyncSaysSo) {
   Capture snow = capture(broadcast(ntsc, 1));
   snow.snow(0, snow.length_us());
   for (const char* name : {"sagclamp", "jittermeasure", "genlock"}) {
-    Bench bench(name);
-    bench.run(snow);
-    EXPECT_TRUE(contains(bench.bus.texts(), "no video sync")) << name;
+    Harness harness(name);
+    harness.run(snow);
+    EXPECT_TRUE(contains(harness.bus.texts(), "no video sync")) << name;
   }
 }
 
@@ -56,10 +56,10 @@ TEST(Errors, ContradictionsAreRefusedWithTheReason) {
   StreamFormat off_grid = grid;
   off_grid.rate = {20'000'000, 1};
   const auto refusal = [](const char* launch, const StreamFormat& format) {
-    Bench bench(launch);
-    bench.begin(format);
-    EXPECT_NE(bench.push(buffer_with(std::vector<std::uint8_t>(8))), GST_FLOW_OK) << launch;
-    return bench.bus.texts();
+    Harness harness(launch);
+    harness.begin(format);
+    EXPECT_NE(harness.push(buffer_with(std::vector<std::uint8_t>(8))), GST_FLOW_OK) << launch;
+    return harness.bus.texts();
   };
   EXPECT_TRUE(contains(refusal("sagclamp small-gain=0.9 large-gain=0.5", grid), "small-gain"));
   EXPECT_TRUE(contains(refusal("hphaselock hold-lines=5", grid), "twice hold-lines"));
@@ -69,13 +69,13 @@ TEST(Errors, ContradictionsAreRefusedWithTheReason) {
 
 TEST(Messages, EachCircuitPostsItsReadingsWithTheirTimes) {
   const Capture source = capture(broadcast(pal, 2).sc_h(20).speed(1 + 10e-6));
-  Bench bench("sagclamp ! jittermeasure waveform=true ! genlock ! hphaselock");
-  bench.begin(source.format);
-  bench.segment(5 * GST_SECOND);
-  bench.push(Capture(source).map([](double level, double) { return level + 0.3; }).blocks({9999}, 5e9));
-  bench.finish();
+  Harness harness("sagclamp ! jittermeasure waveform=true ! genlock ! hphaselock");
+  harness.begin(source.format);
+  harness.segment(5 * GST_SECOND);
+  harness.push(Capture(source).map([](double level, double) { return level + 0.3; }).blocks({9999}, 5e9));
+  harness.finish();
 
-  const Messages fields = bench.bus.take("genlock");
+  const Messages fields = harness.bus.take("genlock");
   ASSERT_EQ(fields.size(), 6U);
   const MessageRef& third = fields[3];
   EXPECT_NEAR(number(third, "running-time"), source.time_us(1, 1) * 1e3, 100);
@@ -89,12 +89,12 @@ TEST(Messages, EachCircuitPostsItsReadingsWithTheirTimes) {
   EXPECT_NEAR(number(third, "burst-amplitude"), 3.0 / 7, 0.005);
   EXPECT_NEAR(number(third, "sync-amplitude"), 3.0 / 7, 0.005);
 
-  const Messages clamped = bench.bus.take("sagclamp");
+  const Messages clamped = harness.bus.take("sagclamp");
   ASSERT_EQ(clamped.size(), 6U);
   EXPECT_NEAR(number(clamped[2], "offset"), 0.7, 0.005);
   EXPECT_LT(number(clamped[2], "sag") + number(clamped[2], "residual"), 0.005);
 
-  const Messages jitter = bench.bus.take("jittermeasure");
+  const Messages jitter = harness.bus.take("jittermeasure");
   ASSERT_EQ(jitter.size(), 1U);
   for (const char* name : {"peak", "average", "rms", "sigma", "peak-hold", "skew"}) {
     EXPECT_NEAR(number(jitter[0], name), 0, 0.5) << name;
@@ -103,17 +103,17 @@ TEST(Messages, EachCircuitPostsItsReadingsWithTheirTimes) {
   EXPECT_EQ(gst_value_array_get_size(gst_structure_get_value(gst_message_get_structure(jitter[0].get()), "waveform")),
             number(jitter[0], "lines"));
 
-  const Messages events = bench.bus.take("hphaselock");
+  const Messages events = harness.bus.take("hphaselock");
   ASSERT_EQ(events.size(), 1U);
   EXPECT_EQ(text(events[0], "event"), "lock");
   EXPECT_EQ(number(events[0], "shift"), 0);
 }
 
 TEST(Messages, CanBeThinnedOrSwitchedOff) {
-  Bench bench("sagclamp post-messages=false ! genlock interval=40000000");
-  bench.run(capture(broadcast(pal, 3), 14e6));
-  EXPECT_TRUE(bench.bus.take("sagclamp").empty());
-  const Messages fields = bench.bus.take("genlock");
+  Harness harness("sagclamp post-messages=false ! genlock interval=40000000");
+  harness.run(capture(broadcast(pal, 3), 14e6));
+  EXPECT_TRUE(harness.bus.take("sagclamp").empty());
+  const Messages fields = harness.bus.take("genlock");
   ASSERT_EQ(fields.size(), 4U);
   EXPECT_NEAR(number(fields[2], "timestamp") - number(fields[1], "timestamp"), 40e6, 1e3);
 }
@@ -123,17 +123,17 @@ TEST(Messages, TheResetSignalClearsTheHeldPeak) {
   script.at(0, 100).extra_us = 0.2;
   const Capture source = capture(script);
   const std::vector<Block> blocks = source.blocks({1'200'000});
-  Bench bench("jittermeasure name=meter interval=20000000");
-  bench.begin(source.format);
-  bench.push({blocks[0]});
-  EXPECT_NEAR(number(bench.bus.take("jittermeasure").at(2), "peak-hold"), 200, 5);
-  g_signal_emit_by_name(bench.element("meter").get(), "reset");
-  bench.push({blocks[1]});
-  EXPECT_LT(number(bench.bus.take("jittermeasure").at(0), "peak-hold"), 5);
+  Harness harness("jittermeasure name=meter interval=20000000");
+  harness.begin(source.format);
+  harness.push({blocks[0]});
+  EXPECT_NEAR(number(harness.bus.take("jittermeasure").at(2), "peak-hold"), 200, 5);
+  g_signal_emit_by_name(harness.element("meter").get(), "reset");
+  harness.push({blocks[1]});
+  EXPECT_LT(number(harness.bus.take("jittermeasure").at(0), "peak-hold"), 5);
 }
 
 TEST(Meta, DescribesEachFrameAndSurvivesTheClampAndTheMeter) {
-  const Buffers frames = Bench("genlock ! hphaselock ! sagclamp ! jittermeasure").run(capture(broadcast(ntsc, 2)));
+  const Buffers frames = Harness("genlock ! hphaselock ! sagclamp ! jittermeasure").run(capture(broadcast(ntsc, 2)));
   ASSERT_EQ(frames.size(), 2U);
   const GstStructure* meta = meta_of(frames[1]);
   EXPECT_EQ(field_text(meta, "colour-field"), "3");
@@ -141,35 +141,35 @@ TEST(Meta, DescribesEachFrameAndSurvivesTheClampAndTheMeter) {
   EXPECT_EQ(field_text(meta, "lines"), "525");
   EXPECT_NEAR(std::stod(field_text(meta, "zero-h")), -57.0 / 90, 0.01);
   EXPECT_EQ(g_bytes_get_size(static_cast<GBytes*>(g_value_get_boxed(gst_structure_get_value(meta, "line-notes")))),
-            525 * sizeof(LineNote));
+            525 * sizeof(LineRecord));
 
-  const Buffers game = Bench("genlock ! hphaselock").run(capture(console(ntsc, {262, 262}, 228)));
+  const Buffers game = Harness("genlock ! hphaselock").run(capture(console(ntsc, {262, 262}, 228)));
   EXPECT_EQ(field_text(meta_of(game.at(0)), "progressive"), "true");
 }
 
 TEST(Meta, WhatIsMissingIsMeasured) {
   std::vector<Block> frames = decode(capture(broadcast(pal, 2).wow(3, 30).tape(0))).framed.blocks;
   for (Block& frame : frames) {
-    frame.notes.reset();
+    frame.metadata.reset();
   }
-  const Bench bench(to_pictures);
-  bench.begin(StreamFormat::on_grid(standard_for(pal), Timing::framed));
-  bench.push(frames);
-  const Buffers pictures = bench.finish();
+  const Harness harness(to_pictures);
+  harness.begin(StreamFormat::on_grid(standard_for(pal), Timing::framed));
+  harness.push(frames);
+  const Buffers pictures = harness.finish();
   ASSERT_EQ(pictures.size(), 2U);
   EXPECT_TRUE(shows_bars(picture_of(pictures[0]), pal, {.codes = 2.5}));
 }
 
 TEST(Properties, AControlSourceMovesThem) {
-  const Bench bench("genlock ! hphaselock ! " + to_pictures);
+  const Harness harness("genlock ! hphaselock ! " + to_pictures);
   const gst::Ref<GstControlSource> curve(gst_interpolation_control_source_new());
   gst_timed_value_control_source_set(GST_TIMED_VALUE_CONTROL_SOURCE(curve.get()), 0, 1);
   gst_timed_value_control_source_set(GST_TIMED_VALUE_CONTROL_SOURCE(curve.get()), 20 * GST_MSECOND, 0.5);
-  const auto sampler = bench.element("sampler");
+  const auto sampler = harness.element("sampler");
   ASSERT_TRUE(gst_object_add_control_binding(
       GST_OBJECT(sampler.get()),
       gst_direct_control_binding_new_absolute(GST_OBJECT(sampler.get()), "saturation", curve.get())));
-  const Buffers pictures = bench.run(capture(broadcast(ntsc, 2)));
+  const Buffers pictures = harness.run(capture(broadcast(ntsc, 2)));
   EXPECT_TRUE(shows_bars(picture_of(pictures.at(0)), ntsc));
   EXPECT_TRUE(shows_bars(picture_of(pictures.at(1)), ntsc, {.chroma = 0.5}));
 
@@ -191,31 +191,31 @@ TEST(Properties, AControlSourceMovesThem) {
 TEST(Properties, ABadCombinationWhilePlayingWarnsAndTheStreamGoesOn) {
   const Capture source = capture(broadcast(ntsc, 2));
   const std::vector<Block> blocks = source.blocks({900'000});
-  Bench bench("sagclamp name=clamp");
-  bench.begin(source.format);
-  bench.push({blocks[0]});
-  bench.set("clamp", "large-gain", "0.1");
-  EXPECT_EQ(bench.push({blocks[1]}), GST_FLOW_OK);
-  EXPECT_TRUE(contains(bench.bus.texts(GST_MESSAGE_WARNING), "small-gain"));
-  EXPECT_EQ(samples_of(bench.finish()).size(), source.samples.size());
+  Harness harness("sagclamp name=clamp");
+  harness.begin(source.format);
+  harness.push({blocks[0]});
+  harness.set("clamp", "large-gain", "0.1");
+  EXPECT_EQ(harness.push({blocks[1]}), GST_FLOW_OK);
+  EXPECT_TRUE(contains(harness.bus.texts(GST_MESSAGE_WARNING), "small-gain"));
+  EXPECT_EQ(samples_of(harness.finish()).size(), source.samples.size());
 }
 
 TEST(ChainThreads, ThePictureIsWholeAgainOnceTheChangesStop) {
   const Capture source = capture(broadcast(pal, 6).wow(2, 30));
   const std::vector<Block> blocks = source.blocks();
   const auto middle = blocks.begin() + std::ssize(blocks) / 2;
-  Bench bench("sagclamp name=clamp ! jittermeasure name=meter ! genlock name=lock ! hphaselock name=count ! " +
-              to_pictures);
+  Harness harness("sagclamp name=clamp ! jittermeasure name=meter ! genlock name=lock ! hphaselock name=count ! " +
+                  to_pictures);
   const auto set_all = [&](bool usual) {
-    bench.set("clamp", "ramp", usual ? "true" : "false");
-    bench.set("clamp", "gate", usual ? "back-porch" : "sync-tip");
-    bench.set("meter", "interval", usual ? "1000000000" : "1000000");
-    bench.set("lock", "lock", usual ? "auto" : "sync");
-    bench.set("lock", "phase", usual ? "0" : "170");
-    bench.set("count", "window", usual ? "5" : "1");
-    bench.set("sampler", "comb", usual ? "2d" : "1d");
+    harness.set("clamp", "ramp", usual ? "true" : "false");
+    harness.set("clamp", "gate", usual ? "back-porch" : "sync-tip");
+    harness.set("meter", "interval", usual ? "1000000000" : "1000000");
+    harness.set("lock", "lock", usual ? "auto" : "sync");
+    harness.set("lock", "phase", usual ? "0" : "170");
+    harness.set("count", "window", usual ? "5" : "1");
+    harness.set("sampler", "comb", usual ? "2d" : "1d");
   };
-  bench.begin(source.format);
+  harness.begin(source.format);
   std::atomic<bool> done = false;
   std::thread meddler([&] {
     for (bool usual = false; !done; usual = !usual) {
@@ -225,14 +225,14 @@ TEST(ChainThreads, ThePictureIsWholeAgainOnceTheChangesStop) {
   bool usual = true;
   for (auto block = blocks.begin(); block != middle; ++block) {
     set_all(usual = !usual);
-    bench.push({*block});
+    harness.push({*block});
   }
   done = true;
   meddler.join();
   set_all(true);
-  bench.push({middle, blocks.end()});
-  const Buffers pictures = bench.finish();
-  EXPECT_EQ(bench.bus.texts(), "");
+  harness.push({middle, blocks.end()});
+  const Buffers pictures = harness.finish();
+  EXPECT_EQ(harness.bus.texts(), "");
   ASSERT_EQ(pictures.size(), 6U);
   EXPECT_TRUE(shows_bars(picture_of(pictures.back()), pal));
 }

@@ -1,7 +1,7 @@
 // chromasampler's outputs, and the two elements that make a signal from pictures.
 #include <gst/video/video.h>
 
-#include "bench.hpp"
+#include "harness.hpp"
 
 namespace cvbs::test {
 namespace {
@@ -72,13 +72,13 @@ TEST(ChromaSampler, EveryFormatCarriesTheBars) {
 
 TEST(ChromaSampler, ChangesFormatWhenDownstreamAsks) {
   const std::vector<Block> frames = decode(capture(broadcast(StandardId::ntsc, 2))).framed.blocks;
-  const Bench bench("chromasampler");
-  bench.begin(StreamFormat::on_grid(standard_for(StandardId::ntsc), Timing::framed));
-  bench.push({frames.at(0)});
-  EXPECT_EQ(bench.caps_field("format"), "Y41B");
-  gst_harness_set_sink_caps_str(bench.harness(), "video/x-raw,format=Y444_16LE");
-  bench.push({frames.at(1)});
-  const Buffers pictures = bench.finish();
+  const Harness harness("chromasampler");
+  harness.begin(StreamFormat::on_grid(standard_for(StandardId::ntsc), Timing::framed));
+  harness.push({frames.at(0)});
+  EXPECT_EQ(harness.caps_field("format"), "Y41B");
+  gst_harness_set_sink_caps_str(harness.harness(), "video/x-raw,format=Y444_16LE");
+  harness.push({frames.at(1)});
+  const Buffers pictures = harness.finish();
   ASSERT_EQ(pictures.size(), 2U);
   EXPECT_TRUE(shows_bars(picture_of(pictures[1]), StandardId::ntsc));
 }
@@ -95,8 +95,8 @@ TEST(ChromaSampler, EveryRasterPutsItsLinesOnTheRightRows) {
         Case{pal, "field-order=top-field-first", 576, 200}, Case{pal, "field-order=bottom-field-first", 576, 201},
         Case{pal, "height=625", 625, 244}}) {
     SCOPED_TRACE(wanted.caps);
-    const Bench bench("genlock ! " + to_pictures + "," + wanted.caps);
-    const Picture picture = picture_of(bench.run(capture(broadcast(wanted.standard, 1))).at(0));
+    const Harness harness("genlock ! " + to_pictures + "," + wanted.caps);
+    const Picture picture = picture_of(harness.run(capture(broadcast(wanted.standard, 1))).at(0));
     ASSERT_EQ(picture.height, wanted.height);
     EXPECT_NEAR(picture.mean(0, wanted.row_of_line_123, 630, 660), 235, 1);
     EXPECT_NEAR(picture.mean(0, wanted.row_of_line_123 - 2, 630, 660), 125.5, 1);
@@ -140,15 +140,15 @@ TEST(ChromaSampler, LineStartSaysWhereWholeLinesBegin) {
   for (const int line_start : {0, 6, 118}) {
     std::vector<std::uint8_t> bytes(3 * stride, 128);
     bytes[122 + 100 - line_start] = 200;
-    const Bench bench("chromasampler line-start=" + std::to_string(line_start));
-    bench.begin("video/x-raw,format=Y444,width=858,height=1,framerate=30000/1001");
-    bench.push(buffer_with(bytes, 0));
-    EXPECT_EQ(bytes_of(bench.finish()).at(100), 200) << line_start;
-    EXPECT_EQ(bench.caps_field("width"), "720");
+    const Harness harness("chromasampler line-start=" + std::to_string(line_start));
+    harness.begin("video/x-raw,format=Y444,width=858,height=1,framerate=30000/1001");
+    harness.push(buffer_with(bytes, 0));
+    EXPECT_EQ(bytes_of(harness.finish()).at(100), 200) << line_start;
+    EXPECT_EQ(harness.caps_field("width"), "720");
   }
-  Bench bench("chromasampler line-start=130");
-  bench.begin("video/x-raw,format=Y444,width=858,height=1,framerate=30000/1001");
-  EXPECT_NE(bench.bus.texts().find("line-start=130"), std::string::npos);
+  Harness harness("chromasampler line-start=130");
+  harness.begin("video/x-raw,format=Y444,width=858,height=1,framerate=30000/1001");
+  EXPECT_NE(harness.bus.texts().find("line-start=130"), std::string::npos);
 }
 
 TEST(ChromaSampler, TwelveFourZeroGoesOutAndComesBack) {
@@ -208,28 +208,28 @@ TEST(Encoder, PicturesComeBackFromEveryStandard) {
 
 TEST(Encoder, FillsAGapAndRestartsTheColourSequenceAfterAFlush) {
   const std::vector<std::uint8_t> grey(std::size_t{3} * 720 * 576, 128);
-  const Bench bench("cvbsenc");
-  bench.begin("video/x-raw,format=Y444,width=720,height=576,framerate=25/1");
-  bench.push(buffer_with(grey, 0));
-  const Buffers first = bench.take();
-  bench.send(gst_event_new_gap(40 * GST_MSECOND, 80 * GST_MSECOND));
-  const Buffers black = bench.take();
+  const Harness harness("cvbsenc");
+  harness.begin("video/x-raw,format=Y444,width=720,height=576,framerate=25/1");
+  harness.push(buffer_with(grey, 0));
+  const Buffers first = harness.take();
+  harness.send(gst_event_new_gap(40 * GST_MSECOND, 80 * GST_MSECOND));
+  const Buffers black = harness.take();
   ASSERT_EQ(black.size(), 2U);
   EXPECT_EQ(end_ns(black[1]), 120e6);
   EXPECT_NEAR(samples_of(first).at(100 * 1135 + 600), 112.0 / 219, 0.002);
   EXPECT_EQ(samples_of(black).at(100 * 1135 + 600), 0);
-  bench.flush();
-  bench.segment(0);
-  bench.push(buffer_with(grey, 0));
-  EXPECT_TRUE(bytes_of(bench.take()) == bytes_of(first));
-  bench.begin("video/x-raw,format=Y444,width=720,height=480,framerate=30000/1001");
-  EXPECT_EQ(bench.caps_field("standard"), "ntsc");
+  harness.flush();
+  harness.segment(0);
+  harness.push(buffer_with(grey, 0));
+  EXPECT_TRUE(bytes_of(harness.take()) == bytes_of(first));
+  harness.begin("video/x-raw,format=Y444,width=720,height=480,framerate=30000/1001");
+  EXPECT_EQ(harness.caps_field("standard"), "ntsc");
 }
 
 TEST(Encoder, RefusesAFrameRateThatIsNotTheScans) {
-  Bench bench("cvbsenc");
-  bench.begin("video/x-raw,format=Y444,width=720,height=576,framerate=30/1");
-  EXPECT_NE(bench.bus.texts().find("videorate"), std::string::npos);
+  Harness harness("cvbsenc");
+  harness.begin("video/x-raw,format=Y444,width=720,height=576,framerate=30/1");
+  EXPECT_NE(harness.bus.texts().find("videorate"), std::string::npos);
 }
 
 }  // namespace

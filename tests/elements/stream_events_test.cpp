@@ -1,7 +1,7 @@
 // What every filter does at the end of a stream, a flush, a gap, new caps and a change of state.
 #include <algorithm>
 
-#include "bench.hpp"
+#include "harness.hpp"
 
 namespace cvbs::test {
 namespace {
@@ -32,7 +32,7 @@ class Filters : public testing::TestWithParam<Subject> {
   }
 
   static Buffers whole(const Stream& input) {
-    const Bench fresh(GetParam().name);
+    const Harness fresh(GetParam().name);
     fresh.begin(input.format);
     fresh.push(input.blocks);
     return fresh.finish();
@@ -58,7 +58,7 @@ class Filters : public testing::TestWithParam<Subject> {
 
   void TearDown() override { EXPECT_EQ(bench_.bus.texts(), ""); }
 
-  Bench bench_{GetParam().name};
+  Harness bench_{GetParam().name};
 };
 INSTANTIATE_TEST_SUITE_P(Events, Filters,
                          testing::Values(Subject{"sagclamp", Timing::free}, Subject{"jittermeasure", Timing::free},
@@ -150,11 +150,11 @@ TEST_P(Filters, GapsAndForwardJumpsAreFilled) {
 
 TEST_P(Filters, AGapOfDaysIsRefusedAtOnce) {
   const Stream input = stream(ntsc, 1);
-  Bench bench(GetParam().name);
-  bench.begin(input.format);
-  bench.push(input.blocks);
-  bench.send(gst_event_new_gap(GST_SECOND, GST_SECOND * 3600 * 48));
-  EXPECT_NE(bench.bus.texts().find("48 hours"), std::string::npos);
+  Harness harness(GetParam().name);
+  harness.begin(input.format);
+  harness.push(input.blocks);
+  harness.send(gst_event_new_gap(GST_SECOND, GST_SECOND * 3600 * 48));
+  EXPECT_NE(harness.bus.texts().find("48 hours"), std::string::npos);
 }
 
 TEST_P(Filters, TimestampsADayInKeepEveryNanosecond) {
@@ -175,27 +175,27 @@ TEST_P(Filters, TimestampsADayInKeepEveryNanosecond) {
 
 TEST_P(Filters, ABufferOfTheWrongSizeIsAnErrorThatAFlushClears) {
   const Stream input = stream(ntsc, 1);
-  Bench bench(GetParam().name);
-  bench.begin(input.format);
-  EXPECT_EQ(bench.push(buffer_with(std::vector<std::uint8_t>(7))), GST_FLOW_ERROR);
-  EXPECT_NE(bench.bus.texts().find("7 bytes"), std::string::npos);
-  bench.flush();
-  bench.segment(0);
-  bench.push(input.blocks);
-  expect_same(bench.finish(), whole(input));
+  Harness harness(GetParam().name);
+  harness.begin(input.format);
+  EXPECT_EQ(harness.push(buffer_with(std::vector<std::uint8_t>(7))), GST_FLOW_ERROR);
+  EXPECT_NE(harness.bus.texts().find("7 bytes"), std::string::npos);
+  harness.flush();
+  harness.segment(0);
+  harness.push(input.blocks);
+  expect_same(harness.finish(), whole(input));
 }
 
 TEST(Gap, TheLineCounterSaysThatTheSignalWasLost) {
   const std::vector<Block> blocks = decode(capture(broadcast(ntsc, 2))).locked.blocks;
-  Bench bench("hphaselock");
-  bench.begin(StreamFormat::on_grid(standard_for(ntsc), Timing::locked));
-  bench.push({blocks.begin(), blocks.begin() + 12});
-  bench.send(gst_event_new_gap(gst::clock_time(blocks[12].start_ns),
-                               gst::clock_time(blocks[15].start_ns - blocks[12].start_ns)));
-  bench.push({blocks.begin() + 15, blocks.end()});
-  bench.finish();
+  Harness harness("hphaselock");
+  harness.begin(StreamFormat::on_grid(standard_for(ntsc), Timing::locked));
+  harness.push({blocks.begin(), blocks.begin() + 12});
+  harness.send(gst_event_new_gap(gst::clock_time(blocks[12].start_ns),
+                                 gst::clock_time(blocks[15].start_ns - blocks[12].start_ns)));
+  harness.push({blocks.begin() + 15, blocks.end()});
+  harness.finish();
   std::string events;
-  for (const MessageRef& message : bench.bus.take("hphaselock")) {
+  for (const MessageRef& message : harness.bus.take("hphaselock")) {
     events += field_text(gst_message_get_structure(message.get()), "event") + " ";
   }
   EXPECT_EQ(events, "lock lost lock ");

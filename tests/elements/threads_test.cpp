@@ -2,8 +2,8 @@
 #include <random>
 #include <thread>
 
-#include "bench.hpp"
 #include "cvbs/generate/encoder.hpp"
+#include "harness.hpp"
 
 namespace cvbs::test {
 namespace {
@@ -76,19 +76,19 @@ INSTANTIATE_TEST_SUITE_P(Properties, Threads,
 TEST_P(Threads, AnyValuesMayBeSetWhilePlaying) {
   const StreamFormat format = StreamFormat::on_grid(standard_for(StandardId::ntsc), Timing::framed);
   Encoder encoder(format, rasters_of(format.scan()).front(), 1);
-  Bench bench(std::string(GetParam()) + " name=subject");
-  bench.begin(format);
-  const Meddler meddler(bench.element("subject"));
+  Harness harness(std::string(GetParam()) + " name=subject");
+  harness.begin(format);
+  const Meddler meddler(harness.element("subject"));
   for (int number = 0; number < 5; ++number) {
     Block frame = encoder.encode(number, {});
     frame.start_ns = number * format.scan().frame_ns();
     frame.end_ns = frame.start_ns + format.scan().frame_ns();
     meddler.wait_for_a_round();
-    ASSERT_EQ(bench.push({frame}), GST_FLOW_OK) << bench.bus.texts();
+    ASSERT_EQ(harness.push({frame}), GST_FLOW_OK) << harness.bus.texts();
   }
-  EXPECT_FALSE(bench.finish().empty());
+  EXPECT_FALSE(harness.finish().empty());
   EXPECT_GT(meddler.changes(), 0);
-  EXPECT_EQ(bench.bus.texts(), "");
+  EXPECT_EQ(harness.bus.texts(), "");
 }
 
 }  // namespace

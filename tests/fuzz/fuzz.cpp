@@ -141,9 +141,9 @@ class Archives {
     std::filesystem::create_directory(folder);
     const StreamFormat format = StreamFormat::on_grid(standard_for(StandardId::ntsc), Timing::framed);
     Block frame = Encoder(format, rasters_of(format.scan()).front(), 1).encode(0, {});
-    auto notes = std::make_shared<Notes>(*frame.notes);
-    notes->damage = {{50'000, 100}, {300'000, 7}};
-    frame.notes = notes;
+    auto metadata = std::make_shared<LineMetadata>(*frame.metadata);
+    metadata->damage = {{50'000, 100}, {300'000, 7}};
+    frame.metadata = metadata;
     for (const char* name : {"a.tbc", "a.composite"}) {
       ArchiveWriter writer(folder / name, format, true);
       writer.push(frame);

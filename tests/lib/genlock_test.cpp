@@ -15,11 +15,11 @@ std::vector<double> sample_phases_degrees(const Collected& locked, StandardId st
   const System system = system_of(standard);
   std::vector<double> found;
   for (const Block& block : locked.blocks) {
-    for (const LineNote& note : block.notes->lines) {
-      if (note.number < 30 || note.number > 250) {
+    for (const LineRecord& record : block.metadata->lines) {
+      if (record.number < 30 || record.number > 250) {
         continue;
       }
-      const auto burst = block.samples.subspan(round_int(note.zero_h + 24.5 * system.subcarrier_mhz), 16);
+      const auto burst = block.samples.subspan(round_int(record.zero_h + 24.5 * system.subcarrier_mhz), 16);
       std::complex<double> sum;
       for (int i = 0; i < 16; ++i) {
         sum += static_cast<double>(burst[i]) * phasor(0.25 - 0.25 * i);

@@ -12,7 +12,7 @@ int rephasing_line(std::string_view pulses, const WindowSettings& settings = {})
   PhaseWindow window;
   for (std::size_t line = 0; line < pulses.size(); ++line) {
     const double error = pulses[line] == 'x' ? 20 : 2.4;
-    if (const auto shift = window.weigh(pulses[line] == ' ' ? std::nullopt : std::optional(error), settings)) {
+    if (const auto shift = window.compare(pulses[line] == ' ' ? std::nullopt : std::optional(error), settings)) {
       EXPECT_EQ(*shift, 20);
       return static_cast<int>(line);
     }
@@ -124,10 +124,10 @@ TEST_P(Counter, LostLinesAreAVerticalEvent) {
 TEST_P(Counter, PartialKeepsAndPadsBothEnds) {
   const Collected output = frames_of(on_grid(broadcast(GetParam(), 1)), {.partial = true});
   ASSERT_EQ(output.blocks.size(), 3U);
-  EXPECT_TRUE(output.blocks[0].notes->lines.front().is(LineNote::padding));
-  EXPECT_FALSE(output.blocks[0].notes->lines.back().is(LineNote::padding));
-  EXPECT_FALSE(output.blocks[2].notes->lines.front().is(LineNote::padding));
-  EXPECT_TRUE(output.blocks[2].notes->lines.back().is(LineNote::padding));
+  EXPECT_TRUE(output.blocks[0].metadata->lines.front().is(LineRecord::padding));
+  EXPECT_FALSE(output.blocks[0].metadata->lines.back().is(LineRecord::padding));
+  EXPECT_FALSE(output.blocks[2].metadata->lines.front().is(LineRecord::padding));
+  EXPECT_TRUE(output.blocks[2].metadata->lines.back().is(LineRecord::padding));
 }
 
 }  // namespace

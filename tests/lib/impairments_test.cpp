@@ -45,8 +45,8 @@ TEST_P(Impaired, ColourNeverDropsOutAtTenDecibels) {
   const Capture clean = source(2);
   for (const unsigned seed : {31U, 33U, 49U, 50U, 53U, 71U}) {
     for (const Block& block : decode(Capture(clean).noise(0.316, seed)).locked.blocks) {
-      ASSERT_TRUE(std::ranges::all_of(block.notes->lines, [](const LineNote& note) {
-        return note.burst_amplitude > 0;
+      ASSERT_TRUE(std::ranges::all_of(block.metadata->lines, [](const LineRecord& record) {
+        return record.burst_amplitude > 0;
       })) << seed;
     }
   }
@@ -203,11 +203,11 @@ TEST_P(Concealment, DropoutsInThePictureAreMarkedAndFilled) {
   }
   const Decoded decoded = decode(holed);
   ASSERT_TRUE(shows_bars(decoded, 1, {.codes = 4}));
-  const Notes& notes = *decoded.framed.blocks[0].notes;
-  ASSERT_EQ(notes.damage.size(), 4U);
+  const LineMetadata& metadata = *decoded.framed.blocks[0].metadata;
+  ASSERT_EQ(metadata.damage.size(), 4U);
   const double per_us = 4 * system().subcarrier_mhz;
-  EXPECT_NEAR(notes.damage[0].first - notes.lines[59].zero_h, 26 * per_us, 12);
-  EXPECT_NEAR(notes.damage[0].count, 14 * per_us, 24);
+  EXPECT_NEAR(metadata.damage[0].first - metadata.lines[59].zero_h, 26 * per_us, 12);
+  EXPECT_NEAR(metadata.damage[0].count, 14 * per_us, 24);
   EXPECT_FALSE(shows_bars(decode(holed, {.decoder = {.conceal = false}}), 1, {.codes = 50}));
 }
 

@@ -70,7 +70,7 @@ TEST_P(BothScans, RemodulatedTapeIsAStandardSignal) {
   std::vector<Block> frames;
   for (const Block& frame : tape.framed.blocks) {
     frames.push_back(remodulator.to_standard(FrameView(frame, format), std::ssize(frames)));
-    frames.back().notes.reset();
+    frames.back().metadata.reset();
   }
   const Collected measured = run_stage<Genlock>(format, frames, GenlockSettings{});
   EXPECT_LT(worst_error(measured.values("sc-h-phase"), 0), 2);
@@ -172,8 +172,8 @@ TEST(Console, ProgressiveGivesNativePicturesAndTheirTrueLineCount) {
   const Decoded decoded = decode(capture(console(ntsc, {263, 263, 263, 263}, 227.5)), {.progressive = true});
   ASSERT_TRUE(shows_bars(decoded, 4, console_limits));
   EXPECT_EQ(decoded.pictures[0].height, 240);
-  EXPECT_TRUE(decoded.framed.blocks[1].notes->lines[0].is(LineNote::progressive));
-  EXPECT_EQ(decoded.framed.blocks[1].notes->source_lines, 526);
+  EXPECT_TRUE(decoded.framed.blocks[1].metadata->lines[0].is(LineRecord::progressive));
+  EXPECT_EQ(decoded.framed.blocks[1].metadata->source_lines, 526);
 }
 
 TEST(Console, SwitchesBetweenInterlacedAndProgressive) {
@@ -184,8 +184,8 @@ TEST(Console, SwitchesBetweenInterlacedAndProgressive) {
   for (const int frame : {0, 1, 2, 3, 4, 5}) {
     EXPECT_TRUE(shows_bars(decoded.pictures[frame], ntsc, frame / 2 == 1 ? console_limits : Limits{})) << frame;
   }
-  EXPECT_TRUE(decoded.framed.blocks[3].notes->lines[100].is(LineNote::progressive));
-  EXPECT_FALSE(decoded.framed.blocks[5].notes->lines[100].is(LineNote::progressive));
+  EXPECT_TRUE(decoded.framed.blocks[3].metadata->lines[100].is(LineRecord::progressive));
+  EXPECT_FALSE(decoded.framed.blocks[5].metadata->lines[100].is(LineRecord::progressive));
 }
 
 TEST_P(BothScans, SeparateWiresAreClampedEachOnItsOwnPorch) {

@@ -6,7 +6,7 @@
 #include "cvbs/capture/file.hpp"
 #include "cvbs/dsp/code_kernels.hpp"
 #include "cvbs/standard/format.hpp"
-#include "cvbs/standard/notes.hpp"
+#include "cvbs/standard/line_metadata.hpp"
 
 namespace cvbs {
 
@@ -69,7 +69,7 @@ class SidecarWriter {
  public:
   struct Frame {
     int colour_frame;
-    const Notes& notes;
+    const LineMetadata& metadata;
     int delay;  ///< Words by which the frame's samples were stored late.
   };
 

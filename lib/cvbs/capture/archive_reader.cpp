@@ -70,7 +70,7 @@ class ArchiveReader::Run {
   Stage& first_stage() { return genlock_ ? static_cast<Stage&>(*genlock_) : framer_; }
 
   void pad() {
-    Draft blanking(padding_samples * format_.channels());
+    WritableBlock blanking(padding_samples * format_.channels());
     std::ranges::fill(blanking.samples, 0.0F);
     push(blanking.finish(0, 0));
   }
@@ -122,7 +122,7 @@ Block ArchiveReader::load(std::int64_t stored_frame) {
   const std::int64_t first = stored_frame * layout.stored_frame;
   const int channels = layout.format.channels();
   channel_.resize(std::min<std::int64_t>(layout.signal_words, words_ - first));
-  Draft draft(channel_.size() * channels);
+  WritableBlock writable(channel_.size() * channels);
   for (int channel = 0; channel < channels; ++channel) {
     const std::span bytes(reinterpret_cast<std::uint8_t*>(stored_.data()), 2 * channel_.size());
     if (files_[channel].read(2 * (layout.first_word + first), bytes).size() != bytes.size()) {
@@ -130,9 +130,9 @@ Block ArchiveReader::load(std::int64_t stored_frame) {
     }
     const Levels codes = layout.white_code > 0 ? layout.to_codes(channel) : Levels{32768, 0};
     load_codes(stored_.data(), layout.word, {1 / codes.gain, -codes.offset / codes.gain}, channel_);
-    put_channel(channel_, channels, channel, draft.samples);
+    put_channel(channel_, channels, channel, writable.samples);
   }
-  return draft.finish(0, 0);
+  return writable.finish(0, 0);
 }
 
 std::optional<Block> ArchiveReader::read(std::int64_t number) {
@@ -167,11 +167,11 @@ void ArchiveReader::add_damage(Block& frame) const {
   if (damage == contents_.damage.end() || damage->first >= first + count) {
     return;
   }
-  auto notes = std::make_shared<Notes>(*frame.notes);
+  auto metadata = std::make_shared<LineMetadata>(*frame.metadata);
   for (; damage != contents_.damage.end() && damage->first < first + count; ++damage) {
-    notes->damage.push_back({static_cast<int>(damage->first - first), damage->count});
+    metadata->damage.push_back({static_cast<int>(damage->first - first), damage->count});
   }
-  frame.notes = std::move(notes);
+  frame.metadata = std::move(metadata);
 }
 
 }  // namespace cvbs

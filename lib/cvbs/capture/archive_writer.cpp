@@ -35,22 +35,23 @@ ArchiveWriter::ArchiveWriter(const Path& path, const StreamFormat& format, bool 
 
 void ArchiveWriter::take(const FrameView& frame) {
   const Standard& standard = *format().standard;
-  const Notes& notes = *frame.block().notes;
-  const std::optional<int> own_place = colour_frame_of(notes);
+  const LineMetadata& metadata = *frame.block().metadata;
+  const std::optional<int> own_place = colour_frame_of(metadata);
   colour_frame_ = own_place.value_or((colour_frame_ + 1) % standard.colour_frames);
   const int delay = is_tbc_ ? tbc_delay(standard) : 0;
-  if (!notes.has_signal()) {
+  if (!metadata.has_signal()) {
     return store(black_.encode(colour_frame_, {}), delay);
   }
 
   // Whole quarter cycles need no remodulation: .composite allows them, and in a .tbc the rows are moved instead.
-  const double off_degrees = own_place ? degrees_off_standard(notes, standard, colour_frame_) : 0;
+  const double off_degrees = own_place ? degrees_off_standard(metadata, standard, colour_frame_) : 0;
   const auto quarters = static_cast<int>(std::lround(off_degrees / 90));
   constexpr double close_degrees = 2;
   const bool on_axes =
       own_place && std::abs(off_degrees - 90 * quarters) < close_degrees &&
-      std::ranges::all_of(notes.lines, [](const LineNote& note) { return note.is(LineNote::burst_locked); }) &&
-      (!is_tbc_ || notes.lines.back().colour_field == notes.lines.front().colour_field + 1);
+      std::ranges::all_of(metadata.lines,
+                          [](const LineRecord& record) { return record.is(LineRecord::burst_locked); }) &&
+      (!is_tbc_ || metadata.lines.back().colour_field == metadata.lines.front().colour_field + 1);
   store(on_axes || !remodulate_ ? frame.block() : remodulator_.to_standard(frame, colour_frame_, 90 * quarters),
         is_tbc_ ? delay + quarters : 0);
 }
@@ -72,7 +73,7 @@ void ArchiveWriter::store(const Block& frame, int delay) {
     files_[channel].write(frames_ * static_cast<std::int64_t>(size), words_.data(), size);
   }
   ++frames_;
-  sidecar_->add({colour_frame_, *frame.notes, delay});
+  sidecar_->add({colour_frame_, *frame.metadata, delay});
 }
 
 void ArchiveWriter::drain() {

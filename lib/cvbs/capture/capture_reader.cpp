@@ -133,27 +133,27 @@ void CaptureReader::run() {
 
 /// Takes one decision about the bytes at inspect_at_, if enough of them are here.
 bool CaptureReader::inspect() {
-  if (!sightings_) {
-    const std::int64_t size = Lookout::bytes_wanted(wanted());
+  if (!candidates_) {
+    const std::int64_t size = FormatDetector::bytes_wanted(wanted());
     if (!has(size)) {
       return false;
     }
-    sightings_ = lookout_.look(ahead(size), wanted());
+    candidates_ = detector_.look(ahead(size), wanted());
   }
-  const std::vector<Sighting>& sightings = *sightings_;
-  const double period = sightings.empty() ? 0 : sightings.front().period;
+  const std::vector<Candidate>& candidates = *candidates_;
+  const double period = candidates.empty() ? 0 : candidates.front().period;
   // 525 and 625 lines differ by 0.7% in line rate.
   if (identity_ && period > 0 && std::abs(watched_period_ / period - 1) < 0.004 &&
       ++watches_ % watches_between_surveys != 0) {
     accept(*identity_, watched_period_);
     return true;
   }
-  const std::int64_t size = bytes_to_identify(sightings);
+  const std::int64_t size = bytes_to_identify(candidates);
   if (!has(size)) {
     watched_period_ = 0;
     return false;
   }
-  if (std::optional<Identity> found = identify(ahead(size), sightings)) {
+  if (std::optional<Identity> found = identify(ahead(size), candidates)) {
     accept(std::move(*found), period);
   } else {
     if (!check_given_options()) {
@@ -176,7 +176,7 @@ bool CaptureReader::check_given_options() {
   if (!has(most_bytes)) {
     return false;
   }
-  if (const auto contradiction = find_contradiction(ahead(most_bytes), given_, lookout_)) {
+  if (const auto contradiction = find_contradiction(ahead(most_bytes), given_, detector_)) {
     throw InputError(*contradiction);
   }
   return true;
@@ -185,7 +185,7 @@ bool CaptureReader::check_given_options() {
 void CaptureReader::pass_over() {
   // The vertical interval hides a train for a moment, so a step must not be a whole number of fields.
   const std::int64_t step =
-      aligned(static_cast<double>(Lookout::bytes_wanted(wanted())) * (wanted().rate_hz > 0 ? 1.2 : 0.2));
+      aligned(static_cast<double>(FormatDetector::bytes_wanted(wanted())) * (wanted().rate_hz > 0 ? 1.2 : 0.2));
   constexpr int steps_held = 4;
   backlog_ = std::min(backlog_ + step, steps_held * step);
   inspect_at_ += step;
@@ -194,7 +194,7 @@ void CaptureReader::pass_over() {
     watched_period_ = 0;
   }
   ++failures_;
-  sightings_.reset();
+  candidates_.reset();
 }
 
 void CaptureReader::accept(Identity identity, double period) {
@@ -221,7 +221,7 @@ void CaptureReader::accept(Identity identity, double period) {
   watched_period_ = period;
   confirmed_ = true;
   identity_ = std::move(identity);
-  sightings_.reset();
+  candidates_.reset();
 }
 
 void CaptureReader::release(std::int64_t until) {
@@ -247,31 +247,31 @@ void CaptureReader::emit(Bytes bytes) {
     on_identity_(*identity_, static_cast<double>(packing.samples_in(emitted_)) * 1e9 / layout.rate_hz);
   }
   while (!bytes.empty()) {
-    if (!draft_.owner) {
-      draft_ = Draft(block_samples * channels);
+    if (!writable_.owner) {
+      writable_ = WritableBlock(block_samples * channels);
     }
     const std::int64_t count = std::min<std::int64_t>(packing.samples_in(std::ssize(bytes)),
-                                                      static_cast<std::int64_t>(block_samples - drafted_));
-    layout.unpack(bytes.data(), draft_.samples.subspan(drafted_ * channels, count * channels));
-    drafted_ += count;
+                                                      static_cast<std::int64_t>(block_samples - filled_));
+    layout.unpack(bytes.data(), writable_.samples.subspan(filled_ * channels, count * channels));
+    filled_ += count;
     emitted_ += packing.bytes_for(count);
     bytes = bytes.subspan(packing.bytes_for(count));
-    if (drafted_ == block_samples) {
+    if (filled_ == block_samples) {
       write_block();
     }
   }
 }
 
 void CaptureReader::write_block() {
-  if (drafted_ == 0 || !identity_) {
+  if (filled_ == 0 || !identity_) {
     return;
   }
   const Layout& layout = identity_->layout;
   const double sample_ns = 1e9 / layout.rate_hz;
   const auto end = static_cast<double>(layout.packing().samples_in(emitted_));
-  const std::size_t count = std::exchange(drafted_, 0);
-  output_.write(draft_.finish(count * channels_of(layout.signal), (end - static_cast<double>(count)) * sample_ns,
-                              end * sample_ns));
+  const std::size_t count = std::exchange(filled_, 0);
+  output_.write(writable_.finish(count * channels_of(layout.signal), (end - static_cast<double>(count)) * sample_ns,
+                                 end * sample_ns));
 }
 
 }  // namespace cvbs

@@ -33,7 +33,7 @@ class CaptureReader {
   /// What was found, once video has been seen.
   [[nodiscard]] std::optional<Identity> found() const { return confirmed_ ? identity_ : std::nullopt; }
   /// True while something like sync has been seen, and more bytes will settle it.
-  [[nodiscard]] bool has_lead() const { return sightings_ && !sightings_->empty(); }
+  [[nodiscard]] bool has_lead() const { return candidates_ && !candidates_->empty(); }
 
  private:
   [[nodiscard]] std::int64_t received() const { return held_from_ + std::ssize(held_); }
@@ -55,7 +55,7 @@ class CaptureReader {
   bool live_;
   OnIdentity on_identity_;
   Output& output_;
-  Lookout lookout_;
+  FormatDetector detector_;
   std::optional<Identity> identity_;
   bool announced_ = false;
   bool confirmed_ = false;  ///< Video has been seen.
@@ -67,14 +67,14 @@ class CaptureReader {
   std::int64_t emitted_;
   std::int64_t inspect_at_;
   std::int64_t backlog_ = 0;  ///< Held before inspect_at_, because video may have begun there.
-  std::optional<std::vector<Sighting>> sightings_;
+  std::optional<std::vector<Candidate>> candidates_;
   double watched_period_ = 0;
   int watches_ = 0;
   std::int64_t failures_ = 0;
   std::vector<std::uint8_t> specimen_;
 
-  Draft draft_;
-  std::size_t drafted_ = 0;
+  WritableBlock writable_;
+  std::size_t filled_ = 0;
 };
 
 }  // namespace cvbs

@@ -56,7 +56,7 @@ ArchiveLayout examine(const Path& samples, Layout given, Signal signal) {
   std::vector<std::uint8_t> store(8 << 20);
   const Bytes bytes = File(samples, File::Mode::read).read(0, store);
   given.polarity = Polarity::normal;
-  const std::optional<Identity> found = identify(bytes, Lookout().look(bytes, given));
+  const std::optional<Identity> found = identify(bytes, FormatDetector().look(bytes, given));
   if (!found || packing_of(found->layout.format).bytes != 2) {
     throw InputError(samples.string() + ": " + describe_non_video(bytes));
   }

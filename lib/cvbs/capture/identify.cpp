@@ -11,29 +11,29 @@
 namespace cvbs {
 namespace {
 
-double lines_to_survey(const Sighting& sighting) { return sighting.tri_level ? 1300 : 760; }
+double lines_to_survey(const Candidate& candidate) { return candidate.tri_level ? 1300 : 760; }
 
 /// The bytes that the survey reads.
-Bytes surveyed(Bytes bytes, const Sighting& sighting) {
-  return bytes.first(std::min(bytes_to_identify({&sighting, 1}), std::ssize(bytes)));
+Bytes surveyed(Bytes bytes, const Candidate& candidate) {
+  return bytes.first(std::min(bytes_to_identify({&candidate, 1}), std::ssize(bytes)));
 }
 
 /// The first look may have seen little but the noise before the picture, so the middle of the survey is judged too.
-bool guessed_wrong_width(Bytes bytes, const Sighting& sighting) {
-  const std::int64_t unit = sighting.layout.alignment();
-  const std::int64_t middle = std::ssize(surveyed(bytes, sighting)) / 2 / unit * unit;
-  return sighting.format_is_guess && has_wrong_width(bytes.subspan(middle), sighting.layout);
+bool guessed_wrong_width(Bytes bytes, const Candidate& candidate) {
+  const std::int64_t unit = candidate.layout.alignment();
+  const std::int64_t middle = std::ssize(surveyed(bytes, candidate)) / 2 / unit * unit;
+  return candidate.format_is_guess && has_wrong_width(bytes.subspan(middle), candidate.layout);
 }
 
 /// A tape usually begins with black. If that wraps neither way, the reading that leaves room for a picture is taken.
-Sighting with_settled_signedness(Bytes bytes, Sighting sighting) {
-  if (sighting.format_is_guess) {
-    SampleFormat& format = sighting.layout.format;
-    const bool in_upper_half = sighting.levels.blanking > 0;
-    format = format_that_wraps_less(surveyed(bytes, sighting), sighting.layout)
-                 .value_or(in_upper_half && !has_room_for_white(sighting.levels) ? twin_of(format) : format);
+Candidate with_settled_signedness(Bytes bytes, Candidate candidate) {
+  if (candidate.format_is_guess) {
+    SampleFormat& format = candidate.layout.format;
+    const bool in_upper_half = candidate.levels.blanking > 0;
+    format = format_that_wraps_less(surveyed(bytes, candidate), candidate.layout)
+                 .value_or(in_upper_half && !has_room_for_white(candidate.levels) ? twin_of(format) : format);
   }
-  return sighting;
+  return candidate;
 }
 
 struct Survey {
@@ -119,9 +119,9 @@ Rate settle_rate(const Layout& layout, const Survey& found, StandardId standard,
 }
 
 /// The standards that the line count allows, the commonest first.
-std::vector<StandardId> candidates(const Sighting& sighting, const Survey& found) {
+std::vector<StandardId> standards_to_try(const Candidate& candidate, const Survey& found) {
   using enum StandardId;
-  if (sighting.tri_level) {
+  if (candidate.tri_level) {
     return {hd_1125};
   }
   // Consoles have no set-up.
@@ -135,11 +135,11 @@ std::vector<StandardId> candidates(const Sighting& sighting, const Survey& found
   return {pal, pal_n};
 }
 
-Identity name_standard(const Sighting& sighting, const Survey& found, const SampleWindow& window) {
+Identity name_standard(const Candidate& candidate, const Survey& found, const SampleWindow& window) {
   std::optional<Identity> best;
   double strongest = 0;
-  for (const StandardId standard : candidates(sighting, found)) {
-    Layout layout = sighting.layout;
+  for (const StandardId standard : standards_to_try(candidate, found)) {
+    Layout layout = candidate.layout;
     const Rate rate = settle_rate(layout, found, standard, window);
     layout.standard = standard;
     layout.rate_hz = rate.hz;
@@ -152,7 +152,7 @@ Identity name_standard(const Sighting& sighting, const Survey& found, const Samp
     strongest = amplitude;
   }
   Identity identity = best.value_or(Identity{});
-  if (!identity.colour && !found.frame_lines && !sighting.tri_level) {
+  if (!identity.colour && !found.frame_lines && !candidate.tri_level) {
     identity.doubt =
         "with no burst and less than a frame to count, this could be 625 lines as well as 525; give the standard if it "
         "is pal";
@@ -160,21 +160,21 @@ Identity name_standard(const Sighting& sighting, const Survey& found, const Samp
   return identity;
 }
 
-Identity check_standard(const Sighting& sighting, const Survey& found, const SampleWindow& window) {
-  const Standard& given = standard_for(sighting.layout.standard);
-  const Rate rate = settle_rate(sighting.layout, found, given.id, window);
+Identity check_standard(const Candidate& candidate, const Survey& found, const SampleWindow& window) {
+  const Standard& given = standard_for(candidate.layout.standard);
+  const Rate rate = settle_rate(candidate.layout, found, given.id, window);
   Identity identity{
-      sighting.layout, try_colour(window, format_for(sighting.layout, given.id, rate.hz)).amplitude() > 0, {}};
+      candidate.layout, try_colour(window, format_for(candidate.layout, given.id, rate.hz)).amplitude() > 0, {}};
   identity.layout.rate_hz = rate.hz;
   identity.layout.rate_is_estimate = rate.estimate;
   // A cut can leave any number of lines between two vertical syncs, so only the other system's own count tells.
   const int other_lines = given.scan.lines == 525 ? 625 : 525;
-  const bool wrong_count = found.frame_lines && std::abs(*found.frame_lines - other_lines) <= 3 && !sighting.tri_level;
+  const bool wrong_count = found.frame_lines && std::abs(*found.frame_lines - other_lines) <= 3 && !candidate.tri_level;
   if (identity.colour && !wrong_count) {
     return identity;
   }
 
-  const Identity likely = name_standard(sighting, found, window);
+  const Identity likely = name_standard(candidate, found, window);
   const char* likely_name = name_of(likely.layout.standard);
   if (wrong_count && (likely.colour || !identity.colour)) {
     throw InputError(fmt::format("the standard was given as {}, but the signal has {} lines; it looks like {}",
@@ -190,26 +190,27 @@ Identity check_standard(const Sighting& sighting, const Survey& found, const Sam
 
 }  // namespace
 
-std::int64_t bytes_to_identify(std::span<const Sighting> sightings) {
+std::int64_t bytes_to_identify(std::span<const Candidate> candidates) {
   std::int64_t size = 0;
-  for (const Sighting& sighting : sightings) {
-    size = std::max(size, sighting.layout.packing().bytes_for(ceil_int(lines_to_survey(sighting) * sighting.period)));
+  for (const Candidate& candidate : candidates) {
+    size =
+        std::max(size, candidate.layout.packing().bytes_for(ceil_int(lines_to_survey(candidate) * candidate.period)));
   }
   return size;
 }
 
-std::optional<Identity> identify(Bytes bytes, std::span<const Sighting> sightings) {
-  for (const Sighting& glimpse : sightings) {
-    if (guessed_wrong_width(bytes, glimpse)) {
+std::optional<Identity> identify(Bytes bytes, std::span<const Candidate> candidates) {
+  for (const Candidate& first_look : candidates) {
+    if (guessed_wrong_width(bytes, first_look)) {
       continue;
     }
-    const Sighting sighting = with_settled_signedness(bytes, glimpse);
-    const Layout& layout = sighting.layout;
-    const double samples = lines_to_survey(sighting) * sighting.period;
+    const Candidate candidate = with_settled_signedness(bytes, first_look);
+    const Layout& layout = candidate.layout;
+    const double samples = lines_to_survey(candidate) * candidate.period;
     // Each scan's counter distrusts the other's vertical sync, so both are tried, whatever standard was given.
     for (const StandardId scan :
-         sighting.tri_level ? std::vector{StandardId::hd_1125} : std::vector{StandardId::ntsc, StandardId::pal}) {
-      const StreamFormat format = format_for(layout, scan, sighting.period * standard_for(scan).scan.line_rate_hz());
+         candidate.tri_level ? std::vector{StandardId::hd_1125} : std::vector{StandardId::ntsc, StandardId::pal}) {
+      const StreamFormat format = format_for(layout, scan, candidate.period * standard_for(scan).scan.line_rate_hz());
       const SampleWindow window = window_of(bytes, layout, format, samples);
       const Survey found = survey(window, format);
       const bool is_last_chance = static_cast<double>(window.end()) < samples;
@@ -222,16 +223,16 @@ std::optional<Identity> identify(Bytes bytes, std::span<const Sighting> sighting
       if (!fits || found.verticals < (is_last_chance ? 1 : 2)) {
         continue;
       }
-      return layout.standard == StandardId::automatic ? name_standard(sighting, found, window)
-                                                      : check_standard(sighting, found, window);
+      return layout.standard == StandardId::automatic ? name_standard(candidate, found, window)
+                                                      : check_standard(candidate, found, window);
     }
   }
   return std::nullopt;
 }
 
-std::optional<std::string> find_contradiction(Bytes bytes, const Layout& given, Lookout& lookout) {
+std::optional<std::string> find_contradiction(Bytes bytes, const Layout& given, FormatDetector& detector) {
   const Layout open{.signal = given.signal, .channels = given.channels, .channel = given.channel};
-  const std::optional<Identity> found = identify(bytes, lookout.look(bytes, open));
+  const std::optional<Identity> found = identify(bytes, detector.look(bytes, open));
   if (!found) {
     return std::nullopt;
   }

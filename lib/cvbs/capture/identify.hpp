@@ -1,7 +1,7 @@
 // The second, longer look at a capture: it follows sync and burst for a frame to name the standard and the rate.
 #pragma once
 
-#include "cvbs/capture/sighting.hpp"
+#include "cvbs/capture/format_detector.hpp"
 
 namespace cvbs {
 
@@ -12,12 +12,12 @@ struct Identity {
 };
 
 /// Bytes that identify() can use.
-std::int64_t bytes_to_identify(std::span<const Sighting> sightings);
+std::int64_t bytes_to_identify(std::span<const Candidate> candidates);
 
-/// The first sighting that turns out to be video. Throws InputError where it contradicts the standard that was given.
-std::optional<Identity> identify(Bytes bytes, std::span<const Sighting> sightings);
+/// The first candidate that turns out to be video. Throws InputError where it contradicts the standard that was given.
+std::optional<Identity> identify(Bytes bytes, std::span<const Candidate> candidates);
 
 /// Where these bytes hold video, but not as `given` says, a sentence that says so and what to try.
-std::optional<std::string> find_contradiction(Bytes bytes, const Layout& given, Lookout& lookout);
+std::optional<std::string> find_contradiction(Bytes bytes, const Layout& given, FormatDetector& detector);
 
 }  // namespace cvbs

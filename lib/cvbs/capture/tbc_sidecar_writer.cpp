@@ -81,9 +81,10 @@ class TbcSidecars : public SidecarWriter {
   }
 
   json add_field(const Frame& frame, int field) {
-    const auto lines =
-        std::span(frame.notes.lines).subspan(std::size_t{1} * field * parameters_.height, parameters_.height - field);
-    const auto found = std::ranges::count_if(lines, [](const LineNote& note) { return note.is(LineNote::sync_found); });
+    const auto lines = std::span(frame.metadata.lines)
+                           .subspan(std::size_t{1} * field * parameters_.height, parameters_.height - field);
+    const auto found =
+        std::ranges::count_if(lines, [](const LineRecord& record) { return record.is(LineRecord::sync_found); });
     const auto confidence = static_cast<int>(100 * found / std::ssize(lines));
     const double burst_ire = std::round(1e4 * lines[lines.size() / 2].burst_amplitude) / 100;
     const int phase_id = 2 * frame.colour_frame + field + 1;
@@ -92,27 +93,27 @@ class TbcSidecars : public SidecarWriter {
         "INSERT INTO field_record (capture_id, field_id, is_first_field, field_phase_id, sync_conf, median_burst_ire, "
         "pad) VALUES (1, ?, ?, ?, ?, ?, 0)",
         {id, 1.0 - field, static_cast<double>(phase_id), static_cast<double>(confidence), burst_ire});
-    json record{{"seqNo", fields_},
-                {"isFirstField", field == 0},
-                {"fieldPhaseID", phase_id},
-                {"syncConf", confidence},
-                {"medianBurstIRE", burst_ire}};
+    json entry{{"seqNo", fields_},
+               {"isFirstField", field == 0},
+               {"fieldPhaseID", phase_id},
+               {"syncConf", confidence},
+               {"medianBurstIRE", burst_ire}};
 
     const int width = parameters_.width;
-    for (const DamagedSpan& span : frame.notes.damage) {
+    for (const DamagedSpan& span : frame.metadata.damage) {
       const int first = std::max(span.first + frame.delay, 0);
       const int row = first / width - field * parameters_.height + 1;
       if (row < 1 || row > parameters_.height) {
         continue;
       }
       const int end = std::min(first % width + span.count, width);
-      record["dropOuts"]["fieldLine"].push_back(row);
-      record["dropOuts"]["startx"].push_back(first % width);
-      record["dropOuts"]["endx"].push_back(end);
+      entry["dropOuts"]["fieldLine"].push_back(row);
+      entry["dropOuts"]["startx"].push_back(first % width);
+      entry["dropOuts"]["endx"].push_back(end);
       database_.run("INSERT INTO drop_outs VALUES (1, ?, ?, ?, ?)",
                     {id, static_cast<double>(row), static_cast<double>(first % width), static_cast<double>(end)});
     }
-    return record;
+    return entry;
   }
 
   /// Each addition overwrites the last one's closing text with its own, which is never shorter.

@@ -137,12 +137,12 @@ void SagClamp::write_through(std::int64_t known) {
       return;
     }
     const double start_ns = window_.time_ns(static_cast<double>(written_));
-    Draft draft(count * channels);
-    correct(draft.samples);
+    WritableBlock writable(count * channels);
+    correct(writable.samples);
     if (held_.empty()) {
-      output_.write(draft.finish(start_ns, window_.time_ns(static_cast<double>(written_))));
+      output_.write(writable.finish(start_ns, window_.time_ns(static_cast<double>(written_))));
     } else {
-      output_.write(draft.finish(held_.front().start_ns, held_.front().end_ns, held_.front().notes));
+      output_.write(writable.finish(held_.front().start_ns, held_.front().end_ns, held_.front().metadata));
       held_.pop_front();
     }
     // After the look ahead, this lets the next block be written where the last was read.

@@ -74,7 +74,7 @@ class SagClamp : public Stage {
   Corrections integrator_{};
   bool settled_ = false;
   std::deque<Knot> knots_{Knot{}};
-  std::deque<Block> held_;  ///< Locked blocks leave as they came, for the sake of their notes.
+  std::deque<Block> held_;  ///< Locked blocks leave as they came, for the sake of their metadata.
   std::int64_t written_ = 0;
   std::vector<float> channel_;
   FieldStarts field_starts_;

@@ -33,20 +33,20 @@ class Pool {
  public:
   Memory take(std::size_t size_class) {
     const std::scoped_lock lock(mutex_);
-    Shelf& shelf = shelves_.at(size_class);
-    return shelf.count > 0 ? std::move(shelf.spares[--shelf.count]) : fresh(std::size_t{1} << size_class);
+    FreeList& list = free_lists_.at(size_class);
+    return list.count > 0 ? std::move(list.spares[--list.count]) : fresh(std::size_t{1} << size_class);
   }
 
   void give(std::size_t size_class, Memory memory) {
     const std::scoped_lock lock(mutex_);
-    Shelf& shelf = shelves_[size_class];
-    if (shelf.count < shelf.spares.size()) {
-      shelf.spares[shelf.count++] = std::move(memory);
+    FreeList& list = free_lists_[size_class];
+    if (list.count < list.spares.size()) {
+      list.spares[list.count++] = std::move(memory);
     }
   }
 
  private:
-  struct Shelf {
+  struct FreeList {
     std::array<Memory, 8> spares;
     std::size_t count = 0;
   };
@@ -67,33 +67,34 @@ class Pool {
   }
 
   std::mutex mutex_;
-  std::array<Shelf, 32> shelves_;
+  std::array<FreeList, 32> free_lists_;
   Memory page_;  ///< Middling sizes are cut from it. It lasts as long as any of them.
   std::size_t page_used_ = 0;
 };
 
 }  // namespace
 
-Draft::Draft(std::size_t count) {
-  struct Loan {
-    Loan(std::shared_ptr<Pool> from, std::size_t size)
+WritableBlock::WritableBlock(std::size_t count) {
+  struct PooledBlock {
+    PooledBlock(std::shared_ptr<Pool> from, std::size_t size)
         : pool(std::move(from)), size_class(size), memory(pool->take(size)) {}
-    Loan(const Loan&) = delete;
-    Loan& operator=(const Loan&) = delete;
-    ~Loan() { pool->give(size_class, std::move(memory)); }
+    PooledBlock(const PooledBlock&) = delete;
+    PooledBlock& operator=(const PooledBlock&) = delete;
+    ~PooledBlock() { pool->give(size_class, std::move(memory)); }
 
     std::shared_ptr<Pool> pool;
     std::size_t size_class;
     Memory memory;
   };
   static const auto shared_pool = std::make_shared<Pool>();
-  auto loan = std::make_shared<Loan>(shared_pool, std::bit_width(std::max<std::size_t>(count, 2) - 1));
-  samples = {loan->memory.get(), count};
-  owner = std::move(loan);
+  auto pooled = std::make_shared<PooledBlock>(shared_pool, std::bit_width(std::max<std::size_t>(count, 2) - 1));
+  samples = {pooled->memory.get(), count};
+  owner = std::move(pooled);
 }
 
-Block Draft::finish(std::size_t count, double start_ns, double end_ns, std::shared_ptr<const Notes> notes) {
-  Block block{std::move(owner), samples.first(count), start_ns, end_ns, std::move(notes)};
+Block WritableBlock::finish(std::size_t count, double start_ns, double end_ns,
+                            std::shared_ptr<const LineMetadata> metadata) {
+  Block block{std::move(owner), samples.first(count), start_ns, end_ns, std::move(metadata)};
   *this = {};
   return block;
 }

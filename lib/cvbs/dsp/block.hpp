@@ -5,7 +5,7 @@
 #include <memory>
 #include <span>
 
-#include "cvbs/standard/notes.hpp"
+#include "cvbs/standard/line_metadata.hpp"
 
 namespace cvbs {
 
@@ -14,19 +14,20 @@ struct Block {
   std::span<const float> samples;     ///< Channels are interleaved.
   double start_ns = 0;                ///< On the capture's clock.
   double end_ns = 0;
-  std::shared_ptr<const Notes> notes;
+  std::shared_ptr<const LineMetadata> metadata;
 };
 
 /// Uninitialised memory for a block that is being written. It comes from a pool, most recently used first, so a
 /// stream works in the same few cached pages.
-struct Draft {
-  Draft() = default;
-  explicit Draft(std::size_t count);
+struct WritableBlock {
+  WritableBlock() = default;
+  explicit WritableBlock(std::size_t count);
 
-  /// The first `count` samples as a block. The draft is left empty.
-  Block finish(std::size_t count, double start_ns, double end_ns, std::shared_ptr<const Notes> notes = nullptr);
-  Block finish(double start_ns, double end_ns, std::shared_ptr<const Notes> notes = nullptr) {
-    return finish(samples.size(), start_ns, end_ns, std::move(notes));
+  /// The first `count` samples as a block. This is left empty.
+  Block finish(std::size_t count, double start_ns, double end_ns,
+               std::shared_ptr<const LineMetadata> metadata = nullptr);
+  Block finish(double start_ns, double end_ns, std::shared_ptr<const LineMetadata> metadata = nullptr) {
+    return finish(samples.size(), start_ns, end_ns, std::move(metadata));
   }
 
   std::shared_ptr<void> owner;

@@ -12,7 +12,7 @@ class Ring {
   void push(const T& item) { (*this)[count_++] = item; }
   /// Where the next item goes, to be filled in there and then kept by commit(). That is quicker than a copy of
   /// something just written.
-  T& draft() { return (*this)[count_]; }
+  T& next_slot() { return (*this)[count_]; }
   void commit() { ++count_; }
   [[nodiscard]] std::int64_t count() const { return count_; }
   T& operator[](std::int64_t index) { return items_[static_cast<std::size_t>(index) % size]; }

@@ -20,7 +20,7 @@ void SampleWindow::append(const Block& block) {
   }
   if (end_ == 0) {
     origin_ns_ = block.start_ns;
-    steady_clock_ = steady_clock_ || (!block.notes && !live_);
+    steady_clock_ = steady_clock_ || (!block.metadata && !live_);
   }
   pieces_.push_back({end_, end_ + count, block});
   end_ += count;
@@ -63,7 +63,7 @@ Block SampleWindow::part(std::int64_t first, std::int64_t count) const {
   const Piece& piece = piece_at(first);
   const std::int64_t end = std::min(first + count, piece.end);
   return {piece.block.owner, run(first, count), piece.time_ns(static_cast<double>(first)),
-          piece.time_ns(static_cast<double>(end)), first == piece.first ? piece.block.notes : nullptr};
+          piece.time_ns(static_cast<double>(end)), first == piece.first ? piece.block.metadata : nullptr};
 }
 
 std::span<const float> SampleWindow::gather(std::int64_t first, std::size_t count, int channel) const {

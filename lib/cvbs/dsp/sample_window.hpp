@@ -33,7 +33,7 @@ class SampleWindow {
   }
   /// Interleaved samples from `first`, as many as lie in one block, up to `count` of each channel.
   [[nodiscard]] std::span<const float> run(std::int64_t first, std::int64_t count) const;
-  /// The same as a block with its own times. It keeps the notes only if it starts where they count from.
+  /// The same as a block with its own times. It keeps the metadata only if it starts where that counts from.
   [[nodiscard]] Block part(std::int64_t first, std::int64_t count) const;
   /// Copies interleaved samples; those beyond either end are 0.
   void copy(std::int64_t first, std::span<float> out) const;

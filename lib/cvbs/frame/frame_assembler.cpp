@@ -6,22 +6,22 @@
 
 namespace cvbs {
 
-LineNote padding_note(const Standard& standard, int line) {
-  return {.zero_h = standard.zero_h(line), .number = static_cast<std::uint16_t>(line), .flags = LineNote::padding};
+LineRecord padding_record(const Standard& standard, int line) {
+  return {.zero_h = standard.zero_h(line), .number = static_cast<std::uint16_t>(line), .flags = LineRecord::padding};
 }
 
 std::span<float> FrameAssembler::samples_of(int line) const {
   const Standard& standard = *format_.standard;
   const std::size_t channels = format_.channels();
-  return draft_.samples.subspan(standard.line_start(line) * channels,
-                                (standard.line_start(line + 1) - standard.line_start(line)) * channels);
+  return writable_.samples.subspan(standard.line_start(line) * channels,
+                                   (standard.line_start(line + 1) - standard.line_start(line)) * channels);
 }
 
-void FrameAssembler::add(const SampleWindow& window, std::int64_t first, LineNote note,
+void FrameAssembler::add(const SampleWindow& window, std::int64_t first, LineRecord record,
                          std::span<const DamagedSpan> damage) {
   const double time_ns = window.time_ns(static_cast<double>(first));
-  move_to(note.number, time_ns);
-  ++notes_.source_lines;
+  move_to(record.number, time_ns);
+  ++metadata_.source_lines;
   const int line = cursor_++;
   if (line < 1) {
     return;
@@ -34,10 +34,10 @@ void FrameAssembler::add(const SampleWindow& window, std::int64_t first, LineNot
   const auto samples = samples_of(line);
   window.copy(first, samples);
   const int start = format_.standard->line_start(line);
-  note.zero_h += start;
-  notes_.lines[line - 1] = note;
+  record.zero_h += start;
+  metadata_.lines[line - 1] = record;
   for (const DamagedSpan& span : damage) {
-    notes_.damage.push_back({start + span.first, span.count});
+    metadata_.damage.push_back({start + span.first, span.count});
   }
   const std::int64_t end = first + std::ssize(samples) / format_.channels();
   end_ns_ = window.time_ns(static_cast<double>(end));
@@ -59,7 +59,7 @@ void FrameAssembler::move_to(int number, double time_ns) {
   int line = cursor_ + jump;
   if (jump < 0) {
     const int start = format_.standard->line_start(std::max(line, 1));
-    std::erase_if(notes_.damage, [&](const DamagedSpan& span) { return span.first >= start; });
+    std::erase_if(metadata_.damage, [&](const DamagedSpan& span) { return span.first >= start; });
     cursor_ = line;
     return;
   }
@@ -80,20 +80,20 @@ void FrameAssembler::pad_until(int line, double time_ns) {
       open_frame(std::max(end_ns_, time_ns - (line - 1) * format_.scan().line_us() * 1e3));
     }
     std::ranges::fill(samples_of(cursor_), 0.0F);
-    notes_.lines[cursor_ - 1] = padding_note(*format_.standard, cursor_);
+    metadata_.lines[cursor_ - 1] = padding_record(*format_.standard, cursor_);
   }
 }
 
 void FrameAssembler::open_frame(double time_ns) {
-  if (!draft_.owner) {
-    draft_ = Draft(std::size_t{1} * format_.standard->frame_samples * format_.channels());
+  if (!writable_.owner) {
+    writable_ = WritableBlock(std::size_t{1} * format_.standard->frame_samples * format_.channels());
   }
-  notes_.lines.resize(format_.scan().lines);
+  metadata_.lines.resize(format_.scan().lines);
   start_ns_ = time_ns;
 }
 
 void FrameAssembler::close_frame(double end_ns) {
-  auto notes = std::make_shared<Notes>(std::exchange(notes_, {}));
+  auto metadata = std::make_shared<LineMetadata>(std::exchange(metadata_, {}));
   cursor_ = 1;
   end_ns_ = end_ns;
   if (format_.live) {
@@ -101,7 +101,7 @@ void FrameAssembler::close_frame(double end_ns) {
     start_ns_ = std::max(start_ns_, end_ns - (format_.scan().lines + 1) * format_.scan().line_us() * 1e3);
   }
   if (std::exchange(whole_, true) || keep_partial_) {
-    output_.write(draft_.finish(start_ns_, end_ns, std::move(notes)));
+    output_.write(writable_.finish(start_ns_, end_ns, std::move(metadata)));
   }
 }
 
@@ -111,7 +111,7 @@ void FrameAssembler::finish() {
   }
   // A console's second picture is whole a line or two before the frame is.
   const int missing_lines = format_.scan().lines + 1 - cursor_;
-  const bool whole = missing_lines <= 2 && notes_.lines[cursor_ - 2].is(LineNote::progressive);
+  const bool whole = missing_lines <= 2 && metadata_.lines[cursor_ - 2].is(LineRecord::progressive);
   if (!whole && !keep_partial_) {
     return;
   }

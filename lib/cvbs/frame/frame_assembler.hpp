@@ -6,7 +6,7 @@
 namespace cvbs {
 
 /// For a line of a frame that the source did not send.
-LineNote padding_note(const Standard& standard, int line);
+LineRecord padding_record(const Standard& standard, int line);
 
 /// Writes lines into frames at the places their numbers give. Where the numbers jump it pads or overwrites, whichever
 /// keeps the count of frames nearer to the time that has passed.
@@ -14,8 +14,8 @@ class FrameAssembler {
  public:
   FrameAssembler(const StreamFormat& format, Output& output) : format_(format), output_(output) {}
 
-  /// The line starts at sample `first` of the window; `note.zero_h` and `damage` count from there.
-  void add(const SampleWindow& window, std::int64_t first, LineNote note, std::span<const DamagedSpan> damage);
+  /// The line starts at sample `first` of the window; `record.zero_h` and `damage` count from there.
+  void add(const SampleWindow& window, std::int64_t first, LineRecord record, std::span<const DamagedSpan> damage);
   void finish();
   void keep_partial(bool keep) { keep_partial_ = keep; }
 
@@ -28,8 +28,8 @@ class FrameAssembler {
 
   StreamFormat format_;
   Output& output_;
-  Draft draft_;
-  Notes notes_;
+  WritableBlock writable_;
+  LineMetadata metadata_;
   double start_ns_ = 0;
   double end_ns_ = 0;
   int cursor_ = 1;  ///< The next line of the frame; below 1 while lines of a frame that has left are passed over.

@@ -15,7 +15,7 @@ HPhaseLock::HPhaseLock(const StreamFormat& format, const WindowSettings& setting
       standard_(*format.standard),
       output_(output),
       window_(format),
-      notes_(format),
+      metadata_(format),
       assembler_(format, output) {
   adjust(settings);
 }
@@ -27,11 +27,11 @@ void HPhaseLock::adjust(const WindowSettings& settings) {
 }
 
 double HPhaseLock::latency_lines() const {
-  return standard_.scan.lines + (notes_.measures() ? LineTracker::latency_lines + 2 : 1);
+  return standard_.scan.lines + (metadata_.measures() ? LineTracker::latency_lines + 2 : 1);
 }
 
 void HPhaseLock::push(const Block& block) {
-  notes_.take(block, window_);
+  metadata_.take(block, window_);
   window_.append(block);
   run();
 }
@@ -46,10 +46,10 @@ void HPhaseLock::run() {
   started_ = started_ || start();
   while (started_ && line_start_ < window_.end()) {
     if (!line_) {
-      if (!notes_.fill_to(static_cast<double>(line_start_) + 0.6 * standard_.line_samples(), window_)) {
+      if (!metadata_.fill_to(static_cast<double>(line_start_) + 0.6 * standard_.line_samples(), window_)) {
         break;
       }
-      weigh_line();
+      phase_line();
     }
     const int length = standard_.line_start(number_ + 1) - standard_.line_start(number_);
     if (!window_.reaches(static_cast<double>(line_start_ + length))) {
@@ -57,11 +57,11 @@ void HPhaseLock::run() {
     }
     write_line(length);
   }
-  std::int64_t oldest = notes_.oldest_needed(window_);
+  std::int64_t oldest = metadata_.oldest_needed(window_);
   if (started_) {
     oldest = std::min(oldest, line_start_);
-  } else if (!notes_.lines.empty()) {
-    oldest = floor_int(notes_.lines.front().zero_h);
+  } else if (!metadata_.lines.empty()) {
+    oldest = floor_int(metadata_.lines.front().zero_h);
   }
   window_.release_before(oldest - ceil_int(standard_.line_samples()));
 }
@@ -69,22 +69,22 @@ void HPhaseLock::run() {
 /// The start address comes from the mean of many pulses, so it is the same wherever the stream began.
 bool HPhaseLock::start() {
   const double line_samples = standard_.line_samples();
-  if (notes_.lines.empty()) {
-    notes_.fill_to(0, window_);
+  if (metadata_.lines.empty()) {
+    metadata_.fill_to(0, window_);
   }
-  if (notes_.lines.empty()) {
+  if (metadata_.lines.empty()) {
     return false;
   }
-  const LineNote first = notes_.lines.front();
+  const LineRecord first = metadata_.lines.front();
   const double until = first.zero_h + (format_.live ? 0 : starting_lines) * line_samples;
-  if (!notes_.fill_to(until, window_)) {
+  if (!metadata_.fill_to(until, window_)) {
     return false;
   }
 
   std::vector<double> errors;
-  for (const LineNote& note : notes_.lines) {
-    if (note.is(LineNote::sync_found) && note.zero_h < until - line_samples) {
-      errors.push_back(std::remainder(note.zero_h + note.pulse_offset - first.zero_h, line_samples));
+  for (const LineRecord& record : metadata_.lines) {
+    if (record.is(LineRecord::sync_found) && record.zero_h < until - line_samples) {
+      errors.push_back(std::remainder(record.zero_h + record.pulse_offset - first.zero_h, line_samples));
     }
   }
   RunningMean mean(starting_lines);
@@ -112,52 +112,52 @@ double HPhaseLock::expected_zero_h() const {
   return static_cast<double>(line_start_ - standard_.line_start(number_)) + standard_.zero_h(number_) + centre_;
 }
 
-void HPhaseLock::weigh_line() {
+void HPhaseLock::phase_line() {
   const double half_line = standard_.line_samples() / 2;
   const double expected = expected_zero_h();
-  while (!notes_.lines.empty() && notes_.lines.front().zero_h < expected - half_line) {
-    notes_.lines.pop_front();
+  while (!metadata_.lines.empty() && metadata_.lines.front().zero_h < expected - half_line) {
+    metadata_.lines.pop_front();
   }
-  LineNote note{.zero_h = expected, .number = static_cast<std::uint16_t>(number_)};
-  if (!notes_.lines.empty() && notes_.lines.front().zero_h < expected + half_line) {
-    note = notes_.lines.front();
-    notes_.lines.pop_front();
-    if (note.number != number_) {
-      follow_number(note);
+  LineRecord record{.zero_h = expected, .number = static_cast<std::uint16_t>(number_)};
+  if (!metadata_.lines.empty() && metadata_.lines.front().zero_h < expected + half_line) {
+    record = metadata_.lines.front();
+    metadata_.lines.pop_front();
+    if (record.number != number_) {
+      follow_number(record);
     }
-    missing_lines_ = note.is(LineNote::padding) ? missing_lines_ + 1 : 0;
+    missing_lines_ = record.is(LineRecord::padding) ? missing_lines_ + 1 : 0;
   } else {
     ++missing_lines_;
   }
-  // Lines with no note are a filled gap, but a few are only a jump in sync or a short field.
-  if (note.is(LineNote::locked) != locked_ && (missing_lines_ == 0 || missing_lines_ > field_length_range)) {
+  // Lines with no record are a filled gap, but a few are only a jump in sync or a short field.
+  if (record.is(LineRecord::locked) != locked_ && (missing_lines_ == 0 || missing_lines_ > field_length_range)) {
     locked_ = !locked_;
     output_.report(event(locked_ ? "lock" : "lost", 0));
   }
 
   std::optional<double> error;
-  if (note.is(LineNote::sync_found)) {
-    error = note.zero_h + note.pulse_offset - expected_zero_h();
+  if (record.is(LineRecord::sync_found)) {
+    error = record.zero_h + record.pulse_offset - expected_zero_h();
   }
-  if (const auto shift = phase_window_.weigh(error, settings_)) {
+  if (const auto shift = phase_window_.compare(error, settings_)) {
     const std::int64_t before = line_start_;
     set_phase(expected_zero_h() + *shift);
     if (line_start_ != before) {
       output_.report(event("rephase", line_start_ - before));
     }
   }
-  line_ = note;
+  line_ = record;
 }
 
-void HPhaseLock::follow_number(const LineNote& note) {
-  const int number = standard_.scan.wrap_line(note.number);
+void HPhaseLock::follow_number(const LineRecord& record) {
+  const int number = standard_.scan.wrap_line(record.number);
   const int lines_late = standard_.scan.lines_between(number, std::exchange(number_, number));
   // A console's fields are padded or cut all the time, which is no news.
-  if (note.is(LineNote::progressive) && std::abs(lines_late) <= field_length_range) {
+  if (record.is(LineRecord::progressive) && std::abs(lines_late) <= field_length_range) {
     return;
   }
-  if (std::abs(note.zero_h - expected_zero_h()) <= settings_.window / 2) {
-    set_phase(note.zero_h);
+  if (std::abs(record.zero_h - expected_zero_h()) <= settings_.window / 2) {
+    set_phase(record.zero_h);
   }
   Reading reading = event("vertical", round_int(lines_late * standard_.line_samples()));
   reading.add("lines", lines_late);
@@ -165,14 +165,14 @@ void HPhaseLock::follow_number(const LineNote& note) {
 }
 
 void HPhaseLock::write_line(int length) {
-  LineNote note = line_.value_or(LineNote{});
-  note.zero_h -= static_cast<double>(line_start_);
-  note.number = static_cast<std::uint16_t>(number_);
-  const auto damage = notes_.take_damage(line_start_, line_start_ + length);
+  LineRecord record = line_.value_or(LineRecord{});
+  record.zero_h -= static_cast<double>(line_start_);
+  record.number = static_cast<std::uint16_t>(number_);
+  const auto damage = metadata_.take_damage(line_start_, line_start_ + length);
   const bool whole =
       line_start_ >= -end_tolerance_samples && line_start_ + length <= window_.end() + end_tolerance_samples;
   if (whole) {
-    assembler_.add(window_, line_start_, note, damage);
+    assembler_.add(window_, line_start_, record, damage);
   }
   line_start_ += length;
   number_ = standard_.scan.wrap_line(number_ + 1);

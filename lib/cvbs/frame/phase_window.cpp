@@ -15,7 +15,7 @@ void WindowSettings::check() const {
   }
 }
 
-std::optional<double> PhaseWindow::weigh(std::optional<double> error, const WindowSettings& settings) {
+std::optional<double> PhaseWindow::compare(std::optional<double> error, const WindowSettings& settings) {
   if (!mismatches_.empty()) {
     ++since_first_mismatch_;
     if (++since_last_mismatch_ > settings.hold_lines) {

@@ -20,7 +20,7 @@ class PhaseWindow {
  public:
   /// Called once a line, with the pulse's distance from the window's centre if there was a pulse. Returns the
   /// distance by which the counter must move, when it must.
-  std::optional<double> weigh(std::optional<double> error, const WindowSettings& settings);
+  std::optional<double> compare(std::optional<double> error, const WindowSettings& settings);
 
  private:
   int since_first_mismatch_ = 0;

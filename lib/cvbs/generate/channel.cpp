@@ -57,9 +57,9 @@ Block Channel::steady_the_subcarrier(const Block& frame) {
   const FrameView view(frame, format_);
   const double grid_hz = format_.rate.value();
   const double speed = 1 + settings_.speed_error_ppm * 1e-6;
-  Notes wanted = *frame.notes;
-  for (LineNote& note : wanted.lines) {
-    const double zero_h = static_cast<double>(window_.end()) + note.zero_h;
+  LineMetadata wanted = *frame.metadata;
+  for (LineRecord& record : wanted.lines) {
+    const double zero_h = static_cast<double>(window_.end()) + record.zero_h;
     const double heads = heads_passed(zero_h);
     const auto lag_cycles = [&](double position) {
       double time_s = position / grid_hz / speed;
@@ -71,9 +71,9 @@ Block Channel::steady_the_subcarrier(const Block& frame) {
     const double length = format_.line_samples();
     const double early = lag_cycles(zero_h + 0.1 * length);
     const double slope = (lag_cycles(zero_h + 0.9 * length) - early) / (0.8 * length);
-    note.phase_cycles =
-        static_cast<float>(wrap_cycles(note.phase_cycles + early - slope * 0.1 * length + std::numbers::phi * heads));
-    note.cycles_per_sample += static_cast<float>(slope);
+    record.phase_cycles =
+        static_cast<float>(wrap_cycles(record.phase_cycles + early - slope * 0.1 * length + std::numbers::phi * heads));
+    record.cycles_per_sample += static_cast<float>(slope);
   }
   return remodulator_.apply(view, std::move(wanted));
 }
@@ -95,7 +95,7 @@ void Channel::run() {
   const int channels = format_.channels();
   const auto time_s = [&](std::int64_t sample) { return static_cast<double>(sample) / rate_hz_; };
   for (bool more = true; more;) {
-    Draft draft(span_samples * block_spans * channels);
+    WritableBlock writable(span_samples * block_spans * channels);
     const std::int64_t first = written_;
     for (std::size_t span = 0; span < block_spans && more; ++span) {
       const double heads = heads_passed(signal_s(time_s(written_)) * format_.rate.value());
@@ -110,14 +110,14 @@ void Channel::run() {
       for (int channel = 0; channel < channels && !samples.empty(); ++channel) {
         interpolator_.resample(window_, channel, from, from + step * static_cast<double>(samples.size()), samples);
         impair(samples, channel);
-        put_channel(samples, channels, channel, draft.samples.subspan((written_ - first) * channels));
+        put_channel(samples, channels, channel, writable.samples.subspan((written_ - first) * channels));
       }
       written_ += std::ssize(samples);
       window_.release_before(floor_int(from - format_.line_samples()));
     }
     if (written_ > first) {
-      output_.write(draft.finish((written_ - first) * channels, origin_ns_ + 1e9 * time_s(first),
-                                 origin_ns_ + 1e9 * time_s(written_)));
+      output_.write(writable.finish((written_ - first) * channels, origin_ns_ + 1e9 * time_s(first),
+                                    origin_ns_ + 1e9 * time_s(written_)));
     }
   }
 }

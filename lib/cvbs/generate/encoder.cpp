@@ -32,8 +32,8 @@ BasebandLine::BasebandLine(const StreamFormat& format)
   planes_.fill(zeros_);
 }
 
-void BasebandLine::begin(const LineNote& note, std::int64_t first, std::size_t count) {
-  note_ = note;
+void BasebandLine::begin(const LineRecord& record, std::int64_t first, std::size_t count) {
+  note_ = record;
   first_ = first;
   count_ = count;
   for (Row& plane : planes_) {
@@ -66,7 +66,7 @@ void BasebandLine::add_chroma(Interval span, double edge_us, double amplitude, d
 void BasebandLine::write_into(std::span<float> frame) {
   auto& [luma, u, v] = planes_;
   if (format_.has_subcarrier()) {
-    if (note_.is(LineNote::v_inverted)) {
+    if (note_.is(LineRecord::v_inverted)) {
       scale(v.data(), -1, 0, canvas(2).samples);
     }
     const bool composite = format_.signal == Signal::composite;
@@ -94,18 +94,19 @@ Encoder::Encoder(const StreamFormat& format, const Raster& raster, int chroma_st
 Block Encoder::encode(std::int64_t frame, const RowSource& picture) {
   const Scan& scan = standard_.scan;
   const bool colour = format_.has_subcarrier();
-  Draft draft(std::size_t{1} * standard_.frame_samples * format_.channels());
-  auto notes = std::make_shared<Notes>(Notes{.lines = std::vector<LineNote>(scan.lines), .source_lines = scan.lines});
+  WritableBlock writable(std::size_t{1} * standard_.frame_samples * format_.channels());
+  auto metadata = std::make_shared<LineMetadata>(
+      LineMetadata{.lines = std::vector<LineRecord>(scan.lines), .source_lines = scan.lines});
   for (int line = 1; line <= scan.lines; ++line) {
-    LineNote& note = notes->lines[line - 1];
-    note = {.zero_h = standard_.zero_h(line),
-            .burst_amplitude = colour ? standard_.burst_amplitude : 0,
-            .number = static_cast<std::uint16_t>(line),
-            .flags = LineNote::sync_found | LineNote::locked | LineNote::numbered};
+    LineRecord& record = metadata->lines[line - 1];
+    record = {.zero_h = standard_.zero_h(line),
+              .burst_amplitude = colour ? standard_.burst_amplitude : 0,
+              .number = static_cast<std::uint16_t>(line),
+              .flags = LineRecord::sync_found | LineRecord::locked | LineRecord::numbered};
     if (colour) {
-      set_standard_carrier(note, standard_, frame);
+      set_standard_carrier(record, standard_, frame);
     }
-    line_.begin(note, standard_.line_start(line), standard_.line_start(line + 1) - standard_.line_start(line));
+    line_.begin(record, standard_.line_start(line), standard_.line_start(line + 1) - standard_.line_start(line));
 
     const std::optional<int> row = raster_.row_of(line);
     if (row && picture) {
@@ -115,9 +116,9 @@ Block Encoder::encode(std::int64_t frame, const RowSource& picture) {
                                 standard_.setup);
     }
     line_.add_sync_and_burst(frame);
-    line_.write_into(draft.samples);
+    line_.write_into(writable.samples);
   }
-  return draft.finish(0, 0, std::move(notes));
+  return writable.finish(0, 0, std::move(metadata));
 }
 
 void Encoder::draw_picture(int line, int row, const RowSource& picture) {

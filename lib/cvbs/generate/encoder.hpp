@@ -17,7 +17,7 @@ class BasebandLine {
   explicit BasebandLine(const StreamFormat& format);
 
   /// Blanks the line. It will be `count` samples from sample `first` of the frame.
-  void begin(const LineNote& note, std::int64_t first, std::size_t count);
+  void begin(const LineRecord& record, std::int64_t first, std::size_t count);
   /// Plane 0 is luma; 1 and 2 are U and V, or Pb and Pr.
   LineCanvas canvas(int plane);
   /// `frame` counts from 0 at colour field 1.
@@ -27,7 +27,7 @@ class BasebandLine {
 
  private:
   StreamFormat format_;
-  LineNote note_;
+  LineRecord note_;
   std::int64_t first_ = 0;
   std::size_t count_ = 0;
   std::array<Row, 3> planes_;

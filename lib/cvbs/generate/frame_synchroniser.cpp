@@ -24,7 +24,7 @@ FrameSynchroniser::FrameSynchroniser(const StreamFormat& format, Output& output)
 
 void FrameSynchroniser::store(const Block& frame) {
   ++counts_.in;
-  if (!frame.notes->has_signal()) {
+  if (!frame.metadata->has_signal()) {
     return;
   }
   waiting_.push_back(frame);
@@ -74,7 +74,7 @@ void FrameSynchroniser::pick(double start_ns, double end_ns) {
   }
 }
 
-Block FrameSynchroniser::show(double start_ns, double end_ns, const Notes* reference,
+Block FrameSynchroniser::show(double start_ns, double end_ns, const LineMetadata* reference,
                               const SynchroniserSettings& settings) {
   const bool has_reference = reference != nullptr;
   if (std::exchange(had_reference_, has_reference) != has_reference) {
@@ -83,7 +83,7 @@ Block FrameSynchroniser::show(double start_ns, double end_ns, const Notes* refer
   pick(start_ns, end_ns);
   ++colour_frame_;
   // With no reference, the first input sets the colour sequence, so that it can pass untouched.
-  const Notes* leader = reference == nullptr && counts_.out == 0 && shown_ ? shown_->notes.get() : reference;
+  const LineMetadata* leader = reference == nullptr && counts_.out == 0 && shown_ ? shown_->metadata.get() : reference;
   if (const std::optional<int> place = leader != nullptr ? colour_frame_of(*leader) : std::nullopt) {
     colour_frame_ = *place;
     reference_degrees_ = 90 * std::round(degrees_off_standard(*leader, standard_, *place) / 90);
@@ -101,9 +101,9 @@ Block FrameSynchroniser::show(double start_ns, double end_ns, const Notes* refer
   }
   Block frame =
       remodulator_.to_standard(FrameView(source, format_), colour_frame_, reference_degrees_ + settings.phase_degrees);
-  const bool sound =
-      std::ranges::all_of(source.notes->lines, [](const LineNote& note) { return note.is(LineNote::sync_found); });
-  if (frame.owner != source.owner || !sound) {
+  const bool intact = std::ranges::all_of(source.metadata->lines,
+                                          [](const LineRecord& record) { return record.is(LineRecord::sync_found); });
+  if (frame.owner != source.owner || !intact) {
     frame = with_new_blanking(frame);
   }
   frame.start_ns = start_ns;
@@ -119,19 +119,19 @@ Block FrameSynchroniser::moved(const Block& frame, const SynchroniserSettings& s
   }
   const Scan& scan = standard_.scan;
   const std::int64_t channels = format_.channels();
-  Draft draft(frame.samples.size());
-  std::ranges::fill(draft.samples, 0.0F);
-  auto notes = std::make_shared<Notes>(Notes{frame.notes->lines, {}, frame.notes->source_lines});
+  WritableBlock writable(frame.samples.size());
+  std::ranges::fill(writable.samples, 0.0F);
+  auto metadata = std::make_shared<LineMetadata>(LineMetadata{frame.metadata->lines, {}, frame.metadata->source_lines});
   for (int line = 1; line <= scan.lines; ++line) {
-    LineNote& note = notes->lines[line - 1];
-    note.set(LineNote::sync_found, false);
+    LineRecord& record = metadata->lines[line - 1];
+    record.set(LineRecord::sync_found, false);
     const int from = line - settings.v_offset_lines;
     const bool in_picture = scan.is_picture_line(line);
     if (in_picture && (!scan.is_picture_line(from) || scan.field_of(from) != scan.field_of(line))) {
       continue;
     }
-    const LineNote& source = frame.notes->lines[(in_picture ? from : line) - 1];
-    const std::int64_t shift = round_int(note.zero_h - source.zero_h) + (in_picture ? settings.h_offset_samples : 0);
+    const LineRecord& source = frame.metadata->lines[(in_picture ? from : line) - 1];
+    const std::int64_t shift = round_int(record.zero_h - source.zero_h) + (in_picture ? settings.h_offset_samples : 0);
     const auto inside = [&](double us) {
       const std::int64_t sample = round_int(source.zero_h + us * standard_.samples_per_us());
       return std::clamp<std::int64_t>(sample, std::max<std::int64_t>(0, -shift),
@@ -140,30 +140,30 @@ Block FrameSynchroniser::moved(const Block& frame, const SynchroniserSettings& s
     const std::int64_t first = inside(scan.tri_level ? scan.active().start_us : porch_end_us);
     const std::int64_t end = std::max(first, inside(scan.line_us() - front_porch_us));
     std::ranges::copy(frame.samples.subspan(first * channels, (end - first) * channels),
-                      draft.samples.begin() + (first + shift) * channels);
-    note.phase_cycles = static_cast<float>(wrap_cycles(source.phase_at(note.zero_h - static_cast<double>(shift))));
-    note.cycles_per_sample = source.cycles_per_sample;
-    note.set(LineNote::v_inverted, source.is(LineNote::v_inverted));
+                      writable.samples.begin() + (first + shift) * channels);
+    record.phase_cycles = static_cast<float>(wrap_cycles(source.phase_at(record.zero_h - static_cast<double>(shift))));
+    record.cycles_per_sample = source.cycles_per_sample;
+    record.set(LineRecord::v_inverted, source.is(LineRecord::v_inverted));
   }
-  return draft.finish(0, 0, std::move(notes));
+  return writable.finish(0, 0, std::move(metadata));
 }
 
 Block FrameSynchroniser::with_new_blanking(const Block& frame) {
   const Scan& scan = standard_.scan;
-  Draft draft(frame.samples.size());
-  copy_samples(frame.samples, draft.samples.data());
-  auto notes = std::make_shared<Notes>(*frame.notes);
-  const float burst_amplitude = notes->lines[notes->lines.size() / 4].burst_amplitude;
-  for (LineNote& note : notes->lines) {
-    if (note.is(LineNote::padding)) {
-      note.burst_amplitude = burst_amplitude;
+  WritableBlock writable(frame.samples.size());
+  copy_samples(frame.samples, writable.samples.data());
+  auto metadata = std::make_shared<LineMetadata>(*frame.metadata);
+  const float burst_amplitude = metadata->lines[metadata->lines.size() / 4].burst_amplitude;
+  for (LineRecord& record : metadata->lines) {
+    if (record.is(LineRecord::padding)) {
+      record.burst_amplitude = burst_amplitude;
     }
-    const Interval picture = picture_interval(scan, note.number);
+    const Interval picture = picture_interval(scan, record.number);
     const bool whole_line = picture.length_us() <= 0;
     const double kept_until_us = whole_line ? 0 : picture.end_us + 0.3;
     const double kept_from_us = whole_line ? 0 : std::min(porch_end_us, picture.start_us - 0.3);
     const auto sample = [&](double us) {
-      return std::clamp<std::int64_t>(round_int(note.zero_h + us * standard_.samples_per_us()), 0,
+      return std::clamp<std::int64_t>(round_int(record.zero_h + us * standard_.samples_per_us()), 0,
                                       standard_.frame_samples);
     };
     for (const Interval span :
@@ -172,15 +172,15 @@ Block FrameSynchroniser::with_new_blanking(const Block& frame) {
       if (sample(span.end_us) <= first) {
         continue;
       }
-      line_.begin(note, first, sample(span.end_us) - first);
+      line_.begin(record, first, sample(span.end_us) - first);
       line_.add_sync_and_burst(colour_frame_);
-      line_.write_into(draft.samples);
+      line_.write_into(writable.samples);
     }
-    note.pulse_offset = 0;
-    note.flags |= LineNote::sync_found | LineNote::locked | LineNote::numbered;
-    note.set(LineNote::progressive, false);
+    record.pulse_offset = 0;
+    record.flags |= LineRecord::sync_found | LineRecord::locked | LineRecord::numbered;
+    record.set(LineRecord::progressive, false);
   }
-  return draft.finish(0, 0, std::move(notes));
+  return writable.finish(0, 0, std::move(metadata));
 }
 
 }  // namespace cvbs

@@ -42,7 +42,7 @@ class FrameSynchroniser {
   /// An annotated frame that began no later than the next one to be shown.
   void store(const Block& frame);
   /// The frame for this time. `reference` is the reference's own frame, if it has one.
-  Block show(double start_ns, double end_ns, const Notes* reference, const SynchroniserSettings& settings);
+  Block show(double start_ns, double end_ns, const LineMetadata* reference, const SynchroniserSettings& settings);
 
   [[nodiscard]] bool has_unshown() const { return !waiting_.empty(); }
   [[nodiscard]] const Counts& counts() const { return counts_; }

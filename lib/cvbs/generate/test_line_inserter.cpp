@@ -54,8 +54,8 @@ void TestLineInserter::adjust(const InserterSettings& settings) {
 
 void TestLineInserter::take(const FrameView& frame) {
   const Block& in = frame.block();
-  Draft draft(in.samples.size());
-  copy_samples(in.samples, draft.samples.data());
+  WritableBlock writable(in.samples.size());
+  copy_samples(in.samples, writable.samples.data());
   const LineSpan span = LineSpan::covering(*format().standard, {9.2, format().scan().line_us() - 1.2}, 0);
   for (std::size_t signal = 0; signal < lines_.size(); ++signal) {
     const int line = lines_[signal];
@@ -66,11 +66,11 @@ void TestLineInserter::take(const FrameView& frame) {
     if (first < 0 || first + span.count > format().standard->frame_samples) {
       continue;
     }
-    line_.begin(frame.note(line), first, span.count);
+    line_.begin(frame.record(line), first, span.count);
     draw(signal);
-    line_.write_into(draft.samples);
+    line_.write_into(writable.samples);
   }
-  output_.write(draft.finish(in.start_ns, in.end_ns, in.notes));
+  output_.write(writable.finish(in.start_ns, in.end_ns, in.metadata));
 }
 
 void TestLineInserter::draw(std::size_t signal) {

@@ -25,7 +25,7 @@ CarrierPhase LineLockedCarrier::follow(std::int64_t index, const SyncLine& line,
   zero_h_cycles_ += per_line;
   own_error_.reset();
   // A step in sync that is too small to be a jump may still be a large part of a cycle.
-  const bool stepped = line.jumped || (std::abs(line.surprise) - 7 * line.edge_sigma) * per_sample > stray_cycles;
+  const bool stepped = line.jumped || (std::abs(line.innovation) - 7 * line.edge_sigma) * per_sample > stray_cycles;
   doubtful_ = doubtful_ || stepped;
   if (line.jumped) {
     steps_.interrupt();

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "cvbs/standard/notes.hpp"
+#include "cvbs/standard/line_metadata.hpp"
 
 namespace cvbs {
 

@@ -168,13 +168,14 @@ void Genlock::render(const PlacedLine& line, const PlacedLine& next) {
   next_sample_ = first;
 
   const int channels = format_.channels();
-  if (drafted_ == 0) {
-    draft_ = Draft(static_cast<std::size_t>((block_lines_ + longest_line) * standard_.line_samples()) * channels);
-    draft_start_ns_ = window_.time_ns(std::max(warp.position(static_cast<double>(first)), 0.0));
-    notes_.lines.reserve(block_lines_ + 1);
+  if (filled_ == 0) {
+    writable_ =
+        WritableBlock(static_cast<std::size_t>((block_lines_ + longest_line) * standard_.line_samples()) * channels);
+    block_start_ns_ = window_.time_ns(std::max(warp.position(static_cast<double>(first)), 0.0));
+    metadata_.lines.reserve(block_lines_ + 1);
   }
-  const std::int64_t count = std::min(end - first, std::ssize(draft_.samples) / channels - drafted_);
-  const auto out = draft_.samples.subspan(std::size_t{1} * drafted_ * channels, count * channels);
+  const std::int64_t count = std::min(end - first, std::ssize(writable_.samples) / channels - filled_);
+  const auto out = writable_.samples.subspan(std::size_t{1} * filled_ * channels, count * channels);
   channel_.resize(channels > 1 ? count : 0);
   for (int channel = 0; channel < channels; ++channel) {
     const std::span<float> samples = channels > 1 ? channel_ : out;
@@ -188,10 +189,10 @@ void Genlock::render(const PlacedLine& line, const PlacedLine& next) {
   meter_.add(line.tracked, window_, gain(), settings_.clock_error_ppm);
   meter_.note(canceller_.ghost());
 
-  drafted_ += static_cast<int>(count);
+  filled_ += static_cast<int>(count);
   next_sample_ = first + count;
   // Time is taken to pass evenly through a block, so one must not run on across a break.
-  if (next.tracked.restart || drafted_ >= (block_lines_ - 0.7) * standard_.line_samples()) {
+  if (next.tracked.restart || filled_ >= (block_lines_ - 0.7) * standard_.line_samples()) {
     const double next_step = next.tracked.period / standard_.line_samples();
     write_block(window_.time_ns(next.tracked.zero_h + (static_cast<double>(first + count) - next.zero_h) * next_step));
   }
@@ -224,36 +225,37 @@ void Genlock::mark_damage(const PlacedLine& line, std::span<float> samples) {
   const int end = has_picture ? index_at(scan.active().end_us - 0.3) : 0;
   const auto margin = static_cast<float>(2 * sync.levels.noise * gain());
   constexpr LegalRange any_signal{-1e6F, 1e6F};
-  find_damage(samples.first(start), drafted_, any_signal, notes_.damage);
-  find_damage(samples.subspan(start, end - start), drafted_ + start, {0.7F * scan.sync_level - margin, 1.3F + margin},
-              notes_.damage);
-  find_damage(samples.subspan(end), drafted_ + end, any_signal, notes_.damage);
+  find_damage(samples.first(start), filled_, any_signal, metadata_.damage);
+  find_damage(samples.subspan(start, end - start), filled_ + start, {0.7F * scan.sync_level - margin, 1.3F + margin},
+              metadata_.damage);
+  find_damage(samples.subspan(end), filled_ + end, any_signal, metadata_.damage);
 }
 
 void Genlock::annotate(const PlacedLine& line, const Warp& warp) {
   const TrackedLine& tracked = line.tracked;
-  LineNote note = tracked.note();
-  note.zero_h = line.zero_h - static_cast<double>(next_sample_.value_or(0) - drafted_);
-  note.pulse_offset /= static_cast<float>(warp.step(line.zero_h));
-  note.burst_amplitude *= static_cast<float>(gain());
-  note.cycles_per_sample = 0.25F;
-  if (!tracked.burst_locked && note.burst_amplitude > 0) {
+  LineRecord record = tracked.record();
+  record.zero_h = line.zero_h - static_cast<double>(next_sample_.value_or(0) - filled_);
+  record.pulse_offset /= static_cast<float>(warp.step(line.zero_h));
+  record.burst_amplitude *= static_cast<float>(gain());
+  record.cycles_per_sample = 0.25F;
+  if (!tracked.burst_locked && record.burst_amplitude > 0) {
     const double to_middle = 0.56 * standard_.line_samples();
     const double slope = tracked.cycles_per_sample * warp.step(line.zero_h + to_middle);
-    note.cycles_per_sample = static_cast<float>(slope);
-    note.phase_cycles =
+    record.cycles_per_sample = static_cast<float>(slope);
+    record.phase_cycles =
         static_cast<float>(wrap_cycles(tracked.cycles_at(warp.position(line.zero_h + to_middle)) - slope * to_middle));
   }
-  notes_.lines.push_back(note);
+  metadata_.lines.push_back(record);
 }
 
 void Genlock::write_block(double end_ns) {
-  if (drafted_ == 0) {
+  if (filled_ == 0) {
     return;
   }
-  notes_.source_lines = static_cast<int>(notes_.lines.size());
-  const std::size_t count = std::size_t{1} * std::exchange(drafted_, 0) * format_.channels();
-  output_.write(draft_.finish(count, draft_start_ns_, end_ns, std::make_shared<Notes>(std::exchange(notes_, {}))));
+  metadata_.source_lines = static_cast<int>(metadata_.lines.size());
+  const std::size_t count = std::size_t{1} * std::exchange(filled_, 0) * format_.channels();
+  output_.write(
+      writable_.finish(count, block_start_ns_, end_ns, std::make_shared<LineMetadata>(std::exchange(metadata_, {}))));
 }
 
 }  // namespace cvbs

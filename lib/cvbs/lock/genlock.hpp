@@ -60,10 +60,10 @@ class Genlock : public Stage {
 
   std::optional<PlacedLine> line_;
   std::optional<std::int64_t> next_sample_;  ///< On the grid.
-  Draft draft_;
-  Notes notes_;
-  int drafted_ = 0;  ///< Samples of each channel.
-  double draft_start_ns_ = 0;
+  WritableBlock writable_;
+  LineMetadata metadata_;
+  int filled_ = 0;  ///< Samples of each channel.
+  double block_start_ns_ = 0;
   std::vector<float> channel_;
 };
 

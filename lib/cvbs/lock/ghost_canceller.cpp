@@ -80,9 +80,9 @@ bool GhostCanceller::pass_on(SampleWindow& window) {
   }
   Block block = input_.part(first, std::min(end - first, stretch_samples - first % stretch_samples));
   if (cancelled_) {
-    Draft draft(block.samples.size());
-    cancel(*cancelled_, first, draft.samples);
-    block = draft.finish(block.start_ns, block.end_ns, block.notes);
+    WritableBlock writable(block.samples.size());
+    cancel(*cancelled_, first, writable.samples);
+    block = writable.finish(block.start_ns, block.end_ns, block.metadata);
   }
   window.append(block);
   return true;

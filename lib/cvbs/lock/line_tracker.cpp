@@ -12,23 +12,23 @@ constexpr double speed_sigma = 0.002;
 
 }  // namespace
 
-LineNote TrackedLine::note() const {
+LineRecord TrackedLine::record() const {
   // What noise explains is left out, or it would keep re-phasing the line counter.
   const double offset = sync.seen() ? sync.seen().edge - zero_h : 0;
-  LineNote note{.zero_h = zero_h,
-                .pulse_offset = static_cast<float>(std::abs(offset) > 4 * sync.edge_sigma ? offset : 0),
-                .phase_cycles = static_cast<float>(wrap_cycles(cycles_at(zero_h))),
-                .cycles_per_sample = static_cast<float>(cycles_per_sample),
-                .burst_amplitude = static_cast<float>(burst_amplitude),
-                .number = static_cast<std::uint16_t>(sync.number),
-                .colour_field = static_cast<std::uint8_t>(colour_field)};
-  note.set(LineNote::sync_found, static_cast<bool>(sync.seen()));
-  note.set(LineNote::locked, sync.locked);
-  note.set(LineNote::numbered, sync.numbered);
-  note.set(LineNote::progressive, sync.progressive);
-  note.set(LineNote::v_inverted, carrier.v_inverted);
-  note.set(LineNote::burst_locked, burst_locked);
-  return note;
+  LineRecord record{.zero_h = zero_h,
+                    .pulse_offset = static_cast<float>(std::abs(offset) > 4 * sync.edge_sigma ? offset : 0),
+                    .phase_cycles = static_cast<float>(wrap_cycles(cycles_at(zero_h))),
+                    .cycles_per_sample = static_cast<float>(cycles_per_sample),
+                    .burst_amplitude = static_cast<float>(burst_amplitude),
+                    .number = static_cast<std::uint16_t>(sync.number),
+                    .colour_field = static_cast<std::uint8_t>(colour_field)};
+  record.set(LineRecord::sync_found, static_cast<bool>(sync.seen()));
+  record.set(LineRecord::locked, sync.locked);
+  record.set(LineRecord::numbered, sync.numbered);
+  record.set(LineRecord::progressive, sync.progressive);
+  record.set(LineRecord::v_inverted, carrier.v_inverted);
+  record.set(LineRecord::burst_locked, burst_locked);
+  return record;
 }
 
 LineTracker::LineTracker(const StreamFormat& format, LockMode mode)

@@ -35,7 +35,7 @@ struct TrackedLine {
     return carrier.cycles + cycles_per_sample * (position - carrier.position);
   }
   /// In input samples and units; `zero_h` counts from the start of the stream.
-  [[nodiscard]] LineNote note() const;
+  [[nodiscard]] LineRecord record() const;
 };
 
 class LineTracker {

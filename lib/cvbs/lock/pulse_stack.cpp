@@ -48,7 +48,7 @@ std::span<const float> PulseStack::take_sum() {
   if (count < fewest_copies) {
     return {};
   }
-  // No two dropouts are alike, so a sound copy is near one of its neighbours and a damaged one is near neither.
+  // No two dropouts are alike, so an intact copy is near one of its neighbours and a damaged one is near neither.
   std::array<float, most_copies> nearest{};
   nearest.fill(HUGE_VALF);
   for (std::size_t copy = 0; copy < count; ++copy) {

@@ -134,7 +134,7 @@ JitterMeter::Errors JitterMeter::errors() const {
 }
 
 /// The filter's input is held across gated-out lines, so the head switch does not ring into the picture.
-void JitterMeter::weigh(Errors& errors) const {
+void JitterMeter::apply_weighting(Errors& errors) const {
   const double warped = std::tan(std::numbers::pi * settings_.weighting_hz / format_.scan().line_rate_hz());
   double last_in = 0;
   double out = 0;
@@ -162,7 +162,7 @@ void JitterMeter::add_statistics(Reading& reading) {
     return;
   }
   if (settings_.weighting == JitterWeighting::visual) {
-    weigh(found);
+    apply_weighting(found);
   }
 
   double sum = 0;

@@ -62,7 +62,7 @@ class JitterMeter : public Stage {
   void take(std::int64_t index);
   void measure_skew();
   [[nodiscard]] Errors errors() const;
-  void weigh(Errors& errors) const;
+  void apply_weighting(Errors& errors) const;
   void report(double end_ns);
   void add_statistics(Reading& reading);
 

@@ -33,8 +33,8 @@ TestLineMeter::TestLineMeter(const StreamFormat& format, const TestLineSettings&
 void TestLineMeter::take(const FrameView& frame) {
   const Standard& standard = *format().standard;
   for (int line = 1; line <= frame.lines() && test_ != nullptr; ++line) {
-    const LineNote& note = frame.note(line);
-    if (!is_spare_line(standard.scan, line) || !note.is(LineNote::sync_found)) {
+    const LineRecord& record = frame.record(line);
+    if (!is_spare_line(standard.scan, line) || !record.is(LineRecord::sync_found)) {
       continue;
     }
     noise_.add(frame, line);
@@ -42,12 +42,12 @@ void TestLineMeter::take(const FrameView& frame) {
     if (format().signal == Signal::y_c) {
       add_scaled(frame.read(line, span_, 1), 1, samples_);
     }
-    const LineProbe probe{samples_, note.zero_h - static_cast<double>(frame.first_sample(line, span_)),
+    const LineProbe probe{samples_, record.zero_h - static_cast<double>(frame.first_sample(line, span_)),
                           standard.samples_per_us()};
     if (!all_finite(samples_) || all_within(samples_, -10, 0.4F)) {
       continue;
     }
-    if (!measure_staircase_line(probe, note.cycles_per_sample * standard.samples_per_us())) {
+    if (!measure_staircase_line(probe, record.cycles_per_sample * standard.samples_per_us())) {
       measure_multiburst(probe);
     }
   }

@@ -69,7 +69,7 @@ class WaveformDisplay : public FrameStage {
   void sweep_line(const FrameView& frame, int line, double x, double length, std::size_t points) {
     const double line_samples = format().standard->line_samples();
     const double first =
-        frame.note(line).zero_h - lead_lines * line_samples - static_cast<double>(frame.first_sample(line, span_));
+        frame.record(line).zero_h - lead_lines * line_samples - static_cast<double>(frame.first_sample(line, span_));
     heights_.resize(points);
     for (int channel = 0; channel < format().channels(); ++channel) {
       interpolator_.resample({frame.read(line, span_, channel), static_cast<std::size_t>(span_.count)},

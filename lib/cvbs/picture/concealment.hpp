@@ -16,7 +16,7 @@ struct Patch {
   int and_row;
 };
 
-/// Patches for one field's damage, from the nearest sound rows. Damage with none near it is left to be seen.
+/// Patches for one field's damage, from the nearest intact rows. Damage with none near it is left to be seen.
 std::vector<Patch> plan_patches(const FrameView& frame, const Standard& standard, const Raster& raster, int field);
 
 }  // namespace cvbs

@@ -75,10 +75,10 @@ void Decoder::decode(const FrameView& frame) {
 }
 
 void Decoder::decode_field(const FrameView& frame, int field) {
-  const bool blank = settings_.conceal && !frame.block().notes->has_signal();
+  const bool blank = settings_.conceal && !frame.block().metadata->has_signal();
   for (int row = raster_.first_row(field); row < raster_.height; row += 2) {
     const int line = raster_.line_of(row);
-    if (blank || frame.note(line).is(LineNote::padding)) {
+    if (blank || frame.record(line).is(LineRecord::padding)) {
       writer_.write_black(picture_row(row));
     } else {
       decode_line(frame, line, picture_row(row));
@@ -102,7 +102,7 @@ const float* Decoder::chroma_of(const FrameView& frame, int line) {
 
 void Decoder::decode_line(const FrameView& frame, int line, int row) {
   const Standard& standard = *format().standard;
-  const LineNote& note = frame.note(line);
+  const LineRecord& record = frame.record(line);
   const LineSpan span = sampler_.span();
   const float to_white = 1 / (1 - standard.setup);
   const auto saturation = static_cast<float>(settings_.saturation);
@@ -111,15 +111,15 @@ void Decoder::decode_line(const FrameView& frame, int line, int row) {
 
   if (format().signal == Signal::y_pb_pr) {
     for (const int plane : {1, 2}) {
-      writer_.write(plane, row, sampler_.component(frame.read(line, span, plane), note, saturation));
+      writer_.write(plane, row, sampler_.component(frame.read(line, span, plane), record, saturation));
     }
   } else if (frame.has_colour(line)) {
     chroma = chroma_of(frame, line);
-    const float v_sign = note.is(LineNote::v_inverted) ? -1 : 1;
-    const float gain = saturation * to_white * standard.burst_amplitude / note.burst_amplitude;
+    const float v_sign = record.is(LineRecord::v_inverted) ? -1 : 1;
+    const float gain = saturation * to_white * standard.burst_amplitude / record.burst_amplitude;
     Carrier carrier = frame.carrier(line, frame.first_sample(line, span));
     carrier.phase_cycles -= v_sign * settings_.hue_degrees / 360;
-    const auto [cb, cr] = sampler_.demodulate(chroma, note, {carrier, gain / u_per_cb, v_sign * gain / v_per_cr});
+    const auto [cb, cr] = sampler_.demodulate(chroma, record, {carrier, gain / u_per_cb, v_sign * gain / v_per_cr});
     writer_.write(1, row, cb);
     writer_.write(2, row, cr);
   } else {
@@ -135,7 +135,7 @@ void Decoder::decode_line(const FrameView& frame, int line, int row) {
       luma = luma_.data();
     }
   }
-  writer_.write(0, row, sampler_.luma(luma, note, {to_white, -standard.setup * to_white}));
+  writer_.write(0, row, sampler_.luma(luma, record, {to_white, -standard.setup * to_white}));
 }
 
 void Decoder::conceal(const FrameView& frame, int field) {

@@ -33,10 +33,10 @@ void FrameComb::begin(const SearchableFrame& own, const SearchableFrame* earlier
 bool FrameComb::compare_block(Side& side, int line, int offset, Motion motion) {
   const FrameView& own = own_->view();
   const FrameView& other = side.frame->view();
-  const LineNote& note = own.note(line);
-  const LineNote& other_note = other.note(line + motion.lines);
-  if (!other_note.is(LineNote::burst_locked) || other_note.burst_amplitude == 0 ||
-      other_note.is(LineNote::v_inverted) != note.is(LineNote::v_inverted)) {
+  const LineRecord& record = own.record(line);
+  const LineRecord& other_record = other.record(line + motion.lines);
+  if (!other_record.is(LineRecord::burst_locked) || other_record.burst_amplitude == 0 ||
+      other_record.is(LineRecord::v_inverted) != record.is(LineRecord::v_inverted)) {
     return false;
   }
 
@@ -45,8 +45,8 @@ bool FrameComb::compare_block(Side& side, int line, int offset, Motion motion) {
   const double place = search_.fetch(own, other, line, offset - lead, motion, difference) + lead;
   // The difference is this line's chroma times `left`.
   const std::complex<double> left =
-      1.0 -
-      phasor(other_note.phase_at(place) - note.phase_at(static_cast<double>(own.first_sample(line, span_) + offset)));
+      1.0 - phasor(other_record.phase_at(place) -
+                   record.phase_at(static_cast<double>(own.first_sample(line, span_) + offset)));
   const double gain = 1 / std::sqrt(std::norm(left) + 1e-9);
   constexpr double most_gain = 4;
   if (gain > most_gain) {
@@ -83,7 +83,7 @@ bool FrameComb::compare(Side& side, int line) {
 }
 
 const float* FrameComb::combed(int line, const float* line_chroma, const float* detail) {
-  if (!own_->view().note(line).is(LineNote::burst_locked)) {
+  if (!own_->view().record(line).is(LineRecord::burst_locked)) {
     return line_chroma;
   }
   const bool earlier = compare(sides_[0], line);

@@ -14,7 +14,7 @@ void FrameStage::push(const Block& block) {
   }
   Block input = block;
   if (framed) {
-    input.notes.reset();
+    input.metadata.reset();
   }
   framer_->push(input);
 }
@@ -45,9 +45,9 @@ Block annotated(Block frame, const StreamFormat& format) {
     return frame;
   }
   const Standard& standard = *format.standard;
-  auto notes = std::make_shared<Notes>(Notes{.source_lines = standard.scan.lines});
+  auto metadata = std::make_shared<LineMetadata>(LineMetadata{.source_lines = standard.scan.lines});
   for (int line = 1; line <= standard.scan.lines; ++line) {
-    notes->lines.push_back(padding_note(standard, line));
+    metadata->lines.push_back(padding_record(standard, line));
   }
   SampleWindow window(format);
   window.append(frame);
@@ -58,21 +58,21 @@ Block annotated(Block frame, const StreamFormat& format) {
     if (index < 0 || index >= standard.scan.lines) {
       continue;
     }
-    notes->lines[index] = line->note();
-    notes->lines[index].number = static_cast<std::uint16_t>(index + 1);
+    metadata->lines[index] = line->record();
+    metadata->lines[index].number = static_cast<std::uint16_t>(index + 1);
   }
-  frame.notes = std::move(notes);
+  frame.metadata = std::move(metadata);
   return frame;
 }
 
 Block blank_frame(const StreamFormat& format, double start_ns, double end_ns) {
-  Draft draft(std::size_t{1} * format.standard->frame_samples * format.channels());
-  std::ranges::fill(draft.samples, 0.0F);
-  auto notes = std::make_shared<Notes>();
+  WritableBlock writable(std::size_t{1} * format.standard->frame_samples * format.channels());
+  std::ranges::fill(writable.samples, 0.0F);
+  auto metadata = std::make_shared<LineMetadata>();
   for (int line = 1; line <= format.scan().lines; ++line) {
-    notes->lines.push_back(padding_note(*format.standard, line));
+    metadata->lines.push_back(padding_record(*format.standard, line));
   }
-  return draft.finish(start_ns, end_ns, std::move(notes));
+  return writable.finish(start_ns, end_ns, std::move(metadata));
 }
 
 }  // namespace cvbs

@@ -5,7 +5,7 @@
 
 namespace cvbs {
 
-/// A stage that works on annotated frames. Locked input, and frames that have lost their notes, go through the line
+/// A stage that works on annotated frames. Locked input, and frames that have lost their metadata, go through the line
 /// counter first.
 class FrameStage : public Stage {
  public:
@@ -31,7 +31,7 @@ class FrameStage : public Stage {
   bool found_no_sync_ = false;
 };
 
-/// The frame with notes, measured from it alone if it has none. FrameStage does better where frames come in order.
+/// The frame with metadata, measured from it alone if it has none. FrameStage does better where frames come in order.
 Block annotated(Block frame, const StreamFormat& format);
 
 /// A frame of blanking whose lines are all padding.

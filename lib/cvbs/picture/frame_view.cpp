@@ -14,17 +14,17 @@ LineSpan LineSpan::covering(const Standard& standard, Interval interval, int spa
 
 bool is_annotated_frame(const Block& block, const StreamFormat& format) {
   const Standard& standard = *format.standard;
-  const auto usable = [&](const LineNote& note) {
-    return std::abs(note.zero_h) < 2.0 * standard.frame_samples &&
-           std::isfinite(note.phase_cycles + note.cycles_per_sample + note.burst_amplitude);
+  const auto usable = [&](const LineRecord& record) {
+    return std::abs(record.zero_h) < 2.0 * standard.frame_samples &&
+           std::isfinite(record.phase_cycles + record.cycles_per_sample + record.burst_amplitude);
   };
-  return std::ssize(block.samples) == std::int64_t{standard.frame_samples} * format.channels() && block.notes &&
-         std::ssize(block.notes->lines) == standard.scan.lines && std::ranges::all_of(block.notes->lines, usable);
+  return std::ssize(block.samples) == std::int64_t{standard.frame_samples} * format.channels() && block.metadata &&
+         std::ssize(block.metadata->lines) == standard.scan.lines && std::ranges::all_of(block.metadata->lines, usable);
 }
 
 FrameView::FrameView(const Block& frame, const StreamFormat& format) : block_(frame), window_(format) {
   if (!is_annotated_frame(frame, format)) {
-    throw InputError(fmt::format("a framed {} buffer must hold {} samples of each channel and notes on {} lines",
+    throw InputError(fmt::format("a framed {} buffer must hold {} samples of each channel and metadata on {} lines",
                                  format.standard->name(), format.standard->frame_samples, format.scan().lines));
   }
   window_.append(frame);

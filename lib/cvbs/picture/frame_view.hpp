@@ -15,7 +15,7 @@ struct LineSpan {
   static LineSpan covering(const Standard& standard, Interval interval, int spare);
 };
 
-/// True for a whole frame that has a usable note for every line.
+/// True for a whole frame that has a usable record for every line.
 bool is_annotated_frame(const Block& block, const StreamFormat& format);
 
 /// A frame, addressed by line.
@@ -25,17 +25,17 @@ class FrameView {
   FrameView(const Block& frame, const StreamFormat& format);
 
   [[nodiscard]] const Block& block() const { return block_; }
-  [[nodiscard]] int lines() const { return static_cast<int>(block_.notes->lines.size()); }
-  [[nodiscard]] const LineNote& note(int line) const { return block_.notes->lines[line - 1]; }
+  [[nodiscard]] int lines() const { return static_cast<int>(block_.metadata->lines.size()); }
+  [[nodiscard]] const LineRecord& record(int line) const { return block_.metadata->lines[line - 1]; }
   [[nodiscard]] bool has_colour(int line) const {
-    return line >= 1 && line <= lines() && note(line).burst_amplitude > 0;
+    return line >= 1 && line <= lines() && record(line).burst_amplitude > 0;
   }
   [[nodiscard]] std::int64_t first_sample(int line, LineSpan span) const {
-    return floor_int(note(line).zero_h) + span.offset;
+    return floor_int(record(line).zero_h) + span.offset;
   }
   /// The line's subcarrier from `sample` of the frame on.
   [[nodiscard]] Carrier carrier(int line, std::int64_t sample) const {
-    return {note(line).phase_at(static_cast<double>(sample)), note(line).cycles_per_sample};
+    return {record(line).phase_at(static_cast<double>(sample)), record(line).cycles_per_sample};
   }
   /// Valid until the next read. It may be overrun by Row::margin at each end.
   [[nodiscard]] const float* read(int line, LineSpan span, int channel = 0) const;

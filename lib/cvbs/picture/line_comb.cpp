@@ -9,9 +9,9 @@ bool can_be_combed_with(const FrameView& frame, int line) {
   if (!frame.has_colour(line)) {
     return false;
   }
-  const double start = frame.note(line).zero_h;
-  const double end = line < frame.lines() ? frame.note(line + 1).zero_h : std::numeric_limits<double>::infinity();
-  return std::ranges::none_of(frame.block().notes->damage,
+  const double start = frame.record(line).zero_h;
+  const double end = line < frame.lines() ? frame.record(line + 1).zero_h : std::numeric_limits<double>::infinity();
+  return std::ranges::none_of(frame.block().metadata->damage,
                               [&](const DamagedSpan& span) { return span.first >= start && span.first < end; });
 }
 
@@ -60,10 +60,10 @@ LineComb::SplitLine& LineComb::bands_of(const FrameView& frame, int line) {
 [[gnu::always_inline]] inline std::pair<BandView, Carrier> LineComb::neighbour(const FrameView& frame, int line,
                                                                                int other) {
   const std::int64_t first = frame.first_sample(line, span_);
-  const std::int64_t other_first = first + round_int(frame.note(other).zero_h - frame.note(line).zero_h);
+  const std::int64_t other_first = first + round_int(frame.record(other).zero_h - frame.record(line).zero_h);
   const std::int64_t shift = other_first - frame.first_sample(other, span_);
   const SplitLine& split = bands_of(frame, other);
-  const bool invert_v = frame.note(line).is(LineNote::v_inverted) != frame.note(other).is(LineNote::v_inverted);
+  const bool invert_v = frame.record(line).is(LineRecord::v_inverted) != frame.record(other).is(LineRecord::v_inverted);
   return {{split.low.data() + shift, split.wide.data() + shift, split.narrow.data() + shift},
           rotation(frame.carrier(other, other_first), frame.carrier(line, first), invert_v)};
 }

@@ -24,27 +24,27 @@ LineSampler::LineSampler(const Standard& standard, int chroma_step)
       cb_(standard.scan.active_clocks / chroma_step),
       cr_(cb_) {}
 
-Positions LineSampler::positions(const LineNote& note, int clocks) const {
-  return {note.zero_h - static_cast<double>(floor_int(note.zero_h)) - span_.offset + first_clock_ * clock_samples_,
+Positions LineSampler::positions(const LineRecord& record, int clocks) const {
+  return {record.zero_h - static_cast<double>(floor_int(record.zero_h)) - span_.offset + first_clock_ * clock_samples_,
           clocks * clock_samples_};
 }
 
-std::span<const float> LineSampler::luma(const float* samples, const LineNote& note, Levels levels) {
-  luma_filter_.resample({samples, static_cast<std::size_t>(span_.count)}, positions(note, 1).first, luma_.span(),
+std::span<const float> LineSampler::luma(const float* samples, const LineRecord& record, Levels levels) {
+  luma_filter_.resample({samples, static_cast<std::size_t>(span_.count)}, positions(record, 1).first, luma_.span(),
                         levels);
   return luma_.span();
 }
 
-std::span<const float> LineSampler::component(const float* samples, const LineNote& note, float gain) {
-  component_filter_.resample({samples, static_cast<std::size_t>(span_.count)}, positions(note, chroma_step_),
+std::span<const float> LineSampler::component(const float* samples, const LineRecord& record, float gain) {
+  component_filter_.resample({samples, static_cast<std::size_t>(span_.count)}, positions(record, chroma_step_),
                              cb_.span(), {gain, 0});
   return cb_.span();
 }
 
-std::array<std::span<const float>, 2> LineSampler::demodulate(const float* chroma, const LineNote& note,
+std::array<std::span<const float>, 2> LineSampler::demodulate(const float* chroma, const LineRecord& record,
                                                               const Demodulator::Colour& colour) {
-  demodulator_.demodulate({chroma, static_cast<std::size_t>(span_.count)}, positions(note, chroma_step_).first, colour,
-                          cb_, cr_);
+  demodulator_.demodulate({chroma, static_cast<std::size_t>(span_.count)}, positions(record, chroma_step_).first,
+                          colour, cb_, cr_);
   return {cb_.span(), cr_.span()};
 }
 

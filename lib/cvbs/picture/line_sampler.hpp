@@ -18,13 +18,13 @@ class LineSampler {
   [[nodiscard]] LineSpan span() const { return span_; }
 
   // Each result is valid until the same method is called again.
-  std::span<const float> luma(const float* samples, const LineNote& note, Levels levels);
-  std::span<const float> component(const float* samples, const LineNote& note, float gain);
-  std::array<std::span<const float>, 2> demodulate(const float* chroma, const LineNote& note,
+  std::span<const float> luma(const float* samples, const LineRecord& record, Levels levels);
+  std::span<const float> component(const float* samples, const LineRecord& record, float gain);
+  std::array<std::span<const float>, 2> demodulate(const float* chroma, const LineRecord& record,
                                                    const Demodulator::Colour& colour);
 
  private:
-  [[nodiscard]] Positions positions(const LineNote& note, int clocks) const;
+  [[nodiscard]] Positions positions(const LineRecord& record, int clocks) const;
 
   LineSpan span_;
   double clock_samples_;

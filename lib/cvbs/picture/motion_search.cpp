@@ -34,8 +34,8 @@ MotionSearch::MotionSearch(LineSpan span, int line_step)
 double MotionSearch::fetch(const FrameView& own, const FrameView& other, int line, int offset, Motion motion,
                            std::span<float> out) const {
   const int other_line = line + motion.lines;
-  const double from_zero_h = static_cast<double>(own.first_sample(line, span_) + offset) - own.note(line).zero_h;
-  const double place = other.note(other_line).zero_h + from_zero_h + motion.samples;
+  const double from_zero_h = static_cast<double>(own.first_sample(line, span_) + offset) - own.record(line).zero_h;
+  const double place = other.record(other_line).zero_h + from_zero_h + motion.samples;
   const std::int64_t first = floor_int(place) - interpolator_.reach();
   const LineSpan stretch{static_cast<int>(first - other.first_sample(other_line, {})),
                          static_cast<int>(out.size()) + 2 * interpolator_.reach() + 1};

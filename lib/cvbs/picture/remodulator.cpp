@@ -2,30 +2,31 @@
 
 namespace cvbs {
 
-void set_standard_carrier(LineNote& note, const Standard& standard, std::int64_t colour_frame) {
+void set_standard_carrier(LineRecord& record, const Standard& standard, std::int64_t colour_frame) {
   const double slope = standard.cycles_per_line() / standard.line_samples();
-  const double late = note.zero_h - standard.zero_h(note.number);
-  note.phase_cycles = static_cast<float>(wrap_cycles(standard.phase_cycles(colour_frame, note.number) + slope * late));
-  note.cycles_per_sample = static_cast<float>(slope);
-  note.set(LineNote::v_inverted, standard.v_inverted(colour_frame, note.number));
-  note.set(LineNote::burst_locked, standard.colour_frames > 0);
+  const double late = record.zero_h - standard.zero_h(record.number);
+  record.phase_cycles =
+      static_cast<float>(wrap_cycles(standard.phase_cycles(colour_frame, record.number) + slope * late));
+  record.cycles_per_sample = static_cast<float>(slope);
+  record.set(LineRecord::v_inverted, standard.v_inverted(colour_frame, record.number));
+  record.set(LineRecord::burst_locked, standard.colour_frames > 0);
   if (standard.colour_frames > 0) {
-    note.colour_field = static_cast<std::uint8_t>(2 * (colour_frame % standard.colour_frames) +
-                                                  standard.scan.field_of(note.number) + 1);
+    record.colour_field = static_cast<std::uint8_t>(2 * (colour_frame % standard.colour_frames) +
+                                                    standard.scan.field_of(record.number) + 1);
   }
 }
 
-std::optional<int> colour_frame_of(const Notes& frame) {
-  const LineNote& middle = frame.lines[frame.lines.size() / 4];
-  if (!middle.is(LineNote::burst_locked) || middle.colour_field == 0) {
+std::optional<int> colour_frame_of(const LineMetadata& frame) {
+  const LineRecord& middle = frame.lines[frame.lines.size() / 4];
+  if (!middle.is(LineRecord::burst_locked) || middle.colour_field == 0) {
     return std::nullopt;
   }
   return (middle.colour_field - 1) / 2;
 }
 
-double degrees_off_standard(const Notes& frame, const Standard& standard, std::int64_t colour_frame) {
-  const LineNote& middle = frame.lines[frame.lines.size() / 4];
-  LineNote nominal = middle;
+double degrees_off_standard(const LineMetadata& frame, const Standard& standard, std::int64_t colour_frame) {
+  const LineRecord& middle = frame.lines[frame.lines.size() / 4];
+  LineRecord nominal = middle;
   set_standard_carrier(nominal, standard, colour_frame);
   return 360 * wrap_cycles(middle.phase_cycles - nominal.phase_cycles);
 }
@@ -37,29 +38,29 @@ Remodulator::Remodulator(const StreamFormat& format)
       turned_(span_.count) {}
 
 Block Remodulator::to_standard(const FrameView& frame, std::int64_t colour_frame, double phase_degrees) {
-  Notes wanted = *frame.block().notes;
+  LineMetadata wanted = *frame.block().metadata;
   for (std::size_t i = 0; i < wanted.lines.size(); ++i) {
-    LineNote& note = wanted.lines[i];
-    note.number = static_cast<std::uint16_t>(i + 1);
-    set_standard_carrier(note, *format_.standard, colour_frame);
-    note.phase_cycles += static_cast<float>(phase_degrees / 360);
+    LineRecord& record = wanted.lines[i];
+    record.number = static_cast<std::uint16_t>(i + 1);
+    set_standard_carrier(record, *format_.standard, colour_frame);
+    record.phase_cycles += static_cast<float>(phase_degrees / 360);
     if (std::remainder(phase_degrees, 90) != 0) {
-      note.set(LineNote::burst_locked, false);
+      record.set(LineRecord::burst_locked, false);
     }
   }
   return apply(frame, std::move(wanted));
 }
 
-Block Remodulator::apply(const FrameView& frame, Notes wanted) {
+Block Remodulator::apply(const FrameView& frame, LineMetadata wanted) {
   Block result = frame.block();
-  Draft draft;
+  WritableBlock writable;
   comb_.forget();
   for (int line = 1; line <= frame.lines() && format_.has_subcarrier(); ++line) {
-    const LineNote& note = wanted.lines[line - 1];
+    const LineRecord& record = wanted.lines[line - 1];
     const std::int64_t first = frame.first_sample(line, span_);
     const Carrier theta =
-        rotation(frame.carrier(line, first), {note.phase_at(static_cast<double>(first)), note.cycles_per_sample},
-                 note.is(LineNote::v_inverted) != frame.note(line).is(LineNote::v_inverted));
+        rotation(frame.carrier(line, first), {record.phase_at(static_cast<double>(first)), record.cycles_per_sample},
+                 record.is(LineRecord::v_inverted) != frame.record(line).is(LineRecord::v_inverted));
     const double turn_cycles =
         std::abs(wrap_cycles(theta.phase_cycles)) + std::abs(theta.cycles_per_sample) * span_.count;
     const bool inside = first >= 0 && first + span_.count <= format_.standard->frame_samples;
@@ -68,16 +69,16 @@ Block Remodulator::apply(const FrameView& frame, Notes wanted) {
     if (turn_cycles < 1e-3 || !frame.has_colour(line) || !inside || !has_chroma) {
       continue;
     }
-    if (!draft.owner) {
-      draft = Draft(result.samples.size());
-      copy_samples(result.samples, draft.samples.data());
+    if (!writable.owner) {
+      writable = WritableBlock(result.samples.size());
+      copy_samples(result.samples, writable.samples.data());
     }
-    turn_line(frame, line, theta, draft.samples.subspan(first * format_.channels()));
+    turn_line(frame, line, theta, writable.samples.subspan(first * format_.channels()));
   }
-  if (draft.owner) {
-    result = draft.finish(result.start_ns, result.end_ns);
+  if (writable.owner) {
+    result = writable.finish(result.start_ns, result.end_ns);
   }
-  result.notes = std::make_shared<Notes>(std::move(wanted));
+  result.metadata = std::make_shared<LineMetadata>(std::move(wanted));
   return result;
 }
 

@@ -9,9 +9,9 @@ class Remodulator {
  public:
   explicit Remodulator(const StreamFormat& format);
 
-  /// `wanted` is the frame's own notes with other phases, slopes and V switches. A frame that already has them comes
+  /// `wanted` is the frame's own metadata with other phases, slopes and V switches. A frame that already has them comes
   /// back untouched.
-  Block apply(const FrameView& frame, Notes wanted);
+  Block apply(const FrameView& frame, LineMetadata wanted);
 
   /// To the standard's phases for the frame's place, from 0, in the colour sequence. The samples stay on their axes
   /// if `phase_degrees` is a multiple of 90.
@@ -26,15 +26,15 @@ class Remodulator {
   Row turned_;
 };
 
-/// Gives a note the subcarrier that the standard has on its line, on the samples' own axes, which puts SC-H at 0 where
-/// 0H is in its standard place.
-void set_standard_carrier(LineNote& note, const Standard& standard, std::int64_t colour_frame);
+/// Gives a record the subcarrier that the standard has on its line, on the samples' own axes, which puts SC-H at 0
+/// where 0H is in its standard place.
+void set_standard_carrier(LineRecord& record, const Standard& standard, std::int64_t colour_frame);
 
 /// The place, from 0, of a frame that is at the standard's phases throughout.
-std::optional<int> colour_frame_of(const Notes& frame);
+std::optional<int> colour_frame_of(const LineMetadata& frame);
 
 /// By how much a frame's subcarrier leads what set_standard_carrier() would give it. Under burst lock this is a
 /// multiple of 90°, which is not 0 where SC-H has carried 0H past a sample.
-double degrees_off_standard(const Notes& frame, const Standard& standard, std::int64_t colour_frame);
+double degrees_off_standard(const LineMetadata& frame, const Standard& standard, std::int64_t colour_frame);
 
 }  // namespace cvbs

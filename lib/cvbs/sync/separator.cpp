@@ -139,7 +139,7 @@ bool SyncSeparator::is_misshapen(const SampleWindow& window, const Pulse& pulse,
 
 bool SyncSeparator::is_stray(const SampleWindow& window, const Pulse& pulse) {
   const double time_tolerance =
-      least_stray_us * format_.samples_per_us() + 6 * std::max(surprise_.value(), meter_.edge_sigma(levels_));
+      least_stray_us * format_.samples_per_us() + 6 * std::max(innovation_.value(), meter_.edge_sigma(levels_));
   const double depth_tolerance = 0.06 * levels_.height + 4 * meter_.tip_sigma(levels_);
   const auto has_depth = [&](const Pulse& seen, double depth) {
     return std::abs(seen.blanking - seen.tip - depth) < depth_tolerance;
@@ -173,9 +173,9 @@ bool SyncSeparator::read_line(const SampleWindow& window) {
     return false;
   }
 
-  SyncLine& line = lines_.draft();
+  SyncLine& line = lines_.next_slot();
   line.pulse = line.stray = {};
-  line.surprise = 0;
+  line.innovation = 0;
   line.jumped = search_is_due() && relock(window);
   if (confidence_ > 0) {
     const Pulse pulse = find_pulse(window);
@@ -183,10 +183,10 @@ bool SyncSeparator::read_line(const SampleWindow& window) {
   }
   line.edge_sigma = meter_.edge_sigma(levels_);
   if (line.pulse) {
-    line.surprise = line.pulse.edge - flywheel_.next();
+    line.innovation = line.pulse.edge - flywheel_.next();
     line.jumped = flywheel_.follow(line.pulse.edge, line.edge_sigma) || line.jumped;
     if (!line.jumped) {
-      surprise_.add(std::abs(line.surprise));
+      innovation_.add(std::abs(line.innovation));
     }
     learn_levels(line.pulse);
     confidence_ = std::min(confidence_ + 1, full_confidence);

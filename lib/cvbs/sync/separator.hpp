@@ -11,7 +11,7 @@ namespace cvbs {
 struct SyncLine {
   Pulse pulse;            ///< As measured; false where none was seen, or where it was a stray.
   Pulse stray;            ///< One that the lines around it do not bear out, as a dropout leaves it.
-  double surprise = 0;    ///< Samples by which pulse.edge was later than predicted.
+  double innovation = 0;  ///< Samples by which pulse.edge was later than predicted.
   double position = 0;    ///< The flywheel's 0H, in samples.
   double period = 0;      ///< The flywheel's line length, in samples.
   double edge_sigma = 0;  ///< The error of pulse.edge that noise explains, in samples.
@@ -78,8 +78,8 @@ class SyncSeparator {
   SyncLevels levels_;
   SteadyLevel height_{256};
   RunningMean<> noise_{128};
-  RunningMean<> surprise_{64};   ///< Its mean size, in samples, leaving out jumps.
-  std::optional<double> width_;  ///< Of a sound line sync, as last measured.
+  RunningMean<> innovation_{64};  ///< Its mean size, in samples, leaving out jumps.
+  std::optional<double> width_;   ///< Of a sound line sync, as last measured.
 
   bool started_;
   bool ever_locked_ = false;

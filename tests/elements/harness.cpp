@@ -1,4 +1,4 @@
-#include "bench.hpp"
+#include "harness.hpp"
 
 #ifdef __SANITIZE_ADDRESS__
 #include <sanitizer/lsan_interface.h>
@@ -89,37 +89,37 @@ std::string Bus::texts(GstMessageType type) {
   return all;
 }
 
-Bench::Bench(const std::string& launch, bool live) : harness_(make_harness(launch)), bus(harness_->element) {
+Harness::Harness(const std::string& launch, bool live) : harness_(make_harness(launch)), bus(harness_->element) {
   gst_harness_set_live(harness(), live);
 }
 
-gst::Ref<GstElement> Bench::element(const char* name) const {
+gst::Ref<GstElement> Harness::element(const char* name) const {
   return gst::Ref<GstElement>(gst_bin_get_by_name(GST_BIN(harness_->element), name));
 }
 
-void Bench::set(const char* element_name, const char* property, const char* value) const {
+void Harness::set(const char* element_name, const char* property, const char* value) const {
   gst_util_set_object_arg(G_OBJECT(element(element_name).get()), property, value);
 }
 
-void Bench::begin(const StreamFormat& format) const {
+void Harness::begin(const StreamFormat& format) const {
   begin(gst::take_string(gst_caps_to_string(gst::caps_of(format).get())));
 }
 
-void Bench::begin(const std::string& caps, GstFormat segment_format) const {
+void Harness::begin(const std::string& caps, GstFormat segment_format) const {
   send(gst_event_new_caps(gst::CapsRef(gst_caps_from_string(caps.c_str())).get()));
   segment(0, segment_format);
 }
 
-void Bench::segment(GstClockTime start, GstFormat format) const {
+void Harness::segment(GstClockTime start, GstFormat format) const {
   GstSegment segment;
   gst_segment_init(&segment, format);
   segment.start = segment.position = segment.time = start;
   send(gst_event_new_segment(&segment));
 }
 
-GstFlowReturn Bench::push(BufferRef buffer) const { return gst_harness_push(harness(), buffer.release()); }
+GstFlowReturn Harness::push(BufferRef buffer) const { return gst_harness_push(harness(), buffer.release()); }
 
-GstFlowReturn Bench::push(const std::vector<Block>& blocks) const {
+GstFlowReturn Harness::push(const std::vector<Block>& blocks) const {
   for (const Block& block : blocks) {
     if (const GstFlowReturn flow = push(gst::buffer_of(block)); flow != GST_FLOW_OK) {
       return flow;
@@ -128,14 +128,14 @@ GstFlowReturn Bench::push(const std::vector<Block>& blocks) const {
   return GST_FLOW_OK;
 }
 
-bool Bench::send(GstEvent* event) const { return gst_harness_push_event(harness(), event); }
+bool Harness::send(GstEvent* event) const { return gst_harness_push_event(harness(), event); }
 
-void Bench::flush() const {
+void Harness::flush() const {
   send(gst_event_new_flush_start());
   send(gst_event_new_flush_stop(TRUE));
 }
 
-void Bench::cycle() const {
+void Harness::cycle() const {
   gst_element_set_state(harness_->element, GST_STATE_READY);
   for (GstPad* pad : {harness_->srcpad, harness_->sinkpad}) {
     gst_pad_set_active(pad, FALSE);
@@ -145,7 +145,7 @@ void Bench::cycle() const {
   send(gst_event_new_stream_start("again"));
 }
 
-Buffers Bench::take() const {
+Buffers Harness::take() const {
   Buffers buffers;
   while (GstBuffer* buffer = gst_harness_try_pull(harness())) {
     buffers.emplace_back(buffer);
@@ -153,18 +153,18 @@ Buffers Bench::take() const {
   return buffers;
 }
 
-Buffers Bench::finish() const {
+Buffers Harness::finish() const {
   send(gst_event_new_eos());
   return take();
 }
 
-Buffers Bench::run(const Capture& capture) const {
+Buffers Harness::run(const Capture& capture) const {
   begin(capture.format);
   push(capture.blocks());
   return finish();
 }
 
-std::vector<GstEventType> Bench::take_events() const {
+std::vector<GstEventType> Harness::take_events() const {
   std::vector<GstEventType> types;
   while (const gst::EventRef event{gst_harness_try_pull_event(harness())}) {
     types.push_back(GST_EVENT_TYPE(event.get()));
@@ -172,7 +172,7 @@ std::vector<GstEventType> Bench::take_events() const {
   return types;
 }
 
-std::string Bench::caps_field(const char* name) const {
+std::string Harness::caps_field(const char* name) const {
   const gst::CapsRef caps(gst_pad_get_current_caps(harness_->sinkpad));
   return caps ? field_text(gst_caps_get_structure(caps.get(), 0), name) : "";
 }

@@ -1,4 +1,4 @@
-#include "cvbs/capture/sighting.hpp"
+#include "cvbs/capture/format_detector.hpp"
 
 #include <numeric>
 
@@ -90,15 +90,15 @@ std::vector<double> rates_to_try(const Layout& given) {
 SampleWindow window_of(Bytes bytes, const Layout& layout, const StreamFormat& format, double samples) {
   const Packing packing = layout.packing();
   const std::int64_t count = packing.samples_in(std::min(std::ssize(bytes), packing.bytes_for(ceil_int(samples))));
-  Draft draft(count * format.channels());
-  layout.unpack(bytes.data(), draft.samples);
+  WritableBlock writable(count * format.channels());
+  layout.unpack(bytes.data(), writable.samples);
   SampleWindow window(format);
-  window.append(draft.finish(0, 0));
+  window.append(writable.finish(0, 0));
   window.close();
   return window;
 }
 
-std::int64_t Lookout::bytes_wanted(const Layout& given) {
+std::int64_t FormatDetector::bytes_wanted(const Layout& given) {
   Layout widest = given;
   if (given.format == SampleFormat::automatic) {
     widest.format = SampleFormat::f32le;
@@ -106,7 +106,7 @@ std::int64_t Lookout::bytes_wanted(const Layout& given) {
   return widest.packing().bytes_for(ceil_int(samples_wanted(given)));
 }
 
-std::vector<Sighting> Lookout::look(Bytes bytes, const Layout& given) {
+std::vector<Candidate> FormatDetector::look(Bytes bytes, const Layout& given) {
   // The line rates of 525 and 625 lines are near enough for one search to find both.
   std::vector<StandardId> scans{given.standard == StandardId::automatic ? StandardId::ntsc : given.standard};
   if (given.standard == StandardId::automatic && given.signal == Signal::y_pb_pr) {
@@ -115,7 +115,7 @@ std::vector<Sighting> Lookout::look(Bytes bytes, const Layout& given) {
   const StreamFormat any = StreamFormat::on_grid(standard_for(scans.front()), Timing::free, given.signal);
   const std::vector<double> rates = rates_to_try(given);
 
-  std::vector<Sighting> sightings;
+  std::vector<Candidate> candidates;
   for (const SampleFormat format : likely_formats(bytes, given, any)) {
     for (const Polarity polarity : {Polarity::normal, Polarity::inverted}) {
       if (given.polarity != Polarity::automatic && given.polarity != polarity) {
@@ -125,21 +125,21 @@ std::vector<Sighting> Lookout::look(Bytes bytes, const Layout& given) {
       layout.format = format;
       layout.polarity = polarity;
       const SampleWindow window = window_of(bytes, layout, any, samples_wanted(given));
-      std::optional<Sighting> sighting;
-      for (std::size_t i = 0; i < scans.size() * rates.size() && !sighting; ++i) {
-        sighting = look_for_train(window, layout, standard_for(scans[i / rates.size()]), rates[i % rates.size()]);
+      std::optional<Candidate> candidate;
+      for (std::size_t i = 0; i < scans.size() * rates.size() && !candidate; ++i) {
+        candidate = look_for_train(window, layout, standard_for(scans[i / rates.size()]), rates[i % rates.size()]);
       }
-      if (sighting) {
-        sighting->format_is_guess = given.format == SampleFormat::automatic;
-        sightings.push_back(*sighting);
+      if (candidate) {
+        candidate->format_is_guess = given.format == SampleFormat::automatic;
+        candidates.push_back(*candidate);
       }
     }
   }
-  return sightings;
+  return candidates;
 }
 
-std::optional<Sighting> Lookout::look_for_train(const SampleWindow& window, const Layout& layout,
-                                                const Standard& standard, double rate_hz) {
+std::optional<Candidate> FormatDetector::look_for_train(const SampleWindow& window, const Layout& layout,
+                                                        const Standard& standard, double rate_hz) {
   auto known = searchers_.find({standard.scan.tri_level, rate_hz});
   if (known == searchers_.end()) {
     const StreamFormat format{.standard = &standard, .rate = rate_fraction(rate_hz)};
@@ -151,7 +151,7 @@ std::optional<Sighting> Lookout::look_for_train(const SampleWindow& window, cons
   if (!train) {
     return std::nullopt;
   }
-  return Sighting{layout, standard.scan.tri_level, train->period, train->levels};
+  return Candidate{layout, standard.scan.tri_level, train->period, train->levels};
 }
 
 }  // namespace cvbs

@@ -6,16 +6,16 @@
 
 namespace cvbs {
 
-/// The notes of a locked stream, by sample number: those that came with it or, if it came bare, measured ones.
-class NoteSource {
+/// The metadata of a locked stream, by sample number: what came with it or, if it came bare, what is measured.
+class MetadataSource {
  public:
-  explicit NoteSource(const StreamFormat& format) : format_(format) {}
+  explicit MetadataSource(const StreamFormat& format) : format_(format) {}
 
   /// For a block that is about to join the window.
   void take(const Block& block, const SampleWindow& window);
-  /// True once every line that starts before `sample` has its note.
+  /// True once every line that starts before `sample` has its record.
   bool fill_to(double sample, const SampleWindow& window);
-  /// No later note starts before this.
+  /// No later record starts before this.
   [[nodiscard]] std::int64_t oldest_needed(const SampleWindow& window) const;
   [[nodiscard]] bool found_no_sync(const SampleWindow& window) const {
     return tracker_ && tracker_->separator().found_no_sync(window);
@@ -25,7 +25,7 @@ class NoteSource {
   /// Removes the damage that starts before `end`, and gives it counted from `first`.
   std::span<const DamagedSpan> take_damage(std::int64_t first, std::int64_t end);
 
-  std::deque<LineNote> lines;
+  std::deque<LineRecord> lines;
 
  private:
   StreamFormat format_;

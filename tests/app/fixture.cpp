@@ -1,4 +1,4 @@
-#include "workshop.hpp"
+#include "fixture.hpp"
 
 #include <gst/app/app.h>
 #include <sys/wait.h>
@@ -93,18 +93,18 @@ std::string read_file(const fs::path& path) {
 
 void write_file(const fs::path& path, std::string_view content) { std::ofstream(path, std::ios::binary) << content; }
 
-void Workshop::SetUp() {
+void Fixture::SetUp() {
   home_ = fs::current_path();
   folder_ = gst::take_string(g_dir_make_tmp("cvbs-test-XXXXXX", nullptr));
   fs::current_path(folder_);
 }
 
-void Workshop::TearDown() {
+void Fixture::TearDown() {
   fs::current_path(home_);
   fs::remove_all(folder_);
 }
 
-Outcome Workshop::shell(const std::string& line) {
+Outcome Fixture::shell(const std::string& line) {
   const std::string folder = gst::take_string(g_shell_quote(fs::path(CVBS_COMMAND).parent_path().c_str()));
   // A sanitized plugin needs its runtime in a program that was built without it.
   const std::string preloaded = R"(preloaded() { LD_PRELOAD=${CVBS_TEST_PRELOAD:-} "$@"; }; )";
@@ -118,7 +118,7 @@ Outcome Workshop::shell(const std::string& line) {
   return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, gst::take_string(out), gst::take_string(err)};
 }
 
-std::string Workshop::must(const std::string& line) {
+std::string Fixture::must(const std::string& line) {
   const Outcome outcome = shell(line);
   if (outcome.status != 0 || outcome.err.find("CRITICAL") != std::string::npos) {
     throw std::runtime_error(line + "\n" + outcome.err);
@@ -126,7 +126,7 @@ std::string Workshop::must(const std::string& line) {
   return outcome.out;
 }
 
-std::vector<std::string> Workshop::pictures(const std::string& file, int height) {
+std::vector<std::string> Fixture::pictures(const std::string& file, int height) {
   must("ffmpeg -v error -y -i " + file + " -an -fps_mode passthrough -f rawvideo -pix_fmt yuv444p pictures.yuv");
   const std::string all = read_file("pictures.yuv");
   const std::size_t size = std::size_t{3} * 720 * height;
@@ -137,7 +137,7 @@ std::vector<std::string> Workshop::pictures(const std::string& file, int height)
   return frames;
 }
 
-double Workshop::bar_error(const std::string& picture, int height) {
+double Fixture::bar_error(const std::string& picture, int height) {
   // BT.601 codes of yellow, cyan, green, magenta, red and blue at 75%.
   constexpr std::array<std::array<double, 3>, 6> codes{{{161.5, 44, 141.7},
                                                         {131.1, 156.3, 44},

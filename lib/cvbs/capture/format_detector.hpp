@@ -8,7 +8,7 @@
 
 namespace cvbs {
 
-struct Sighting {
+struct Candidate {
   Layout layout;  ///< With its polarity settled, and its format but for the signedness of a guess.
   bool tri_level = false;
   double period = 0;  ///< Of the lines, in samples.
@@ -19,21 +19,21 @@ struct Sighting {
 /// The first `samples` of each channel, or all that there are, as a closed stream.
 SampleWindow window_of(Bytes bytes, const Layout& layout, const StreamFormat& format, double samples);
 
-class Lookout {
+class FormatDetector {
  public:
   /// Bytes that look() can use.
   static std::int64_t bytes_wanted(const Layout& given);
 
   /// Every reading that agrees with what was given, the likeliest first.
-  std::vector<Sighting> look(Bytes bytes, const Layout& given);
+  std::vector<Candidate> look(Bytes bytes, const Layout& given);
 
  private:
   struct Searcher {
     PulseMeter meter;
     PulseSearch search;
   };
-  std::optional<Sighting> look_for_train(const SampleWindow& window, const Layout& layout, const Standard& standard,
-                                         double rate_hz);
+  std::optional<Candidate> look_for_train(const SampleWindow& window, const Layout& layout, const Standard& standard,
+                                          double rate_hz);
 
   std::map<std::pair<bool, double>, Searcher> searchers_;
 };

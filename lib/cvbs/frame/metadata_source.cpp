@@ -1,24 +1,24 @@
-#include "cvbs/frame/note_source.hpp"
+#include "cvbs/frame/metadata_source.hpp"
 
 namespace cvbs {
 
-void NoteSource::take(const Block& block, const SampleWindow& window) {
-  if (window.end() == 0 && !block.notes) {
+void MetadataSource::take(const Block& block, const SampleWindow& window) {
+  if (window.end() == 0 && !block.metadata) {
     tracker_.emplace(format_, LockMode::automatic);
   }
-  if (tracker_ || !block.notes) {
+  if (tracker_ || !block.metadata) {
     return;
   }
-  for (LineNote note : block.notes->lines) {
-    note.zero_h += static_cast<double>(window.end());
-    lines.push_back(note);
+  for (LineRecord record : block.metadata->lines) {
+    record.zero_h += static_cast<double>(window.end());
+    lines.push_back(record);
   }
-  for (const DamagedSpan& span : block.notes->damage) {
+  for (const DamagedSpan& span : block.metadata->damage) {
     damage_.emplace_back(window.end() + span.first, span.count);
   }
 }
 
-bool NoteSource::fill_to(double sample, const SampleWindow& window) {
+bool MetadataSource::fill_to(double sample, const SampleWindow& window) {
   if (!tracker_) {
     return window.reaches(sample);
   }
@@ -27,17 +27,17 @@ bool NoteSource::fill_to(double sample, const SampleWindow& window) {
     if (!line) {
       return false;
     }
-    lines.push_back(line->note());
+    lines.push_back(line->record());
     measured_to_ = line->zero_h;
   }
   return true;
 }
 
-std::int64_t NoteSource::oldest_needed(const SampleWindow& window) const {
+std::int64_t MetadataSource::oldest_needed(const SampleWindow& window) const {
   return tracker_ ? tracker_->oldest_needed() : window.end();
 }
 
-std::span<const DamagedSpan> NoteSource::take_damage(std::int64_t first, std::int64_t end) {
+std::span<const DamagedSpan> MetadataSource::take_damage(std::int64_t first, std::int64_t end) {
   line_damage_.clear();
   for (; !damage_.empty() && damage_.front().first < end; damage_.pop_front()) {
     const auto [start, count] = damage_.front();

@@ -36,10 +36,10 @@ class Bus {
   Messages seen_;
 };
 
-class Bench {
+class Harness {
  public:
   /// `launch` is a piece of pipeline with at most one free pad of each direction. A source is started by play().
-  explicit Bench(const std::string& launch, bool live = false);
+  explicit Harness(const std::string& launch, bool live = false);
 
   [[nodiscard]] GstHarness* harness() const { return harness_.get(); }
   [[nodiscard]] gst::Ref<GstElement> element(const char* name) const;

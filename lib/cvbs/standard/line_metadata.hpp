@@ -8,7 +8,7 @@
 
 namespace cvbs {
 
-struct LineNote {
+struct LineRecord {
   enum Flag : std::uint8_t {
     sync_found = 1,  ///< This line's own pulse was seen.
     locked = 2,      ///< There is a signal; otherwise the line free-runs.
@@ -33,7 +33,7 @@ struct LineNote {
   void set(Flag flag, bool on) { flags = static_cast<std::uint8_t>(on ? flags | flag : flags & ~flag); }
   [[nodiscard]] double phase_at(double sample) const { return phase_cycles + cycles_per_sample * (sample - zero_h); }
 };
-static_assert(sizeof(LineNote) == 32);
+static_assert(sizeof(LineRecord) == 32);
 
 /// Samples that cannot be picture, counted from the buffer's first.
 struct DamagedSpan {
@@ -41,13 +41,13 @@ struct DamagedSpan {
   std::int32_t count = 0;
 };
 
-struct Notes {
-  std::vector<LineNote> lines;  ///< A frame has one for each of its lines.
+struct LineMetadata {
+  std::vector<LineRecord> lines;  ///< A frame has one for each of its lines.
   std::vector<DamagedSpan> damage;
   int source_lines = 0;  ///< Lines that the source sent, before any were padded or cut.
 
   [[nodiscard]] bool has_signal() const {
-    return std::ranges::any_of(lines, [](const LineNote& note) { return note.is(LineNote::locked); });
+    return std::ranges::any_of(lines, [](const LineRecord& record) { return record.is(LineRecord::locked); });
   }
 };
 

@@ -63,7 +63,7 @@ std::string bytes_of(const std::vector<T>& words) {
   return {reinterpret_cast<const char*>(words.data()), words.size() * sizeof(T)};
 }
 
-class Workshop : public testing::Test {
+class Fixture : public testing::Test {
  protected:
   void SetUp() override;
   void TearDown() override;
