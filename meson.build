@@ -27,6 +27,7 @@ if get_option('tests').require(dependency('gtest', required: get_option('tests')
   subdir('tests/app')
 endif
 subdir('tests/bench')
+subdir('tests/campaign')
 if cpp.get_id() == 'clang'
   subdir('tests/fuzz')
 endif

@@ -17,6 +17,7 @@ std::vector<Option> capture_options() {
           {"channel", "N", "The first channel to use, from 0"},
           {"chroma", "FILE", "The C of S-Video, where CAPTURE is its Y"},
           {"lock", "NAME", "What the time base follows: " + choices<LockMode>()},
+          {"gain-from", "NAME", "What sets the gain: " + choices<GainSource>()},
           {"no-deghost", nullptr, "Leave an echo in the signal as it is"}};
 }
 
@@ -46,8 +47,9 @@ Capture::Capture(const Arguments& arguments, bool read_pipe)
              .signal = arguments.choice("signal", Signal::composite),
              .channels = static_cast<int>(arguments.integer("channels", 1, most_capture_channels).value_or(0)),
              .channel = static_cast<int>(arguments.integer("channel", 0, most_capture_channels - 1).value_or(0))},
-      lock_(fmt::format("genlock lock={} deghost={}", name_of(arguments.choice("lock", LockMode::automatic)),
-                        !arguments.has("no-deghost"))) {
+      lock_(fmt::format("genlock lock={} gain-from={} deghost={}",
+                        name_of(arguments.choice("lock", LockMode::automatic)),
+                        name_of(arguments.choice("gain-from", GainSource::automatic)), !arguments.has("no-deghost"))) {
   if (chroma_path_) {
     if (given_.signal == Signal::y_pb_pr || given_.channels > 1 || given_.channel > 0) {
       throw UsageError("--chroma is for S-Video in two files of one channel each");
@@ -62,6 +64,7 @@ Capture::Capture(const Arguments& arguments, bool read_pipe)
   } else if (can_seek(path_) || read_pipe) {
     const Probed found = probe(path_, given_);
     layout_ = found.layout;
+    doubt_ = found.doubt;
     if (found.samples) {
       length_s_ = static_cast<double>(*found.samples) / found.layout.rate_hz;
     }
@@ -156,7 +159,7 @@ std::string Capture::description(const std::string& before_lock, double clock_er
   return fmt::format(
       "{} ! cvbsparse format={} rate={:.4f} standard={} polarity={} signal={} channels={} channel={} ! sagclamp "
       "post-messages=false ! "
-      "{}{} ! hphaselock ! {}",
+      "{}{} ! hphaselock keep-short=true ! {}",
       chroma_path_ ? pair_description() : source_description(path_, "file") + " ! cvbsunpack",
       name_of(chroma_path_ ? SampleFormat::automatic : layout.format), layout.rate_hz, name_of(given_.standard),
       name_of(layout.polarity), name_of(layout.signal), layout.channels, layout.channel, before_lock, lock, queue);

@@ -23,6 +23,8 @@ class Capture {
   [[nodiscard]] std::vector<std::string> files() const;
   [[nodiscard]] const std::optional<Layout>& layout() const { return layout_; }
   [[nodiscard]] std::optional<double> length_s() const { return length_s_; }
+  /// Why the layout may be wrong; empty where there is no reason.
+  [[nodiscard]] const std::string& doubt() const { return doubt_; }
   [[nodiscard]] bool is_archive() const { return is_archive_; }
 
   /// Up to framed samples. `before_lock` is put in where the samples are still on the ADC's clock. An archive that is
@@ -42,6 +44,7 @@ class Capture {
   bool is_archive_ = false;
   std::optional<Layout> layout_;
   std::optional<double> length_s_;
+  std::string doubt_;
   std::array<bool, 2> in_container_{};
 };
 

@@ -2,6 +2,7 @@
 #include "app/pass.hpp"
 #include "app/recorder.hpp"
 #include "cvbs/capture/composite_format.hpp"
+#include "cvbs/capture/non_video.hpp"
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/standard/error.hpp"
 #include "cvbs/standard/raster.hpp"
@@ -165,8 +166,9 @@ void decode(const Arguments& arguments) {
   }
   files.finish(!interrupted());
   if (files.frames == 0 && !interrupted()) {
-    throw Failure(capture.path(), fmt::format("there is no whole frame of video {}",
-                                              arguments.has("start") ? "from --start on" : "to write"));
+    const char* in_range = arguments.has("start") ? "there is no whole frame of video from --start on"
+                                                  : "there is no whole frame of video to write";
+    throw Failure(capture.path(), arguments.has("start") || arguments.has("frames") ? in_range : too_short_text);
   }
   pass.finish();
 
@@ -177,6 +179,9 @@ void decode(const Arguments& arguments) {
                pass.findings().layout.value_or(Layout{}).describe(), files.written.front(), more, files.frames,
                files.frames == 1 ? "" : "s", clock_text(files.seconds), files.seconds / pass.elapsed_s());
     pass.print_upsets(stderr);
+    if (const std::size_t count = pass.findings().warnings.size(); count > 0) {
+      fmt::print(stderr, "  the result is in doubt: see the {} above\n", count == 1 ? "warning" : "warnings");
+    }
   }
   if (interrupted()) {
     throw Failure(path, "interrupted before it was complete");

@@ -3,11 +3,14 @@
 #include <fmt/core.h>
 
 #include <bit>
+#include <utility>
 
 #include "cvbs/dsp/averages.hpp"
 
 namespace cvbs::app {
 namespace {
+
+constexpr double settling_s = 0.01;  // Half a field. Lock is found again in a tenth of that.
 
 std::vector<double> array_in(const GstStructure& fields, const char* name) {
   const GValue* array = gst_structure_get_value(&fields, name);
@@ -146,6 +149,9 @@ void Findings::take_lock_event(const std::string& event, double time_s) {
   if (event == "vertical" && locked) {
     add_upset({time_s, time_s, "vertical sync jumped"});
   }
+  if (event == "lock" && !std::exchange(has_locked_, true) && time_s - start_s > settling_s) {
+    add_upset({start_s, time_s, "no signal before the picture"});
+  }
   if (event == "lock") {
     for (Upset& upset : upsets) {
       upset.end_s = upset.end_s.value_or(time_s);
@@ -157,6 +163,14 @@ void Findings::take_lock_event(const std::string& event, double time_s) {
 }
 
 void Findings::add_upset(Upset upset) {
+  // Lock comes and goes, and the count jumps about, as a signal fails. That is one upset.
+  if (!upsets.empty() && upsets.size() == upset_count) {
+    Upset& last = upsets.back();
+    if (last.cause == upset.cause && last.end_s && upset.start_s - *last.end_s < settling_s) {
+      last.end_s = upset.end_s;
+      return;
+    }
+  }
   if (++upset_count <= most_upsets) {
     upsets.push_back(std::move(upset));
   }

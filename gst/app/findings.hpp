@@ -62,6 +62,8 @@ class Findings {
   std::vector<double> multiburst_mhz;
   std::vector<Upset> upsets;
   std::size_t upset_count = 0;
+  std::vector<std::string> warnings;
+  double start_s = 0;  ///< Of the range that was asked for.
   std::int64_t fields = 0;
   std::int64_t locked_fields = 0;
   std::int64_t burst_locked_fields = 0;
@@ -76,6 +78,7 @@ class Findings {
   void take_lock_event(const std::string& event, double time_s);
   void add_upset(Upset upset);
 
+  bool has_locked_ = false;
   std::int64_t wander_messages_ = 0;
   std::int64_t frames_offered_ = 0;
   std::int64_t frame_stride_ = 1;

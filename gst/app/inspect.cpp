@@ -10,6 +10,9 @@ void info(const Arguments& arguments) {
   const Capture capture(arguments, true);
   const Layout layout = capture.layout().value_or(Layout{});
   const std::optional<double> length_s = capture.length_s();
+  if (!capture.doubt().empty()) {
+    fmt::print(stderr, "cvbs: {}: warning: {}\n", capture.path(), capture.doubt());
+  }
   if (arguments.has("json")) {
     return fmt::print("{}", layout_json(layout, length_s));
   }
@@ -17,7 +20,7 @@ void info(const Arguments& arguments) {
   fmt::print(
       "format    {}\nrate      {:.9g} samples a second{}\nstandard  {}\npolarity  {}\nsignal    {}\nlength    {}\n",
       name_of(layout.format), layout.rate_hz,
-      layout.rate_is_estimate ? " (an estimate from the line rate; give --rate if you know it)" : "",
+      layout.rate_is_estimate ? " (an estimate from the signal; give --rate if you know it)" : "",
       name_of(layout.standard), name_of(layout.polarity), name_of(layout.signal),
       length_s ? fmt::format("{} ({:.1f} frames)", clock_text(*length_s), *length_s * frame_rate) : "unknown");
 }
@@ -40,6 +43,12 @@ void measure(const Arguments& arguments) {
     fmt::print("\nUpsets:\n");
   }
   pass.print_upsets(stdout);
+  if (!pass.findings().warnings.empty()) {
+    fmt::print("\nWarnings:\n");
+  }
+  for (const std::string& warning : pass.findings().warnings) {
+    fmt::print("  {}\n", warning);
+  }
 }
 
 }  // namespace

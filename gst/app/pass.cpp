@@ -56,6 +56,10 @@ Pass::Pass(const Arguments& arguments, const Capture& capture, const std::string
   if (const std::optional<Layout>& layout = capture.layout()) {
     frame_ns_ = standard_for(layout->standard).scan.frame_ns();
   }
+  if (!capture.doubt().empty()) {
+    pipeline_.warn(capture.path(), capture.doubt());
+  }
+  findings_.start_s = static_cast<double>(start_frame_) * frame_ns_ / 1e9;
   if (start_frame_ > 0 && can_seek(capture.path())) {
     seek_to_start();
   }
@@ -158,6 +162,7 @@ void Pass::finish() {
     pipeline_.end_early("out");
   }
   gst_element_set_state(pipeline_.get(), GST_STATE_NULL);
+  findings_.warnings = pipeline_.warnings();
   if (interrupted()) {
     return;
   }

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <atomic>
 #include <csignal>
 
@@ -112,15 +113,10 @@ void Pipeline::handle(GstMessage* message) {
       const std::string cause = gst::take_message(error);
       throw Failure(blame(message), in_container ? "the file's header is damaged or cut off (" + cause + ")" : cause);
     }
-    case GST_MESSAGE_WARNING: {
-      constexpr int most_warnings = 10;
+    case GST_MESSAGE_WARNING:
       gst_message_parse_warning(message, &error, nullptr);
-      const std::string text = gst::take_message(error);
-      if (shows_warnings && ++warnings_ <= most_warnings) {
-        fmt::print(stderr, "cvbs: {}: warning: {}\n", blame(message), text);
-      }
+      warn(blame(message), gst::take_message(error));
       break;
-    }
     case GST_MESSAGE_ELEMENT:
       if (on_message) {
         on_message(*gst_message_get_structure(message), GST_MESSAGE_SRC_NAME(message));
@@ -173,12 +169,23 @@ void Pipeline::push(const char* source, gst::BufferRef buffer) {
 }
 
 void Pipeline::end_early(const char* sink) {
-  if (gst_app_sink_is_eos(GST_APP_SINK(child(sink)))) {
-    return poll();
+  if (!gst_app_sink_is_eos(GST_APP_SINK(child(sink)))) {
+    gst_app_sink_set_drop(GST_APP_SINK(child(sink)), TRUE);
+    gst_element_send_event(get(), gst_event_new_eos());
+    while (pull(sink)) {
+    }
   }
-  gst_app_sink_set_drop(GST_APP_SINK(child(sink)), TRUE);
-  gst_element_send_event(get(), gst_event_new_eos());
-  while (pull(sink)) {
+  wait_for_end(true);
+}
+
+void Pipeline::warn(const std::string& file, const std::string& text) {
+  constexpr std::size_t most_warnings = 10;
+  if (warnings_.size() == most_warnings || std::ranges::count(warnings_, text) > 0) {
+    return;
+  }
+  warnings_.push_back(text);
+  if (shows_warnings) {
+    fmt::print(stderr, "cvbs: {}: warning: {}\n", file, text);
   }
 }
 

@@ -46,11 +46,14 @@ class Pipeline {
   gst::SampleRef pull(const char* sink);
   /// Into an appsrc, once there is room.
   void push(const char* source, gst::BufferRef buffer);
-  /// Ends a pipeline that is read through an appsink, as if its source had ended here.
+  /// Ends a pipeline that is read through an appsink, as if its source had ended here, and waits for every branch.
   void end_early(const char* sink);
   /// Closes the files, which is the last chance to hear of a full disk.
   void close();
   void seek(GstFormat format, gint64 position);
+  /// Shows and keeps a warning about a file, unless it has been given before or there have been too many.
+  void warn(const std::string& file, const std::string& text);
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
   std::function<void(const GstStructure& fields, const std::string& element)> on_message;
   std::function<void(const GstTagList* tags)> on_tags;
@@ -66,7 +69,7 @@ class Pipeline {
   gst::Ref<GstBus> bus_;
   std::string subject_;
   std::vector<std::pair<GstElement*, std::string>> blamed_;
-  int warnings_ = 0;
+  std::vector<std::string> warnings_;
   bool ended_ = false;
 };
 

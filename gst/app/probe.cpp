@@ -151,7 +151,9 @@ Probed probe(const std::string& path, const Layout& given) {
         capture.seek(static_cast<double>(place) / (places - 0.95));
       }
       if (const auto found = capture.search(in_places ? std::optional(glance_bytes) : std::nullopt)) {
-        return capture.describe(found->layout);
+        Probed probed = capture.describe(found->layout);
+        probed.doubt = found->doubt;
+        return probed;
       }
     }
     throw Failure(path, capture.refusal());

@@ -15,6 +15,7 @@ struct Probed {
   Layout layout;
   std::optional<std::int64_t> samples;  ///< Of each channel.
   bool in_container = false;
+  std::string doubt;  ///< As in Identity.
 };
 
 /// What is known of a file without looking for video in it.

@@ -25,7 +25,7 @@ Limits around(double centre, double tolerance, const char* source) {
 
 std::vector<Definition> definitions(const Standard& standard, const std::vector<double>& multiburst_mhz) {
   const bool is_525 = standard.scan.lines == 525;
-  const char* source = is_525 && !standard.alternates_v ? "SMPTE 170M" : "BT.1700";
+  const char* source = standard.colour == ColourId::ntsc ? "SMPTE 170M" : "BT.1700";
   const std::map<StandardId, double> tolerances_hz{
       {StandardId::pal, 1}, {StandardId::pal_m, 5}, {StandardId::pal_n, 5}};
   const double subcarrier_hz = tolerances_hz.contains(standard.id) ? tolerances_hz.at(standard.id) : 10;
@@ -39,7 +39,8 @@ std::vector<Definition> definitions(const Standard& standard, const std::vector<
       {"line-rate-error", "Line rate error", "ppm", 1, 1,
        official(0, 1e6 * subcarrier_hz / std::max(standard.subcarrier_hz, 1.0)), true},
       {"subcarrier-error", "Subcarrier error", "Hz", 1, 1, official(0, subcarrier_hz), true},
-      {"sc-h-phase", "SC-H phase", "deg", 1, 1, standard.alternates_v ? around(0, 20, guide) : official(0, 10)},
+      {"sc-h-phase", "SC-H phase", "deg", 1, 1,
+       standard.colour == ColourId::pal ? around(0, 20, guide) : official(0, 10)},
       {"burst-amplitude", "Burst, peak to peak", "%", 100, 1,
        official(200 * standard.burst_amplitude, is_525 ? 1 : 20 * standard.burst_amplitude)},
       {"sync-amplitude", "Sync, after gain", "%", 100, 1, official(-100 * standard.scan.sync_level, is_525 ? 1 : 1.3)},
@@ -156,6 +157,7 @@ std::string findings_json(const std::string& name, const Findings& findings) {
       {"readings", Json::object()},
       {"upset-count", findings.upset_count},
       {"upsets", Json::array()},
+      {"warnings", findings.warnings},
       {"time-base-spectrum", Json::array()}};
   for (const Result& result : results_of(findings)) {
     report["readings"][result.key] = {{"title", result.title},

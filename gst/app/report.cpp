@@ -120,6 +120,14 @@ std::string time_base(const Findings& findings) {
          chart(findings, "line-rate-error", 1, "Line rate error in ppm, field by field *");
 }
 
+std::string warning_list(const Findings& findings) {
+  std::string list;
+  for (const std::string& warning : findings.warnings) {
+    list += fmt::format("<div>{}</div>\n", escaped(warning));
+  }
+  return list;
+}
+
 std::string upset_list(const Findings& findings) {
   std::string list = findings.upsets.empty() ? "<p>None.</p>\n" : "";
   for (const Upset& upset : findings.upsets) {
@@ -144,10 +152,10 @@ std::string findings_page(const std::string& name, const Findings& findings) {
              "<title>{0}</title><style>{1}</style>\n<h1>{0}</h1>\n<p>{2}; {3} long.</p>\n<p>{4}.</p>\n",
              escaped(name), style, findings.layout.value_or(Layout{}).describe(), clock_text(findings.end_s),
              lock_text(findings)) +
-         section("Summary", "card", summary(findings)) + section("Pictures", "grid3", pictures(findings)) +
-         section("Scopes", "grid2", scopes(findings)) + section("Time base", "grid2", time_base(findings)) +
-         section("Levels and phase", "grid2", levels) + section("Losses of lock", "card", upset_list(findings)) +
-         "</html>\n";
+         section("Warnings", "card", warning_list(findings)) + section("Summary", "card", summary(findings)) +
+         section("Pictures", "grid3", pictures(findings)) + section("Scopes", "grid2", scopes(findings)) +
+         section("Time base", "grid2", time_base(findings)) + section("Levels and phase", "grid2", levels) +
+         section("Losses of lock", "card", upset_list(findings)) + "</html>\n";
 }
 
 }  // namespace cvbs::app

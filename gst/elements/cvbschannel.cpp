@@ -44,6 +44,22 @@ std::vector<Property> describe_cvbschannel(GstElementClass* element_class) {
       .number("coupling-ms", "Time constant of a coupling capacitor, which causes sag, in ms; 0 for none",
               &S::coupling_ms, 0, 1e4, Use::while_playing)
       .number("dropouts", "Dropouts a second, each 2 to 20 us long", &S::dropouts_per_second, 0, 1e4, Use::controllable)
+      .number("tone", "Peak of an interfering tone, as a part of white", &S::tone, 0, 10, Use::controllable)
+      .number("tone-frequency", "Its frequency, in Hz", &S::tone_hz, 0, highest_rate_hz / 2, Use::at_start)
+      .number("sync-gain", "A factor on sync alone; below 1 it is crushed", &S::sync_gain, 0, 4, Use::controllable)
+      .number("vertical-loss", "Lines of each field, from its first equalising pulse, that hold only noise",
+              &S::vertical_loss_lines, 0, 20, Use::while_playing)
+      .number("chroma-gain", "A factor on chroma and burst", &S::chroma_gain, 0, 4, Use::controllable)
+      .number("chroma-bandwidth",
+              "Hz on each side of the subcarrier at which chroma is halved, 500000 for VHS; 0 leaves it",
+              &S::chroma_band_hz, 0, 2e6, Use::while_playing)
+      .number("chroma-noise", "Rms of noise in each of U and V, as a part of white", &S::chroma_noise, 0, 1,
+              Use::controllable)
+      .flag("console",
+            "Send 262 or 312 whole lines a picture, with plain vertical sync and the subcarrier on a crystal",
+            &S::console, Use::at_start)
+      .number("square-wave", "The subcarrier's third harmonic, where 1 is a square wave's", &S::square_wave, 0, 1,
+              Use::at_start)
       .done();
 }
 

@@ -4,7 +4,7 @@
 // Before the first buffer, and again when the standard changes, a "cvbsparse" message gives:
 //   format, standard, polarity, signal  as the properties name them
 //   rate                                samples a second
-//   rate-estimated                      true where that was worked out from the line rate alone
+//   rate-estimated                      true where that was worked out from the signal, and is no rate of real hardware
 // Where input was lost and has been filled, one gives only event="gap", with its time and duration.
 //
 //   gst-launch-1.0 -m filesrc location=capture.s16 ! cvbsparse ! fakesink

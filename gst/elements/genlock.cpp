@@ -9,8 +9,13 @@
 //   line-rate-error   in ppm
 //   burst-amplitude   peak to peak, as a part of white
 //   sync-amplitude    as a part of white
+//   gain              the factor that was applied
+//   gain-from         "sync" or "burst"; left out where the gain was set
+//   levels-disagree   true where sync and burst ask for different gains
 //   ghost             the strongest echo as a part of the direct signal, negative if inverted; left out where none is
 //   ghost-delay       in ns
+//
+// A warning says, once, each thing that makes the result doubtful.
 //
 //   gst-launch-1.0 -m cvbstestsrc num-buffers=4 ! cvbschannel wow-ns=5000 ! genlock ! fakesink
 #include "cvbs/lock/genlock.hpp"
@@ -39,9 +44,10 @@ std::vector<Property> describe_genlock(GstElementClass* element_class) {
       .choice("lock", "What the samples follow", &GenlockSettings::lock, "GstCvbsLockMode", Use::while_playing)
       .number("phase", "Degrees of subcarrier by which samples are taken later", &GenlockSettings::phase_degrees, -180,
               180, Use::controllable)
-      .number("gain",
-              "The factor that takes the input's white to 1; 0 finds it from sync, or from burst where sync is crushed",
-              &GenlockSettings::gain, 0, 1e6, Use::controllable)
+      .number("gain", "The factor that takes the input's white to 1; 0 finds it", &GenlockSettings::gain, 0, 1e6,
+              Use::controllable)
+      .choice("gain-from", "What the gain is found from", &GenlockSettings::gain_from, "GstCvbsGainSource",
+              Use::while_playing)
       .number("clock-error", "The ppm by which the ADC's clock is known to be fast; applied to the readings",
               &GenlockSettings::clock_error_ppm, -1e4, 1e4, Use::while_playing)
       .flag("deghost", "Cancel the strongest echo, up to 8 us late", &GenlockSettings::deghost, Use::while_playing)

@@ -35,6 +35,8 @@ std::vector<Property> describe_hphaselock(GstElementClass* element_class) {
                &WindowSettings::confirm_lines, 2, 1000, Use::while_playing)
       .flag("partial", "Pad and keep the part frames at each end of the stream", &WindowSettings::partial,
             Use::while_playing)
+      .flag("keep-short", "Where the stream has no whole frame, pad and keep the fields that it has",
+            &WindowSettings::keep_short, Use::while_playing)
       .add(post_messages_property())
       .done();
 }

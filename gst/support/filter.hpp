@@ -14,6 +14,7 @@ class Filter : public Element, public Output {
 
   void write(Block block) override;
   void report(const Reading& reading) override;
+  void doubt(const std::string& text) override { warn(text); }
   void change_state(GstStateChange change) override;
 
   /// The `interval` property of an element that reports every field.

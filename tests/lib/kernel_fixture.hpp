@@ -6,9 +6,9 @@
 
 #include <random>
 
+#include "cvbs/colour/chroma_kernels.hpp"
 #include "cvbs/dsp/row.hpp"
 #include "cvbs/dsp/shapes.hpp"
-#include "cvbs/picture/chroma_kernels.hpp"
 
 namespace cvbs::test {
 

@@ -1,7 +1,7 @@
 // The colour decoder's SIMD kernels against plain loops.
-#include "cvbs/picture/comb_kernels.hpp"
-#include "cvbs/picture/demodulator.hpp"
-#include "cvbs/picture/motion_kernels.hpp"
+#include "cvbs/colour/comb_kernels.hpp"
+#include "cvbs/colour/demodulator.hpp"
+#include "cvbs/colour/motion_kernels.hpp"
 #include "kernel_fixture.hpp"
 
 namespace cvbs::test {

@@ -119,7 +119,7 @@ std::vector<TrackedLine> ready_lines(LineTracker& tracker, const SampleWindow& w
   }
 }
 
-double sc_h_degrees_of(const TrackedLine& line) { return 360 * line.sc_h_cycles.value_or(0); }
+double sc_h_degrees_of(const TrackedLine& line) { return 360 * line.colour_field.sc_h_cycles.value_or(0); }
 
 TEST(LongStream, TimestampsADayInAreAsPrecise) {
   constexpr double day_ns = 86'400e9;

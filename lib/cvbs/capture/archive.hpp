@@ -47,6 +47,7 @@ struct ArchiveLayout {
   int stored_frame = 0;  ///< Words, filler included.
   int signal_words = 0;  ///< Of those, the ones before the filler.
   std::int64_t first_word = 0;
+  bool chroma_controlled = false;  ///< See LineRecord::chroma_controlled.
 
   [[nodiscard]] Levels to_codes(int channel) const {
     return {white_code - blanking_code, channel == 0 ? blanking_code : chroma_zero_code};

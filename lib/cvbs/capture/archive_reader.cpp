@@ -23,6 +23,14 @@ Signal signal_of(const Path& path) {
   return lower_extension(path) == ".composite" ? Signal::composite : Signal::y_c;
 }
 
+void mark_chroma_controlled(Block& frame) {
+  auto metadata = std::make_shared<LineMetadata>(*frame.metadata);
+  for (LineRecord& record : metadata->lines) {
+    record.set(LineRecord::chroma_controlled, true);
+  }
+  frame.metadata = std::move(metadata);
+}
+
 }  // namespace
 
 /// The stages that frame the file from one stored frame on.
@@ -156,6 +164,9 @@ std::optional<Block> ArchiveReader::read(std::int64_t number) {
   run_->frames.pop_front();
   ++run_->next_number;
   add_damage(frame);
+  if (contents_.layout.chroma_controlled) {
+    mark_chroma_controlled(frame);
+  }
   return frame;
 }
 

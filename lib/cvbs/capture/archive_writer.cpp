@@ -5,6 +5,21 @@
 #include "cvbs/standard/error.hpp"
 
 namespace cvbs {
+namespace {
+
+/// No sidecar can say that chroma is already controlled, so the burst beside such chroma is brought to nominal.
+void restore_bursts(const Standard& standard, const LineMetadata& metadata, std::span<float> chroma) {
+  const LineSpan porch = LineSpan::covering(standard, {standard.scan.sync.end_us, standard.scan.active().start_us}, 0);
+  for (const LineRecord& record : metadata.lines) {
+    const std::int64_t first = floor_int(record.zero_h) + porch.offset;
+    if (record.is(LineRecord::chroma_controlled) && record.burst_amplitude > 0 && first >= 0 &&
+        first + porch.count <= std::ssize(chroma)) {
+      scale(&chroma[first], standard.burst_amplitude / record.burst_amplitude, 0, chroma.subspan(first, porch.count));
+    }
+  }
+}
+
+}  // namespace
 
 ArchiveWriter::ArchiveWriter(const Path& path, const StreamFormat& format, bool remodulate)
     : FrameStage(format),
@@ -44,7 +59,7 @@ void ArchiveWriter::take(const FrameView& frame) {
   }
 
   // Whole quarter cycles need no remodulation: .composite allows them, and in a .tbc the rows are moved instead.
-  const double off_degrees = own_place ? degrees_off_standard(metadata, standard, colour_frame_) : 0;
+  const double off_degrees = own_place ? degrees_off_standard(metadata, format(), colour_frame_) : 0;
   const auto quarters = static_cast<int>(std::lround(off_degrees / 90));
   constexpr double close_degrees = 2;
   const bool on_axes =
@@ -68,6 +83,9 @@ void ArchiveWriter::store(const Block& frame, int delay) {
       draw_sync(format().scan(), 1, lead);
     }
     pick_channel(frame.samples, format().channels(), channel, std::span(samples_).subspan(delay, count - delay));
+    if (channel > 0) {
+      restore_bursts(*format().standard, *frame.metadata, std::span(samples_).subspan(delay));
+    }
     store_codes(samples_, layout_.to_codes(channel), range, layout_.word, words_.data());
     const std::size_t size = 2 * words_.size();
     files_[channel].write(frames_ * static_cast<std::int64_t>(size), words_.data(), size);

@@ -106,7 +106,15 @@ void CaptureReader::inspect_the_rest() {
   run();
 }
 
-std::string CaptureReader::refusal() const { return describe_non_video(specimen_); }
+std::string CaptureReader::refusal() const {
+  if (synced_bytes_ == 0) {
+    return describe_non_video(specimen_);
+  }
+  if (synced_bytes_ <= field_bytes_) {
+    return too_short_text;
+  }
+  return "there is line sync, but no vertical sync of 525, 625 or 1125 lines was found";
+}
 
 void CaptureReader::finish() {
   inspect_the_rest();
@@ -189,6 +197,12 @@ void CaptureReader::pass_over() {
   constexpr int steps_held = 4;
   backlog_ = std::min(backlog_ + step, steps_held * step);
   inspect_at_ += step;
+  if (has_lead()) {
+    const Candidate& lead = candidates_->front();
+    constexpr double field_lines = 625 / 2.0;
+    field_bytes_ = lead.layout.packing().bytes_for(ceil_int(field_lines * lead.period));
+    synced_bytes_ += std::min(inspect_at_, received()) - (inspect_at_ - step);
+  }
   // One miss in a known signal is the vertical interval; more is a break, after which anything may follow.
   if (backlog_ > step) {
     watched_period_ = 0;
@@ -201,8 +215,7 @@ void CaptureReader::accept(Identity identity, double period) {
   if (confirmed_ && identity_) {
     const Standard& old = standard_for(identity_->layout.standard);
     const Standard& now = standard_for(identity.layout.standard);
-    const bool other_colour =
-        identity.colour && (now.subcarrier_hz != old.subcarrier_hz || now.alternates_v != old.alternates_v);
+    const bool other_colour = identity.colour && (now.subcarrier_hz != old.subcarrier_hz || now.colour != old.colour);
     if (now.scan.lines == old.scan.lines && !other_colour) {
       identity = *identity_;
     }

@@ -4,6 +4,7 @@
 
 #include "cvbs/capture/sample_width.hpp"
 #include "cvbs/capture/signedness.hpp"
+#include "cvbs/capture/survey.hpp"
 #include "cvbs/dsp/averages.hpp"
 #include "cvbs/dsp/kernels.hpp"
 #include "cvbs/dsp/shapes.hpp"
@@ -82,6 +83,10 @@ std::vector<double> rates_to_try(const Layout& given) {
   for (int step = 0; lowest_rate_hz * std::pow(ratio, step) < highest_rate_hz; ++step) {
     rates.push_back(lowest_rate_hz * std::pow(ratio, step));
   }
+  // A capture that is too slow must be found as it is, or its words would be taken for bytes at twice the rate.
+  for (int step = 1; lowest_rate_hz / std::pow(ratio, step) > lowest_rate_hz / 3; ++step) {
+    rates.push_back(lowest_rate_hz / std::pow(ratio, step));
+  }
   return rates;
 }
 
@@ -142,7 +147,7 @@ std::optional<Candidate> FormatDetector::look_for_train(const SampleWindow& wind
                                                         const Standard& standard, double rate_hz) {
   auto known = searchers_.find({standard.scan.tri_level, rate_hz});
   if (known == searchers_.end()) {
-    const StreamFormat format{.standard = &standard, .rate = rate_fraction(rate_hz)};
+    const StreamFormat format = trial_format({}, standard.id, rate_hz);
     known = searchers_
                 .emplace(std::pair(standard.scan.tri_level, rate_hz), Searcher{PulseMeter(format), PulseSearch(format)})
                 .first;

@@ -2,15 +2,19 @@
 
 #include <fmt/core.h>
 
+#include "cvbs/capture/rate_estimate.hpp"
 #include "cvbs/capture/sample_width.hpp"
 #include "cvbs/capture/signedness.hpp"
 #include "cvbs/dsp/shapes.hpp"
-#include "cvbs/lock/line_tracker.hpp"
 #include "cvbs/standard/error.hpp"
 
 namespace cvbs {
 namespace {
 
+constexpr double least_found_part = 0.6;  // Of lines with a pulse. Noise has none, and a signal at 10 dB nine tenths.
+constexpr double line_error_at_limit = 0.01;  // A source this far off speed may really be at the limit of rate.
+
+/// Enough for two vertical syncs, wherever in a field the survey begins.
 double lines_to_survey(const Candidate& candidate) { return candidate.tri_level ? 1300 : 760; }
 
 /// The bytes that the survey reads.
@@ -36,86 +40,62 @@ Candidate with_settled_signedness(Bytes bytes, Candidate candidate) {
   return candidate;
 }
 
-struct Survey {
-  double found_part = 0;  ///< Of the lines that have their pulse.
-  double period = 0;
-  int verticals = 0;
-  std::optional<int> frame_lines;
-  bool progressive = false;
+/// The capture as one standard, with the rate that follows from that.
+struct Trial {
+  Identity identity;
+  double burst_amplitude = 0;
 };
 
-StreamFormat format_for(const Layout& layout, StandardId standard, double rate_hz) {
-  return {.standard = &standard_for(standard),
-          .rate = rate_fraction(std::clamp(rate_hz, lowest_rate_hz, highest_rate_hz)),
-          .signal = layout.signal};
-}
-
-Survey survey(const SampleWindow& window, const StreamFormat& format) {
-  SyncSeparator separator(format);
-  RunningMean found(1 << 30);
-  RunningMean period(1 << 30);
-  Survey result;
-  std::optional<FieldCounter::Vertical> last;
-  while (separator.advance(window) && separator.last().position < static_cast<double>(window.end())) {
-    const SyncLine& line = separator.last();
-    found.add(line.pulse ? 1 : 0);
-    if (line.pulse) {
-      period.add(line.period);
-    }
-    if (separator.verticals() == result.verticals) {
-      continue;
-    }
-    const auto vertical = separator.counter().last_vertical();
-    if (last && vertical && !result.frame_lines) {
-      result.frame_lines = static_cast<int>(vertical->half_line - last->half_line);
-    }
-    last = vertical;
-    ++result.verticals;
-    result.progressive = line.progressive;
-  }
-  result.found_part = found.value();
-  result.period = period.value();
-  return result;
-}
-
-/// Tracks the start of the window as one standard, at one rate.
-CarrierTracker try_colour(const SampleWindow& window, const StreamFormat& format) {
-  LineTracker tracker(format, LockMode::automatic);
-  tracker.next(window);
-  return tracker.carrier();
-}
-
-struct Rate {
-  double hz;
-  bool estimate;
-};
-
-Rate settle_rate(const Layout& layout, const Survey& found, StandardId standard, const SampleWindow& window) {
+RateEstimate settle_rate(const Layout& layout, const Survey& found, StandardId standard, const SampleWindow& window) {
   if (layout.rate_hz > 0) {
     return {layout.rate_hz, layout.rate_is_estimate};
   }
   const double by_lines_hz = found.period * standard_for(standard).scan.line_rate_hz();
   if (std::abs(layout.header_rate_hz / by_lines_hz - 1) < line_rate_range) {
-    return {layout.header_rate_hz, false};
+    return {layout.header_rate_hz};
   }
-  // Consoles are up to 0.5% off the line rate. A deck may be further off, but then its subcarrier tells.
-  const auto on_crystal = [&](double hz) {
-    return try_colour(window, format_for(layout, standard, hz)).on_own_crystal();
-  };
-  if (const auto near = known_rates_near(by_lines_hz, 0.006); !near.empty()) {
-    const auto vouched = near.size() > 1 ? std::ranges::find_if(near, on_crystal) : near.end();
-    return {vouched != near.end() ? *vouched : near.front(), false};
+  const auto subcarrier = survey_colour(window, trial_format(layout, standard, by_lines_hz));
+  // A console's line may be a whole number of cycles off the standard's, which passes for line-locked.
+  const bool own_crystal = subcarrier && (found.progressive || !subcarrier->line_locked);
+  return own_crystal ? rate_from_subcarrier(by_lines_hz, *subcarrier, found.progressive) : rate_from_lines(by_lines_hz);
+}
+
+Trial try_standard(Layout layout, StandardId standard, const Survey& found, const SampleWindow& window) {
+  const RateEstimate rate = settle_rate(layout, found, standard, window);
+  layout.standard = standard;
+  layout.rate_hz = rate.hz;
+  layout.rate_is_estimate = rate.is_estimate;
+  const auto subcarrier = survey_colour(window, trial_format(layout, standard, rate.hz));
+  Trial trial{{layout, subcarrier.has_value(), {}}, subcarrier ? subcarrier->amplitude : 0};
+  if (rate.rival_hz > 0) {
+    trial.identity.doubt = fmt::format(
+        "the rate is taken as {:.9g} samples a second, but {:.9g} fits nearly as well; if hue turns along each line, "
+        "give the rate",
+        rate.hz, rate.rival_hz);
   }
-  const double whole_mhz = std::round(by_lines_hz / 1e6) * 1e6;
-  if (std::abs(whole_mhz / by_lines_hz - 1) < 300e-6) {
-    return {whole_mhz, false};
-  }
-  for (const double hz : known_rates_near(by_lines_hz, 0.03)) {
-    if (on_crystal(hz)) {
-      return {hz, false};
+  return trial;
+}
+
+/// Video that no standard here can decode is refused by name, before it is taken for something else.
+void check_line_count(const Survey& found) {
+  for (const int lines : {405, 441, 819}) {
+    if (found.seen_lines && std::abs(*found.seen_lines - lines) <= 1 && found.frame_lines != 525 &&
+        found.frame_lines != 625) {
+      throw InputError(fmt::format("this is {}-line video; only 525, 625 and 1125 lines can be decoded", lines));
     }
   }
-  return {std::clamp(std::round(by_lines_hz), lowest_rate_hz, highest_rate_hz), true};
+}
+
+Identity with_rate_in_limits(Identity identity) {
+  Layout& layout = identity.layout;
+  const double nearest_hz = std::clamp(layout.rate_hz, lowest_rate_hz, highest_rate_hz);
+  if (std::abs(nearest_hz / layout.rate_hz - 1) > line_error_at_limit) {
+    throw InputError(
+        fmt::format("the capture looks like {}, which is outside the {:g} to {:g} million that can be decoded",
+                    layout.describe(), lowest_rate_hz / 1e6, highest_rate_hz / 1e6));
+  }
+  layout.rate_hz = nearest_hz;
+  return identity;
 }
 
 /// The standards that the line count allows, the commonest first.
@@ -139,17 +119,13 @@ Identity name_standard(const Candidate& candidate, const Survey& found, const Sa
   std::optional<Identity> best;
   double strongest = 0;
   for (const StandardId standard : standards_to_try(candidate, found)) {
-    Layout layout = candidate.layout;
-    const Rate rate = settle_rate(layout, found, standard, window);
-    layout.standard = standard;
-    layout.rate_hz = rate.hz;
-    layout.rate_is_estimate = rate.estimate;
-    const double amplitude = try_colour(window, format_for(layout, standard, rate.hz)).amplitude();
-    if (best && amplitude <= 1.2 * strongest) {
-      continue;
+    Trial trial = try_standard(candidate.layout, standard, found, window);
+    // PAL-M's subcarrier is so near NTSC's that each shows the other's burst at full size.
+    constexpr double clearly_stronger = 1.2;
+    if (!best || trial.burst_amplitude > clearly_stronger * strongest) {
+      best = std::move(trial.identity);
+      strongest = trial.burst_amplitude;
     }
-    best = Identity{layout, amplitude > 0, {}};
-    strongest = amplitude;
   }
   Identity identity = best.value_or(Identity{});
   if (!identity.colour && !found.frame_lines && !candidate.tri_level) {
@@ -162,11 +138,7 @@ Identity name_standard(const Candidate& candidate, const Survey& found, const Sa
 
 Identity check_standard(const Candidate& candidate, const Survey& found, const SampleWindow& window) {
   const Standard& given = standard_for(candidate.layout.standard);
-  const Rate rate = settle_rate(candidate.layout, found, given.id, window);
-  Identity identity{
-      candidate.layout, try_colour(window, format_for(candidate.layout, given.id, rate.hz)).amplitude() > 0, {}};
-  identity.layout.rate_hz = rate.hz;
-  identity.layout.rate_is_estimate = rate.estimate;
+  Identity identity = try_standard(candidate.layout, given.id, found, window).identity;
   // A cut can leave any number of lines between two vertical syncs, so only the other system's own count tells.
   const int other_lines = given.scan.lines == 525 ? 625 : 525;
   const bool wrong_count = found.frame_lines && std::abs(*found.frame_lines - other_lines) <= 3 && !candidate.tri_level;
@@ -210,21 +182,22 @@ std::optional<Identity> identify(Bytes bytes, std::span<const Candidate> candida
     // Each scan's counter distrusts the other's vertical sync, so both are tried, whatever standard was given.
     for (const StandardId scan :
          candidate.tri_level ? std::vector{StandardId::hd_1125} : std::vector{StandardId::ntsc, StandardId::pal}) {
-      const StreamFormat format = format_for(layout, scan, candidate.period * standard_for(scan).scan.line_rate_hz());
+      const StreamFormat format = trial_format(layout, scan, candidate.period * standard_for(scan).scan.line_rate_hz());
       const SampleWindow window = window_of(bytes, layout, format, samples);
-      const Survey found = survey(window, format);
+      const Survey found = survey_sync(window, format);
       const bool is_last_chance = static_cast<double>(window.end()) < samples;
-      if (found.found_part < 0.6) {
+      if (found.found_part < least_found_part) {
         break;
       }
+      check_line_count(found);
       // Read at twice its rate, a signal can show a train of every other pulse, but then its fields are half as long.
       const int lines = format.scan().lines;
       const bool fits = std::abs(found.frame_lines.value_or(lines) - lines) <= 2 * field_length_range;
       if (!fits || found.verticals < (is_last_chance ? 1 : 2)) {
         continue;
       }
-      return layout.standard == StandardId::automatic ? name_standard(candidate, found, window)
-                                                      : check_standard(candidate, found, window);
+      return with_rate_in_limits(layout.standard == StandardId::automatic ? name_standard(candidate, found, window)
+                                                                          : check_standard(candidate, found, window));
     }
   }
   return std::nullopt;

@@ -14,7 +14,8 @@ struct Identity {
 /// Bytes that identify() can use.
 std::int64_t bytes_to_identify(std::span<const Candidate> candidates);
 
-/// The first candidate that turns out to be video. Throws InputError where it contradicts the standard that was given.
+/// The first candidate that turns out to be video. Throws InputError where it contradicts the standard that was given,
+/// or is of a kind or at a rate that cannot be decoded.
 std::optional<Identity> identify(Bytes bytes, std::span<const Candidate> candidates);
 
 /// Where these bytes hold video, but not as `given` says, a sentence that says so and what to try.

@@ -53,7 +53,7 @@ std::string describe_non_video(Bytes bytes) {
     return "this is text, not a capture of video";
   }
   if (bytes.size() < 1 << 16) {
-    return "the capture is too short to hold even one field of video";
+    return too_short_text;
   }
   const std::string no_sync = "no video sync was found: ";
   if (std::ranges::all_of(read_as(bytes, SampleFormat::f32le), [](float x) { return !std::isfinite(x); }) &&

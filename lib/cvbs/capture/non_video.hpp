@@ -6,6 +6,8 @@
 
 namespace cvbs {
 
+inline constexpr const char* too_short_text = "the capture is too short to hold even one field of video";
+
 /// An error's text for a capture with no sync in it: what these bytes of it look like, and what to try.
 std::string describe_non_video(Bytes bytes);
 

@@ -12,6 +12,25 @@ namespace {
 
 constexpr float words_per_code = 64;
 
+/// vhs-decode leaves room for a tape's excursions by writing black some part too low and white the same part too high,
+/// usually a tenth. Its samples stay at the standard's levels.
+TbcParameters without_level_margin(TbcParameters parameters, const Scan& scan) {
+  const InterfaceLevels levels = InterfaceLevels::of(scan);
+  const double white_code = words_per_code * levels.white;
+  const double margin = parameters.white_code / white_code - 1;
+  for (const StandardId id : {StandardId::ntsc, StandardId::ntsc_j}) {
+    const double black_code =
+        words_per_code * std::round(std::lerp(levels.blanking, levels.white, standard_for(id).setup));
+    if (margin > 0 && std::abs(parameters.black_code - black_code * (1 - margin)) < words_per_code / 2) {
+      parameters.black_code = black_code;
+      parameters.white_code = white_code;
+      parameters.foreign = true;
+      break;
+    }
+  }
+  return parameters;
+}
+
 }  // namespace
 
 TbcParameters TbcParameters::of(const Standard& standard) {
@@ -26,8 +45,9 @@ TbcParameters TbcParameters::of(const Standard& standard) {
 
 int tbc_delay(const Standard& standard) { return standard.id == StandardId::pal ? 10 : 2; }
 
-ArchiveLayout tbc_layout(const TbcParameters& parameters, Signal signal, const Path& sidecar) {
-  const Scan& scan = preset_standard(parameters.system, true, sidecar).scan;
+ArchiveLayout tbc_layout(const TbcParameters& stated, Signal signal, const Path& sidecar) {
+  const Scan& scan = preset_standard(stated.system, true, sidecar).scan;
+  const TbcParameters parameters = without_level_margin(stated, scan);
   const double blanking_code = words_per_code * InterfaceLevels::of(scan).blanking;
   const Standard& standard = preset_standard(parameters.system, parameters.black_code > blanking_code + 1000, sidecar);
   const TbcParameters usual = TbcParameters::of(standard);
@@ -48,7 +68,9 @@ ArchiveLayout tbc_layout(const TbcParameters& parameters, Signal signal, const P
                        .white_code = static_cast<float>(parameters.white_code),
                        .chroma_zero_code = 32768,
                        .stored_frame = 2 * usual.width * usual.height,
-                       .signal_words = standard.frame_samples};
+                       .signal_words = standard.frame_samples,
+                       // The other tools' decoders have no chroma control, so their tape decoder sets the gain itself.
+                       .chroma_controlled = parameters.foreign && signal == Signal::y_c};
   if (standard.id == StandardId::pal && !parameters.subcarrier_locked) {
     // Lines of exactly 1135 samples are 5.6 ppm off the grid.
     layout.signal_words = usual.width * scan.lines;

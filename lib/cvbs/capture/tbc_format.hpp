@@ -13,13 +13,14 @@ struct TbcParameters {
   double black_code = 0;
   double white_code = 0;
   bool subcarrier_locked = false;
+  bool foreign = false;  ///< Another program wrote it.
 
   /// Those that are written.
   static TbcParameters of(const Standard& standard);
 };
 
 /// `sidecar` is named in the InputError for parameters that make no sense.
-ArchiveLayout tbc_layout(const TbcParameters& parameters, Signal signal, const Path& sidecar);
+ArchiveLayout tbc_layout(const TbcParameters& stated, Signal signal, const Path& sidecar);
 
 /// Words by which frames are stored late, to put 0H in the column where other tools have it.
 int tbc_delay(const Standard& standard);

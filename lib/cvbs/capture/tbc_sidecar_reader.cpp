@@ -32,7 +32,8 @@ Sidecar read_database(const Path& path) {
                           size_from(row.number("field_height").value_or(0)),
                           row.number("black_16b_ire").value_or(-1),
                           row.number("white_16b_ire").value_or(-1),
-                          row.number("is_subcarrier_locked").value_or(0) != 0};
+                          row.number("is_subcarrier_locked").value_or(0) != 0,
+                          row.text("capture_notes") != "Written by gst-cvbs"};
   });
   database.run("SELECT is_first_field FROM field_record WHERE field_id = 0", {}, [&](const Database::Record& row) {
     sidecar.starts_with_second_field = row.number("is_first_field") == 0;
@@ -81,7 +82,8 @@ Sidecar read_json(const Path& path) {
                           size_from(video.at("fieldHeight").get<double>()),
                           video.at("black16bIre").get<double>(),
                           video.at("white16bIre").get<double>(),
-                          video.value("isSubcarrierLocked", false)};
+                          video.value("isSubcarrierLocked", false),
+                          video.contains("gitCommit") || video.contains("tapeFormat")};
   } catch (const json::exception& error) {
     const std::string_view what = error.what();
     throw InputError(

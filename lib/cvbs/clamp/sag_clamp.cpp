@@ -89,7 +89,7 @@ void SagClamp::integrate(const SyncLine& line) {
   }
 
   const bool on_porch = settings_.gate == ClampGate::back_porch;
-  if (!settled_ && line.locked) {
+  if (!settled_ && line.state != LockState::searching) {
     const double gated = line.levels.blanking - (on_porch ? 0 : line.levels.height);
     integrator_[0] = static_cast<float>(gated - settings_.level);
   }

@@ -30,39 +30,6 @@ class RunningMean {
   T mean_{};
 };
 
-/// A level that is steady but for noise, stray values and the occasional step. Strays are left out of a long mean;
-/// a run of them on one side is a step, and starts the mean afresh.
-class SteadyLevel {
- public:
-  explicit SteadyLevel(int memory) : mean_(memory) {}
-
-  /// A value further than `tolerance` from the level is a stray. Returns false for one.
-  bool add(double value, double tolerance) {
-    const double error = value - mean_.value();
-    if (mean_.count() == 0 || std::abs(error) <= tolerance) {
-      strays_.restart();
-      mean_.add(value);
-      return true;
-    }
-    if ((strays_.value() > mean_.value()) != (error > 0)) {
-      strays_.restart();
-    }
-    strays_.add(value);
-    if (strays_.count() == strays_in_a_step) {
-      mean_.restart(value, 1);
-      strays_.restart();
-    }
-    return false;
-  }
-  void restart(double value, int count) { mean_.restart(value, count); }
-  [[nodiscard]] double value() const { return mean_.value(); }
-
- private:
-  static constexpr int strays_in_a_step = 6;  // Copy protection alters up to four lines running.
-  RunningMean<> mean_;
-  RunningMean<> strays_{strays_in_a_step};
-};
-
 /// The value that `part` of the values stay under. Reorders them; there must be at least one.
 template <class T>
 T quantile(std::span<T> values, double part) {

@@ -53,7 +53,10 @@ class Parabola {
   double t0_ = 0, t1_ = 0, t2_ = 0;
 };
 
+/// Where both fits are unbiased, the variance of their difference is the difference of their variances.
 bool agree(const Fit& narrow, const Fit& wide) {
+  // This chooses a bandwidth and rejects no point, so it is tighter than the gate for outliers: noise alone narrows one
+  // fit in 200 or so, at little cost.
   constexpr double sigmas = 3.3;
   return square(wide.value - narrow.value) <=
          square(sigmas) * std::max(narrow.variance - wide.variance, 0.1 * wide.variance);

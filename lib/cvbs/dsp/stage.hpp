@@ -42,6 +42,8 @@ class Output {
   virtual ~Output() = default;
   virtual void write(Block block) = 0;
   virtual void report(const Reading& reading) = 0;
+  /// Says, in a user's words, why the result may be wrong.
+  virtual void doubt(const std::string& /*text*/) {}
 };
 
 /// Hands blocks and readings to functions; either may be empty.

@@ -1,10 +1,23 @@
 #include "cvbs/frame/frame_assembler.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "cvbs/sync/field_counter.hpp"
 
 namespace cvbs {
+namespace {
+
+bool has_whole_field(const Scan& scan, const LineMetadata& frame) {
+  // A console's second picture ends a line or two early.
+  const auto has = [&](int field) {
+    return !frame.lines[scan.first_picture_line[field] - 1].is(LineRecord::padding) &&
+           !frame.lines[scan.last_picture_line[field] - 3].is(LineRecord::padding);
+  };
+  return has(0) || has(1);
+}
+
+}  // namespace
 
 LineRecord padding_record(const Standard& standard, int line) {
   return {.zero_h = standard.zero_h(line), .number = static_cast<std::uint16_t>(line), .flags = LineRecord::padding};
@@ -100,24 +113,47 @@ void FrameAssembler::close_frame(double end_ns) {
     // A frame that took in extra lines would otherwise leave later than the reported latency allows.
     start_ns_ = std::max(start_ns_, end_ns - (format_.scan().lines + 1) * format_.scan().line_us() * 1e3);
   }
-  if (std::exchange(whole_, true) || keep_partial_) {
+  if (std::exchange(whole_, true) || kept_ == PartFrames::all) {
     output_.write(writable_.finish(start_ns_, end_ns, std::move(metadata)));
+    wrote_frame_ = true;
+    part_frames_.clear();
+  } else if (kept_ == PartFrames::of_short_stream && !wrote_frame_) {
+    part_frames_.push_back(writable_.finish(start_ns_, end_ns, std::move(metadata)));
   }
 }
 
 void FrameAssembler::finish() {
-  if (cursor_ <= 1) {
-    return;
+  if (cursor_ > 1) {
+    // A console's second picture is whole a line or two before the frame is.
+    const int missing_lines = format_.scan().lines + 1 - cursor_;
+    const bool complete = missing_lines <= 2 && metadata_.lines[cursor_ - 2].is(LineRecord::progressive);
+    const double end_ns = end_ns_ + (complete ? 0 : missing_lines * format_.scan().line_us() * 1e3);
+    whole_ = whole_ && complete;
+    pad_until(format_.scan().lines + 1, end_ns);
+    close_frame(end_ns);
   }
-  // A console's second picture is whole a line or two before the frame is.
-  const int missing_lines = format_.scan().lines + 1 - cursor_;
-  const bool whole = missing_lines <= 2 && metadata_.lines[cursor_ - 2].is(LineRecord::progressive);
-  if (!whole && !keep_partial_) {
-    return;
+  write_short_stream();
+}
+
+/// The frames that hold a whole field; failing those, the pieces, if together they are as long as one.
+void FrameAssembler::write_short_stream() {
+  const Scan& scan = format_.scan();
+  int lines = 0;
+  for (const Block& frame : part_frames_) {
+    lines += frame.metadata->source_lines;
   }
-  const double end_ns = end_ns_ + (whole ? 0 : missing_lines * format_.scan().line_us() * 1e3);
-  pad_until(format_.scan().lines + 1, end_ns);
-  close_frame(end_ns);
+  const auto lacks_a_field = [&](const Block& frame) { return !has_whole_field(scan, *frame.metadata); };
+  if (!std::ranges::all_of(part_frames_, lacks_a_field)) {
+    std::erase_if(part_frames_, lacks_a_field);
+  } else if (lines < scan.lines / 2 - 1) {
+    part_frames_.clear();
+  }
+  if (!part_frames_.empty()) {
+    output_.doubt("the capture holds no whole frame, so the lines that it lacks are written as black");
+  }
+  for (Block& frame : std::exchange(part_frames_, {})) {
+    output_.write(std::move(frame));
+  }
 }
 
 }  // namespace cvbs

@@ -8,6 +8,9 @@ namespace cvbs {
 /// For a line of a frame that the source did not send.
 LineRecord padding_record(const Standard& standard, int line);
 
+/// Which of the frames that the stream's ends cut short are padded and written.
+enum class PartFrames { none, of_short_stream, all };
+
 /// Writes lines into frames at the places their numbers give. Where the numbers jump it pads or overwrites, whichever
 /// keeps the count of frames nearer to the time that has passed.
 class FrameAssembler {
@@ -17,13 +20,14 @@ class FrameAssembler {
   /// The line starts at sample `first` of the window; `record.zero_h` and `damage` count from there.
   void add(const SampleWindow& window, std::int64_t first, LineRecord record, std::span<const DamagedSpan> damage);
   void finish();
-  void keep_partial(bool keep) { keep_partial_ = keep; }
+  void keep(PartFrames which) { kept_ = which; }
 
  private:
   void move_to(int number, double time_ns);
   void pad_until(int line, double time_ns);
   void open_frame(double time_ns);
   void close_frame(double end_ns);
+  void write_short_stream();
   [[nodiscard]] std::span<float> samples_of(int line) const;
 
   StreamFormat format_;
@@ -35,8 +39,10 @@ class FrameAssembler {
   int cursor_ = 1;  ///< The next line of the frame; below 1 while lines of a frame that has left are passed over.
   int slipped_lines_ = 0;
   bool started_ = false;
-  bool whole_ = false;
-  bool keep_partial_ = false;
+  bool whole_ = false;  ///< Of the frame in hand.
+  PartFrames kept_ = PartFrames::none;
+  bool wrote_frame_ = false;
+  std::vector<Block> part_frames_;  ///< Held until it is known whether a whole one follows.
 };
 
 }  // namespace cvbs

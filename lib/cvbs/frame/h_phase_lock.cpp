@@ -23,7 +23,8 @@ HPhaseLock::HPhaseLock(const StreamFormat& format, const WindowSettings& setting
 void HPhaseLock::adjust(const WindowSettings& settings) {
   settings.check();
   settings_ = settings;
-  assembler_.keep_partial(settings.partial);
+  const PartFrames otherwise = settings.keep_short ? PartFrames::of_short_stream : PartFrames::none;
+  assembler_.keep(settings.partial ? PartFrames::all : otherwise);
 }
 
 double HPhaseLock::latency_lines() const {

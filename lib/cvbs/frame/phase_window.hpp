@@ -10,6 +10,7 @@ struct WindowSettings {
   int hold_lines = 3;
   int confirm_lines = 8;
   bool partial = false;
+  bool keep_short = false;  ///< As `partial`, but only for a stream that has no whole frame.
 
   void check() const;
 };

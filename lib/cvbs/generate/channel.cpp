@@ -1,5 +1,7 @@
 #include "cvbs/generate/channel.hpp"
 
+#include "cvbs/colour/chroma_kernels.hpp"
+#include "cvbs/generate/harmonic_kernel.hpp"
 #include "cvbs/lock/genlock.hpp"
 
 namespace cvbs {
@@ -19,14 +21,24 @@ Channel::Channel(const StreamFormat& format, const ChannelSettings& settings, Ou
       output_(output),
       rate_hz_(rate_fraction(settings.rate_hz).value()),
       window_(format),
+      chroma_(StreamFormat::on_grid(*format.standard, Timing::locked)),
+      source_(format, settings.seed),
       interpolator_(Interpolator::design_for(format.rate.value(), rate_hz_, video_band_hz(*format.standard))),
       remodulator_(format),
       noise_(Noise::Shape::gaussian, settings.seed),
       random_(settings.seed),
-      channel_(span_samples) {
+      channel_(span_samples),
+      sine_(span_samples),
+      cosine_(span_samples) {
   for (double& phase : wander_phases_) {
     phase = uniform(random_);
   }
+}
+
+void Channel::adjust(const ChannelSettings& settings) {
+  const ChannelSettings started = std::exchange(settings_, settings);
+  settings_.console = started.console;
+  settings_.square_wave = started.square_wave;
 }
 
 double Channel::signal_s(double time_s) const {
@@ -41,6 +53,9 @@ double Channel::signal_s(double time_s) const {
 }
 
 double Channel::heads_passed(double position) const {
+  if (settings_.console) {
+    return 0;
+  }
   const double lines = position / format_.line_samples() + head_switch_lines - (format_.scan().vertical_line[0] - 1);
   return std::floor(2 * lines / format_.scan().lines);
 }
@@ -52,14 +67,21 @@ double Channel::position_at(double time_s, double heads) const {
   return (played_s + 1e-9 * settings_.skew_ns * (fields - heads)) * format_.rate.value();
 }
 
-/// A colour-under deck puts its chroma on a crystal, whatever the lines do, at a new phase with each head.
+/// A colour-under deck puts its chroma on a crystal, whatever the lines do, at a new phase with each head. So
+/// does a console, with no heads, through the lines that it sends.
 Block Channel::steady_the_subcarrier(const Block& frame) {
   const FrameView view(frame, format_);
   const double grid_hz = format_.rate.value();
   const double speed = 1 + settings_.speed_error_ppm * 1e-6;
   LineMetadata wanted = *frame.metadata;
   for (LineRecord& record : wanted.lines) {
-    const double zero_h = static_cast<double>(window_.end()) + record.zero_h;
+    double zero_h = static_cast<double>(window_.end()) + record.zero_h;
+    if (settings_.console) {
+      const int left_out = lines_left_out_before(format_.scan(), record.number);
+      zero_h -= left_out * std::round(format_.line_samples());
+      ColourSystem::of(format_).set_standard_carrier(record, *format_.standard, left_out);
+      record.phase_cycles = static_cast<float>(wrap_cycles(zero_h / grid_hz * format_.standard->subcarrier_hz));
+    }
     const double heads = heads_passed(zero_h);
     const auto lag_cycles = [&](double position) {
       double time_s = position / grid_hz / speed;
@@ -82,7 +104,14 @@ void Channel::push(const Block& frame) {
   if (window_.end() == 0) {
     origin_ns_ = frame.start_ns;
   }
-  window_.append(settings_.colour_under && is_annotated_frame(frame, format_) ? steady_the_subcarrier(frame) : frame);
+  const bool on_crystal = (settings_.colour_under || settings_.console) && is_annotated_frame(frame, format_);
+  const SourceModel::Sent sent = source_.send(on_crystal ? steady_the_subcarrier(frame) : frame, settings_);
+  for (const Block& piece : sent.signal) {
+    window_.append(piece);
+  }
+  for (const Block& piece : sent.chroma) {
+    chroma_.append(piece);
+  }
   run();
 }
 
@@ -102,24 +131,37 @@ void Channel::run() {
       const double from = position_at(time_s(written_), heads);
       const double to = std::max(position_at(time_s(written_ + span_samples), heads), from + 1e-3);
       const double step = (to - from) / span_samples;
-      const std::int64_t left = window_.reaches(to + interpolator_.reach() + 2)
+      const std::int64_t left = window_.reaches(to + interpolator_.reach() + 2 + (chroma_.end() > 0 ? 2 : 0))
                                     ? ceil_int((static_cast<double>(window_.end()) - from) / step)
                                     : 0;
       const auto samples = std::span(channel_).first(std::clamp<std::int64_t>(left, 0, span_samples));
       more = samples.size() == span_samples;
       for (int channel = 0; channel < channels && !samples.empty(); ++channel) {
         interpolator_.resample(window_, channel, from, from + step * static_cast<double>(samples.size()), samples);
+        if (channel == format_.chroma_channel() && chroma_.end() > 0) {
+          add_harmonic(from, from + step * static_cast<double>(samples.size()), samples);
+        }
         impair(samples, channel);
         put_channel(samples, channels, channel, writable.samples.subspan((written_ - first) * channels));
       }
       written_ += std::ssize(samples);
       window_.release_before(floor_int(from - format_.line_samples()));
+      chroma_.release_before(floor_int(from - format_.line_samples()));
     }
     if (written_ > first) {
       output_.write(writable.finish((written_ - first) * channels, origin_ns_ + 1e9 * time_s(first),
                                     origin_ns_ + 1e9 * time_s(written_)));
     }
   }
+}
+
+/// A square wave's third harmonic is a third of its fundamental. The grid has no room for it, so it is added here.
+void Channel::add_harmonic(double from, double to, std::span<float> samples) {
+  const double quarter_cycle = format_.rate.value() / format_.standard->subcarrier_hz / 4;
+  interpolator_.resample(chroma_, 0, from, to, std::span(sine_).first(samples.size()));
+  interpolator_.resample(chroma_, 0, from + quarter_cycle, to + quarter_cycle,
+                         std::span(cosine_).first(samples.size()));
+  add_third_harmonic(sine_.data(), cosine_.data(), static_cast<float>(settings_.square_wave / 3), samples);
 }
 
 void Channel::impair(std::span<float> samples, int channel) {
@@ -139,6 +181,13 @@ void Channel::impair(std::span<float> samples, int channel) {
   }
   const double after = capacitor_[channel] - hum_at(static_cast<double>(written_) + count);
   subtract_ramp(samples.data(), {static_cast<float>(before), static_cast<float>((after - before) / count)}, samples);
+  if (settings_.tone > 0) {
+    const double cycles_per_sample = settings_.tone_hz / rate_hz_;
+    std::ranges::fill(sine_, static_cast<float>(settings_.tone));
+    std::ranges::fill(cosine_, 0.0F);
+    modulate(samples.data(), sine_.data(), cosine_.data(),
+             {cycles_per_sample * static_cast<double>(written_), cycles_per_sample}, samples);
+  }
   if (settings_.noise > 0) {
     noise_.add_to(samples, static_cast<float>(settings_.noise));
   }

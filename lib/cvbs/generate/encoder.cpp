@@ -1,7 +1,5 @@
 #include "cvbs/generate/encoder.hpp"
 
-#include "cvbs/picture/remodulator.hpp"
-
 namespace cvbs {
 namespace {
 
@@ -28,12 +26,12 @@ SteadyResampler chroma_filter_for(const StreamFormat& format, int chroma_step) {
 }  // namespace
 
 BasebandLine::BasebandLine(const StreamFormat& format)
-    : format_(format), zeros_(static_cast<std::size_t>(format.standard->line_samples()) + 2) {
-  planes_.fill(zeros_);
+    : format_(format), colour_(ColourSystem::of(format)), burst_angles_cycles_(colour_.burst_angles_cycles()) {
+  planes_.fill(Row(static_cast<std::size_t>(format.standard->line_samples()) + 2));
 }
 
 void BasebandLine::begin(const LineRecord& record, std::int64_t first, std::size_t count) {
-  note_ = record;
+  record_ = record;
   first_ = first;
   count_ = count;
   for (Row& plane : planes_) {
@@ -42,19 +40,19 @@ void BasebandLine::begin(const LineRecord& record, std::int64_t first, std::size
 }
 
 LineCanvas BasebandLine::canvas(int plane) {
-  return {planes_[plane].span().first(count_), note_.zero_h - static_cast<double>(first_),
+  return {planes_[plane].span().first(count_), record_.zero_h - static_cast<double>(first_),
           format_.standard->samples_per_us()};
 }
 
 void BasebandLine::add_sync_and_burst(std::int64_t frame) {
   const Standard& standard = *format_.standard;
-  draw_sync(standard.scan, note_.number, canvas(0));
-  if (note_.burst_amplitude == 0 || !standard.has_burst(frame, note_.number)) {
+  draw_sync(standard.scan, record_.number, canvas(0));
+  if (burst_angles_cycles_.empty() || record_.burst_amplitude == 0 || !standard.has_burst(frame, record_.number)) {
     return;
   }
   const Interval burst{standard.burst_start_us,
                        standard.burst_start_us + standard.burst_cycles * 1e6 / standard.subcarrier_hz};
-  add_chroma(burst, burst_edge_us, note_.burst_amplitude, standard.burst_angle_cycles(false));
+  add_chroma(burst, burst_edge_us, record_.burst_amplitude, burst_angles_cycles_.front());
 }
 
 void BasebandLine::add_chroma(Interval span, double edge_us, double amplitude, double cycles_from_u) {
@@ -64,15 +62,7 @@ void BasebandLine::add_chroma(Interval span, double edge_us, double amplitude, d
 }
 
 void BasebandLine::write_into(std::span<float> frame) {
-  auto& [luma, u, v] = planes_;
-  if (format_.has_subcarrier()) {
-    if (note_.is(LineRecord::v_inverted)) {
-      scale(v.data(), -1, 0, canvas(2).samples);
-    }
-    const bool composite = format_.signal == Signal::composite;
-    modulate(composite ? luma.data() : zeros_.data(), u.data(), v.data(),
-             {note_.phase_at(static_cast<double>(first_)), note_.cycles_per_sample}, canvas(composite ? 0 : 1).samples);
-  }
+  colour_.modulate_line(record_, first_, format_.signal, {canvas(0).samples, canvas(1).samples, canvas(2).samples});
   const int channels = format_.channels();
   for (int channel = 0; channel < channels; ++channel) {
     put_channel(canvas(channel).samples, channels, channel, frame.subspan(first_ * channels));
@@ -103,9 +93,7 @@ Block Encoder::encode(std::int64_t frame, const RowSource& picture) {
               .burst_amplitude = colour ? standard_.burst_amplitude : 0,
               .number = static_cast<std::uint16_t>(line),
               .flags = LineRecord::sync_found | LineRecord::locked | LineRecord::numbered};
-    if (colour) {
-      set_standard_carrier(record, standard_, frame);
-    }
+    ColourSystem::of(format_).set_standard_carrier(record, standard_, frame);
     line_.begin(record, standard_.line_start(line), standard_.line_start(line + 1) - standard_.line_start(line));
 
     const std::optional<int> row = raster_.row_of(line);

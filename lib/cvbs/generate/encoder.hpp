@@ -1,7 +1,7 @@
 // Pictures to frames of composite, Y/C or component video, at SC-H 0.
 #pragma once
 
-#include "cvbs/dsp/block.hpp"
+#include "cvbs/colour/colour_system.hpp"
 #include "cvbs/dsp/row.hpp"
 #include "cvbs/dsp/steady_resampler.hpp"
 #include "cvbs/generate/sync_generator.hpp"
@@ -27,11 +27,12 @@ class BasebandLine {
 
  private:
   StreamFormat format_;
-  LineRecord note_;
+  const ColourSystem& colour_;
+  std::vector<double> burst_angles_cycles_;
+  LineRecord record_;
   std::int64_t first_ = 0;
   std::size_t count_ = 0;
   std::array<Row, 3> planes_;
-  Row zeros_;
 };
 
 class Encoder {

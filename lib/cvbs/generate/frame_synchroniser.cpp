@@ -86,7 +86,7 @@ Block FrameSynchroniser::show(double start_ns, double end_ns, const LineMetadata
   const LineMetadata* leader = reference == nullptr && counts_.out == 0 && shown_ ? shown_->metadata.get() : reference;
   if (const std::optional<int> place = leader != nullptr ? colour_frame_of(*leader) : std::nullopt) {
     colour_frame_ = *place;
-    reference_degrees_ = 90 * std::round(degrees_off_standard(*leader, standard_, *place) / 90);
+    reference_degrees_ = 90 * std::round(degrees_off_standard(*leader, format_, *place) / 90);
   }
 
   Block source;

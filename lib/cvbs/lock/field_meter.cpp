@@ -26,26 +26,27 @@ void FieldMeter::add(const TrackedLine& line, const SampleWindow& window, double
   if (field_.lines++ == 0) {
     field_.start_ns = time_ns;
   }
-  if (line.restart || !line.sync.locked) {
+  if (line.restart || !line.sync.locked()) {
     field_.line_rate.interrupt();
   }
-  if (line.restart || !line.sync.locked || line.carrier.restart) {
+  if (line.restart || !line.sync.locked() || line.carrier.restart) {
     field_.subcarrier.interrupt();
   }
-  if (!line.sync.locked) {
+  if (!line.sync.locked()) {
     return;
   }
 
   ++field_.locked_lines;
   field_.burst_locked_lines += line.burst_locked && line.burst_amplitude > 0 ? 1 : 0;
-  if (line.colour_field != field_.colour_field) {
+  if (line.colour_field.number != field_.colour_field) {
     field_.sc_h_cycles.restart();
   }
-  field_.colour_field = line.colour_field;
-  if (line.sc_h_cycles) {
-    field_.sc_h_cycles.add(*line.sc_h_cycles);
+  field_.colour_field = line.colour_field.number;
+  if (line.colour_field.sc_h_cycles) {
+    field_.sc_h_cycles.add(*line.colour_field.sc_h_cycles);
   }
   field_.burst_amplitude.add(2 * line.burst_amplitude * gain);
+  field_.gain.add(gain);
   field_.sync_amplitude.add(line.sync.levels.height * gain);
   if (line.sync.pulse) {
     field_.line_rate.add(field_.lines, time_ns);
@@ -57,7 +58,7 @@ void FieldMeter::add(const TrackedLine& line, const SampleWindow& window, double
 
 void FieldMeter::close(double end_ns) {
   const Field field = std::exchange(field_, {});
-  constexpr int fewest_lines = 3;
+  constexpr int fewest_lines = 3;  // A stream that begins or ends on a field's edge leaves a line or two over.
   if (field.lines < fewest_lines) {
     return;
   }
@@ -77,10 +78,15 @@ void FieldMeter::close(double end_ns) {
   if (field.locked_lines > 0) {
     reading.add("burst-amplitude", field.burst_amplitude.value());
     reading.add("sync-amplitude", field.sync_amplitude.value());
+    reading.add("gain", field.gain.value());
+    if (field.status.gain_from != GainSource::automatic) {
+      reading.add("gain-from", name_of(field.status.gain_from));
+    }
+    reading.add("levels-disagree", field.status.levels_disagree);
   }
-  if (field.locked_lines > 0 && field.ghost) {
-    reading.add("ghost", field.ghost->part);
-    reading.add("ghost-delay", field.ghost->delay_samples * sample_ns_);
+  if (field.locked_lines > 0 && field.status.ghost) {
+    reading.add("ghost", field.status.ghost->part);
+    reading.add("ghost-delay", field.status.ghost->delay_samples * sample_ns_);
   }
   output_.report(reading);
 }

@@ -9,12 +9,19 @@ namespace cvbs {
 /// Gathers genlock's readings, field by field.
 class FieldMeter {
  public:
+  /// What is reported as it stands at the end of the field.
+  struct Status {
+    std::optional<Ghost> ghost;
+    GainSource gain_from = GainSource::automatic;  ///< Automatic where the user has set the gain.
+    bool levels_disagree = false;
+  };
+
   FieldMeter(const StreamFormat& format, Output& output)
       : standard_(*format.standard), sample_ns_(1e9 / format.rate.value()), output_(output) {}
 
   /// `gain` takes the stream's units to parts of white.
   void add(const TrackedLine& line, const SampleWindow& window, double gain, double clock_error_ppm);
-  void note(const std::optional<Ghost>& ghost) { field_.ghost = ghost; }
+  void note(const Status& status) { field_.status = status; }
   /// Reports the field in hand.
   void close(double end_ns);
 
@@ -43,7 +50,8 @@ class FieldMeter {
     RunningMean<> sync_amplitude{1000};
     Rate line_rate;
     Rate subcarrier;
-    std::optional<Ghost> ghost;
+    RunningMean<> gain{1000};
+    Status status;
   };
 
   const Standard& standard_;

@@ -8,8 +8,13 @@ namespace cvbs {
 namespace {
 
 constexpr double join_us = 0.9;       // Lines are joined this long before 0H, so that a break falls in the front porch.
-constexpr double longest_line = 1.7;  // A line that ends in a jump, in nominal lines.
+constexpr double largest_jump = 0.6;  // In lines. A pulse that moves by over half a line belongs to the next.
+constexpr double longest_line = 1.1 + largest_jump;  // One that ends in a jump, in nominal lines.
 constexpr int file_block_lines = 32;  // Any longer, and wow would bend a block's time by more than a sample.
+
+constexpr double sync_lead_us = 0.3;     // Digital video's line ends so near sync that its edge may be felt.
+constexpr float lowest_picture = 0.7F;   // Of sync's depth. 100% colour reaches 0.8, but only at its peaks.
+constexpr float highest_picture = 1.3F;  // Likewise 1.33.
 
 }  // namespace
 
@@ -72,6 +77,7 @@ Genlock::Genlock(const StreamFormat& format, const GenlockSettings& settings, Ou
       window_(format),
       tracker_(format, settings.lock),
       meter_(format, output),
+      doubts_(standard_, output),
       interpolator_(
           Interpolator::design_for(format.rate.value(), standard_.grid_rate().value(), video_band_hz(standard_))),
       block_lines_(format.live ? 1 : file_block_lines) {
@@ -81,6 +87,7 @@ Genlock::Genlock(const StreamFormat& format, const GenlockSettings& settings, Ou
 void Genlock::adjust(const GenlockSettings& settings) {
   settings_ = settings;
   tracker_.set_mode(settings.lock);
+  tracker_.set_gain_source(settings.gain_from);
   canceller_.set_enabled(settings.deghost);
 }
 
@@ -137,8 +144,9 @@ Genlock::PlacedLine Genlock::place(const TrackedLine& line) const {
       return {line, by_phase + line_->whole_samples, line_->whole_samples};
     }
     // Across a break, time runs on and so does the subcarrier; sync lands where it may.
-    const double lines_on =
-        line_ ? std::clamp((line.zero_h - line_->tracked.zero_h) / line_->tracked.period, 0.4, 1.6) : 0;
+    const double lines_on = line_ ? std::clamp((line.zero_h - line_->tracked.zero_h) / line_->tracked.period,
+                                               1 - largest_jump, 1 + largest_jump)
+                                  : 0;
     const double by_time = line_ ? line_->zero_h + lines_on * line_samples : 0;
     const bool runs_on = line_ && line_->tracked.burst_locked;
     const double base = runs_on ? line_->whole_samples : 0;
@@ -186,13 +194,13 @@ void Genlock::render(const PlacedLine& line, const PlacedLine& next) {
     }
   }
   annotate(line, warp);
-  meter_.add(line.tracked, window_, gain(), settings_.clock_error_ppm);
-  meter_.note(canceller_.ghost());
+  report(line.tracked);
 
   filled_ += static_cast<int>(count);
   next_sample_ = first + count;
   // Time is taken to pass evenly through a block, so one must not run on across a break.
-  if (next.tracked.restart || filled_ >= (block_lines_ - 0.7) * standard_.line_samples()) {
+  // A line that ends in a jump may be short, and still counts as one.
+  if (next.tracked.restart || filled_ >= (block_lines_ + 1 - longest_line) * standard_.line_samples()) {
     const double next_step = next.tracked.period / standard_.line_samples();
     write_block(window_.time_ns(next.tracked.zero_h + (static_cast<double>(first + count) - next.zero_h) * next_step));
   }
@@ -200,7 +208,7 @@ void Genlock::render(const PlacedLine& line, const PlacedLine& next) {
 
 void Genlock::resample(const Warp& warp, int channel, std::span<float> out) const {
   const auto first = static_cast<double>(next_sample_.value_or(0));
-  const Levels levels{static_cast<float>(gain()), static_cast<float>(-gain() * tracker_.levels().blanking(channel))};
+  const Levels levels{static_cast<float>(gain()), static_cast<float>(-gain() * tracker_.blanking(channel))};
   constexpr double tolerance_us = 1e-4;
   const std::size_t chords = warp.chords(standard_.line_samples(), tolerance_us * format_.samples_per_us());
   const std::size_t chord = whole_vectors((out.size() + chords - 1) / chords);
@@ -220,14 +228,14 @@ void Genlock::mark_damage(const PlacedLine& line, std::span<float> samples) {
     return static_cast<int>(std::clamp<std::int64_t>(sample, 0, std::ssize(samples)));
   };
   const bool has_picture =
-      sync.locked && sync.numbered && scan.is_picture_line(sync.number) && format_.signal == Signal::composite;
+      sync.locked() && sync.numbered && scan.is_picture_line(sync.number) && format_.signal == Signal::composite;
   const int start = has_picture ? index_at(scan.active().start_us) : 0;
-  const int end = has_picture ? index_at(scan.active().end_us - 0.3) : 0;
+  const int end = has_picture ? index_at(scan.active().end_us - sync_lead_us) : 0;
   const auto margin = static_cast<float>(2 * sync.levels.noise * gain());
   constexpr LegalRange any_signal{-1e6F, 1e6F};
   find_damage(samples.first(start), filled_, any_signal, metadata_.damage);
-  find_damage(samples.subspan(start, end - start), filled_ + start, {0.7F * scan.sync_level - margin, 1.3F + margin},
-              metadata_.damage);
+  find_damage(samples.subspan(start, end - start), filled_ + start,
+              {lowest_picture * scan.sync_level - margin, highest_picture + margin}, metadata_.damage);
   find_damage(samples.subspan(end), filled_ + end, any_signal, metadata_.damage);
 }
 
@@ -239,13 +247,21 @@ void Genlock::annotate(const PlacedLine& line, const Warp& warp) {
   record.burst_amplitude *= static_cast<float>(gain());
   record.cycles_per_sample = 0.25F;
   if (!tracked.burst_locked && record.burst_amplitude > 0) {
-    const double to_middle = 0.56 * standard_.line_samples();
+    const double to_middle = mid_picture_lines * standard_.line_samples();
     const double slope = tracked.cycles_per_sample * warp.step(line.zero_h + to_middle);
     record.cycles_per_sample = static_cast<float>(slope);
     record.phase_cycles =
         static_cast<float>(wrap_cycles(tracked.cycles_at(warp.position(line.zero_h + to_middle)) - slope * to_middle));
   }
   metadata_.lines.push_back(record);
+}
+
+void Genlock::report(const TrackedLine& line) {
+  const bool finds_gain = settings_.gain == 0;
+  meter_.add(line, window_, gain(), settings_.clock_error_ppm);
+  meter_.note({canceller_.ghost(), finds_gain ? tracker_.gain().source_in_use() : GainSource::automatic,
+               tracker_.gain().disagreement().has_value()});
+  doubts_.add(line, finds_gain && settings_.gain_from == GainSource::automatic ? &tracker_.gain() : nullptr);
 }
 
 void Genlock::write_block(double end_ns) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cvbs/dsp/interpolator.hpp"
+#include "cvbs/lock/doubt_reporter.hpp"
 #include "cvbs/lock/field_meter.hpp"
 #include "cvbs/lock/ghost_canceller.hpp"
 
@@ -13,6 +14,7 @@ struct GenlockSettings {
   double gain = 0;  ///< 0 is automatic.
   double clock_error_ppm = 0;
   bool deghost = true;
+  GainSource gain_from = GainSource::automatic;
 };
 
 /// The widest band that a standard's signal occupies.
@@ -44,8 +46,9 @@ class Genlock : public Stage {
   void resample(const Warp& warp, int channel, std::span<float> out) const;
   void mark_damage(const PlacedLine& line, std::span<float> samples);
   void annotate(const PlacedLine& line, const Warp& warp);
+  void report(const TrackedLine& line);
   void write_block(double end_ns);
-  [[nodiscard]] double gain() const { return settings_.gain > 0 ? settings_.gain : tracker_.levels().gain(); }
+  [[nodiscard]] double gain() const { return settings_.gain > 0 ? settings_.gain : tracker_.gain().gain(); }
 
   StreamFormat format_;
   const Standard& standard_;
@@ -55,6 +58,7 @@ class Genlock : public Stage {
   SampleWindow window_;
   LineTracker tracker_;
   FieldMeter meter_;
+  DoubtReporter doubts_;
   Interpolator interpolator_;
   int block_lines_;
 

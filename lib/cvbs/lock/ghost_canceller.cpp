@@ -11,7 +11,7 @@ namespace {
 
 constexpr std::int64_t stretch_samples = 1 << 16;  // The filter changes only at multiples of this.
 constexpr int most_echoes = 8;
-constexpr double faintest_echo = 0.002;
+constexpr double faintest_echo = 0.002;  // Half a code.
 
 }  // namespace
 
@@ -22,7 +22,7 @@ GhostCanceller::GhostCanceller(const StreamFormat& format)
       meter_(format),
       interpolator_({.taps = 12, .phase_bits = 6, .cutoff = 0.5, .kaiser_beta = 4}) {
   if (listens_ && !format.live) {
-    scout_.emplace(format);
+    separator_.emplace(format);
   }
 }
 
@@ -45,25 +45,25 @@ void GhostCanceller::study(const SyncLine& line) {
 
 void GhostCanceller::release_before(std::int64_t sample) {
   const double history = (most_echoes + 1) * GhostMeter::longest_delay_us * format_.samples_per_us();
-  input_.release_before(std::min(sample, scout_ ? limit_ : sample) - ceil_int(history));
+  input_.release_before(std::min(sample, separator_ ? limit_ : sample) - ceil_int(history));
 }
 
 /// Noise before the picture is passed on as it comes. Returns true once all the rest may follow.
 bool GhostCanceller::look_ahead(const SampleWindow& window) {
-  if (!scout_) {
+  if (!separator_) {
     return true;
   }
-  const bool started = scout_->start(input_);
-  // Starting may rewind the separator by a line more than it had said.
-  limit_ = scout_->oldest_needed() - (started ? 0 : ceil_int(2 * format_.line_samples()));
-  if (started ? window.end() < limit_ : !input_.closed()) {
+  // The pass waits until all that comes before it has been passed on as it was.
+  separator_->search(input_);
+  limit_ = separator_->oldest_needed();
+  if (window.end() < std::min(limit_, input_.end())) {
     return false;
   }
-  while (started && scout_->count() < format_.scan().lines && scout_->advance(input_)) {
-    study(scout_->last());
+  if (!separator_->acquire(input_, [&](const SyncTracker& ahead) { study(ahead.last()); }) && !input_.closed()) {
+    return false;
   }
   meter_.conclude();
-  scout_.reset();
+  separator_.reset();
   last_pulse_ = {};
   cancelled_ = enabled_ ? ghost() : std::nullopt;
   return true;

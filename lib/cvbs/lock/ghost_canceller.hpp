@@ -36,8 +36,9 @@ class GhostCanceller {
   SampleWindow input_;
   GhostMeter meter_;
   Interpolator interpolator_;
-  std::optional<SyncSeparator> scout_;  ///< Finds the ghost of a file before its first frame is passed on.
-  std::int64_t limit_ = 0;              ///< Nothing from here on is passed while the scout is out.
+  /// Its acquisition pass finds a file's ghost before the first frame is passed on, and then it is dropped.
+  std::optional<SyncSeparator> separator_;
+  std::int64_t limit_ = 0;  ///< Nothing from here on is passed until then.
   Pulse last_pulse_;
   std::optional<Ghost> cancelled_;
   std::vector<float> echo_;

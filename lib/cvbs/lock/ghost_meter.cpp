@@ -10,12 +10,12 @@
 namespace cvbs {
 namespace {
 
-constexpr double finest_step_us = 0.06;
-constexpr double smoothing_us = 0.1;   // The Gaussian's sigma. It keeps out a disc's pilot tone, and most noise.
-constexpr double edge_reach_us = 0.5;  // An edge's own slope is gone by then.
-constexpr double shortest_delay_us = 0.65;
-constexpr double memory_fields = 32;
-constexpr double least_energy = 1e-4;  // Of an echo of 0.4%.
+constexpr double finest_step_us = 0.06;     // Enough to sample the smoothed slope.
+constexpr double smoothing_us = 0.1;        // The Gaussian's sigma. It keeps out a disc's pilot tone, and most noise.
+constexpr double edge_reach_us = 0.5;       // An edge's own slope is gone by then.
+constexpr double shortest_delay_us = 0.65;  // Any closer, and the echo lies on the edge itself.
+constexpr double memory_fields = 32;        // Half a second: a ghost changes no faster than an aerial sways.
+constexpr double least_energy = 1e-4;       // Of an echo of 0.4%.
 
 /// The value at a fractional index; 0 outside.
 double between(const std::vector<float>& values, double index) {
@@ -158,10 +158,12 @@ GhostMeter::Fit GhostMeter::best_fit(const Slopes& slopes) const {
 
 bool GhostMeter::is_worth_cancelling(const Fit& fit) const {
   // A small echo close behind the signal is the channel's response, which test lines are there to measure.
-  const double least_part = fit.lag * step_us_ < 1.5 ? 0.06 : 0.02;
-  constexpr double largest_part = 0.55;
+  constexpr double close_us = 1.5;
+  const double least_part = fit.lag * step_us_ < close_us ? 0.06 : 0.02;
+  constexpr double largest_part = 0.55;  // Eight echoes of the inverse filter leave 0.5% of this.
   // There are some 36 independent values, so this is 6.8 standard errors.
   constexpr double clear = 1.3;
+  // A ghost that is being cancelled needs less, so that one near a limit does not come and go.
   const bool held = ghost_.has_value();
   return std::abs(fit.part) > least_part * (held ? 0.7 : 1) && std::abs(fit.part) < largest_part &&
          fit.explained > fit.left * clear * (held ? 0.25 : 1);
@@ -177,6 +179,7 @@ void GhostMeter::conclude() {
     return;
   }
   const Fit own = best_fit(slopes);
+  // The old fit leaves far more of this field unexplained than noise would: the aerial or the source has changed.
   const bool changed = energy_left(slopes, fit_) > 3 * own.left;
   // A field counts by how clean it is, so a dropout does no harm.
   const double weight = 1 / own.left;

@@ -26,7 +26,7 @@ class GhostMeter {
 
   /// Adds the equalising pulse whose 0H this is.
   void add_pulse(const SampleWindow& window, double edge);
-  /// Weighs the pulses that were added since the last call, if there are enough.
+  /// Fits an echo to the pulses that were added since the last call, if there are enough.
   void conclude();
   [[nodiscard]] const std::optional<Ghost>& ghost() const { return ghost_; }
 

@@ -1,14 +1,17 @@
 #include "cvbs/lock/line_tracker.hpp"
 
-#include "cvbs/dsp/shapes.hpp"
-
 namespace cvbs {
 namespace {
 
-constexpr double finest_edge_us = 1e-4;
-constexpr double guess_us = 1;     // The error given to a line with nothing to measure.
-constexpr double bend_us = 0.012;  // Second difference of 0H that a poor deck reaches.
-constexpr double speed_sigma = 0.002;
+constexpr double finest_edge_us = 1e-4;  // Keeps a noiseless edge's weight finite.
+constexpr double guess_us = 1;           // The error given to a line with nothing to measure.
+constexpr double bend_us = 0.012;        // Second difference of 0H that a poor deck reaches.
+constexpr double speed_sigma = 0.002;    // Of the flywheel's period: as much as wow, so that the points decide.
+constexpr double crystal_wander = 1e-4;  // Of the subcarrier's frequency: 8° a line, as a deck's colour loop gives.
+constexpr double furthest_lines = 0.03;  // Whatever noise does, lines stay in order and this near the flywheel's.
+
+constexpr int blanking_memory_lines = 64;  // It only has to follow what no clamp has taken out.
+constexpr double blanking_bias = 0.02;     // Of sync's height: a step of two codes fades in unseen.
 
 }  // namespace
 
@@ -16,14 +19,14 @@ LineRecord TrackedLine::record() const {
   // What noise explains is left out, or it would keep re-phasing the line counter.
   const double offset = sync.seen() ? sync.seen().edge - zero_h : 0;
   LineRecord record{.zero_h = zero_h,
-                    .pulse_offset = static_cast<float>(std::abs(offset) > 4 * sync.edge_sigma ? offset : 0),
+                    .pulse_offset = static_cast<float>(Tolerance{0, sync.edge_sigma}.admits(offset) ? 0 : offset),
                     .phase_cycles = static_cast<float>(wrap_cycles(cycles_at(zero_h))),
                     .cycles_per_sample = static_cast<float>(cycles_per_sample),
                     .burst_amplitude = static_cast<float>(burst_amplitude),
                     .number = static_cast<std::uint16_t>(sync.number),
-                    .colour_field = static_cast<std::uint8_t>(colour_field)};
+                    .colour_field = static_cast<std::uint8_t>(colour_field.number)};
   record.set(LineRecord::sync_found, static_cast<bool>(sync.seen()));
-  record.set(LineRecord::locked, sync.locked);
+  record.set(LineRecord::locked, sync.locked());
   record.set(LineRecord::numbered, sync.numbered);
   record.set(LineRecord::progressive, sync.progressive);
   record.set(LineRecord::v_inverted, carrier.v_inverted);
@@ -36,10 +39,9 @@ LineTracker::LineTracker(const StreamFormat& format, LockMode mode)
       line_samples_(format.line_samples()),
       mode_(mode),
       separator_(format),
-      carrier_(format),
-      levels_(format),
-      colour_sequence_(*format.standard),
-      rehearsed_(format.live) {}
+      colour_(ColourSystem::of(format).make_tracker(format)),
+      gain_(format),
+      blanking_(format.channels(), LevelEstimator(blanking_memory_lines)) {}
 
 std::int64_t LineTracker::oldest_needed() const {
   if (given_ == separator_.count()) {
@@ -48,81 +50,97 @@ std::int64_t LineTracker::oldest_needed() const {
   return std::min(separator_.oldest_needed(), floor_int(separator_.line(given_).position - line_samples_ / 4));
 }
 
-/// Learns the source from its first frame and a little more, so that the first line is treated as well as any.
-void LineTracker::rehearse(const SampleWindow& window) {
-  LineTracker scout = *this;
-  const int lines = format_.scan().lines * 21 / 20;
-  while (scout.separator_.count() < lines && scout.sight_line(window)) {
+bool LineTracker::acquire(const SampleWindow& window) {
+  if (separator_.is_tracking()) {
+    return true;
   }
-  carrier_ = scout.carrier_;
-  carrier_.rewind(scout.separator_.count());
-  levels_ = scout.levels_;
-  rehearsed_ = true;
-}
-
-bool LineTracker::sight_line(const SampleWindow& window) {
-  if (!separator_.advance(window)) {
+  if (!separator_.acquire(window, [&](const SyncTracker& ahead) { follow(window, ahead); })) {
     return false;
   }
-  const SyncLine& line = separator_.last();
-  const bool can_lock_to_burst = format_.has_subcarrier() && format_.standard->colour_frames > 0;
-  const CarrierLine carrier = carrier_.follow(window, separator_, can_lock_to_burst && mode_ == LockMode::burst);
-  levels_.follow(window, separator_, carrier_.amplitude());
+  colour_->rewind();
+  gain_.conclude();
+  return true;
+}
 
-  const CarrierPhase& phase = carrier.phase;
-  const bool burst_locked = can_lock_to_burst && carrier.line_locked && mode_ != LockMode::sync;
-  const bool restart = line.jumped || burst_locked != sightings_.back().burst_locked || (burst_locked && phase.restart);
+std::optional<ColourLine> LineTracker::follow(const SampleWindow& window, const SyncTracker& sync) {
+  colour_->measure(window, sync);
+  const std::int64_t index = sync.count() - 1 - ColourTracker::look_ahead_lines;
+  if (index < 0) {
+    return std::nullopt;
+  }
+  const ColourLine colour = colour_->decide(window, can_lock_to_burst() && mode_ == LockMode::burst);
+  if (const SyncLine& line = sync.line(index); line.pulse.kind == PulseKind::horizontal) {
+    follow_blanking(window, sync.meter(), line);
+    gain_.follow(window, sync.meter(), line, colour);
+  }
+  return colour;
+}
+
+void LineTracker::follow_blanking(const SampleWindow& window, const PulseMeter& meter, const SyncLine& line) {
+  const Tolerance tolerance{blanking_bias * line.levels.height, meter.porch_sigma(line.levels)};
+  for (int channel = 0; channel < format_.channels(); ++channel) {
+    const double porch = channel == 0 ? line.pulse.blanking : meter.porch(window, line.pulse.edge, channel);
+    if (std::isfinite(porch)) {
+      blanking_[channel].add(porch, tolerance);
+    }
+  }
+}
+
+/// Under burst lock, a burst gives the time at which the signal had run (its running phase / cycles per line) lines.
+/// Otherwise an edge gives the time at which it had run a whole number of them.
+void LineTracker::add_points(const SyncLine& line, const ColourLine& colour) {
+  const CarrierPhase& phase = colour.phase;
+  const bool burst_locked = can_lock_to_burst() && colour.line_locked && mode_ != LockMode::sync;
+  const bool restart = line.jumped || burst_locked != decided_.back().burst_locked || (burst_locked && phase.restart);
   const double per_us = format_.samples_per_us();
   const double sync_sigma = line.pulse ? line.edge_sigma + finest_edge_us * per_us : guess_us * per_us;
   if (burst_locked) {
     times_.push({phase.cycles / format_.standard->cycles_per_line(), phase.position,
-                 phase.measured ? phase.sigma_cycles / carrier.cycles_per_sample : sync_sigma, restart});
+                 phase.measured ? phase.sigma_cycles / colour.cycles_per_sample : sync_sigma, restart});
   } else {
     times_.push(
-        {static_cast<double>(sightings_.count()), line.pulse ? line.pulse.edge : line.position, sync_sigma, restart});
+        {static_cast<double>(decided_.count()), line.pulse ? line.pulse.edge : line.position, sync_sigma, restart});
   }
-  const double unmeasured_sigma = carrier.line_locked ? sync_sigma * carrier.cycles_per_sample : 1;
+  const double unmeasured_sigma = colour.line_locked ? sync_sigma * colour.cycles_per_sample : 1;
   phases_.push({phase.position, phase.cycles, phase.measured ? phase.sigma_cycles : unmeasured_sigma,
                 phase.restart || line.jumped});
-  sightings_.push({carrier, burst_locked, restart});
-  return true;
+  decided_.push({colour, burst_locked, restart});
 }
 
 std::optional<TrackedLine> LineTracker::next(const SampleWindow& window) {
-  if (!separator_.start(window)) {
+  if (!acquire(window)) {
     return std::nullopt;
   }
-  if (!rehearsed_) {
-    rehearse(window);
-  }
-  while (separator_.count() <= given_ + Smoother::reach) {
-    if (!sight_line(window)) {
+  while (decided_.count() <= given_ + Smoother::reach) {
+    if (!separator_.read_line(window)) {
       return std::nullopt;
+    }
+    if (const std::optional<ColourLine> colour = follow(window, separator_)) {
+      add_points(separator_.line(decided_.count()), *colour);
     }
   }
 
   const std::int64_t index = given_++;
-  const Sighting& sighting = sightings_[index];
+  const DecidedLine& decided = decided_[index];
   TrackedLine line{.sync = separator_.line(index),
-                   .restart = sighting.restart,
-                   .burst_locked = sighting.burst_locked,
-                   .carrier = sighting.carrier.phase,
-                   .cycles_per_sample = sighting.carrier.cycles_per_sample,
-                   .burst_amplitude = carrier_.amplitude(),
-                   .sc_h_cycles = {}};
+                   .restart = decided.restart,
+                   .burst_locked = decided.burst_locked,
+                   .carrier = decided.colour.phase,
+                   .cycles_per_sample = decided.colour.cycles_per_sample,
+                   .burst_amplitude = decided.colour.amplitude,
+                   .colour_field = colour_->name_field(separator_.line(index), decided.colour),
+                   .colour_doubt = decided.colour.doubt};
   smooth_time(index, line);
   smooth_carrier(index, line);
-  name_colour_field(sighting.carrier, line);
   return line;
 }
 
 void LineTracker::smooth_time(std::int64_t index, TrackedLine& line) const {
-  const double place = line.burst_locked ? sightings_[index].carrier.zero_h_cycles / format_.standard->cycles_per_line()
+  const double place = line.burst_locked ? decided_[index].colour.zero_h_cycles / format_.standard->cycles_per_line()
                                          : static_cast<double>(index);
   const double period = line.sync.period;
   const auto estimate = times_.at(index, place, {1, period, speed_sigma * period, bend_us * format_.samples_per_us()});
-  // Whatever noise does, lines stay in order and near where the flywheel has them.
-  const double limit = 0.03 * period;
+  const double limit = furthest_lines * period;
   line.zero_h = std::clamp(estimate.y, line.sync.position - limit, line.sync.position + limit);
   line.period = std::clamp(estimate.slope, period - limit, period + limit);
 }
@@ -130,30 +148,17 @@ void LineTracker::smooth_time(std::int64_t index, TrackedLine& line) const {
 void LineTracker::smooth_carrier(std::int64_t index, TrackedLine& line) const {
   if (line.burst_locked) {
     line.carrier.position = line.zero_h;
-    line.carrier.cycles = sightings_[index].carrier.zero_h_cycles;
+    line.carrier.cycles = decided_[index].colour.zero_h_cycles;
     line.cycles_per_sample = format_.standard->cycles_per_line() / line.period;
   } else if (line.burst_amplitude > 0) {
-    const double mid_picture = line.zero_h + 0.56 * line.period;
+    const double mid_picture = line.zero_h + mid_picture_lines * line.period;
     const double slope = line.cycles_per_sample;
-    const auto estimate = phases_.at(
-        index, mid_picture, {line.period, slope, 1e-4 * slope, bend_us * format_.standard->subcarrier_hz / 1e6});
+    const auto estimate =
+        phases_.at(index, mid_picture,
+                   {line.period, slope, crystal_wander * slope, bend_us * format_.standard->subcarrier_hz / 1e6});
     line.carrier.position = mid_picture;
     line.carrier.cycles = estimate.y;
     line.cycles_per_sample = estimate.slope;
-  }
-}
-
-void LineTracker::name_colour_field(const CarrierLine& carrier, TrackedLine& line) {
-  const SyncLine& sync = line.sync;
-  if (!carrier.line_locked || line.burst_amplitude == 0 || format_.standard->colour_frames == 0 || !sync.numbered ||
-      sync.progressive) {
-    colour_sequence_.forget();
-    return;
-  }
-  const auto place = colour_sequence_.follow(sync.number, carrier.zero_h_cycles, carrier.phase.v_inverted);
-  line.colour_field = 2 * place.frame + format_.scan().field_of(sync.number) + 1;
-  if (carrier.own_error_cycles) {
-    line.sc_h_cycles = place.sc_h_cycles + *carrier.own_error_cycles;
   }
 }
 

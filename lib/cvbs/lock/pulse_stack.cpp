@@ -8,8 +8,8 @@
 namespace cvbs {
 namespace {
 
-constexpr std::size_t fewest_copies = 3;
-constexpr std::size_t most_copies = 16;
+constexpr std::size_t fewest_copies = 3;  // Two cannot outvote a dropout.
+constexpr std::size_t most_copies = 16;   // More than a field has.
 
 }  // namespace
 
@@ -58,6 +58,7 @@ std::span<const float> PulseStack::take_sum() {
     nearest[next] = std::min(nearest[next], apart);
   }
   auto ranked = nearest;
+  // The nearer half are intact, unless most are damaged; noise leaves none of them three times as far as the rest.
   const float limit = 3 * quantile(std::span(ranked).first(count), 0.4);
 
   std::ranges::fill(sum_, 0.0F);

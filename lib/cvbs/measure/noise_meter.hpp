@@ -2,9 +2,9 @@
 
 #include <map>
 
+#include "cvbs/dsp/frame_view.hpp"
 #include "cvbs/dsp/row.hpp"
 #include "cvbs/dsp/stage.hpp"
-#include "cvbs/picture/frame_view.hpp"
 
 namespace cvbs {
 

@@ -1,9 +1,10 @@
 #include <fmt/core.h>
 
+#include "cvbs/colour/colour_system.hpp"
+#include "cvbs/colour/demodulator.hpp"
+#include "cvbs/colour/line_comb.hpp"
 #include "cvbs/measure/scope.hpp"
-#include "cvbs/picture/demodulator.hpp"
 #include "cvbs/picture/frame_stage.hpp"
-#include "cvbs/picture/line_comb.hpp"
 
 namespace cvbs {
 namespace {
@@ -34,7 +35,8 @@ class VectorDisplay : public FrameStage {
         sink_(sink),
         span_(LineSpan::covering(*format.standard, {format.scan().tri_level ? 2 : 5.1, format.scan().line_us() - 1.5},
                                  0)),
-        comb_(*format.standard, span_),
+        burst_angles_cycles_(ColourSystem::of(format).burst_angles_cycles()),
+        comb_(*format.standard, swings(), span_),
         xs_(span_.count / 2),
         ys_(xs_),
         graticule_(Image::pixels) {
@@ -42,6 +44,9 @@ class VectorDisplay : public FrameStage {
   }
 
  private:
+  /// Every vector is shown twice where V is inverted on alternate lines.
+  [[nodiscard]] bool swings() const { return burst_angles_cycles_.size() > 1; }
+
   void draw_graticule() {
     const Standard& standard = *format().standard;
     clear(graticule_);
@@ -56,7 +61,6 @@ class VectorDisplay : public FrameStage {
     pen.text(polar(rim + 14, 0), "U", graticule_ink, 0.5);
     pen.text(polar(rim + 12, 90), "V", graticule_ink, 0.5);
 
-    const bool swings = standard.alternates_v && format().has_subcarrier();
     const double size = 0.75 * (format().has_subcarrier() ? 1 - standard.setup : 1);
     constexpr std::array names{"B", "R", "MG", "G", "CY", "YL"};
     for (unsigned bar = 1; bar <= names.size(); ++bar) {
@@ -65,16 +69,13 @@ class VectorDisplay : public FrameStage {
       const double luma = 0.299 * red + 0.587 * (bar >> 2U) + 0.114 * blue;
       const std::complex<double> uv(size * (blue - luma) / 1.772 * u_per_cb, size * (red - luma) / 1.402 * v_per_cr);
       draw_target(pen, uv, graticule_ink);
-      if (swings) {
+      if (swings()) {
         draw_target(pen, std::conj(uv), faint_ink);
       }
       pen.text(spot_of(uv * phasor(0.024)), names[bar - 1], graticule_ink, 0.5);
     }
-    if (format().has_subcarrier()) {
-      for (const bool inverted : {false, swings}) {
-        pen.arc(spot_of(double{standard.burst_amplitude} * phasor(standard.burst_angle_cycles(inverted))), 6,
-                graticule_ink);
-      }
+    for (const double cycles : burst_angles_cycles_) {
+      pen.arc(spot_of(double{standard.burst_amplitude} * phasor(cycles)), 6, graticule_ink);
     }
     pen.text({56, 18}, fmt::format("VECTOR  {}", standard.name()), caption_ink);
     pen.text({Image::width - 16, 18}, "75% targets: ±5%, ±3°", caption_ink, 1);
@@ -113,6 +114,7 @@ class VectorDisplay : public FrameStage {
   const ScopeSettings& settings_;
   ImageSink& sink_;
   LineSpan span_;
+  std::vector<double> burst_angles_cycles_;
   LineComb comb_;
   Row xs_, ys_;
   Demodulator demodulator_{2, xs_.size()};

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "cvbs/picture/frame_view.hpp"
+#include "cvbs/dsp/frame_view.hpp"
 #include "cvbs/standard/raster.hpp"
 
 namespace cvbs {

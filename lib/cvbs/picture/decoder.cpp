@@ -11,29 +11,26 @@ Decoder::Decoder(const StreamFormat& format, const Raster& raster, const Picture
       picture_(picture),
       settings_(settings),
       sink_(sink),
-      sampler_(*format.standard, picture.chroma_step),
-      comb_(*format.standard, sampler_.span()),
-      frame_comb_(*format.standard, sampler_.span()),
+      grid_(*format.standard, picture.chroma_step),
+      chroma_(ColourSystem::of(format).make_decoder(format, grid_)),
+      // The sidebands above digital video's own limit are weak, so the luma filter is spent on a flat passband.
+      luma_filter_({.taps = 12, .phase_bits = 7, .cutoff = std::min(0.5, 0.6 / grid_.luma_step), .kaiser_beta = 5.4},
+                   grid_.luma_step, grid_.luma_count),
       writer_(picture, true),
-      luma_(sampler_.span().count) {}
+      luma_(grid_.luma_count) {}
 
-bool Decoder::combs_frames() const {
-  return settings_.comb == Comb::three_d && format().signal == Signal::composite &&
-         format().standard->colour_frames > 0;
-}
+int Decoder::frame_distance() const { return settings_.comb == Comb::three_d ? chroma_->frame_distance() : 0; }
 
-double Decoder::latency_lines() const {
-  return FrameStage::latency_lines() + (combs_frames() ? frame_comb_.distance() * format().scan().lines : 0);
-}
+double Decoder::latency_lines() const { return FrameStage::latency_lines() + frame_distance() * format().scan().lines; }
 
 void Decoder::take(const FrameView& frame) {
-  if (!combs_frames()) {
+  if (frame_distance() == 0) {
     drain();
-    decode(frame);
+    decode(frame, {});
     return;
   }
-  held_.emplace_back(frame, sampler_.span());
-  if (++waiting_ > frame_comb_.distance()) {
+  held_.emplace_back(frame, grid_.span);
+  if (++waiting_ > frame_distance()) {
     decode_oldest_waiting();
   }
 }
@@ -47,19 +44,18 @@ void Decoder::drain() {
 
 void Decoder::decode_oldest_waiting() {
   const std::ptrdiff_t index = std::ssize(held_) - waiting_--;
-  const int distance = frame_comb_.distance();
+  const int distance = chroma_->frame_distance();
   const auto held = [&](std::ptrdiff_t place) {
     return place >= 0 && place < std::ssize(held_) ? &held_[place] : nullptr;
   };
-  frame_comb_.begin(held_[index], held(index - distance), held(index + distance));
-  decode(held_[index].view());
+  decode(held_[index].view(), {held(index), held(index - distance), held(index + distance)});
   if (index >= distance) {
     held_.pop_front();
   }
 }
 
-void Decoder::decode(const FrameView& frame) {
-  comb_.forget();
+void Decoder::decode(const FrameView& frame, const ChromaDecoder::Neighbours& neighbours) {
+  chroma_->begin(frame, neighbours);
   const Block& block = frame.block();
   const int pictures = picture_.interlaced ? 1 : 2;
   const auto time_ns = [&](double part) { return std::lerp(block.start_ns, block.end_ns, part / pictures); };
@@ -89,53 +85,20 @@ void Decoder::decode_field(const FrameView& frame, int field) {
   }
 }
 
-const float* Decoder::chroma_of(const FrameView& frame, int line) {
-  if (format().signal == Signal::y_c) {
-    return frame.read(line, sampler_.span(), 1);
-  }
-  if (settings_.comb == Comb::one_d) {
-    return comb_.notched(frame, line);
-  }
-  const float* chroma = comb_.combed(frame, line);
-  return held_.empty() ? chroma : frame_comb_.combed(line, chroma, comb_.detail(frame, line));
-}
-
 void Decoder::decode_line(const FrameView& frame, int line, int row) {
-  const Standard& standard = *format().standard;
-  const LineRecord& record = frame.record(line);
-  const LineSpan span = sampler_.span();
-  const float to_white = 1 / (1 - standard.setup);
-  const auto saturation = static_cast<float>(settings_.saturation);
   writer_.prepare(row);
-  const float* chroma = nullptr;
-
-  if (format().signal == Signal::y_pb_pr) {
-    for (const int plane : {1, 2}) {
-      writer_.write(plane, row, sampler_.component(frame.read(line, span, plane), record, saturation));
-    }
-  } else if (frame.has_colour(line)) {
-    chroma = chroma_of(frame, line);
-    const float v_sign = record.is(LineRecord::v_inverted) ? -1 : 1;
-    const float gain = saturation * to_white * standard.burst_amplitude / record.burst_amplitude;
-    Carrier carrier = frame.carrier(line, frame.first_sample(line, span));
-    carrier.phase_cycles -= v_sign * settings_.hue_degrees / 360;
-    const auto [cb, cr] = sampler_.demodulate(chroma, record, {carrier, gain / u_per_cb, v_sign * gain / v_per_cr});
-    writer_.write(1, row, cb);
-    writer_.write(2, row, cr);
-  } else {
+  const DecodedLine decoded = chroma_->decode(line, {settings_.comb, settings_.hue_degrees, settings_.saturation});
+  if (decoded.cb.empty()) {
     writer_.write_colourless(row);
+  } else {
+    writer_.write(1, row, decoded.cb);
+    writer_.write(2, row, decoded.cr);
   }
-
-  const float* luma = frame.read(line, span);
-  if (chroma != nullptr && format().signal == Signal::composite) {
-    if (settings_.comb == Comb::two_d && held_.empty()) {
-      luma = comb_.luma();
-    } else {
-      subtract(luma, chroma, luma_.span());
-      luma = luma_.data();
-    }
-  }
-  writer_.write(0, row, sampler_.luma(luma, record, {to_white, -standard.setup * to_white}));
+  const float setup = format().standard->setup;
+  const float to_white = 1 / (1 - setup);
+  luma_filter_.resample(grid_.samples_from(decoded.luma), grid_.first(frame.record(line)), luma_.span(),
+                        {to_white, -setup * to_white});
+  writer_.write(0, row, luma_.span());
 }
 
 void Decoder::conceal(const FrameView& frame, int field) {

@@ -3,24 +3,13 @@
 
 #include <deque>
 
-#include "cvbs/picture/frame_comb.hpp"
+#include "cvbs/colour/colour_system.hpp"
+#include "cvbs/dsp/steady_resampler.hpp"
 #include "cvbs/picture/frame_stage.hpp"
-#include "cvbs/picture/line_comb.hpp"
-#include "cvbs/picture/line_sampler.hpp"
 #include "cvbs/picture/picture_io.hpp"
 #include "cvbs/standard/raster.hpp"
 
 namespace cvbs {
-
-enum class Comb { one_d, two_d, three_d };
-
-constexpr auto names_of(Comb /*tag*/) {
-  return std::to_array<Named<Comb>>({
-      {Comb::one_d, "1d", "A band-pass filter and a notch"},
-      {Comb::two_d, "2d", "An adaptive comb within the field"},
-      {Comb::three_d, "3d", "The best separation, across frames"},
-  });
-}
 
 struct DecoderSettings {
   Comb comb = Comb::two_d;
@@ -50,11 +39,11 @@ class Decoder : public FrameStage {
   void take(const FrameView& frame) override;
   void drain() override;
   void decode_oldest_waiting();
-  [[nodiscard]] bool combs_frames() const;
-  void decode(const FrameView& frame);
+  /// How far off the frames are that the comb in use wants; 0 where it wants none.
+  [[nodiscard]] int frame_distance() const;
+  void decode(const FrameView& frame, const ChromaDecoder::Neighbours& neighbours);
   void decode_field(const FrameView& frame, int field);
   void decode_line(const FrameView& frame, int line, int row);
-  const float* chroma_of(const FrameView& frame, int line);
   void conceal(const FrameView& frame, int field);
   [[nodiscard]] int picture_row(int raster_row) const { return picture_.interlaced ? raster_row : raster_row / 2; }
 
@@ -62,9 +51,9 @@ class Decoder : public FrameStage {
   PictureFormat picture_;
   DecoderSettings settings_;
   PictureSink& sink_;
-  LineSampler sampler_;
-  LineComb comb_;
-  FrameComb frame_comb_;
+  PixelGrid grid_;
+  std::unique_ptr<ChromaDecoder> chroma_;
+  SteadyResampler luma_filter_;
   std::deque<SearchableFrame> held_;  ///< For the frame comb: some already decoded, then those that wait.
   int waiting_ = 0;
   PictureWriter writer_;

@@ -6,6 +6,7 @@ void FrameStage::push(const Block& block) {
   const bool framed = format_.timing == Timing::framed;
   if (framed && is_annotated_frame(block, format_)) {
     finish_framing();
+    had_frame_ = true;
     take(FrameView(block, format_));
     return;
   }

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "cvbs/dsp/frame_view.hpp"
 #include "cvbs/frame/h_phase_lock.hpp"
-#include "cvbs/picture/frame_view.hpp"
 
 namespace cvbs {
 
@@ -15,7 +15,7 @@ class FrameStage : public Stage {
   void push(const Block& block) final;
   void finish() final;
   [[nodiscard]] double latency_lines() const override;
-  [[nodiscard]] bool found_no_sync() const final { return found_no_sync_; }
+  [[nodiscard]] bool found_no_sync() const final { return found_no_sync_ && !had_frame_; }
 
  protected:
   virtual void take(const FrameView& frame) = 0;
@@ -28,7 +28,8 @@ class FrameStage : public Stage {
   StreamFormat format_;
   CallbackOutput frames_;
   std::unique_ptr<HPhaseLock> framer_;
-  bool found_no_sync_ = false;
+  bool found_no_sync_ = false;  ///< In the last stretch that had to be framed.
+  bool had_frame_ = false;      ///< One came with its metadata.
 };
 
 /// The frame with metadata, measured from it alone if it has none. FrameStage does better where frames come in order.

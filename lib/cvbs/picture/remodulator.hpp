@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cvbs/picture/line_comb.hpp"
+#include "cvbs/colour/colour_system.hpp"
 
 namespace cvbs {
 
@@ -18,23 +18,15 @@ class Remodulator {
   Block to_standard(const FrameView& frame, std::int64_t colour_frame, double phase_degrees = 0);
 
  private:
-  void turn_line(const FrameView& frame, int line, Carrier theta, std::span<float> out);
-
   StreamFormat format_;
-  LineSpan span_;
-  LineComb comb_;
-  Row turned_;
+  std::unique_ptr<LineRemodulator> lines_;
 };
-
-/// Gives a record the subcarrier that the standard has on its line, on the samples' own axes, which puts SC-H at 0
-/// where 0H is in its standard place.
-void set_standard_carrier(LineRecord& record, const Standard& standard, std::int64_t colour_frame);
 
 /// The place, from 0, of a frame that is at the standard's phases throughout.
 std::optional<int> colour_frame_of(const LineMetadata& frame);
 
-/// By how much a frame's subcarrier leads what set_standard_carrier() would give it. Under burst lock this is a
-/// multiple of 90°, which is not 0 where SC-H has carried 0H past a sample.
-double degrees_off_standard(const LineMetadata& frame, const Standard& standard, std::int64_t colour_frame);
+/// By how much a frame's subcarrier leads what ColourSystem::set_standard_carrier() would give it. Under burst lock
+/// this is a multiple of 90°, which is not 0 where SC-H has carried 0H past a sample.
+double degrees_off_standard(const LineMetadata& frame, const StreamFormat& format, std::int64_t colour_frame);
 
 }  // namespace cvbs

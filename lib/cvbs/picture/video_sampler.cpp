@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "cvbs/picture/line_sampler.hpp"
+#include "cvbs/dsp/pixel_grid.hpp"
 #include "cvbs/standard/error.hpp"
 
 namespace cvbs {

@@ -8,6 +8,12 @@
 
 namespace cvbs {
 
+/// A phase that grows steadily along a span.
+struct Carrier {
+  double phase_cycles = 0;
+  double cycles_per_sample = 0;
+};
+
 struct LineRecord {
   enum Flag : std::uint8_t {
     sync_found = 1,  ///< This line's own pulse was seen.
@@ -15,8 +21,9 @@ struct LineRecord {
     numbered = 4,    ///< `number` descends from a vertical sync.
     progressive = 8,
     v_inverted = 16,
-    burst_locked = 32,  ///< The samples sit at the standard's subcarrier phases.
-    padding = 64,       ///< The source had no such line.
+    burst_locked = 32,        ///< The samples sit at the standard's subcarrier phases.
+    padding = 64,             ///< The source had no such line.
+    chroma_controlled = 128,  ///< Chroma is at its nominal gain already, whatever the burst's amplitude.
   };
 
   double zero_h = 0;                ///< Samples from the buffer's first.

@@ -71,15 +71,15 @@ constexpr int frame_samples_443 = 1131 * 525;  // Near 4 × 4.43 MHz, at a rate 
 
 // clang-format off
 constexpr auto standards = std::to_array<Standard>({
-  // id                  scan       frame samples      first 0H      subcarrier          PAL  frames set-up  burst     start cycles gate
-  {StandardId::ntsc,     scan_525,  477750,            iq_axes,      ntsc_hz,            false, 2,   0.075F, 0.2F,     5.308, 9,  {5.55, 7.6}},
-  {StandardId::ntsc_j,   scan_525,  477750,            iq_axes,      ntsc_hz,            false, 2,   0,      0.2F,     5.308, 9,  {5.55, 7.6}},
-  {StandardId::pal,      scan_625,  709379,            uv_diagonals, pal_hz,             true,  4,   0,      1.5F / 7, 5.6,   10, {5.85, 7.6}},
-  {StandardId::pal_m,    scan_525,  477225,            uv_diagonals, 511312500.0 / 143,  true,  4,   0.075F, 0.2F,     5.8,   9,  {6.05, 7.6}},
-  {StandardId::pal_n,    scan_625,  573129,            uv_diagonals, 3582056.25,         true,  4,   0,      1.5F / 7, 5.6,   9,  {5.85, 7.85}},
-  {StandardId::pal_60,   scan_525,  frame_samples_443, uv_diagonals, pal_hz,             true,  0,   0,      0.2F,     5.6,   10, {5.85, 7.55}},
-  {StandardId::ntsc_443, scan_525,  frame_samples_443, uv_diagonals, pal_hz,             false, 0,   0.075F, 0.2F,     5.308, 10, {5.6, 7.3}},
-  {StandardId::hd_1125,  scan_1125, 1200 * 1125,       0,            0,                  false, 0,   0,      0,        0,     0,  {}},
+  // id                  scan       frame samples      first 0H      subcarrier          colour          frames set-up  burst     start cycles gate
+  {StandardId::ntsc,     scan_525,  477750,            iq_axes,      ntsc_hz,            ColourId::ntsc, 2,   0.075F, 0.2F,     5.308, 9,  {5.55, 7.6}},
+  {StandardId::ntsc_j,   scan_525,  477750,            iq_axes,      ntsc_hz,            ColourId::ntsc, 2,   0,      0.2F,     5.308, 9,  {5.55, 7.6}},
+  {StandardId::pal,      scan_625,  709379,            uv_diagonals, pal_hz,             ColourId::pal,  4,   0,      1.5F / 7, 5.6,   10, {5.85, 7.6}},
+  {StandardId::pal_m,    scan_525,  477225,            uv_diagonals, 511312500.0 / 143,  ColourId::pal,  4,   0.075F, 0.2F,     5.8,   9,  {6.05, 7.6}},
+  {StandardId::pal_n,    scan_625,  573129,            uv_diagonals, 3582056.25,         ColourId::pal,  4,   0,      1.5F / 7, 5.6,   9,  {5.85, 7.85}},
+  {StandardId::pal_60,   scan_525,  frame_samples_443, uv_diagonals, pal_hz,             ColourId::pal,  0,   0,      0.2F,     5.6,   10, {5.85, 7.55}},
+  {StandardId::ntsc_443, scan_525,  frame_samples_443, uv_diagonals, pal_hz,             ColourId::ntsc, 0,   0.075F, 0.2F,     5.308, 10, {5.6, 7.3}},
+  {StandardId::hd_1125,  scan_1125, 1200 * 1125,       0,            0,                  ColourId::none, 0,   0,      0,        0,     0,  {}},
 });
 // clang-format on
 
@@ -124,15 +124,6 @@ Fraction Standard::grid_rate() const {
 double Standard::phase_cycles(std::int64_t frame, int line) const {
   const auto frames = static_cast<double>(colour_frames > 0 ? frame % colour_frames : frame);
   return fraction_of(frames * fraction_of(cycles_per_line() * scan.lines) + (line - 1) * cycles_per_line());
-}
-
-bool Standard::v_inverted(std::int64_t frame, int line) const { return alternates_v && (frame + line - 1) % 2 != 0; }
-
-double Standard::burst_angle_cycles(bool v_inverted) const {
-  if (!alternates_v) {
-    return 0.5;
-  }
-  return v_inverted ? -0.375 : 0.375;
 }
 
 bool Standard::has_burst(std::int64_t frame, int line) const {

@@ -89,14 +89,16 @@ constexpr auto names_of(StandardId /*tag*/) {
   });
 }
 
+enum class ColourId { none, ntsc, pal };
+
 struct Standard {
   StandardId id;
   Scan scan;
   int frame_samples;     ///< On the locked grid.
   double first_zero_h;   ///< 0H of line 1, in samples from the frame's first, at SC-H 0.
   double subcarrier_hz;  ///< 0 where there is none.
-  bool alternates_v;     ///< PAL.
-  int colour_frames;     ///< Length of the colour sequence; 0 where the subcarrier is not tied to the lines.
+  ColourId colour;
+  int colour_frames;  ///< Length of the colour sequence; 0 where the subcarrier is not tied to the lines.
   float setup;
   float burst_amplitude;  ///< Peak.
   double burst_start_us;
@@ -121,9 +123,6 @@ struct Standard {
   [[nodiscard]] double sample_phase_cycles() const { return -first_zero_h / 4; }
   /// Subcarrier phase at 0H, at SC-H 0. Frames count from 0 at colour field 1.
   [[nodiscard]] double phase_cycles(std::int64_t frame, int line) const;
-  [[nodiscard]] bool v_inverted(std::int64_t frame, int line) const;
-  /// Burst phase from the +U axis.
-  [[nodiscard]] double burst_angle_cycles(bool v_inverted) const;
   [[nodiscard]] bool has_burst(std::int64_t frame, int line) const;
 };
 

@@ -1,64 +1,71 @@
 #pragma once
 
-#include <cstdint>
-#include <optional>
-
-#include "cvbs/standard/standard.hpp"
+#include "cvbs/sync/vertical_detector.hpp"
 
 namespace cvbs {
 
 /// Numbers lines: a flywheel that vertical sync corrects when it is believable.
 class FieldCounter {
  public:
-  /// What half a line holds where a broad pulse would be.
-  enum class Half { high, low, unknown };
+  enum class State {
+    unnumbered,  ///< No vertical sync yet. Any is believed.
+    counting,    ///< One is believed near where it is due, or once it is overdue.
+    disturbed,   ///< Horizontal sync has broken since the last, so the count may be anything. Any is believed.
+  };
 
   struct Vertical {
     std::int64_t half_line;  ///< Where its first broad pulse starts, counted from the first line seen.
     [[nodiscard]] bool mid_line() const { return half_line % 2 != 0; }
   };
 
-  explicit FieldCounter(const Scan& scan) : scan_(&scan) {}
+  explicit FieldCounter(const Scan& scan) : scan_(&scan), detector_(scan, -1) {}
 
-  /// Counts a line. Returns true where vertical sync was believed, which may have renumbered the field so far.
-  /// `equalising` is the kind of the line's first pulse. `upset` says that horizontal sync jumped or was lost.
-  bool count(Half first, Half second, bool equalising, bool upset);
+  /// Counts a line, from the middle of the one before it and from its own start. `upset` says that horizontal sync
+  /// jumped or was lost. Returns true where vertical sync was believed, which may have renumbered the field so far.
+  bool count(HalfLine last_middle, HalfLine start, bool upset);
 
-  /// Starts a fresh counter so that it will agree with what a look ahead found.
-  void expect(Vertical first, bool progressive);
+  /// Starts a fresh counter so that it will agree with one that has looked ahead from the same line.
+  void start_as(const FieldCounter& ahead);
 
   /// False where a vertical sync that began in the next line would not be believed anyway.
   [[nodiscard]] bool is_watching() const;
   [[nodiscard]] int number() const { return number_; }
-  [[nodiscard]] bool numbered() const { return numbered_; }
+  [[nodiscard]] bool numbered() const { return state_ != State::unnumbered; }
   [[nodiscard]] bool progressive() const { return progressive_; }
-  [[nodiscard]] std::optional<Vertical> last_vertical() const { return last_; }
+  [[nodiscard]] std::optional<Vertical> last_vertical() const { return last_believed_; }
+  /// Half lines between the last two trains, believed or not, which is the source's count of lines in a frame.
+  [[nodiscard]] std::optional<std::int64_t> spacing() const { return spacing_; }
+  /// True while that is the count of the other scan: 625 for 525, or 525 for 625.
+  [[nodiscard]] bool has_wrong_scan() const { return wrong_scan_; }
 
  private:
-  bool see(Half half);
-  bool weigh(Vertical vertical, bool whole);
+  using Train = VerticalDetector::Train;
+
+  bool consider(const Train& train);
+  [[nodiscard]] std::optional<Vertical> place(const Train& train) const;
+  void measure_spacing(Vertical vertical);
+  void believe(Vertical vertical, int due_field);
   [[nodiscard]] int number_after(Vertical vertical, int field, bool progressive) const;
+  [[nodiscard]] int lines_off(Vertical vertical, int field) const;
 
   const Scan* scan_;
-  std::int64_t half_lines_ = 0;
+  VerticalDetector detector_;
+  State state_ = State::unnumbered;
+  std::int64_t lines_ = 0;
   int number_ = 0;
-  bool numbered_ = false;
   bool progressive_ = false;
-  bool upset_ = false;
-  int low_run_ = -1;  ///< Negative until the start of a run can be seen.
-  int like_pairs_ = 0;
-  bool last_was_whole_ = true;
-  std::int64_t equalised_until_ = 0;  ///< A run that starts before this half line follows an equalising pulse.
-  bool equalised_ = false;            ///< Of the run in hand.
-  bool last_was_equalised_ = false;
-  std::optional<Vertical> last_;
+  int like_pairs_ = 0;  ///< Running pairs of trains that began at the same point of a line.
+  std::optional<Vertical> first_believed_, last_believed_, last_seen_;
+  Train usual_{.equalised = false, .whole = true};  ///< The kind of train that this source sends.
+  std::optional<std::int64_t> spacing_;
+  bool wrong_scan_ = false;
 };
 
 /// Tells where fields begin in a series of line numbers, which may repeat a few when a field runs long.
 class FieldStarts {
  public:
   bool at(const Scan& scan, int number, bool progressive) {
-    constexpr int shortest_field = 32;
+    constexpr int shortest_field = 32;  // More than a field can run long by.
     const bool starts =
         ++lines_ > shortest_field && number == scan.field_start(scan.field_of(number, progressive), progressive);
     if (starts) {

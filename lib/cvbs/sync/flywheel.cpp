@@ -10,6 +10,9 @@ namespace {
 
 constexpr double flutter_us = 0.003;       // By how much a deck's line length changes from one line to the next.
 constexpr double smallest_jump_us = 0.25;  // Well beyond any flutter.
+constexpr double other_source = 0.003;  // A line rate further off than this is beyond wow, so the old mean is no use.
+constexpr double same_jump = 0.3;       // Two jumps that differ by less than this part of their size have one cause.
+constexpr int longest_coast_lines = 1000;  // Only keeps the count from overflowing.
 
 }  // namespace
 
@@ -26,12 +29,13 @@ void Flywheel::restart(double position, double period) {
   period_ = period;
   last_jump_ = 0;
   coasted_ = 0;
-  if (std::abs(period / mean_period_.value() - 1) > 0.003) {
+  if (std::abs(period / mean_period_.value() - 1) > other_source) {
     mean_period_.restart(period, 1);
   }
 }
 
-/// The steady-state Kalman gain for Kalata's tracking index.
+/// The steady-state Kalman gain for Kalata's tracking index λ = flutter / σ: α = 1 − ((4 + λ − √(8λ + λ²)) / 4)².
+/// λ stops at 1, where α is 0.75, so that a clean signal's period is still an average of a few lines.
 double Flywheel::position_gain(double sigma) const {
   const double index = std::min(flutter_us * samples_per_us_ / (sigma + 1e-9), 1.0);
   return 1 - square((4 + index - std::sqrt(8 * index + index * index)) / 4);
@@ -39,8 +43,8 @@ double Flywheel::position_gain(double sigma) const {
 
 double Flywheel::sigma(double edge_sigma) const { return edge_sigma * std::sqrt(position_gain(edge_sigma)); }
 
-bool Flywheel::is_jump(double error, double sigma) const {
-  return std::abs(error) > smallest_jump_us * samples_per_us_ + 5 * sigma;
+bool Flywheel::is_jump(double innovation, double sigma) const {
+  return !Tolerance{smallest_jump_us * samples_per_us_, sigma}.admits(innovation);
 }
 
 bool Flywheel::follow(double edge, double sigma) {
@@ -49,13 +53,14 @@ bool Flywheel::follow(double edge, double sigma) {
   const bool jumped = is_jump(error, sigma);
   if (jumped) {
     // The same jump twice running is a new line rate.
-    if (std::abs(error - last_jump_) < 0.3 * std::abs(error)) {
+    if (std::abs(error - last_jump_) < same_jump * std::abs(error)) {
       period_ += error;
     }
     position_ = edge;
   } else {
     const double alpha = position_gain(sigma);
-    position_ = lines > 1 && 3 * sigma < std::abs(error) ? edge : next() + alpha * error;
+    // After coasting, the prediction is worth less than an edge that clearly differs from it.
+    position_ = lines > 1 && !Tolerance{0, sigma}.admits(error) ? edge : next() + alpha * error;
     period_ += alpha * alpha / (2 - alpha) * error / lines;
   }
   last_jump_ = jumped && lines == 1 ? error : 0;
@@ -67,7 +72,7 @@ bool Flywheel::follow(double edge, double sigma) {
 void Flywheel::coast() {
   position_ = next();
   last_jump_ = 0;
-  coasted_ = std::min(coasted_ + 1, 1000);
+  coasted_ = std::min(coasted_ + 1, longest_coast_lines);
 }
 
 }  // namespace cvbs

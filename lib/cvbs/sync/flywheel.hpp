@@ -1,18 +1,20 @@
 #pragma once
 
-#include "cvbs/dsp/averages.hpp"
+#include "cvbs/dsp/change_detector.hpp"
 #include "cvbs/standard/format.hpp"
 
 namespace cvbs {
 
 /// Predicts where the next line starts: an alpha-beta filter whose gains follow the noise. All is in samples.
+///
+///   position += period + α × innovation,   period += β × innovation,   β = α² / (2 − α)
 class Flywheel {
  public:
   explicit Flywheel(const StreamFormat& format);
 
   /// The next line is expected at `position`.
   void restart(double position, double period);
-  /// Moves on by a line whose edge was seen. Returns true where it had jumped.
+  /// Moves on by a line whose edge was seen, with this error. Returns true where timing broke.
   bool follow(double edge, double sigma);
   /// Moves on by a line with no edge.
   void coast();
@@ -22,9 +24,10 @@ class Flywheel {
   [[nodiscard]] double position() const { return position_; }
   [[nodiscard]] double next() const { return position_ + period_; }
   [[nodiscard]] double period() const { return period_; }
-
-  /// True for an edge so far from its prediction that timing must have broken.
-  [[nodiscard]] bool is_jump(double error, double sigma) const;
+  /// The period over the standard's.
+  [[nodiscard]] double stretch() const { return period_ / nominal_period_; }
+  /// True for an edge, with this error, so far from its prediction that timing must have broken.
+  [[nodiscard]] bool is_jump(double innovation, double sigma) const;
   /// The error of position() after an edge with this error.
   [[nodiscard]] double sigma(double edge_sigma) const;
 
@@ -35,9 +38,9 @@ class Flywheel {
   double samples_per_us_;
   double position_;
   double period_;
-  double last_jump_ = 0;
+  double last_jump_ = 0;  ///< Of the last line, if it jumped.
   int coasted_ = 0;
-  RunningMean<> mean_period_{512};
+  RunningMean<> mean_period_{512};  ///< About a frame, over which a drum's wow cancels.
 };
 
 }  // namespace cvbs

@@ -1,5 +1,7 @@
 #include "cvbs/sync/pulse_meter.hpp"
 
+#include <utility>
+
 #include "cvbs/dsp/shapes.hpp"
 
 namespace cvbs {
@@ -16,6 +18,21 @@ struct Gating {
 constexpr Gating bi_level{{-1.1, -0.3}, {0.5, 1.95}, {2.75, 4.25}, {5.15, 8.1}, 1.0, 0.075, 0.12};
 // "Early" is the negative half of the pulse, and "late" the positive.
 constexpr Gating tri_level{{-1.1, -0.72}, {-0.5, -0.1}, {0.1, 0.5}, {0.72, 1.68}, 0.25, 0.03, 0.05};
+
+// The limits of a pulse's shape, as parts of the known sync height. They only have to tell sync from picture and from
+// noise, so they are wide: the gain may halve or double between two lines before a new search is needed.
+constexpr float least_depth = 0.45F;
+constexpr float greatest_depth = 1.9F;
+constexpr float least_fall = 0.35F;  // From the front porch to the tip, as a part of the pulse's own depth.
+constexpr float half_height = 0.5F;
+constexpr float broad_rise = 0.3F;        // A pulse that has risen less than this by the porch is still going on,
+constexpr float sunk_broad_rise = 0.75F;  // or this, where the porch is also nearer to the known tip than to blanking.
+constexpr float broad_tilt = 0.6F;        // Of a broad pulse's floor, between the two gates on it.
+constexpr float least_smear = 0.04F;      // On the front porch. It moves the leading edge by about 4 ns.
+constexpr float hidden_edge = 0.15F;      // A front porch this close to the threshold leaves no edge to measure.
+
+constexpr double sigmas_per_rise = 2.56;  // A Gaussian edge takes this many of its σ from 10% to 90%.
+constexpr double sharp_noise = 0.12;      // With more than this left after it, the sharp filter crosses by chance.
 
 const Gating& gating_of(const Scan& scan) { return scan.tri_level ? tri_level : bi_level; }
 
@@ -44,7 +61,7 @@ PulseMeter::PulseMeter(const StreamFormat& format) : tri_level_(format.scan().tr
   };
   const auto gaussian = [&](double width_us) {
     const double width = std::max(width_us * per_us, 0.9);
-    const double edge_width = format.scan().sync_rise_us / 2.56 * per_us;
+    const double edge_width = format.scan().sync_rise_us / sigmas_per_rise * per_us;
     return EdgeFilter{Gate(8 * width, [=](double x) { return std::exp(-square(x / width) / 2); }).normalised(),
                       std::sqrt(radians_per_cycle) * std::hypot(width, edge_width)};
   };
@@ -69,9 +86,10 @@ PulseMeter::PulseMeter(const StreamFormat& format) : tri_level_(format.scan().tr
 }
 
 const PulseMeter::EdgeFilter& PulseMeter::edge_filter(const SyncLevels& levels) const {
-  return levels.noise * sharp_.gate.noise_gain() < 0.12 * levels.height ? sharp_ : blunt_;
+  return levels.noise * sharp_.gate.noise_gain() < sharp_noise * levels.height ? sharp_ : blunt_;
 }
 
+/// σ = the filtered noise / the filtered edge's slope. The threshold's own noise adds a twentieth.
 double PulseMeter::edge_sigma(const SyncLevels& levels) const {
   const EdgeFilter& filter = edge_filter(levels);
   return 1.05 * levels.noise * filter.gate.noise_gain() * filter.rise / (levels.height * (tri_level_ ? 2 : 1));
@@ -79,6 +97,39 @@ double PulseMeter::edge_sigma(const SyncLevels& levels) const {
 
 float PulseMeter::porch(const SampleWindow& window, double edge, int channel) const {
   return porch_.gate.at(window, edge + porch_.offset, channel);
+}
+
+[[gnu::always_inline]] inline PulseMeter::Shape PulseMeter::bi_level_shape(const std::array<float, 4>& gated,
+                                                                           const SyncLevels& levels) const {
+  const auto [front, early, late, raw_porch] = gated;
+  const auto height = static_cast<float>(levels.height);
+  const float porch = levels.blanking_of(early, raw_porch);
+  const double front_sigma = levels.noise * front_.gate.noise_gain();
+
+  Shape shape{PulseKind::horizontal, early, porch, 0, true};
+  // The known blanking level is a steadier witness than one noisy tip, but a step in level would fool it alone.
+  const bool porch_is_low = porch < levels.blanking - half_height * height;
+  if (porch - early < (porch_is_low ? sunk_broad_rise : broad_rise) * height) {
+    shape = {PulseKind::broad, (early + late) / 2, (early + late) / 2 + height, 0, true};
+    // With no porch to vouch for it, a fall in the picture could pass for one; so it must reach the known tip.
+    shape.plausible = std::abs(shape.blanking - levels.blanking) < half_height * height &&
+                      std::abs(late - early) < broad_tilt * height;
+  } else if (late - early > (porch - early) / 2) {
+    shape.kind = PulseKind::equalising;
+    shape.blanking = raw_porch;  // No burst follows it, and no picture.
+  } else {
+    shape.smeared =
+        levels.porch == PorchKind::blanking && !Tolerance{least_smear * height, front_sigma}.admits(front - porch);
+    // What the picture leaves on the front porch runs on into the first half of the pulse.
+    shape.tip = shape.smeared ? late : (early + late) / 2;
+  }
+  shape.threshold = (shape.tip + shape.blanking) / 2;
+  // An inverted echo of the picture can pull the front porch down to the threshold, which would hide the edge.
+  if (front + gate_sigmas * front_sigma < shape.threshold + hidden_edge * (shape.blanking - shape.tip) &&
+      front - shape.tip > least_fall * (shape.blanking - shape.tip)) {
+    shape.threshold = (front + shape.tip) / 2;
+  }
+  return shape;
 }
 
 [[gnu::always_inline]] inline PulseMeter::Shape PulseMeter::shape_at(const float* zero_h, const SyncLevels& levels,
@@ -89,35 +140,14 @@ float PulseMeter::porch(const SampleWindow& window, double edge, int channel) co
   std::array<float, 4> gated;
   four_dots({terms(front_), terms(early_), terms(late_), terms(porch_)}, gated);
   const auto [front, early, late, porch] = gated;
-  const auto height = static_cast<float>(levels.height);
+  const auto has_height = [&](float height) {
+    return height > least_depth * levels.height && height < greatest_depth * levels.height;
+  };
 
-  Shape shape{PulseKind::horizontal, early, porch, 0, true};
-  if (tri_level_) {
-    shape.threshold = (early + late) / 2;
-    shape.plausible = late - porch > 0.5F * height && late - porch < 1.8F * height;
-  } else {
-    // The known blanking level is a steadier witness than one noisy tip, but a step in level would fool it alone.
-    const bool porch_is_low = porch < levels.blanking - 0.5 * height;
-    if (porch - early < (porch_is_low ? 0.75F : 0.3F) * height) {
-      shape = {PulseKind::broad, (early + late) / 2, (early + late) / 2 + height, 0, true};
-      // With no porch to vouch for it, a fall in the picture could pass for one; so it must reach the known tip.
-      shape.plausible =
-          std::abs(shape.blanking - levels.blanking) < 0.5 * height && std::abs(late - early) < 0.6F * height;
-    } else if (late - early > (porch - early) / 2) {
-      shape.kind = PulseKind::equalising;
-    } else {
-      shape.tip = (early + late) / 2;
-    }
-    shape.threshold = (shape.tip + shape.blanking) / 2;
-  }
+  Shape shape = tri_level_ ? Shape{PulseKind::horizontal, early, porch, (early + late) / 2, has_height(late - porch)}
+                           : bi_level_shape(gated, levels);
   const float depth = shape.blanking - shape.tip;
-  shape.plausible =
-      shape.plausible && depth > 0.45F * height && depth < 1.9F * height && front - shape.tip > 0.35F * depth;
-  // An inverted echo of the picture can pull the front porch down to the threshold, which would hide the edge.
-  if (shape.plausible && !tri_level_ &&
-      front < shape.threshold + 0.15F * depth - 3 * levels.noise * front_.gate.noise_gain()) {
-    shape.threshold = (front + shape.tip) / 2;
-  }
+  shape.plausible = shape.plausible && has_height(depth) && front - shape.tip > least_fall * depth;
   return shape;
 }
 
@@ -140,13 +170,21 @@ float PulseMeter::porch(const SampleWindow& window, double edge, int channel) co
   return std::nullopt;
 }
 
-std::optional<double> PulseMeter::width(const SampleWindow& window, const Pulse& pulse, const SyncLevels& levels,
-                                        double stretch) const {
+std::optional<double> PulseMeter::trailing_edge(const SampleWindow& window, const Pulse& pulse,
+                                                const SyncLevels& levels, double stretch) const {
   const std::int64_t origin = floor_int(pulse.edge + sync_end_ * stretch);
   const float* centre = window.read(origin - before_, std::size_t{2} * before_).data() + before_;
   const std::optional<double> found =
       crossing(centre, (pulse.tip + pulse.blanking) / 2, true, edge_filter(levels).gate);
-  return found ? std::optional(static_cast<double>(origin) + *found - pulse.edge) : std::nullopt;
+  return found ? std::optional(static_cast<double>(origin) + *found) : std::nullopt;
+}
+
+Pulse PulseMeter::moved(const SampleWindow& window, Pulse pulse, double edge, double stretch) const {
+  if (std::abs(edge - std::exchange(pulse.edge, edge)) > gate_slack()) {
+    pulse.tip = late_.gate.at(window, edge + late_.offset * stretch);
+    pulse.blanking = porch_.gate.at(window, edge + porch_.offset * stretch);
+  }
+  return pulse;
 }
 
 Pulse PulseMeter::measure(const SampleWindow& window, double expected, const SyncLevels& levels, double stretch) const {
@@ -165,7 +203,7 @@ Pulse PulseMeter::measure(const SampleWindow& window, double expected, const Syn
     if (!found) {
       return {};
     }
-    if (pass == 0 && std::abs(*found - 0.5) > std::max(1.0, 0.12 * capture_range_)) {
+    if (pass == 0 && std::abs(*found - 0.5) > gate_slack()) {
       placed = static_cast<int>(std::floor(*found));
       continue;
     }
@@ -175,10 +213,11 @@ Pulse PulseMeter::measure(const SampleWindow& window, double expected, const Syn
     const double tilt = tilt_.over(centre + placed + round_int(porch_.offset * stretch)) / tilt_.noise_gain();
     const double edge = static_cast<double>(origin + placed) + *found;
     // A line sync that is a few µs late also hides the porch, but it does not last.
-    if (shape.kind == PulseKind::broad && !(level(window, edge + broad_centre_) < shape.tip + 0.4 * levels.height)) {
+    if (shape.kind == PulseKind::broad &&
+        !(level(window, edge + broad_centre_) < shape.tip + least_depth * levels.height)) {
       return {};
     }
-    return {shape.kind, edge, shape.tip, shape.blanking, static_cast<float>(tilt)};
+    return {shape.kind, edge, shape.tip, shape.blanking, static_cast<float>(tilt), shape.smeared};
   }
   return {};
 }

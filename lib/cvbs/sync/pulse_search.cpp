@@ -7,6 +7,15 @@
 #include "cvbs/dsp/shapes.hpp"
 
 namespace cvbs {
+namespace {
+
+// The trough of a smooth wave is shaped a little like sync, but is shallow beside the wave. Sync crushed to a quarter
+// is still 0.09 of a white line's swing.
+constexpr double least_part_of_swing = 0.06;
+constexpr double least_height = 1e-20;  // Any smaller, and the gain that it needs would overflow a float's square.
+constexpr double gap_spread = 0.4;      // Of the capture range: how far a train's gaps may be from their median.
+
+}  // namespace
 
 PulseSearch::PulseSearch(const StreamFormat& format)
     : line_samples_(format.line_samples()),
@@ -33,12 +42,11 @@ void PulseSearch::measure_dips(const SampleWindow& window, const PulseMeter& met
   for (std::int64_t from = 0; from + line <= std::ssize(smooth_);) {
     const auto [lowest, highest] = std::minmax_element(&smooth_[from], &smooth_[from] + line);
     const std::int64_t dip = lowest - smooth_.data();
-    from = dip + line * 3 / 10;
+    from = dip + line * 3 / 10;  // Past this pulse, and with the next well inside the line that is searched.
     const double edge = static_cast<double>(first) + static_cast<double>(dip) * run + fall_to_zero_h_;
     const double blanking = meter.porch(window, edge, 0);
     const double height = blanking - *lowest;
-    // The trough of a smooth wave is shaped a little like sync, but is shallow beside the wave.
-    if (!(height > 0.06 * (*highest - *lowest))) {
+    if (!(height > least_part_of_swing * (*highest - *lowest) + least_height)) {
       continue;
     }
     const Pulse pulse = meter.measure(window, edge, {blanking, height, height}, 1);
@@ -72,7 +80,7 @@ std::optional<PulseTrain> PulseSearch::find_train(const SampleWindow& window, co
   RunningMean period(train_lines);
   const Pulse* anchor = nullptr;
   for (std::size_t i = 1; i < pulses_.size(); ++i) {
-    if (std::abs(gap(i) - typical_gap) > 0.4 * meter.capture_range()) {
+    if (std::abs(gap(i) - typical_gap) > gap_spread * meter.capture_range()) {
       continue;
     }
     period.add(gap(i));

@@ -1,0 +1,79 @@
+#include "cvbs/colour/ambiguity_resolver.hpp"
+
+#include <utility>
+
+namespace cvbs {
+namespace {
+
+constexpr double crystal_sigma = 150e-6;      // Between two crystals, or in one line's rate as it is known.
+constexpr double frame_sigma = 300e-6;        // The wow that is left in a frame's length.
+constexpr double group_delay_sigma = 600e-6;  // A channel's group delay turns the burst a little from end to end.
+constexpr double largest_skew_lines = 0.3;    // A larger step is a cut, and no part of the line rate.
+constexpr double crystal_odds = 1;            // Taken off its cost, because a crystal is much the commonest cause.
+constexpr double hysteresis = 0.5;            // Likewise for the cause in use, so that a near tie does not chatter.
+constexpr double poor_fit = 4;                // Two σ.
+
+}  // namespace
+
+AmbiguityResolver::AmbiguityResolver(const StreamFormat& format)
+    : cycles_per_line_(format.standard->cycles_per_line()),
+      line_samples_(format.line_samples()),
+      frame_lines_(format.scan().lines),
+      period_(line_samples_),
+      frame_period_(frame_lines_) {}
+
+void AmbiguityResolver::time(const BurstLine& line) {
+  const double length = line.position - std::exchange(position_, line.position);
+  period_ = line.period;
+  if (!line.has_sync || std::abs(length - period_) > largest_skew_lines * line_samples_) {
+    return frame_period_.restart();
+  }
+  frame_period_.add(length);
+  if (frame_period_.count() == frame_lines_) {
+    last_frame_period_ = frame_period_.value();
+    frame_period_.restart();
+  }
+}
+
+double AmbiguityResolver::drift_from(Cause cause) const {
+  const double mean_period = last_frame_period_.value_or(frame_period_.count() > 0 ? frame_period_.value() : period_);
+  return cause == own_crystal ? 0 : 1 - (cause == wrong_clock ? mean_period : period_) / line_samples_;
+}
+
+void AmbiguityResolver::update(const BurstCorrelator& steps, const BurstTurn& within_burst) {
+  const auto seen = [&](Cause cause) {
+    return steps.drift(drift_from(cause) * cycles_per_line_).cycles_per_line / cycles_per_line_;
+  };
+  crystal_misfit_.add(square(seen(own_crystal) / crystal_sigma));
+  time_base_misfit_.add(square((seen(time_base) - drift_from(time_base)) / crystal_sigma));
+  // A crystal on a wrong clock drifts steadily. Doubling the drift makes PAL's half cycles whole, so that they drop out
+  // of its phasor; and the mean phasor of a Gaussian angle has the length exp(−σ² / 2), which gives σ.
+  const double steady_drift = seen(wrong_clock);
+  seen_drift_.add(phasor(2 * steady_drift * cycles_per_line_));
+  const double unsteadiness = -std::log(std::norm(seen_drift_.value()) + 1e-9) /
+                              square(radians_per_cycle * 2 * cycles_per_line_ * crystal_sigma);
+
+  // The angle of a mean of N phasors has the variance (their scatter / the mean's power) / 2N.
+  turn_.add(within_burst.turn);
+  turn_power_.add(std::norm(within_burst.turn));
+  const double scatter = std::max(turn_power_.value() / (std::norm(turn_.value()) + 1e-300) - 1, 0.0);
+  rough_ = {cycles_of(turn_.value()) / within_burst.cycles_apart,
+            std::sqrt(scatter / (2 * turn_.count())) / (radians_per_cycle * within_burst.cycles_apart)};
+  const auto turn_misfit = [&](double drift) {
+    return square(rough_.drift - drift) / (square(group_delay_sigma) + square(rough_.sigma));
+  };
+
+  const std::array<double, causes> by_steps{
+      crystal_misfit_.value(), unsteadiness + square((steady_drift - drift_from(wrong_clock)) / frame_sigma),
+      time_base_misfit_.value()};
+  const std::array<double, causes> by_turn{turn_misfit(0), turn_misfit(steady_drift),
+                                           turn_misfit(drift_from(wrong_clock))};
+  std::array<double, causes> costs{};
+  std::ranges::transform(by_steps, by_turn, costs.begin(), std::plus());
+  costs[own_crystal] -= crystal_odds;
+  costs[likeliest_] -= hysteresis;
+  likeliest_ = static_cast<Cause>(std::ranges::min_element(costs) - costs.begin());
+  explained_ = by_steps[likeliest_] < poor_fit || by_turn[likeliest_] < poor_fit;
+}
+
+}  // namespace cvbs

@@ -1,0 +1,42 @@
+// Per-sample loops on chroma at about four samples a cycle. All but `subtract` work in whole vectors, so their spans
+// must lie in Rows.
+#pragma once
+
+#include <span>
+
+#include "cvbs/standard/line_metadata.hpp"
+
+namespace cvbs {
+
+inline constexpr int band_split_reach = 12;
+
+struct Bands {
+  float* low;     ///< The input less `wide`.
+  float* wide;    ///< Half amplitude at half the subcarrier's frequency on each side of it.
+  float* narrow;  ///< Half amplitude at about a quarter of it on each side.
+};
+
+/// Uses band_split_reach samples beyond each end. As many samples `ahead` are brought into the cache meanwhile.
+void split_bands(const float* composite, std::size_t count, std::size_t ahead, const Bands& out);
+
+/// out = gain × (chroma × cos θ + its quadrature × sin θ), added to `base` if there is one. With θ nearly steady this
+/// turns chroma by θ; with θ = ½ cycle − old phase − new phase it also inverts V. Uses 3 samples beyond each end.
+void rotate_chroma(const float* chroma, Carrier theta, float gain, const float* base, std::span<float> out);
+
+/// The θ with which rotate_chroma() takes chroma from one carrier to another.
+inline Carrier rotation(Carrier from, Carrier to, bool invert_v) {
+  if (invert_v) {
+    return {0.5 - from.phase_cycles - to.phase_cycles, -from.cycles_per_sample - to.cycles_per_sample};
+  }
+  return {to.phase_cycles - from.phase_cycles, to.cycles_per_sample - from.cycles_per_sample};
+}
+
+/// out = luma + u sin φ + v cos φ. `out` may be `luma`.
+void modulate(const float* luma, const float* u, const float* v, Carrier phi, std::span<float> out);
+
+/// From pairs (a, b): u = u_gain × (a sin β + b cos β) and v = v_gain × (a cos β − b sin β).
+void turn_to_uv(const float* pairs, Carrier beta, float u_gain, float v_gain, std::span<float> u, float* v);
+
+void subtract(const float* a, const float* b, std::span<float> out);
+
+}  // namespace cvbs

@@ -1,0 +1,138 @@
+#include "cvbs/colour/comb_kernels.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "cvbs/colour/comb_kernels.cpp"
+#include <hwy/foreach_target.h>
+
+#include "cvbs/dsp/lanes-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace cvbs::HWY_NAMESPACE {
+
+void cycle_distances(const float* one, float sign, const float* other, std::span<float> out) {
+  const Floats d;
+  for_vectors(out.size(), [=](std::size_t cycle) HWY_ATTR {
+    const auto distance = [=](std::size_t vector) CVBS_INLINE_LAMBDA {
+      const std::size_t i = cycle_samples * cycle + vector * hn::Lanes(d);
+      return hn::Abs(hn::NegMulAdd(hn::LoadU(d, other + i), hn::Set(d, sign), hn::LoadU(d, one + i)));
+    };
+    hn::StoreU(sums_of_four({distance(0), distance(1), distance(2), distance(3)}), d, &out[cycle]);
+  });
+}
+
+/// A weighted sum over three cycles of subcarrier.
+HWY_INLINE FloatVector envelope(const float* row) {
+  const Floats d;
+  return hn::MulAdd(hn::Add(hn::LoadU(d, row - 1), hn::LoadU(d, row + 1)), hn::Set(d, 0.6F), hn::LoadU(d, row));
+}
+
+HWY_INLINE FloatVector trust(FloatVector error) {
+  const auto floored = hn::Add(error, hn::Set(Floats(), 9e-4F));
+  return hn::ApproximateReciprocal(hn::Mul(floored, floored));
+}
+
+HWY_INLINE FloatVector times(float factor, FloatVector value) { return hn::Mul(hn::Set(Floats(), factor), value); }
+
+HWY_INLINE FloatVector plus(FloatVector sum, float factor, FloatVector value) {
+  return hn::MulAdd(hn::Set(Floats(), factor), value, sum);
+}
+
+/// What each candidate counts for, in a vector of cycles. The line's own narrow band has the rest. Those of
+/// the lines above and below are halved and negated, as a comb with one line needs.
+struct Shares {
+  FloatVector above, below, wide, swung;
+};
+
+// Candidate i gets the share w_i / Σ w, where w_i = 1 / (e_i + floor)², which is the blend of least variance if the e_i
+// are the rms errors of independent estimates. Each e_i is a sum of the evidence that speaks against that candidate:
+//   one line, above or below   left + step (both with that line) + narrowing
+//   the narrow band alone      detail + 0.3 × the lesser left
+//   both lines, wide band      2 × leak + 1.9 × steps + 0.2 × |left above − left below|
+//   PAL's nearest lines        narrowing + 0.27 × steps + 0.46 × (left above + left below)
+// The factors are least-squares fits on encoded photographs.
+template <bool pal>
+HWY_INLINE Shares shares_at(const CombEvidence& evidence, float luma_leak, std::size_t cycle) {
+  const auto left_above = envelope(evidence.left_above + cycle);
+  const auto left_below = envelope(evidence.left_below + cycle);
+  const auto step_above = envelope(evidence.step_above + cycle);
+  const auto step_below = envelope(evidence.step_below + cycle);
+  const auto beside = envelope(evidence.detail + cycle);
+  const auto detail = times(pal ? 6.6F : 10.0F, beside);
+  const auto leak = times(luma_leak, detail);
+  const auto steps = hn::Add(step_above, step_below);
+  const auto least_left = hn::Min(left_above, left_below);
+  // Detail that cancels between like lines is a colour edge, which the narrow band would leave as crawling dots.
+  const auto narrowing = hn::Add(leak, hn::Max(plus(hn::Sub(beside, least_left), -2, steps), hn::Zero(Floats())));
+
+  const auto above = trust(hn::Add(hn::Add(left_above, step_above), narrowing));
+  const auto below = trust(hn::Add(hn::Add(left_below, step_below), narrowing));
+  const auto alone = trust(plus(detail, 0.3F, least_left));
+  const auto wide = trust(plus(plus(hn::Add(leak, leak), 1.9F, steps), 0.2F, hn::AbsDiff(left_above, left_below)));
+  const auto swung =
+      pal ? trust(plus(plus(narrowing, 0.27F, steps), 0.46F, hn::Add(left_above, left_below))) : hn::Zero(Floats());
+  const auto unit = hn::ApproximateReciprocal(hn::Add(hn::Add(hn::Add(above, below), hn::Add(alone, wide)), swung));
+  const auto opposite_half = times(-0.5F, unit);
+  return {hn::Mul(above, opposite_half), hn::Mul(below, opposite_half), hn::Mul(wide, unit), hn::Mul(swung, unit)};
+}
+
+template <bool pal, int... quarter>
+HWY_INLINE void blend(const CombLines lines, const CombEvidence evidence, std::span<float> chroma, float* luma,
+                      std::integer_sequence<int, quarter...> /*all*/) {
+  const Floats d;
+  // The shares are a long chain of steps, so they are started a round early.
+  Shares coming = shares_at<pal>(evidence, lines.luma_leak, 0);
+  for_vectors(cycles_in(chroma.size()), [&](std::size_t cycle) CVBS_INLINE_LAMBDA {
+    const Fourfold above(coming.above);
+    const Fourfold below(coming.below);
+    const Fourfold wide(coming.wide);
+    const Fourfold swung(coming.swung);
+    coming = shares_at<pal>(evidence, lines.luma_leak, cycle + hn::Lanes(d));
+    const auto mix = [&](std::size_t i, const Shares& shares) CVBS_INLINE_LAMBDA {
+      const auto at = [=](const float* row) HWY_ATTR { return load_once(row + i); };
+      // Each candidate is taken as its difference from the narrow band, so the shares need not be exact.
+      const auto narrow = at(lines.own.narrow);
+      const auto own_wide = at(lines.own.wide);
+      const auto wide_combed = plus(own_wide, -0.5F, hn::Add(at(lines.above.wide), at(lines.below.wide)));
+      auto sum = hn::MulAdd(shares.wide, hn::MulSub(wide_combed, hn::Set(d, 0.5F), narrow), narrow);
+      sum = hn::MulAdd(shares.above, hn::Add(narrow, at(lines.above.narrow)), sum);
+      sum = hn::MulAdd(shares.below, hn::Add(narrow, at(lines.below.narrow)), sum);
+      if constexpr (pal) {
+        sum = hn::MulAdd(shares.swung, hn::Sub(at(lines.swung), narrow), sum);
+      }
+      hn::StoreU(hn::Sub(hn::Add(at(lines.own.low), own_wide), sum), d, luma + i);
+      hn::StoreU(sum, d, chroma.data() + i);
+    };
+    (mix(cycle_samples * cycle + quarter * hn::Lanes(d),
+         {above.at<quarter>(), below.at<quarter>(), wide.at<quarter>(), swung.at<quarter>()}),
+     ...);
+  });
+}
+
+void blend_combs(const CombLines& lines, const CombEvidence& evidence, std::span<float> chroma, float* luma) {
+  constexpr auto quarters = std::make_integer_sequence<int, cycle_samples>();
+  if (lines.swung != nullptr) {
+    blend<true>(lines, evidence, chroma, luma, quarters);
+  } else {
+    blend<false>(lines, evidence, chroma, luma, quarters);
+  }
+}
+
+}  // namespace cvbs::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace cvbs {
+
+HWY_EXPORT(cycle_distances);
+HWY_EXPORT(blend_combs);
+
+void cycle_distances(const float* one, float sign, const float* other, std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(cycle_distances)(one, sign, other, out);
+}
+
+void blend_combs(const CombLines& lines, const CombEvidence& evidence, std::span<float> chroma, float* luma) {
+  HWY_DYNAMIC_DISPATCH(blend_combs)(lines, evidence, chroma, luma);
+}
+
+}  // namespace cvbs
+#endif

@@ -1,0 +1,103 @@
+#include "cvbs/colour/frame_comb.hpp"
+
+#include <utility>
+
+#include "cvbs/colour/chroma_kernels.hpp"
+
+namespace cvbs {
+namespace {
+
+constexpr int block_samples = MotionSearch::block_samples;
+constexpr float no_match = 1e3;
+constexpr int lead = 8;  // For the coarse-luma and quadrature filters, one after the other.
+
+}  // namespace
+
+FrameComb::FrameComb(int distance, LineSpan span)
+    : span_(span),
+      distance_(distance),
+      search_(span, distance_),
+      difference_(block_samples),
+      coarse_(block_samples),
+      chroma_(span.count) {
+  sides_.fill({nullptr, 0, std::vector<Motion>((span.count + block_samples - 1) / block_samples), chroma_, chroma_});
+}
+
+void FrameComb::begin(const SearchableFrame& own, const SearchableFrame* earlier, const SearchableFrame* later) {
+  own_ = &own;
+  sides_[0].frame = earlier;
+  sides_[1].frame = later;
+  for (Side& side : sides_) {
+    side.first_line = 0;
+  }
+}
+
+bool FrameComb::compare_block(Side& side, int line, int offset, Motion motion) {
+  const FrameView& own = own_->view();
+  const FrameView& other = side.frame->view();
+  const LineRecord& record = own.record(line);
+  const LineRecord& other_record = other.record(line + motion.lines);
+  if (!other_record.is(LineRecord::burst_locked) || other_record.burst_amplitude == 0 ||
+      other_record.is(LineRecord::v_inverted) != record.is(LineRecord::v_inverted)) {
+    return false;
+  }
+
+  const int count = std::min(block_samples, span_.count - offset);
+  const std::span difference(difference_.data() - lead, count + 2 * lead);
+  const double place = search_.fetch(own, other, line, offset - lead, motion, difference) + lead;
+  // The difference is this line's chroma times `left`.
+  const std::complex<double> left =
+      1.0 - phasor(other_record.phase_at(place) -
+                   record.phase_at(static_cast<double>(own.first_sample(line, span_) + offset)));
+  const double gain = 1 / std::sqrt(std::norm(left) + 1e-9);
+  constexpr double most_gain = 4;
+  if (gain > most_gain) {
+    return false;
+  }
+
+  subtract(own.read(line, {span_.offset + offset, count}) - lead, difference.data(), difference);
+  coarse_luma(difference_.data() - lead / 2, coarse_.widened(lead / 2));
+  subtract(difference_.data() - lead / 2, coarse_.data() - lead / 2, difference_.widened(lead / 2));
+  rotate_chroma(difference_.data(), {-cycles_of(left), 0}, static_cast<float>(gain), nullptr,
+                side.chroma.span().subspan(offset, count));
+  scale(coarse_.data(), static_cast<float>(gain), 0, side.mismatch.span().subspan(offset, count));
+  return true;
+}
+
+bool FrameComb::compare(Side& side, int line) {
+  const int first_line = line - (line - 1) % MotionSearch::block_lines;
+  const bool search = side.frame != nullptr && std::exchange(side.first_line, first_line) != first_line;
+  bool any = false;
+  for (int offset = 0; offset < span_.count; offset += block_samples) {
+    Motion& motion = side.motions[offset / block_samples];
+    if (search) {
+      motion = search_.find(*own_, *side.frame, first_line, offset);
+    }
+    if (side.frame != nullptr && compare_block(side, line, offset, motion)) {
+      any = true;
+      continue;
+    }
+    const int count = std::min(block_samples, span_.count - offset);
+    std::fill_n(side.chroma.data() + offset, count, 0.0F);
+    std::fill_n(side.mismatch.data() + offset, count, no_match);
+  }
+  return any;
+}
+
+const float* FrameComb::combed(int line, const float* line_chroma, const float* detail) {
+  if (!own_->view().record(line).is(LineRecord::burst_locked)) {
+    return line_chroma;
+  }
+  const bool earlier = compare(sides_[0], line);
+  const bool later = compare(sides_[1], line);
+  if (!earlier && !later) {
+    return line_chroma;
+  }
+  blend_frames(
+      line_chroma, detail,
+      {{{sides_[0].chroma.data(), sides_[0].mismatch.data()}, {sides_[1].chroma.data(), sides_[1].mismatch.data()}}},
+      chroma_.span());
+  return chroma_.data();
+}
+
+}  // namespace cvbs

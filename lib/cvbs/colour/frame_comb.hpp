@@ -1,0 +1,42 @@
+#pragma once
+
+#include "cvbs/colour/motion_kernels.hpp"
+#include "cvbs/colour/motion_search.hpp"
+
+namespace cvbs {
+
+/// Finds chroma from a line's difference with the same part of the picture in an earlier and a later frame, followed
+/// through its motion. Luma cancels in that difference; chroma does not, as its phase has moved on. Where the match
+/// is poor, as at a cut, or the time base is not locked to burst, the line comb's result stands.
+class FrameComb {
+ public:
+  /// `distance` is the count of frames from one to the next that has the same V switch.
+  FrameComb(int distance, LineSpan span);
+
+  [[nodiscard]] int distance() const { return distance_; }
+
+  /// The frames must outlast the calls to combed(). Either neighbour may be null.
+  void begin(const SearchableFrame& own, const SearchableFrame* earlier, const SearchableFrame* later);
+  /// Valid until the next call. `line_chroma` and `detail` are the line comb's for this line.
+  const float* combed(int line, const float* line_chroma, const float* detail);
+
+ private:
+  struct Side {
+    const SearchableFrame* frame = nullptr;
+    int first_line = 0;  ///< Of the blocks that `motions` are for.
+    std::vector<Motion> motions;
+    Row chroma, mismatch;
+  };
+
+  bool compare(Side& side, int line);
+  bool compare_block(Side& side, int line, int offset, Motion motion);
+
+  LineSpan span_;
+  int distance_;
+  MotionSearch search_;
+  const SearchableFrame* own_ = nullptr;
+  std::array<Side, 2> sides_;
+  Row difference_, coarse_, chroma_;
+};
+
+}  // namespace cvbs

@@ -1,0 +1,143 @@
+#include "cvbs/colour/line_comb.hpp"
+
+#include <limits>
+
+namespace cvbs {
+namespace {
+
+bool can_be_combed_with(const FrameView& frame, int line) {
+  if (!frame.has_colour(line)) {
+    return false;
+  }
+  const double start = frame.record(line).zero_h;
+  const double end = line < frame.lines() ? frame.record(line + 1).zero_h : std::numeric_limits<double>::infinity();
+  return std::ranges::none_of(frame.block().metadata->damage,
+                              [&](const DamagedSpan& span) { return span.first >= start && span.first < end; });
+}
+
+/// The line `step` away if it has colour and no damage, else the one on the other side, else the line itself.
+int coloured_neighbour(const FrameView& frame, int line, int step) {
+  if (can_be_combed_with(frame, line + step)) {
+    return line + step;
+  }
+  return can_be_combed_with(frame, line - step) ? line - step : line;
+}
+
+}  // namespace
+
+LineComb::LineComb(const Standard& standard, bool v_switch, LineSpan span)
+    : pal_(v_switch),
+      span_(span),
+      line_samples_(static_cast<std::size_t>(standard.line_samples())),
+      difference_(span.count),
+      swung_(span.count),
+      chroma_(span.count),
+      luma_(span.count) {
+  const Row cycles(cycles_in(span.count));
+  with_above_ = {0, cycles, cycles};
+  detail_ = cycles;
+  split_.assign(pal_ ? 5 : 3, {0, chroma_, chroma_, chroma_, with_above_});
+  turned_.fill(split_.front());
+}
+
+void LineComb::forget() {
+  for (SplitLine& split : split_) {
+    split.line = 0;
+  }
+}
+
+LineComb::SplitLine& LineComb::bands_of(const FrameView& frame, int line) {
+  SplitLine& split = split_[line % split_.size()];
+  if (split.line != line) {
+    split.line = line;
+    split.with_below.other = 0;
+    split_bands(frame.read(line, span_), span_.count, line_samples_,
+                {split.low.data(), split.wide.data(), split.narrow.data()});
+  }
+  return split;
+}
+
+[[gnu::always_inline]] inline std::pair<BandView, Carrier> LineComb::neighbour(const FrameView& frame, int line,
+                                                                               int other) {
+  const std::int64_t first = frame.first_sample(line, span_);
+  const std::int64_t other_first = first + round_int(frame.record(other).zero_h - frame.record(line).zero_h);
+  const std::int64_t shift = other_first - frame.first_sample(other, span_);
+  const SplitLine& split = bands_of(frame, other);
+  const bool invert_v = frame.record(line).is(LineRecord::v_inverted) != frame.record(other).is(LineRecord::v_inverted);
+  return {{split.low.data() + shift, split.wide.data() + shift, split.narrow.data() + shift},
+          rotation(frame.carrier(other, other_first), frame.carrier(line, first), invert_v)};
+}
+
+[[gnu::always_inline]] inline BandView LineComb::opposed(const FrameView& frame, int line, int other, SplitLine& turned,
+                                                         float& luma_leak) {
+  const auto [bands, theta] = neighbour(frame, line, other);
+  if (are_opposite(theta)) {
+    return bands;
+  }
+
+  luma_leak =
+      std::max(luma_leak, static_cast<float>(std::min(1.0, 3 * std::abs(wrap_cycles(theta.phase_cycles - 0.5)))));
+  rotate_chroma(bands.wide, theta, -1, nullptr, turned.wide.span());
+  rotate_chroma(bands.narrow, theta, -1, nullptr, turned.narrow.span());
+  return {bands.low, turned.wide.data(), turned.narrow.data()};
+}
+
+const float* LineComb::swung(const FrameView& frame, int line, int above, int below) {
+  const auto [upper, upper_theta] = neighbour(frame, line, above);
+  const auto [lower, lower_theta] = neighbour(frame, line, below);
+  // At the standard's phases the two lines are opposite, so one turn serves both.
+  if (are_opposite(rotation(upper_theta, lower_theta, false))) {
+    subtract(upper.narrow, lower.narrow, difference_.span());
+    rotate_chroma(difference_.data(), upper_theta, 0.5F, nullptr, swung_.span());
+  } else {
+    rotate_chroma(upper.narrow, upper_theta, 0.5F, nullptr, swung_.span());
+    rotate_chroma(lower.narrow, lower_theta, 0.5F, swung_.data(), swung_.span());
+  }
+  return swung_.data();
+}
+
+bool LineComb::are_opposite(Carrier theta) const {
+  constexpr double close_cycles = 0.002;
+  const double off_at_start = wrap_cycles(theta.phase_cycles - 0.5);
+  return std::abs(off_at_start) < close_cycles &&
+         std::abs(off_at_start + theta.cycles_per_sample * span_.count) < close_cycles;
+}
+
+const float* LineComb::detail(const FrameView& frame, int line) {
+  const SplitLine& own = bands_of(frame, line);
+  subtract(own.wide.data(), own.narrow.data(), difference_.span());
+  return difference_.data();
+}
+
+const float* LineComb::combed(const FrameView& frame, int line) {
+  const int step = pal_ ? 2 : 1;
+  const int above = coloured_neighbour(frame, line, -step);
+  const int below = coloured_neighbour(frame, line, step);
+  SplitLine& own = bands_of(frame, line);
+  CombLines lines{.own = {own.low.data(), own.wide.data(), own.narrow.data()}};
+  lines.above = opposed(frame, line, above, turned_[0], lines.luma_leak);
+  lines.below = opposed(frame, line, below, turned_[1], lines.luma_leak);
+  if (pal_) {
+    lines.swung = swung(frame, line, coloured_neighbour(frame, line, -1), coloured_neighbour(frame, line, 1));
+  }
+
+  const auto compare = [&](int other, const BandView& bands, Comparison& result) {
+    result.other = other;
+    cycle_distances(lines.own.wide, -1, bands.wide, result.left.span());
+    cycle_distances(lines.own.low, 1, bands.low, result.step.span());
+  };
+  compare(below, lines.below, own.with_below);
+  const Comparison* with_above = &bands_of(frame, above).with_below;
+  if (with_above->other != line) {
+    compare(above, lines.above, with_above_);
+    with_above = &with_above_;
+  }
+  cycle_distances(lines.own.wide, 1, lines.own.narrow, detail_.span());
+  blend_combs(lines,
+              {with_above->left.data(), own.with_below.left.data(), with_above->step.data(), own.with_below.step.data(),
+               detail_.data()},
+              chroma_.span(), luma_.data());
+  return chroma_.data();
+}
+
+}  // namespace cvbs

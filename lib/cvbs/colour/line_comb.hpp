@@ -1,0 +1,64 @@
+#pragma once
+
+#include <array>
+
+#include "cvbs/colour/chroma_kernels.hpp"
+#include "cvbs/colour/comb_kernels.hpp"
+#include "cvbs/dsp/frame_view.hpp"
+#include "cvbs/dsp/row.hpp"
+
+namespace cvbs {
+
+/// Finds the chroma of a composite line from the line itself and its neighbours in the field. The neighbours are
+/// turned to the phase that a comb needs, so nothing is assumed of the source. Going down the frame in order is
+/// cheapest.
+class LineComb {
+ public:
+  /// `v_switch` is PAL's.
+  LineComb(const Standard& standard, bool v_switch, LineSpan span);
+
+  /// Must be called before each new frame.
+  void forget();
+  /// Both are valid until the next call.
+  const float* notched(const FrameView& frame, int line) { return bands_of(frame, line).narrow.data(); }
+  const float* combed(const FrameView& frame, int line);
+
+  /// What combed() left of its line.
+  [[nodiscard]] const float* luma() const { return luma_.data(); }
+
+  /// What the line has beside the subcarrier, which is about as large as the comb's errors.
+  const float* detail(const FrameView& frame, int line);
+
+ private:
+  /// The evidence of how two lines differ.
+  struct Comparison {
+    int other = 0;
+    Row left, step;
+  };
+  struct SplitLine {
+    int line = 0;
+    Row low, wide, narrow;
+    Comparison with_below;  ///< That line uses it again.
+  };
+
+  SplitLine& bands_of(const FrameView& frame, int line);
+  /// A neighbour's bands, lined up with this line's samples, and the θ that takes its chroma to this line's carrier.
+  std::pair<BandView, Carrier> neighbour(const FrameView& frame, int line, int other);
+  BandView opposed(const FrameView& frame, int line, int other, SplitLine& turned, float& luma_leak);
+  const float* swung(const FrameView& frame, int line, int above, int below);
+  [[nodiscard]] bool are_opposite(Carrier theta) const;
+
+  bool pal_;
+  LineSpan span_;
+  std::size_t line_samples_;
+  std::vector<SplitLine> split_;
+  std::array<SplitLine, 2> turned_;
+  Comparison with_above_;
+  Row detail_;
+  Row difference_;
+  Row swung_;
+  Row chroma_;
+  Row luma_;
+};
+
+}  // namespace cvbs

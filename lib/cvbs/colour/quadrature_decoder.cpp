@@ -1,0 +1,66 @@
+#include "cvbs/colour/quadrature_decoder.hpp"
+
+namespace cvbs {
+
+QuadratureDecoder::QuadratureDecoder(const StreamFormat& format, const QuadratureAxes& axes, const PixelGrid& grid)
+    : format_(format),
+      grid_(grid),
+      line_comb_(*format.standard, axes.v_switch, grid.span),
+      frame_comb_(axes.period(), grid.span),
+      demodulator_(grid.chroma_step, grid.chroma_count),
+      luma_(grid.span.count),
+      cb_(grid.chroma_count),
+      cr_(cb_) {}
+
+int QuadratureDecoder::frame_distance() const {
+  return format_.signal == Signal::composite && format_.standard->colour_frames > 0 ? frame_comb_.distance() : 0;
+}
+
+void QuadratureDecoder::begin(const FrameView& frame, const Neighbours& neighbours) {
+  frame_ = &frame;
+  line_comb_.forget();
+  combs_frames_ = neighbours.own != nullptr;
+  if (combs_frames_) {
+    frame_comb_.begin(*neighbours.own, neighbours.earlier, neighbours.later);
+  }
+}
+
+QuadratureDecoder::Separated QuadratureDecoder::separate(int line, Comb comb) {
+  const float* samples = frame_->read(line, grid_.span);
+  if (format_.signal == Signal::y_c) {
+    return {samples, frame_->read(line, grid_.span, 1)};
+  }
+  const float* chroma = nullptr;
+  if (comb == Comb::one_d) {
+    chroma = line_comb_.notched(*frame_, line);
+  } else {
+    chroma = line_comb_.combed(*frame_, line);
+    if (!combs_frames_) {
+      return {line_comb_.luma(), chroma};
+    }
+    chroma = frame_comb_.combed(line, chroma, line_comb_.detail(*frame_, line));
+  }
+  subtract(samples, chroma, luma_.span());
+  return {luma_.data(), chroma};
+}
+
+DecodedLine QuadratureDecoder::decode(int line, const ChromaSettings& settings) {
+  if (!frame_->has_colour(line)) {
+    return {frame_->read(line, grid_.span), {}, {}};
+  }
+  const Standard& standard = *format_.standard;
+  const LineRecord& record = frame_->record(line);
+  const auto [luma, chroma] = separate(line, settings.comb);
+  // Automatic chroma control: whatever the channel did to the burst, it did to the chroma.
+  const float control =
+      record.is(LineRecord::chroma_controlled) ? 1 : standard.burst_amplitude / record.burst_amplitude;
+  const float gain = static_cast<float>(settings.saturation) * control / (1 - standard.setup);
+  const float v_sign = record.is(LineRecord::v_inverted) ? -1 : 1;
+  Carrier carrier = frame_->carrier(line, frame_->first_sample(line, grid_.span));
+  carrier.phase_cycles -= v_sign * settings.hue_degrees / 360;
+  demodulator_.demodulate(grid_.samples_from(chroma), grid_.first(record),
+                          {carrier, gain / u_per_cb, v_sign * gain / v_per_cr}, cb_, cr_);
+  return {luma, cb_.span(), cr_.span()};
+}
+
+}  // namespace cvbs

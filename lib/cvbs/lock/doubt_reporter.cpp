@@ -1,0 +1,60 @@
+#include "cvbs/lock/doubt_reporter.hpp"
+
+#include <fmt/core.h>
+
+namespace cvbs {
+
+bool DoubtReporter::lasts(Doubt doubt, bool now, int lines) {
+  int& count = lines_[doubt];
+  if (count < 0) {
+    return false;
+  }
+  count = now ? count + 1 : 0;
+  if (count < lines) {
+    return false;
+  }
+  count = -1;
+  return true;
+}
+
+void DoubtReporter::add(const TrackedLine& line, const GainControl* gain) {
+  const SyncLine& sync = line.sync;
+  const int frame_lines = standard_.scan.lines;
+  const int half_field = frame_lines / 4;
+  if (lasts(wrong_scan, sync.state == LockState::wrong_scan, half_field)) {
+    output_.doubt(fmt::format("the standard is {}, but the signal has {} lines, so it is treated as lost",
+                              standard_.name(), 525 + 625 - frame_lines));
+  }
+  const bool locked = sync.locked();
+  // A live stream is not numbered until its first vertical sync, which is up to a field away.
+  if (lasts(unnumbered, locked && !sync.numbered, frame_lines)) {
+    output_.doubt("no vertical sync can be found, so the picture may sit at any height");
+  }
+  if (lasts(no_porch, locked && sync.levels.porch == PorchKind::missing, half_field)) {
+    output_.doubt("the signal has no back porch, so black and the gain are worked out from the picture");
+  }
+  if (lasts(interference, locked && line.colour_doubt == ColourDoubt::interference, half_field)) {
+    output_.doubt("a tone near the subcarrier is about as strong as the burst, or stronger, so colour is off");
+  }
+  if (lasts(frequency, locked && line.colour_doubt == ColourDoubt::frequency, 2 * half_field)) {
+    output_.doubt(
+        "the subcarrier is not where a crystal or the line rate would put it, so hue may turn along each line; check "
+        "the rate");
+  }
+  const std::optional<double> ratio = gain != nullptr && locked ? gain->disagreement() : std::nullopt;
+  if (lasts(levels, ratio.has_value(), half_field)) {
+    const bool from_sync = gain->source_in_use() == GainSource::sync;
+    output_.doubt(
+        fmt::format("sync and burst disagree: the burst is {:.0f}% of what the sync implies. The gain is taken from "
+                    "{}; if the picture is too {}, set gain-from to {}",
+                    100 * *ratio, name_of(gain->source_in_use()), from_sync == (*ratio > 1) ? "bright" : "dark",
+                    from_sync ? "burst" : "sync"));
+  }
+  const std::optional<double> peak = gain != nullptr && locked ? gain->overload() : std::nullopt;
+  if (lasts(overload, peak.has_value(), half_field)) {
+    output_.doubt(
+        fmt::format("the picture reaches {:.0f}% of white, so it is clipped; its sync may be crushed", 100 * *peak));
+  }
+}
+
+}  // namespace cvbs

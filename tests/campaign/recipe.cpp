@@ -1,0 +1,162 @@
+#include "recipe.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <random>
+#include <vector>
+
+namespace cvbs::campaign {
+namespace {
+
+/// The standard library's distributions differ between implementations, so none is used.
+class Dice {
+ public:
+  explicit Dice(unsigned seed) : random_(seed) { random_.discard(16); }
+
+  double between(double lowest, double highest) {
+    return std::lerp(lowest, highest, static_cast<double>(random_()) / 0x1p32);
+  }
+  bool chance(double part) { return between(0, 1) < part; }
+  template <class T>
+  T one_of(const std::vector<T>& choices) {
+    return choices[random_() % choices.size()];
+  }
+
+ private:
+  std::mt19937 random_;
+};
+
+enum class Source { studio, disc, tape, console };
+
+class Builder {
+ public:
+  explicit Builder(unsigned seed) : dice_(seed), channel_(fmt::format("seed={}", seed)) {}
+
+  Recipe build() {
+    using enum StandardId;
+    source_ = dice_.one_of<Source>({Source::studio, Source::disc, Source::tape, Source::tape, Source::console});
+    recipe_.standard =
+        source_ == Source::console
+            ? dice_.one_of<StandardId>({ntsc_j, ntsc_j, pal, pal, pal_60})
+            : dice_.one_of<StandardId>({ntsc, ntsc, ntsc, ntsc, pal, pal, pal, pal, pal_m, pal_n, pal_60, ntsc_443});
+    recipe_.pattern = dice_.one_of<Pattern>({Pattern::bars, Pattern::smpte_bars, Pattern::card});
+    rate_hz_ = dice_.chance(0.8) ? 1e6 * dice_.one_of<double>({13.5, 315.0 / 22, 16, 17.734475, 20, 27, 315.0 / 11,
+                                                               315.0 / 11, 3150.0 / 88, 40, 40, 50, 54})
+                                 : std::round(dice_.between(14e6, 50e6));
+    set("rate", rate_hz_);
+    draw_source();
+    draw_levels();
+    draw_channel();
+    recipe_.skipped_part = dice_.between(0.05, 0.95) / frames_generated;
+    recipe_.pipeline =
+        fmt::format("cvbstestsrc pattern={} num-buffers={} ! video/x-cvbs,standard={} ! cvbschannel {} ! cvbspack {}",
+                    name_of(recipe_.pattern), frames_generated, name_of(recipe_.standard), channel_, draw_adc());
+    return recipe_;
+  }
+
+ private:
+  double set(const char* property, double value) {
+    channel_ += fmt::format(" {}={:.10g}", property, value);
+    return value;
+  }
+  /// To three figures, so that a recipe can be read.
+  double draw(const char* property, double lowest, double highest) {
+    return set(property, std::stod(fmt::format("{:.3g}", dice_.between(lowest, highest))));
+  }
+
+  void draw_source() {
+    const Standard& standard = standard_for(recipe_.standard);
+    switch (source_) {
+      case Source::studio: draw("speed-error", -80, 80); break;
+      case Source::disc:
+        draw("speed-error", -200, 200);
+        draw("wow-ns", 1000, 10000);
+        draw("flutter-ns", 0, 300);
+        break;
+      case Source::tape:
+        channel_ += " colour-under=true";
+        draw("speed-error", -1000, 1000);
+        draw("wow-ns", 1000, 8000);
+        draw("flutter-ns", 0, 400);
+        draw("skew-ns", -10000, 10000);
+        if (dice_.chance(0.7)) {
+          draw("chroma-bandwidth", 4.5e5, 8e5);
+          recipe_.chroma_noise = draw("chroma-noise", 0.004, 0.025);
+        }
+        break;
+      case Source::console: {
+        const double cycles =
+            recipe_.standard == StandardId::ntsc_j
+                ? dice_.one_of<double>({227 + 1.0 / 3, 227.5, 228, 229 + 1.0 / 12})
+                : standard.cycles_per_line() + dice_.one_of<double>({-0.25, 1.0 / 12, 5.0 / 12, 1.25});
+        channel_ += " console=true";
+        set("speed-error", std::round(1e6 * (standard.cycles_per_line() / cycles - 1)));
+        // At a lower rate the capture card's own filter would have taken the harmonic out.
+        set("square-wave", rate_hz_ > 6.2 * standard.subcarrier_hz ? 1 : 0);
+        break;
+      }
+    }
+  }
+
+  void draw_levels() {
+    // Without a burst, the rarer standards cannot be told from the common ones.
+    const bool is_common = recipe_.standard == StandardId::ntsc || recipe_.standard == StandardId::ntsc_j ||
+                           recipe_.standard == StandardId::pal;
+    recipe_.colour = !(dice_.chance(0.08) && is_common);
+    if (!recipe_.colour) {
+      chroma_gain_ = set("chroma-gain", 0);
+    } else if (dice_.chance(0.2)) {
+      chroma_gain_ = draw("chroma-gain", 0.4, 1.3);
+    }
+    if (dice_.chance(0.2)) {
+      draw("sync-gain", 0.5, 0.85);
+      if (chroma_gain_ != 1) {
+        recipe_.undecidable = "neither sync nor burst is at its level";
+      }
+    }
+  }
+
+  void draw_channel() {
+    const double noise = dice_.chance(0.25) ? draw("noise", 0.02, 0.1) : draw("noise", 0.002, 0.02);
+    recipe_.luma_noise = noise * std::sqrt(13.5e6 / rate_hz_);
+    recipe_.chroma_noise = std::hypot(recipe_.chroma_noise, recipe_.luma_noise / std::max(chroma_gain_, 0.4));
+    if (dice_.chance(0.25)) {
+      draw("hum", 0.02, 0.15);
+    }
+    if (dice_.chance(0.25)) {
+      draw("coupling-ms", 3, 30);
+    }
+    if (dice_.chance(0.2)) {
+      draw("dropouts", 30, 300);
+      recipe_.has_dropouts = true;
+    }
+    if (source_ != Source::console && dice_.chance(0.1)) {
+      draw("vertical-loss", 1, 4.5);
+    }
+    if (dice_.chance(0.08)) {
+      const double tone = draw("tone", 0.005, 0.04);
+      set("tone-frequency", std::round(standard_for(recipe_.standard).subcarrier_hz + dice_.between(-2e5, 2e5)));
+      recipe_.chroma_noise = std::hypot(recipe_.chroma_noise, 3 * tone / std::max(chroma_gain_, 0.4));
+    }
+  }
+
+  std::string draw_adc() {
+    const auto* format = dice_.one_of<const char*>({"u8", "u8", "s8", "s16le", "s16le", "u16le", "f32le", "packed10"});
+    const double gain = dice_.between(0.25, 0.5) * (dice_.chance(0.15) ? -1 : 1);
+    return fmt::format("format={} gain={:.2f} offset={:.2f}", format, gain, -0.3 * gain + dice_.between(-0.1, 0.1));
+  }
+
+  Dice dice_;
+  std::string channel_;
+  Source source_ = Source::studio;
+  double rate_hz_ = 0;
+  double chroma_gain_ = 1;
+  Recipe recipe_;
+};
+
+}  // namespace
+
+Recipe draw_recipe(unsigned seed) { return Builder(seed).build(); }
+
+}  // namespace cvbs::campaign

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string>
+
+#include "cvbs/generate/patterns.hpp"
+
+namespace cvbs::campaign {
+
+inline constexpr int frames_generated = 6;
+
+/// One capture: how to make it, and what a decoder can be asked to make of it.
+struct Recipe {
+  std::string pipeline;     ///< Gives the capture's bytes.
+  double skipped_part = 0;  ///< Of the bytes, from the start.
+  StandardId standard = StandardId::ntsc;
+  Pattern pattern = Pattern::bars;
+  bool colour = true;
+  double luma_noise = 0;    ///< Rms in a pixel, as a part of white.
+  double chroma_noise = 0;  ///< The same in U and V, tones included.
+  bool has_dropouts = false;
+  /// Why the signal itself cannot show what was sent; null where it can.
+  const char* undecidable = nullptr;
+};
+
+/// The same for the same seed, on any machine.
+Recipe draw_recipe(unsigned seed);
+
+}  // namespace cvbs::campaign
