@@ -8,6 +8,8 @@ test_support_dep = declare_dependency(link_with: test_support_lib,
   dependencies: [cvbs_dep, gtest_dep])
 
 lib_test_sources = files(
+  'lib/colour_test.cpp',
+  'lib/estimators_test.cpp',
   'lib/genlock_test.cpp',
   'lib/ghost_test.cpp',
   'lib/h_phase_lock_test.cpp',
@@ -15,17 +17,19 @@ lib_test_sources = files(
   'lib/jitter_meter_test.cpp',
   'lib/kernels_test.cpp',
   'lib/picture_kernels_test.cpp',
+  'lib/real_faults_test.cpp',
   'lib/sag_clamp_test.cpp',
   'lib/sidecar_test.cpp',
   'lib/sources_test.cpp',
   'lib/stream_test.cpp',
+  'lib/sync_test.cpp',
   'lib/video_sampler_test.cpp',
 )
 
 # The tests' own code is not where the time goes, and it compiles in half the time unoptimised.
 test('lib',
   executable('lib-tests', lib_test_sources,
-    dependencies: [test_support_dep, gtest_main_dep, cpp.find_library('rapidcheck')],
+    dependencies: [test_support_dep, gtest_main_dep, cpp.find_library('rapidcheck'), dependency('threads')],
     override_options: ['optimization=0']),
   protocol: 'gtest',
   timeout: 1800)

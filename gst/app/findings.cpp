@@ -146,13 +146,15 @@ void Findings::take_lock_event(const std::string& event, double time_s) {
   if (event == "lost") {
     add_upset({time_s, std::nullopt, "lock was lost"});
   }
-  if (event == "vertical" && locked) {
+  // The count that is set as lock is found is no jump.
+  if (event == "vertical" && locked && time_s - locked_at_s_.value_or(0) > settling_s) {
     add_upset({time_s, time_s, "vertical sync jumped"});
   }
-  if (event == "lock" && !std::exchange(has_locked_, true) && time_s - start_s > settling_s) {
+  if (event == "lock" && !locked_at_s_ && time_s - start_s > settling_s) {
     add_upset({start_s, time_s, "no signal before the picture"});
   }
   if (event == "lock") {
+    locked_at_s_ = time_s;
     for (Upset& upset : upsets) {
       upset.end_s = upset.end_s.value_or(time_s);
     }

@@ -78,7 +78,7 @@ class Findings {
   void take_lock_event(const std::string& event, double time_s);
   void add_upset(Upset upset);
 
-  bool has_locked_ = false;
+  std::optional<double> locked_at_s_;  ///< When lock was last found.
   std::int64_t wander_messages_ = 0;
   std::int64_t frames_offered_ = 0;
   std::int64_t frame_stride_ = 1;

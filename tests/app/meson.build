@@ -1,4 +1,5 @@
 app_test_sources = files(
+  'doubts_test.cpp',
   'instruments_test.cpp',
   'main.cpp',
   'playout_test.cpp',

@@ -16,6 +16,7 @@ constexpr int spare_rows = 6;     // And PAL's comb this far.
 constexpr int top_rows = 8;
 constexpr int bottom_rows = 20;  // The head switch is in these.
 constexpr int band_rows = 32;
+constexpr double burst_amplitude = 0.2;
 
 // What counts as right, before noise is allowed for.
 constexpr double luma_limit = 0.04;    // Of white.
@@ -118,8 +119,10 @@ std::string Judge::level_fault(const Picture& picture, const Recipe& recipe) con
       return fmt::format("luma is {:+.1f}% off at row {}", 100 * patch.luma_error / patch.rows,
                          place.first * band_rows);
     }
-    if ((std::abs(patch.chroma_error) - chroma_part * patch.chroma) / patch.rows >
-        chroma_limit + recipe.chroma_noise / 3) {
+    // A tone adds to the colour, and to the burst that the colour is measured against.
+    const double part = chroma_part + recipe.tone / burst_amplitude;
+    if ((std::abs(patch.chroma_error) - part * patch.chroma) / patch.rows >
+        chroma_limit + recipe.chroma_noise / 3 + recipe.tone) {
       return fmt::format("chroma is {:.0f} codes off at row {}", 224 * std::abs(patch.chroma_error) / patch.rows,
                          place.first * band_rows);
     }
@@ -134,8 +137,9 @@ std::string Judge::hue_fault(const Picture& picture, const Recipe& recipe) const
     turns[row] += colour_of(picture, row, x) * std::conj(colour_of(truth_, row, x));
     powers[row] += std::norm(colour_of(truth_, row, x));
   }
-  // A burst of 0.2 with this noise on it has a phase error of about 150° for each unit of that.
-  const double limit_degrees = row_hue_limit_degrees + 3 * 150 * recipe.chroma_noise;
+  // A burst's mean has about half of a pixel's noise. Three times that is allowed, and all of a tone's beat.
+  const double limit_degrees =
+      row_hue_limit_degrees + 360 / radians_per_cycle * (1.5 * recipe.chroma_noise + 2 * recipe.tone) / burst_amplitude;
   int rows_off = 0;
   for (int row = 0; row < picture.height && recipe.colour; ++row) {
     constexpr double least_power = 0.5;  // Several cells of a strong colour.

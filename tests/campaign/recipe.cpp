@@ -135,9 +135,8 @@ class Builder {
       draw("vertical-loss", 1, 4.5);
     }
     if (dice_.chance(0.08)) {
-      const double tone = draw("tone", 0.005, 0.04);
+      recipe_.tone = draw("tone", 0.005, 0.04) / std::max(chroma_gain_, 0.4);
       set("tone-frequency", std::round(standard_for(recipe_.standard).subcarrier_hz + dice_.between(-2e5, 2e5)));
-      recipe_.chroma_noise = std::hypot(recipe_.chroma_noise, 3 * tone / std::max(chroma_gain_, 0.4));
     }
   }
 

@@ -16,7 +16,8 @@ struct Recipe {
   Pattern pattern = Pattern::bars;
   bool colour = true;
   double luma_noise = 0;    ///< Rms in a pixel, as a part of white.
-  double chroma_noise = 0;  ///< The same in U and V, tones included.
+  double chroma_noise = 0;  ///< The same in U and V.
+  double tone = 0;          ///< Peak, beside a burst of 0.2.
   bool has_dropouts = false;
   /// Why the signal itself cannot show what was sent; null where it can.
   const char* undecidable = nullptr;

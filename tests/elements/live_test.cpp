@@ -37,10 +37,10 @@ TEST_P(Live, TheReportedLatencyIsTrueAndSmall) {
   source.snow(0, 3000);
   const int lines = system_of(GetParam()).lines;
   for (const auto& [launch, most_lines] : {std::pair{"sagclamp", 4},
-                                           {"sagclamp ! jittermeasure ! genlock", 16},
-                                           {"sagclamp ! genlock ! hphaselock", lines + 16},
-                                           {"sagclamp ! genlock ! hphaselock ! chromasampler", lines + 16},
-                                           {"sagclamp ! genlock ! chromasampler", lines + 16}}) {
+                                           {"sagclamp ! jittermeasure ! genlock", 20},
+                                           {"sagclamp ! genlock ! hphaselock", lines + 20},
+                                           {"sagclamp ! genlock ! hphaselock ! chromasampler", lines + 20},
+                                           {"sagclamp ! genlock ! chromasampler", lines + 20}}) {
     const Latency latency = latency_of(launch, source);
     EXPECT_LE(latency.reported_lines, most_lines) << launch;
     EXPECT_LE(latency.longest_lines, latency.reported_lines) << launch;

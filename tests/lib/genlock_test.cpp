@@ -72,6 +72,8 @@ TEST_P(Lock, TheFieldNumberDoesNotChatterNearNinetyDegrees) {
   Script script = broadcast(GetParam(), 4).sc_h(86);
   script.each([](Line& line) { line.turn_cycles += (line.frame % 2 == 0 ? 12.0 : -12.0) / 360 / 600; });
   const std::vector<int> found = lock(capture(script).noise(0.02)).whole_fields<int>("field");
+  ASSERT_EQ(found.size(), 8U);
+  ASSERT_GT(found[0], 0);
   for (std::size_t i = 1; i < found.size(); ++i) {
     EXPECT_EQ(found[i], found[i - 1] % (GetParam() == pal ? 8 : 4) + 1) << i;
   }

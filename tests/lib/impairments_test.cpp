@@ -43,8 +43,11 @@ TEST_P(Impaired, NoiseDownToTenDecibels) {
 
 TEST_P(Impaired, ColourNeverDropsOutAtTenDecibels) {
   const Capture clean = source(2);
-  for (const unsigned seed : {31U, 33U, 49U, 50U, 53U, 71U}) {
-    for (const Block& block : decode(Capture(clean).noise(0.316, seed)).locked.blocks) {
+  for (unsigned seed = 0; seed < 40; ++seed) {
+    const Capture noisy = Capture(clean).noise(0.316, seed);
+    const Collected locked = run_stage<Genlock>(noisy.format, noisy.blocks(), GenlockSettings{});
+    ASSERT_GT(locked.blocks.size(), 30U);
+    for (const Block& block : locked.blocks) {
       ASSERT_TRUE(std::ranges::all_of(block.metadata->lines, [](const LineRecord& record) {
         return record.burst_amplitude > 0;
       })) << seed;
@@ -231,7 +234,8 @@ TEST_P(Impaired, AMimickedVerticalIntervalIsIgnored) {
         line.luma = line.chroma = line.burst = 0;
       }
       const Decoded decoded = decode(capture(mimicked));
-      EXPECT_TRUE(shows_bars(decoded, 3, {.codes = 255, .shift_ns = 1e9})) << number;
+      // The three lines have no picture, and their neighbours are combed with them.
+      EXPECT_TRUE(shows_bars(decoded, 3, {.skipped_rows = {number - 23 - 2, number - 23 + 5}})) << number;
       EXPECT_EQ(decoded.framed.values<std::string>("event"), Names{"lock"}) << number;
     }
   }

@@ -2,10 +2,18 @@
 #include "cvbs/colour/comb_kernels.hpp"
 #include "cvbs/colour/demodulator.hpp"
 #include "cvbs/colour/motion_kernels.hpp"
+#include "cvbs/generate/harmonic_kernel.hpp"
 #include "kernel_fixture.hpp"
 
 namespace cvbs::test {
 namespace {
+
+TEST_P(Kernel, ThirdHarmonic) {
+  std::copy_n(c_, count, out_.data());
+  add_third_harmonic(a_, b_, 0.3F, out_.span());
+  EXPECT_TRUE(matches(
+      out_, [&](int i) { return c_[i] + 0.3 * std::hypot(a_[i], b_[i]) * std::sin(3 * std::atan2(a_[i], b_[i])); }));
+}
 
 TEST_P(Kernel, DemodulatorFindsUAndV) {
   Row chroma(std::size_t{6} * count);

@@ -219,6 +219,25 @@ Capture& Capture::couple(double time_constant_ms) {
   });
 }
 
+Capture& Capture::smear(std::size_t line, double height) {
+  constexpr double time_constant_us = 0.8;
+  constexpr double length_us = 1.6;
+  const double start_us = zero_h_us.at(line + 1) - 1.45 - length_us;
+  const auto risen = [&](double us) { return us > 0 ? -std::expm1(-us / time_constant_us) : 0; };
+  for (std::ptrdiff_t i = index(start_us); i < index(start_us + 14); ++i) {
+    const double us = static_cast<double>(i) / format.samples_per_us() - start_us;
+    samples[i] += static_cast<float>(height * (risen(us) - risen(us - length_us)));
+  }
+  return *this;
+}
+
+SampleWindow Capture::window() const {
+  SampleWindow all(format);
+  all.append(blocks({1 << 30}).at(0));
+  all.close();
+  return all;
+}
+
 Capture& Capture::fill(double from_us, double to_us, float level) {
   std::ranges::fill(between(from_us, to_us), level);
   return *this;

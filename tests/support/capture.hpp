@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "cvbs/dsp/block.hpp"
+#include "cvbs/dsp/sample_window.hpp"
 #include "script.hpp"
 
 namespace cvbs::test {
@@ -36,10 +36,14 @@ struct Capture {
   Capture& tone(double peak, double hz);
   Capture& ghost(double part, double delay_us);
   Capture& couple(double time_constant_ms);
+  /// A pulse of this height at the right edge of the picture, whose tail decays through the next sync.
+  Capture& smear(std::size_t line, double height);
   Capture& fill(double from_us, double to_us, float level);
   Capture& snow(double from_us, double to_us, double rms = 0.3);
   /// Loses these samples; `zero_h_us` is moved to match.
   Capture& cut(double from_us, double to_us);
+  /// All of it, as a stream that has ended.
+  [[nodiscard]] SampleWindow window() const;
 };
 
 /// The first sample is 10 µs before the first line's 0H.

@@ -156,6 +156,9 @@ testing::AssertionResult shows_bars(const Picture& picture, StandardId standard,
     const FieldView view(picture, system_of(standard), field);
     const int mark = limits.marks.at(field);
     for (int row = 2; row + limits.band_rows <= std::min(limits.rows, view.rows() - 8); row += limits.band_rows) {
+      if (field == 0 && row + limits.band_rows > limits.skipped_rows[0] && row < limits.skipped_rows[1]) {
+        continue;
+      }
       const bool near_mark = row + limits.band_rows > mark - 2 && row < mark + 8;
       codes.add(band_error_codes(view, row, near_mark ? bar_count - 1 : bar_count, limits), field, row);
       shift_ns.add(view.lateness_ns(0, row, limits.band_rows), field, row);

@@ -15,7 +15,9 @@ namespace cvbs::test {
 struct Collected : Output {
   void write(Block block) override { blocks.push_back(std::move(block)); }
   void report(const Reading& reading) override { readings.push_back(reading); }
+  void doubt(const std::string& text) override { doubts += text + "\n"; }
 
+  [[nodiscard]] bool doubted(std::string_view words) const { return doubts.find(words) != std::string::npos; }
   [[nodiscard]] std::vector<float> samples() const;
   /// From every reading that has it.
   template <class T = double>
@@ -40,6 +42,7 @@ struct Collected : Output {
 
   std::vector<Block> blocks;
   std::vector<Reading> readings;
+  std::string doubts;  ///< One to a line.
 };
 
 template <class StageType, class Settings>
@@ -94,6 +97,7 @@ struct Limits {
   std::array<int, 2> bars{0, bar_count};  ///< From the first of these up to the second.
   int rows = 1000;                        ///< Of each field, from the top.
   std::array<int, 2> marks = marked_rows;
+  std::array<int, 2> skipped_rows{0, 0};  ///< Of the first field: from the first of these up to the second.
 };
 
 /// Leaves out the rows below a head switch.

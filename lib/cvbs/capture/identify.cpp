@@ -12,6 +12,7 @@ namespace cvbs {
 namespace {
 
 constexpr double least_found_part = 0.6;  // Of lines with a pulse. Noise has none, and a signal at 10 dB nine tenths.
+constexpr double clearly_more_found = 0.05;   // Vertical sync with no edges in it costs 0.03.
 constexpr double line_error_at_limit = 0.01;  // A source this far off speed may really be at the limit of rate.
 
 /// Enough for two vertical syncs, wherever in a field the survey begins.
@@ -74,16 +75,6 @@ Trial try_standard(Layout layout, StandardId standard, const Survey& found, cons
         rate.hz, rate.rival_hz);
   }
   return trial;
-}
-
-/// Video that no standard here can decode is refused by name, before it is taken for something else.
-void check_line_count(const Survey& found) {
-  for (const int lines : {405, 441, 819}) {
-    if (found.seen_lines && std::abs(*found.seen_lines - lines) <= 1 && found.frame_lines != 525 &&
-        found.frame_lines != 625) {
-      throw InputError(fmt::format("this is {}-line video; only 525, 625 and 1125 lines can be decoded", lines));
-    }
-  }
 }
 
 Identity with_rate_in_limits(Identity identity) {
@@ -160,6 +151,43 @@ Identity check_standard(const Candidate& candidate, const Survey& found, const S
   return identity;
 }
 
+/// A candidate whose lines and fields are those of video.
+struct Video {
+  Candidate candidate;
+  Survey found;
+  SampleWindow window;
+};
+
+/// Sets `other_lines` where they are those of an early standard, which cannot be decoded.
+std::optional<Video> follow_sync(Bytes bytes, const Candidate& candidate, std::optional<std::int64_t>& other_lines) {
+  const double samples = lines_to_survey(candidate) * candidate.period;
+  // Each scan's counter distrusts the other's vertical sync, so both are tried, whatever standard was given.
+  for (const StandardId scan :
+       candidate.tri_level ? std::vector{StandardId::hd_1125} : std::vector{StandardId::ntsc, StandardId::pal}) {
+    const StreamFormat format =
+        trial_format(candidate.layout, scan, candidate.period * standard_for(scan).scan.line_rate_hz());
+    SampleWindow window = window_of(bytes, candidate.layout, format, samples);
+    const Survey found = survey_sync(window, format);
+    if (found.found_part < least_found_part) {
+      break;
+    }
+    // Read at twice its rate, a signal can show a train of every other pulse, but then its fields are half as long.
+    const int lines = format.scan().lines;
+    const auto fits = [&](std::int64_t count) {
+      return std::abs(count - lines) <= std::int64_t{2} * field_length_range;
+    };
+    const bool is_last_chance = static_cast<double>(window.end()) < samples;
+    const bool has_other_count = found.seen_twice && !fits(found.seen_lines.value_or(lines));
+    if (fits(found.frame_lines.value_or(lines)) && !has_other_count && found.verticals >= (is_last_chance ? 1 : 2)) {
+      return Video{candidate, found, std::move(window)};
+    }
+    if (found.seen_twice && (found.seen_lines == 405 || found.seen_lines == 441)) {
+      other_lines = found.seen_lines;
+    }
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 std::int64_t bytes_to_identify(std::span<const Candidate> candidates) {
@@ -172,35 +200,31 @@ std::int64_t bytes_to_identify(std::span<const Candidate> candidates) {
 }
 
 std::optional<Identity> identify(Bytes bytes, std::span<const Candidate> candidates) {
+  std::optional<Video> best;
+  std::optional<std::int64_t> other_lines;
   for (const Candidate& first_look : candidates) {
     if (guessed_wrong_width(bytes, first_look)) {
       continue;
     }
-    const Candidate candidate = with_settled_signedness(bytes, first_look);
-    const Layout& layout = candidate.layout;
-    const double samples = lines_to_survey(candidate) * candidate.period;
-    // Each scan's counter distrusts the other's vertical sync, so both are tried, whatever standard was given.
-    for (const StandardId scan :
-         candidate.tri_level ? std::vector{StandardId::hd_1125} : std::vector{StandardId::ntsc, StandardId::pal}) {
-      const StreamFormat format = trial_format(layout, scan, candidate.period * standard_for(scan).scan.line_rate_hz());
-      const SampleWindow window = window_of(bytes, layout, format, samples);
-      const Survey found = survey_sync(window, format);
-      const bool is_last_chance = static_cast<double>(window.end()) < samples;
-      if (found.found_part < least_found_part) {
-        break;
-      }
-      check_line_count(found);
-      // Read at twice its rate, a signal can show a train of every other pulse, but then its fields are half as long.
-      const int lines = format.scan().lines;
-      const bool fits = std::abs(found.frame_lines.value_or(lines) - lines) <= 2 * field_length_range;
-      if (!fits || found.verticals < (is_last_chance ? 1 : 2)) {
-        continue;
-      }
-      return with_rate_in_limits(layout.standard == StandardId::automatic ? name_standard(candidate, found, window)
-                                                                          : check_standard(candidate, found, window));
+    std::optional<Video> video = follow_sync(bytes, with_settled_signedness(bytes, first_look), other_lines);
+    // Bars in a picture that is read upside down can pass for sync, but on fewer lines than sync itself.
+    if (video && (!best || video->found.found_part > best->found.found_part + clearly_more_found)) {
+      best = std::move(video);
+    }
+    if (best && best->found.found_part + clearly_more_found >= 1) {
+      break;
     }
   }
-  return std::nullopt;
+  if (!best && other_lines) {
+    throw InputError(fmt::format("this is {}-line video; only 525, 625 and 1125 lines can be decoded", *other_lines));
+  }
+  if (!best) {
+    return std::nullopt;
+  }
+  const auto& [candidate, found, window] = *best;
+  return with_rate_in_limits(candidate.layout.standard == StandardId::automatic
+                                 ? name_standard(candidate, found, window)
+                                 : check_standard(candidate, found, window));
 }
 
 std::optional<std::string> find_contradiction(Bytes bytes, const Layout& given, FormatDetector& detector) {

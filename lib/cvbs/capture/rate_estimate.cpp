@@ -14,7 +14,7 @@ constexpr double deck_burst_error = 1500e-6;
 // Costs, on the scale of χ².
 constexpr double unlisted_cost = 6;   // Nineteen captures in twenty are at a rate of real hardware.
 constexpr double off_speed_cost = 9;  // The most that any line rate costs: shuttle, or an odd machine, can give any.
-constexpr double clear_margin = 2;
+constexpr double clear_margin = 2;    // Odds of about 3 to 1.
 
 RateEstimate nearest_round_rate(double hz, double tolerance) {
   if (const std::vector<double> near = known_rates_near(hz, tolerance); !near.empty()) {
@@ -47,7 +47,8 @@ RateEstimate rate_from_subcarrier(double by_lines_hz, const SubcarrierEstimate& 
   }
   std::ranges::sort(ranked, {}, [](const auto& entry) { return entry.first; });
   RateEstimate best = ranked[0].second;
-  if (ranked[1].first < ranked[0].first + clear_margin) {
+  // A rate that no hardware is known to have needs twice the margin.
+  if (ranked[1].first < ranked[0].first + clear_margin * (best.is_estimate ? 2 : 1)) {
     best.rival_hz = ranked[1].second.hz;
   }
   return best;

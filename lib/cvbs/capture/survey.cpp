@@ -34,6 +34,7 @@ Survey survey_sync(const SampleWindow& window, const StreamFormat& format) {
   }
   result.found_part = found.value();
   result.seen_lines = separator.counter().spacing();
+  result.seen_twice = separator.counter().spacing_repeats();
   result.period = period.value();
   return result;
 }

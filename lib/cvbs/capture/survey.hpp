@@ -12,6 +12,7 @@ struct Survey {
   int verticals = 0;
   std::optional<int> frame_lines;          ///< From the first two vertical syncs that were believed.
   std::optional<std::int64_t> seen_lines;  ///< From the last two, believed or not.
+  bool seen_twice = false;                 ///< The two before them were as far apart.
   bool progressive = false;
 };
 

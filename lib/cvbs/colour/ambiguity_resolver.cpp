@@ -10,8 +10,10 @@ constexpr double frame_sigma = 300e-6;        // The wow that is left in a frame
 constexpr double group_delay_sigma = 600e-6;  // A channel's group delay turns the burst a little from end to end.
 constexpr double largest_skew_lines = 0.3;    // A larger step is a cut, and no part of the line rate.
 constexpr double crystal_odds = 1;            // Taken off its cost, because a crystal is much the commonest cause.
-constexpr double hysteresis = 0.5;            // Likewise for the cause in use, so that a near tie does not chatter.
-constexpr double poor_fit = 4;                // Two σ.
+constexpr double console_odds = 5;      // The same for a console, whose line rate is its own and so predicts little.
+constexpr double odd_crystal_cost = 9;  // A steady drift of any size: a poor crystal, or a rate that is slightly off.
+constexpr double hysteresis = 0.5;      // Likewise for the cause in use, so that a near tie does not chatter.
+constexpr double poor_fit = 4;          // Two σ.
 
 }  // namespace
 
@@ -25,6 +27,7 @@ AmbiguityResolver::AmbiguityResolver(const StreamFormat& format)
 void AmbiguityResolver::time(const BurstLine& line) {
   const double length = line.position - std::exchange(position_, line.position);
   period_ = line.period;
+  progressive_ = line.progressive;
   if (!line.has_sync || std::abs(length - period_) > largest_skew_lines * line_samples_) {
     return frame_period_.restart();
   }
@@ -38,6 +41,10 @@ void AmbiguityResolver::time(const BurstLine& line) {
 double AmbiguityResolver::drift_from(Cause cause) const {
   const double mean_period = last_frame_period_.value_or(frame_period_.count() > 0 ? frame_period_.value() : period_);
   return cause == own_crystal ? 0 : 1 - (cause == wrong_clock ? mean_period : period_) / line_samples_;
+}
+
+bool AmbiguityResolver::moves_with_sync() const {
+  return likeliest_ == time_base && time_base_misfit_.value() < poor_fit;
 }
 
 void AmbiguityResolver::update(const BurstCorrelator& steps, const BurstTurn& within_burst) {
@@ -64,13 +71,13 @@ void AmbiguityResolver::update(const BurstCorrelator& steps, const BurstTurn& wi
   };
 
   const std::array<double, causes> by_steps{
-      crystal_misfit_.value(), unsteadiness + square((steady_drift - drift_from(wrong_clock)) / frame_sigma),
-      time_base_misfit_.value()};
+      std::min(crystal_misfit_.value(), unsteadiness + odd_crystal_cost),
+      unsteadiness + square((steady_drift - drift_from(wrong_clock)) / frame_sigma), time_base_misfit_.value()};
   const std::array<double, causes> by_turn{turn_misfit(0), turn_misfit(steady_drift),
                                            turn_misfit(drift_from(wrong_clock))};
   std::array<double, causes> costs{};
   std::ranges::transform(by_steps, by_turn, costs.begin(), std::plus());
-  costs[own_crystal] -= crystal_odds;
+  costs[own_crystal] -= progressive_ ? console_odds : crystal_odds;
   costs[likeliest_] -= hysteresis;
   likeliest_ = static_cast<Cause>(std::ranges::min_element(costs) - costs.begin());
   explained_ = by_steps[likeliest_] < poor_fit || by_turn[likeliest_] < poor_fit;

@@ -27,7 +27,7 @@ class AmbiguityResolver {
   [[nodiscard]] double expected_drift() const { return drift_from(likeliest_); }
   /// That of a subcarrier which moves with sync.
   [[nodiscard]] double line_drift() const { return drift_from(time_base); }
-  [[nodiscard]] bool moves_with_sync() const { return likeliest_ == time_base; }
+  [[nodiscard]] bool moves_with_sync() const;
   /// False where even the likeliest cause fits neither the bursts' steps nor their turn.
   [[nodiscard]] bool is_explained() const { return explained_; }
 
@@ -54,6 +54,7 @@ class AmbiguityResolver {
 
   double position_ = 0;
   double period_;
+  bool progressive_ = false;
   RunningMean<> frame_period_;               ///< Of the frame's worth of lines in hand, head switches included.
   std::optional<double> last_frame_period_;  ///< Over a whole frame, skew and most wow cancel.
 

@@ -37,8 +37,8 @@ bool BurstHistory::is_clean(const SampleWindow& window, const BurstLine& line) c
 }
 
 /// σ of the phase, in radians, = σ of the amplitude / the amplitude.
-double BurstHistory::sigma_cycles() const {
-  return finest_cycles + sigma_ / (amplitude_ + sigma_ + 1e-30) / radians_per_cycle;
+double BurstHistory::phase_error_cycles(double sigma) const {
+  return finest_cycles + sigma / (amplitude_ + sigma + 1e-30) / radians_per_cycle;
 }
 
 /// True for a line that has no burst, so soon after those that had one that it says nothing about the colour.
@@ -78,6 +78,7 @@ void BurstHistory::measure(const SampleWindow& window, const SyncTracker& sync) 
           .period = now.period,
           .cycles_per_sample = standard_->cycles_per_line() / now.period,
           .jumped = now.jumped,
+          .progressive = now.progressive,
           .has_sync = now.state != LockState::searching};
   if (now.pulse.kind != PulseKind::horizontal) {
     return;
@@ -85,8 +86,8 @@ void BurstHistory::measure(const SampleWindow& window, const SyncTracker& sync) 
 
   // The porch shows only the noise at low frequencies. The bursts' own scatter also shows a deck's chroma noise, and
   // the beat of a sound carrier.
-  const double white_sigma = meter_.sigma(now.levels);
-  sigma_ = std::max(white_sigma, rms_per_mean_size * scatter_.value());
+  white_sigma_ = meter_.sigma(now.levels);
+  sigma_ = std::max(white_sigma_, rms_per_mean_size * scatter_.value());
   nominal_amplitude_ = now.levels.height * standard_->burst_amplitude / -standard_->scan.sync_level;
   line.burst = meter_.measure(window, now);
   if (is_left_out(line.burst.amplitude)) {
@@ -99,7 +100,7 @@ void BurstHistory::measure(const SampleWindow& window, const SyncTracker& sync) 
   line.against_crystal_cycles = line.burst.phase_cycles - nominal_cycles_per_sample_ * line.burst.position;
   follow_amplitude(line.burst.amplitude);
   if (interference_.count() < tips_to_know || index % lines_between_tips == 0) {
-    const double tone_power = meter_.power_on_tip(window, now) - 2 * square(white_sigma);
+    const double tone_power = meter_.power_on_tip(window, now) - 2 * square(white_sigma_);
     interference_.add(std::clamp(tone_power / (square(level_.value()) + 1e-60), -most_interference, most_interference));
   }
 }

@@ -19,6 +19,7 @@ struct BurstLine {
   double period = 0;
   double cycles_per_sample = 0;  ///< Of a nominal subcarrier that moves with sync.
   bool jumped = false;
+  bool progressive = false;
   bool has_sync = false;  ///< Sync is being followed.
 
   /// How far such a subcarrier turns from the flywheel's 0H to the burst.
@@ -49,13 +50,16 @@ class BurstHistory {
   /// The amplitude that the standard gives a burst beside this sync.
   [[nodiscard]] double nominal_amplitude() const { return nominal_amplitude_; }
   /// The error of one burst's phase.
-  [[nodiscard]] double sigma_cycles() const;
+  [[nodiscard]] double sigma_cycles() const { return phase_error_cycles(sigma_); }
+  /// The part of that error which white noise explains.
+  [[nodiscard]] double white_sigma_cycles() const { return phase_error_cycles(white_sigma_); }
   /// The part of the burst gate's power that is there during sync too, and so is no burst: from 0 to about 1.
   [[nodiscard]] double interference() const { return interference_.value(); }
 
  private:
   static constexpr int recent_lines = 16;
 
+  [[nodiscard]] double phase_error_cycles(double sigma) const;
   [[nodiscard]] Tolerance amplitude_tolerance() const;
   [[nodiscard]] bool is_left_out(double amplitude);
   void follow_amplitude(double amplitude);
@@ -69,6 +73,7 @@ class BurstHistory {
   RunningMean<> scatter_{256};  ///< The mean distance of an amplitude from the recent level.
   RunningMean<> interference_{32};
   double sigma_ = 0;  ///< Of one amplitude.
+  double white_sigma_ = 0;
   double amplitude_ = 0;
   double nominal_amplitude_ = 0;
   int lines_without_burst_ = 0;

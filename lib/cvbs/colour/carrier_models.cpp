@@ -94,8 +94,8 @@ CarrierPhase LineLockedCarrier::follow(const BurstInput& input, bool in_use, boo
   }
 
   const double innovation = carried_ + wrap_cycles(innovation_of(input, 0) - carried_);
-  const double burst_sigma = input.lines.sigma_cycles();
-  const double sigma = std::sqrt(square(burst_sigma) + square(line.position_sigma * line.cycles_per_sample));
+  const double sigma =
+      std::sqrt(square(input.lines.sigma_cycles()) + square(line.position_sigma * line.cycles_per_sample));
   const bool interrupted = state_ == PhaseState::interrupted;
   const Verdict verdict = test_phase(input, in_use, innovation, {interrupted ? sc_h_bias : phase_bias, sigma},
                                      [&](int ahead) { return innovation_of(input, ahead); });
@@ -116,7 +116,8 @@ CarrierPhase LineLockedCarrier::follow(const BurstInput& input, bool in_use, boo
   averaged_ = phase.restart ? 1 : std::min(averaged_ + 1, sc_h_memory_lines);
   zero_h_cycles_ += own_error / averaged_;
   own_error_ = own_error - own_error / averaged_;
-  return {line.burst.position, cycles, burst_sigma, true, phase.restart, phase.v_inverted};
+  // Some of a disc's scatter is real movement of its time base, which smoothing would leave in the picture.
+  return {line.burst.position, cycles, input.lines.white_sigma_cycles(), true, phase.restart, phase.v_inverted};
 }
 
 void LineLockedCarrier::rewind(std::int64_t lines) {

@@ -16,6 +16,7 @@ struct CarrierPhase {
 
 enum class ColourDoubt {
   none,
+  weak_burst,    ///< Colour is off, though there is a trace of burst.
   interference,  ///< Colour is off, because a tone is as strong as the burst.
   frequency,     ///< Nothing explains where the subcarrier is, so hue may turn along the line.
 };

@@ -40,6 +40,8 @@ ColourLine QuadratureTracker::decide(const SampleWindow& window, bool insist) {
   result.amplitude = has_colour() ? lines_.amplitude() : 0;
   if (killer_.state() == ColourKiller::State::interference) {
     result.doubt = ColourDoubt::interference;
+  } else if (killer_.state() == ColourKiller::State::too_weak) {
+    result.doubt = ColourDoubt::weak_burst;
   } else if (has_colour() && !locked && !resolver.is_explained()) {
     result.doubt = ColourDoubt::frequency;
   }

@@ -103,17 +103,16 @@ void SourceModel::lose_vertical_sync(double lines) {
   }
 }
 
-/// A Gaussian about the subcarrier, with a gain of 1 there and of 0 at 0 Hz.
+/// Flat about the subcarrier, with a gain of 1 there and of 0 at 0 Hz: a sinc's main lobe and first side lobes.
 std::vector<float> SourceModel::band_pass_weights(double half_band_hz) const {
   const double rate_hz = format_.rate.value();
-  const double sigma = std::sqrt(2 * std::numbers::ln2) / (radians_per_cycle * half_band_hz) * rate_hz;
-  const int reach = std::min(static_cast<int>(ceil_int(3.5 * sigma)), Row::margin);
-  const auto bell = [&](int x) { return std::exp(-square(x / sigma) / 2); };
+  const int reach = static_cast<int>(ceil_int(std::min<double>(rate_hz / half_band_hz, Row::margin)));
+  const auto low_pass = [&](int x) { return sinc(2 * half_band_hz / rate_hz * x) * kaiser(1.0 * x / reach, 4); };
   const auto wave = [&](int x) { return std::cos(radians_per_cycle * standard_.subcarrier_hz / rate_hz * x); };
   const auto sum = [&](const auto& term) {
     double total = 0;
     for (int x = -reach; x <= reach; ++x) {
-      total += bell(x) * term(x);
+      total += low_pass(x) * term(x);
     }
     return total;
   };
@@ -121,7 +120,7 @@ std::vector<float> SourceModel::band_pass_weights(double half_band_hz) const {
   const double gain = sum([&](int x) { return (wave(x) - mean) * wave(x); });
   std::vector<float> weights;
   for (int x = -reach; x <= reach; ++x) {
-    weights.push_back(static_cast<float>(bell(x) * (wave(x) - mean) / gain));
+    weights.push_back(static_cast<float>(low_pass(x) * (wave(x) - mean) / gain));
   }
   return weights;
 }

@@ -33,8 +33,11 @@ void DoubtReporter::add(const TrackedLine& line, const GainControl* gain) {
   if (lasts(no_porch, locked && sync.levels.porch == PorchKind::missing, half_field)) {
     output_.doubt("the signal has no back porch, so black and the gain are worked out from the picture");
   }
+  if (lasts(weak_burst, locked && line.colour_doubt == ColourDoubt::weak_burst, half_field)) {
+    output_.doubt("the burst is too weak to decode against, so colour is off");
+  }
   if (lasts(interference, locked && line.colour_doubt == ColourDoubt::interference, half_field)) {
-    output_.doubt("a tone near the subcarrier is about as strong as the burst, or stronger, so colour is off");
+    output_.doubt("a tone or noise near the subcarrier is as strong as any burst, so colour is off");
   }
   if (lasts(frequency, locked && line.colour_doubt == ColourDoubt::frequency, 2 * half_field)) {
     output_.doubt(

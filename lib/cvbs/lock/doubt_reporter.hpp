@@ -14,7 +14,17 @@ class DoubtReporter {
   void add(const TrackedLine& line, const GainControl* gain);
 
  private:
-  enum Doubt : std::size_t { wrong_scan, unnumbered, no_porch, interference, frequency, levels, overload, doubts };
+  enum Doubt : std::size_t {
+    wrong_scan,
+    unnumbered,
+    no_porch,
+    weak_burst,
+    interference,
+    frequency,
+    levels,
+    overload,
+    doubts
+  };
 
   /// True on the one line on which a doubt is to be said.
   bool lasts(Doubt doubt, bool now, int lines);

@@ -60,6 +60,7 @@ void GainControl::begin_survey() {
   state_ = State::surveying;
   correction_ = 1;
   surveyed_lines_ = 0;
+  surveyed_ratio_.restart();
   peaks_.clear();
   picture_peaks_.clear();
   picture_peak_ = 0;
@@ -77,16 +78,18 @@ void GainControl::survey(const SampleWindow& window, const PulseMeter& meter, co
       picture_peaks_.push_back(peaks_.back());
     }
   }
+  if (now_.burst > 0) {
+    surveyed_ratio_.add(now_.ratio());
+  }
   if (++surveyed_lines_ > survey_frames * standard_->scan.lines) {
     conclude();
   }
 }
 
-bool GainControl::is_sync_crushed() const {
-  if (now_.burst == 0 || now_.ratio() <= strong_burst) {
+bool GainControl::is_sync_crushed(double ratio) const {
+  if (ratio <= strong_burst) {
     return false;
   }
-  const double ratio = now_.ratio();
   const double peak = robust_peak(peaks_);
   if (std::abs(peak - 1) <= near_white) {
     return false;
@@ -103,9 +106,10 @@ void GainControl::conclude() {
   if (state_ == State::settled) {
     return;
   }
-  correction_ = is_sync_crushed() ? 1 / now_.ratio() : 1;
+  const double ratio = now_.burst > 0 ? surveyed_ratio_.value() : 0;
+  correction_ = is_sync_crushed(ratio) ? 1 / ratio : 1;
   picture_peak_ = robust_peak(picture_peaks_) * correction_;
-  settled_ = now_;
+  settled_ = {now_.sync, ratio > 0 ? now_.sync / ratio : 0};
   state_ = State::settled;
   if (source_ == GainSource::automatic) {
     gain_ = now_.sync * correction_;
@@ -144,10 +148,10 @@ GainSource GainControl::source_in_use() const {
 }
 
 std::optional<double> GainControl::disagreement() const {
-  if (now_.burst == 0 || state_ == State::surveying) {
+  if (now_.burst == 0 || settled_.burst == 0 || state_ == State::surveying) {
     return std::nullopt;
   }
-  const double ratio = now_.ratio();
+  const double ratio = settled_.ratio();
   const bool agree = ratio <= strong_burst && ratio >= (line_locked_ && !progressive_ ? weak_burst : weak_own_burst);
   return agree ? std::nullopt : std::optional(ratio);
 }

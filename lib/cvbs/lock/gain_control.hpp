@@ -47,7 +47,7 @@ class GainControl {
 
   void begin_survey();
   void survey(const SampleWindow& window, const PulseMeter& meter, const SyncLine& line);
-  [[nodiscard]] bool is_sync_crushed() const;
+  [[nodiscard]] bool is_sync_crushed(double ratio) const;
   /// Returns false while the two have moved apart, and it is not yet clear whether that will last.
   bool watch();
 
@@ -62,6 +62,7 @@ class GainControl {
   bool line_locked_ = false;
   bool progressive_ = false;
   int surveyed_lines_ = 0;
+  RunningMean<> surveyed_ratio_{128};          ///< Steadier than the last line's, and soon past the start of a source.
   std::vector<double> peaks_, picture_peaks_;  ///< Of all the surveyed lines and of the picture's, at sync's gain.
   double picture_peak_ = 0;                    ///< At the gain that was chosen.
   ChangeDetector detector_;

@@ -80,6 +80,7 @@ void FieldCounter::measure_spacing(Vertical vertical) {
     return spacing && !scan_->tri_level && std::abs(*spacing - (525 + 625 - scan_->lines)) <= spacing_tolerance;
   };
   const std::optional<std::int64_t> before = std::exchange(spacing_, vertical.half_line - last->half_line);
+  spacing_repeats_ = spacing_ == before;
   if (is_other(spacing_) && (state_ == State::counting || is_other(before))) {
     wrong_scan_ = true;
   } else if (std::abs(*spacing_ - scan_->lines) <= std::int64_t{2} * field_length_range) {

@@ -35,6 +35,8 @@ class FieldCounter {
   [[nodiscard]] std::optional<Vertical> last_vertical() const { return last_believed_; }
   /// Half lines between the last two trains, believed or not, which is the source's count of lines in a frame.
   [[nodiscard]] std::optional<std::int64_t> spacing() const { return spacing_; }
+  /// True where the two before them were as far apart.
+  [[nodiscard]] bool spacing_repeats() const { return spacing_repeats_; }
   /// True while that is the count of the other scan: 625 for 525, or 525 for 625.
   [[nodiscard]] bool has_wrong_scan() const { return wrong_scan_; }
 
@@ -58,6 +60,7 @@ class FieldCounter {
   std::optional<Vertical> first_believed_, last_believed_, last_seen_;
   Train usual_{.equalised = false, .whole = true};  ///< The kind of train that this source sends.
   std::optional<std::int64_t> spacing_;
+  bool spacing_repeats_ = false;
   bool wrong_scan_ = false;
 };
 

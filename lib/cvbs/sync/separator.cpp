@@ -47,11 +47,27 @@ void SyncSeparator::search(const SampleWindow& window) {
   }
 }
 
+/// Walks back from the first train, to where its pulses begin or the kept samples do.
+double SyncSeparator::first_line(const SampleWindow& window) const {
+  const PulseTrain& train = first_train_;
+  const double begin = std::max(0.0, search_from_ - rewind_lines * format().line_samples());
+  double position = train.edge;
+  for (int missed = 0; position > begin;) {
+    position -= train.period;
+    if (const Pulse pulse = meter().measure(window, position, train.levels, train.period / format().line_samples())) {
+      position = pulse.edge;
+      missed = 0;
+    } else if (++missed == full_confidence) {
+      return position + (full_confidence - 1) * train.period;
+    }
+  }
+  return position;
+}
+
 void SyncSeparator::look_ahead(const SampleWindow& window, const Listener& listener) {
   const double line_samples = format().line_samples();
   const PulseTrain& train = first_train_;
-  const double begin = std::max(0.0, search_from_ - rewind_lines * line_samples);
-  adopt(train, train.edge - std::ceil((train.edge - begin) / train.period) * train.period);
+  adopt(train, first_line(window));
 
   SyncTracker ahead = static_cast<const SyncTracker&>(*this);
   const double end = search_from_ + look_ahead_frames * format().scan().lines * line_samples;

@@ -33,6 +33,7 @@ class SyncSeparator : public SyncTracker {
  private:
   enum class Acquisition { searching, buffering, done };
 
+  [[nodiscard]] double first_line(const SampleWindow& window) const;
   void look_ahead(const SampleWindow& window, const Listener& listener);
 
   Acquisition stage_;

@@ -3,8 +3,6 @@
 namespace cvbs {
 namespace {
 
-// Outlasts the longest vertical sync that has no edges in it, which is 8 lines, with some dropouts beside it.
-constexpr int full_confidence = 16;
 constexpr double same_place = 0.25;  // Of the capture range: a train found this near its prediction is no jump.
 
 // Depths below blanking, as parts of sync's height.

@@ -58,6 +58,10 @@ class SyncTracker {
   [[nodiscard]] const Flywheel& flywheel() const { return flywheel_; }
 
  protected:
+  /// Lines with no pulse that lose lock. It outlasts the longest vertical sync that has no edges in it, which is 8
+  /// lines, with some dropouts beside it.
+  static constexpr int full_confidence = 16;
+
   [[nodiscard]] const StreamFormat& format() const { return format_; }
   [[nodiscard]] bool has_ever_locked() const { return ever_locked_; }
   std::optional<PulseTrain> find_train(const SampleWindow& window, double first) {
