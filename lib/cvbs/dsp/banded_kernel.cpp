@@ -95,15 +95,17 @@ HWY_INLINE void halve_run(const float* in, const float* row, const PolyphaseJob&
   constexpr std::size_t lanes = hn::MaxLanes(Floats());
   std::array<FloatVector, 2 * widest_vector / lanes> sums;
   sums.fill(hn::Zero(d));
-  HWY_UNROLL(8)
-  for (int tap = 0; tap < halving_taps; tap += 2) {
+  const auto add = [&]<int tap>() CVBS_INLINE_LAMBDA {
     double two_weights = 0;
     hwy::CopyBytes<sizeof two_weights>(row + tap, &two_weights);
     const auto weights = hn::BitCast(d, hn::Set(hn::Repartition<double, Floats>(), two_weights));
     for (std::size_t i = 0; i < sums.size(); ++i) {
-      sums[i] = hn::MulAdd(hn::LoadU(d, in + tap + i * lanes), weights, sums[i]);
+      sums[i] = hn::MulAdd(Onwards(in + i * lanes).template at<tap>(), weights, sums[i]);
     }
-  }
+  };
+  [&]<int... pair>(std::integer_sequence<int, pair...> /*all*/) CVBS_INLINE_LAMBDA {
+    (add.template operator()<2 * pair>(), ...);
+  }(std::make_integer_sequence<int, halving_taps / 2>());
   for (std::size_t i = 0; i < sums.size(); i += 2, out += lanes) {
     hn::StoreU(hn::MulAdd(sums_of_two(sums[i], sums[i + 1]), hn::Set(d, job.gain), hn::Set(d, job.offset)), d, out);
   }

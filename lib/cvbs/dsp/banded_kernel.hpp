@@ -25,7 +25,7 @@ void banded(const PolyphaseJob& job, const Repeat& repeat, const float* in, std:
 inline constexpr int halving_taps = 16;
 
 /// polyphase() for a job of halving_taps whose step is so near 2 that each run of widest_vector outputs may take the
-/// phase of its middle, and so read one sample further each way. There is at least one run.
+/// phase of its middle, and so read one sample further back, and up to three further on. There is at least one run.
 void halve(const PolyphaseJob& job, const float* in, std::span<float> out);
 
 }  // namespace cvbs

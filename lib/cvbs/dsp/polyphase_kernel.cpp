@@ -83,7 +83,13 @@ HWY_NOINLINE void polyphase_of_length(const PolyphaseJob& shared, const float* i
 
 void polyphase(const PolyphaseJob& job, const float* in, std::span<float> out) {
   if (job.paired) {
-    return job.taps == 8 ? polyphase_of_length<8, true>(job, in, out) : polyphase_of_length<0, true>(job, in, out);
+    switch (job.taps) {
+      case 8: return polyphase_of_length<8, true>(job, in, out);
+      // Chroma at 4:1:1, for 525 lines and for 625.
+      case 24: return polyphase_of_length<24, true>(job, in, out);
+      case 32: return polyphase_of_length<32, true>(job, in, out);
+      default: return polyphase_of_length<0, true>(job, in, out);
+    }
   }
   switch (job.taps) {
     case 8: return polyphase_of_length<8>(job, in, out);
