@@ -9,11 +9,21 @@ support_sources = files(
   'support/buffers.cpp',
   'support/caps.cpp',
   'support/capture_input.cpp',
+  'support/capture_segments.cpp',
+  'support/decoded_pictures.cpp',
   'support/element.cpp',
   'support/filter.cpp',
   'support/frame_source.cpp',
+  'support/messages.cpp',
+  'support/metas.cpp',
+  'support/outlet.cpp',
+  'support/picture_converter.cpp',
+  'support/picture_filter.cpp',
   'support/properties.cpp',
   'support/signal_filter.cpp',
+  'support/sound_reader.cpp',
+  'support/timeline.cpp',
+  'support/transform.cpp',
   'support/video_caps.cpp',
   'support/video_io.cpp',
 )
@@ -26,6 +36,7 @@ element_sources = files(
   'elements/cvbsenc.cpp',
   'elements/cvbsfilesink.cpp',
   'elements/cvbsfilesrc.cpp',
+  'elements/cvbslabel.cpp',
   'elements/cvbspack.cpp',
   'elements/cvbsparse.cpp',
   'elements/cvbsscope.cpp',
@@ -40,22 +51,30 @@ element_sources = files(
   'elements/vitsmeasure.cpp',
 )
 
+install_headers('include/gst/cvbs/meta.h', subdir: 'gstreamer-1.0/gst/cvbs')
+meta_dep = declare_dependency(include_directories: 'include', dependencies: gst_dependencies[0])
+
 support_lib = static_library('cvbs-support', support_sources,
-  dependencies: [cvbs_dep, gst_dependencies],
+  dependencies: [cvbs_dep, meta_dep, gst_dependencies],
   gnu_symbol_visibility: 'inlineshidden',
   pic: true)
 
-support_dep = declare_dependency(link_with: support_lib, include_directories: '.', dependencies: [cvbs_dep, gst_dependencies])
+support_dep = declare_dependency(link_with: support_lib, include_directories: '.', dependencies: [cvbs_dep, meta_dep, gst_dependencies])
 
 version_argument = '-DCVBS_VERSION="@0@"'.format(meson.project_version())
 plugin_directory = get_option('libdir') / 'gstreamer-1.0'
 
-plugin = shared_module('gstcvbs', 'plugin.cpp', element_sources,
+plugin_lib = static_library('gstcvbs', 'plugin.cpp', element_sources,
   dependencies: support_dep,
   cpp_args: [version_argument, '-DPACKAGE="gst-cvbs"'],
   gnu_symbol_visibility: 'inlineshidden',
-  install: true,
-  install_dir: plugin_directory)
+  pic: true)
+
+# For an application that has this project as a subproject, and links the elements into itself.
+static_plugin_dep = declare_dependency(link_with: plugin_lib, dependencies: meta_dep)
+meson.override_dependency('gstcvbs', static_plugin_dep)
+
+plugin = shared_module('gstcvbs', link_whole: plugin_lib, dependencies: support_dep, install: true, install_dir: plugin_directory)
 
 plugin_environment = {
   'GST_PLUGIN_PATH_1_0': meson.current_build_dir(),

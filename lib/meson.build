@@ -47,6 +47,7 @@ lib_sources = files(
   'cvbs/dsp/smoother.cpp',
   'cvbs/dsp/steady_resampler.cpp',
   'cvbs/frame/frame_assembler.cpp',
+  'cvbs/frame/framer.cpp',
   'cvbs/frame/h_phase_lock.cpp',
   'cvbs/frame/metadata_source.cpp',
   'cvbs/frame/phase_window.cpp',
@@ -66,6 +67,7 @@ lib_sources = files(
   'cvbs/lock/ghost_canceller.cpp',
   'cvbs/lock/ghost_meter.cpp',
   'cvbs/lock/line_tracker.cpp',
+  'cvbs/lock/lock_log.cpp',
   'cvbs/lock/pulse_stack.cpp',
   'cvbs/measure/jitter_display.cpp',
   'cvbs/measure/jitter_meter.cpp',
@@ -96,6 +98,7 @@ lib_sources = files(
   'cvbs/sync/pulse_meter.cpp',
   'cvbs/sync/pulse_search.cpp',
   'cvbs/sync/separator.cpp',
+  'cvbs/sync/sync_log.cpp',
   'cvbs/sync/sync_tracker.cpp',
   'cvbs/sync/vertical_detector.cpp',
 )

@@ -27,34 +27,18 @@ lib_test_sources = files(
 )
 
 # The tests' own code is not where the time goes, and it compiles in half the time unoptimised.
-test('lib',
-  executable('lib-tests', lib_test_sources,
-    dependencies: [test_support_dep, gtest_main_dep, cpp.find_library('rapidcheck'), dependency('threads')],
-    override_options: ['optimization=0']),
-  protocol: 'gtest',
-  timeout: 1800)
+lib_tests = executable('lib-tests', lib_test_sources,
+  dependencies: [test_support_dep, gtest_main_dep, cpp.find_library('rapidcheck'), dependency('threads')],
+  override_options: ['optimization=0'])
 
-element_test_sources = files(
-  'elements/harness.cpp',
-  'elements/bytes_test.cpp',
-  'elements/circuits_test.cpp',
-  'elements/glib_locks.cpp',
-  'elements/live_test.cpp',
-  'elements/pictures_test.cpp',
-  'elements/stream_events_test.cpp',
-  'elements/threads_test.cpp',
-)
+# GoogleTest deals its tests out among shards, which Meson runs side by side.
+lib_shards = 8
+foreach shard : range(lib_shards)
+  test('lib-@0@'.format(shard + 1), lib_tests,
+    suite: 'lib',
+    env: {'GTEST_TOTAL_SHARDS': lib_shards.to_string(), 'GTEST_SHARD_INDEX': shard.to_string()},
+    protocol: 'gtest',
+    timeout: 1800)
+endforeach
 
-test('elements',
-  executable('element-tests', element_test_sources,
-    dependencies: [
-      test_support_dep,
-      support_dep,
-      dependency('gstreamer-check-1.0', include_type: 'system'),
-      dependency('gstreamer-controller-1.0', include_type: 'system'),
-    ],
-    override_options: ['optimization=0']),
-  depends: plugin,
-  env: plugin_environment,
-  protocol: 'gtest',
-  timeout: 1800)
+subdir('check')

@@ -8,6 +8,7 @@
 #include "support/bins.hpp"
 #include "support/buffers.hpp"
 #include "support/caps.hpp"
+#include "support/element.hpp"
 
 namespace cvbs::app {
 namespace {
@@ -99,11 +100,15 @@ void Pass::seek_to_start() {
 void Pass::keep_frames() {
   const auto offer = [](GstPad* pad, GstPadProbeInfo* info, gpointer data) {
     auto& self = *static_cast<Pass*>(data);
-    const gst::CapsRef caps(gst_pad_get_current_caps(pad));
-    const auto metadata = gst::block_of(GST_PAD_PROBE_INFO_BUFFER(info), gst::format_of(caps.get()), 0).metadata;
-    const gst::SampleRef frame(gst_sample_new(GST_PAD_PROBE_INFO_BUFFER(info), caps.get(), nullptr, nullptr));
-    if (metadata && metadata->has_signal()) {
-      self.findings_.offer_frame(frame.get());
+    try {
+      const gst::CapsRef caps(gst_pad_get_current_caps(pad));
+      const auto metadata = gst::block_of(GST_PAD_PROBE_INFO_BUFFER(info), gst::format_of(caps.get()), 0).metadata;
+      const gst::SampleRef frame(gst_sample_new(GST_PAD_PROBE_INFO_BUFFER(info), caps.get(), nullptr, nullptr));
+      if (metadata && metadata->has_signal()) {
+        self.findings_.offer_frame(frame.get());
+      }
+    } catch (...) {
+      gst::Element::post_current_exception(GST_PAD_PARENT(pad));
     }
     return GST_PAD_PROBE_OK;
   };

@@ -45,7 +45,8 @@ void play(const Arguments& arguments) {
   const Capture capture(arguments);
   const std::string shown =
       arguments.has("scope") ? with_scopes(capture, picture) : capture.description("", 0) + " ! " + picture;
-  Pipeline pipeline(fmt::format("{} ! videoconvert ! {}", shown, GST_OBJECT_NAME(factory.get())), capture.path());
+  Pipeline pipeline(fmt::format("{} ! videoconvert ! videoscale ! {}", shown, GST_OBJECT_NAME(factory.get())),
+                    capture.path());
   capture.configure(pipeline);
   require_window(pipeline, capture.path());
   pipeline.start();

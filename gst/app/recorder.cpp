@@ -78,7 +78,7 @@ gst::BufferRef black_frame(const GstCaps* caps) {
   gst::VideoAccess video(gst::video_format_of(caps));
   const PictureFormat& picture = video.format().picture;
   PictureWriter writer(picture, true);
-  writer.begin(video.begin_writing());
+  writer.begin(video.begin_writing(gst::BufferRef(gst_buffer_new_allocate(nullptr, video.format().size(), nullptr))));
   for (int row = 0; row < picture.height; ++row) {
     writer.write_black(row);
   }

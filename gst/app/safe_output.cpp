@@ -54,7 +54,7 @@ void write_text_file(const std::string& path, const std::string& text, const Pro
   const SafeOutput output({path}, protection);
   File file(output.part_path(), File::Mode::replace);
   file.write(0, text);
-  file.close();
+  file.commit();
   output.commit();
 }
 

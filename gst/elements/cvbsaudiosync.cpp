@@ -1,10 +1,19 @@
-// cvbsaudiosync makes sound follow the picture's clock. For each buffer on its "video" pad, which carries the capture's
-// own times, it sends exactly one nominal frame of the sound on its "audio" pad that was recorded during that frame.
-// So the sound fits the frames once they are stamped at the nominal rate from 0. Missing sound is silence. It ends
-// with the picture.
-//
-//   gst-launch-1.0 cvbstestsrc num-buffers=30 ! sync.video audiotestsrc ! sync.audio cvbsaudiosync name=sync ! fakesink
-#include <gst/audio/audio.h>
+/**
+ * SECTION:element-cvbsaudiosync
+ * @title: cvbsaudiosync
+ *
+ * cvbsaudiosync makes sound follow the picture's clock. For each buffer on its "video" pad, which carries the capture's
+ * own times, it sends exactly one nominal frame of the sound on its "audio" pad that was recorded during that frame. So
+ * the sound fits the frames once they are stamped at the nominal rate from 0. Missing sound is silence. It ends with
+ * the picture.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 cvbstestsrc num-buffers=30 ! sync.video audiotestsrc ! sync.audio cvbsaudiosync name=sync ! \
+ *     fakesink
+ * ]|
+ */
+#include <fmt/core.h>
 
 #include "cvbs/capture/sound_clock.hpp"
 #include "cvbs/dsp/shapes.hpp"
@@ -14,6 +23,7 @@
 #include "support/buffers.hpp"
 #include "support/caps.hpp"
 #include "support/properties.hpp"
+#include "support/sound_reader.hpp"
 
 namespace cvbs::gst {
 namespace {
@@ -28,75 +38,6 @@ CapsRef sound_caps() {
       gst_caps_from_string("audio/x-raw, format=(string)F32LE, layout=(string)interleaved, rate=(int)[ 1000, 768000 ], "
                            "channels=(int)[ 1, 64 ]"));
 }
-
-/// Sound by sample number, read through GStreamer's resampler at a speed that may change.
-class SoundReader {
- public:
-  SoundReader(int channels, int in_rate_hz, int out_rate_hz)
-      : channels_(channels), resampler_(nullptr, gst_audio_resampler_free) {
-    GstStructure* options =
-        gst_structure_new("options", GST_AUDIO_RESAMPLER_OPT_FILTER_MODE, GST_TYPE_AUDIO_RESAMPLER_FILTER_MODE,
-                          GST_AUDIO_RESAMPLER_FILTER_MODE_INTERPOLATED, nullptr);
-    gst_audio_resampler_options_set_quality(GST_AUDIO_RESAMPLER_METHOD_KAISER, 8, in_rate_hz, out_rate_hz, options);
-    resampler_.reset(gst_audio_resampler_new(GST_AUDIO_RESAMPLER_METHOD_KAISER, GST_AUDIO_RESAMPLER_FLAG_VARIABLE_RATE,
-                                             GST_AUDIO_FORMAT_F32, channels, in_rate_hz, out_rate_hz, options));
-    gst_structure_free(options);
-  }
-
-  /// The input sample that the next output falls on.
-  [[nodiscard]] std::int64_t position() const {
-    return next_ - (primed_ ? static_cast<std::int64_t>(gst_audio_resampler_get_max_latency(resampler_.get())) : 0);
-  }
-  [[nodiscard]] std::int64_t end() const { return held_from_ + std::ssize(held_) / channels_; }
-
-  void append(std::span<const std::uint8_t> bytes) {
-    const std::size_t count = bytes.size() / sizeof(float) / channels_ * channels_;
-    held_.resize(held_.size() + count);
-    std::copy_n(bytes.begin(), count * sizeof(float),
-                reinterpret_cast<std::uint8_t*>(std::span(held_).last(count).data()));
-    forget();
-  }
-
-  /// Returns the input sample that must be reached before `count` outputs can be read.
-  std::int64_t prepare(std::int64_t jump, double step, std::size_t count) {
-    constexpr int resolution = 1 << 20;
-    next_ += jump;
-    gst_audio_resampler_update(resampler_.get(), static_cast<int>(round_int(step * resolution)), resolution, nullptr);
-    wanted_ = gst_audio_resampler_get_in_frames(resampler_.get(), count) +
-              (primed_ ? 0 : gst_audio_resampler_get_max_latency(resampler_.get()));
-    return next_ + static_cast<std::int64_t>(wanted_);
-  }
-
-  void read(void* out, std::size_t count) {
-    std::vector<float> in(wanted_ * channels_);
-    const std::int64_t first = std::max(next_, held_from_);
-    const std::int64_t last = std::min(next_ + static_cast<std::int64_t>(wanted_), end());
-    if (first < last) {
-      std::copy_n(&held_[(first - held_from_) * channels_], (last - first) * channels_,
-                  &in[(first - next_) * channels_]);
-    }
-    void* in_data = in.data();
-    gst_audio_resampler_resample(resampler_.get(), &in_data, wanted_, &out, count);
-    next_ += static_cast<std::int64_t>(wanted_);
-    primed_ = true;
-    forget();
-  }
-
- private:
-  void forget() {
-    const std::int64_t count = std::clamp<std::int64_t>(next_ - held_from_, 0, end() - held_from_);
-    held_.erase(held_.begin(), held_.begin() + count * channels_);
-    held_from_ += count;
-  }
-
-  int channels_;
-  std::unique_ptr<GstAudioResampler, void (*)(GstAudioResampler*)> resampler_;
-  std::vector<float> held_;
-  std::int64_t held_from_ = 0;
-  std::int64_t next_ = 0;
-  std::size_t wanted_ = 0;
-  bool primed_ = false;
-};
 
 class AudioSyncElement : public Aggregator {
  public:
@@ -128,6 +69,7 @@ class AudioSyncElement : public Aggregator {
     SoundClock clock;
     guint64 frames = 0;
     std::optional<std::int64_t> waiting_for;
+    std::int64_t silent_until = 0;  ///< The end of a gap in the sound.
   };
 
   void start() {
@@ -140,7 +82,7 @@ class AudioSyncElement : public Aggregator {
     gst_caps_set_simple(any_rate.get(), "rate", GST_TYPE_INT_RANGE, 1000, 768000, nullptr);
     CapsRef out_caps(gst_pad_peer_query_caps(base()->srcpad, any_rate.get()));
     if (gst_caps_is_empty(out_caps.get())) {
-      throw SettingsError("the next element does not take " + take_string(gst_caps_to_string(in_caps.get())));
+      throw refusal_by_peer(base()->srcpad, in_caps.get());
     }
     out_caps.reset(gst_caps_make_writable(gst_caps_truncate(out_caps.release())));
     GstStructure* fields = gst_caps_get_structure(out_caps.get(), 0);
@@ -162,8 +104,48 @@ class AudioSyncElement : public Aggregator {
     const double sound_ns =
         run_->start_ns + 1e9 * now.offset_s + static_cast<double>(run_->reader.position()) / samples_per_ns;
     const SoundClock::Step step = run_->clock.next(start_ns, start_ns + length_ns, sound_ns);
+    if (step.jump_ns != 0) {
+      CVBS_DEBUG("the sound jumps by %.0f ns to meet the frame at %.0f ns", step.jump_ns, start_ns);
+    }
     return run_->reader.prepare(round_int(step.jump_ns * samples_per_ns),
                                 step.speed * samples_per_ns * 1e9 / run_->out_rate_hz, count);
+  }
+
+  /// Takes sound, or the silence that stands for lost sound, towards this sample. Returns false if none has come.
+  bool take_sound(std::int64_t needed) {
+    SoundReader& reader = run_->reader;
+    if (reader.end() < run_->silent_until) {
+      reader.append_silence_until(std::min(run_->silent_until, needed));
+      return true;
+    }
+    const double end_ns = run_->start_ns + 1e9 * static_cast<double>(reader.end()) / run_->in_rate_hz;
+    const std::optional<double> start_ns = peek_running_ns(audio_, end_ns);
+    const BufferRef sound(gst_aggregator_pad_peek_buffer(audio_));
+    if (!start_ns || !sound) {
+      return false;
+    }
+    GstAudioInfo in;
+    if (gst_audio_info_from_caps(&in, caps_on(audio_).get()) &&
+        (in.rate != run_->in_rate_hz || in.bpf != run_->sample_bytes)) {
+      throw InputError("the sound's rate or channels change partway; convert it to one format first");
+    }
+    // Containers round their timestamps to a millisecond, and a sound card's wander by a few.
+    const double tolerance_ns = GST_BUFFER_IS_DISCONT(sound.get()) ? 1.5e6 : 10e6;
+    const double late_ns = std::abs(*start_ns - end_ns) > tolerance_ns ? *start_ns - end_ns : 0;
+    const std::int64_t late = round_int(late_ns / 1e9 * run_->in_rate_hz);
+    if (late > 0) {
+      warn(fmt::format("{:.3f} s of sound is missing at {:.3f} s, and silence stands for it", late_ns / 1e9,
+                       end_ns / 1e9));
+      run_->silent_until = reader.end() + late;
+      return true;
+    }
+    if (late < 0) {
+      CVBS_DEBUG("leaving out %.0f ns of sound that overlaps what came before", -late_ns);
+    }
+    const Mapped mapped(sound.get(), GST_MAP_READ);
+    reader.append(mapped.bytes().subspan(std::min<std::size_t>(-late * run_->sample_bytes, mapped.bytes().size())));
+    gst_aggregator_pad_drop_buffer(audio_);
+    return true;
   }
 
   GstFlowReturn aggregate(bool /*timed_out*/) override {
@@ -180,19 +162,12 @@ class AudioSyncElement : public Aggregator {
     const std::int64_t needed = planned ? *planned : plan(*start_ns, count);
     run_->waiting_for = needed;
     while (run_->reader.end() < needed && !gst_aggregator_pad_is_eos(audio_)) {
-      const BufferRef sound(gst_aggregator_pad_pop_buffer(audio_));
-      if (!sound) {
+      if (!take_sound(needed) && !gst_aggregator_pad_is_eos(audio_)) {
         return GST_AGGREGATOR_FLOW_NEED_DATA;
       }
-      GstAudioInfo in;
-      if (gst_audio_info_from_caps(&in, caps_on(audio_).get()) &&
-          (in.rate != run_->in_rate_hz || in.bpf != run_->sample_bytes)) {
-        throw InputError("the sound's rate or channels change partway; convert it to one format first");
-      }
-      run_->reader.append(Mapped(sound.get(), GST_MAP_READ).bytes());
     }
 
-    BufferRef out(gst_buffer_new_and_alloc(count * run_->sample_bytes));
+    BufferRef out(gst_buffer_new_allocate(nullptr, count * run_->sample_bytes, nullptr));
     run_->reader.read(Mapped(out.get(), GST_MAP_WRITE).bytes().data(), count);
     const auto time_ns = [&](guint64 sample) {
       return output_ns(1e9 * static_cast<double>(sample) / run_->out_rate_hz);
@@ -226,8 +201,6 @@ std::vector<Property> describe_cvbsaudiosync(GstElementClass* element_class) {
       .done();
 }
 
-}  // namespace
-
 ElementType cvbsaudiosync_type() {
   return {.name = "cvbsaudiosync",
           .type_name = "GstCvbsAudioSync",
@@ -239,4 +212,7 @@ ElementType cvbsaudiosync_type() {
           .describe = describe_cvbsaudiosync};
 }
 
+}  // namespace
 }  // namespace cvbs::gst
+
+GST_ELEMENT_REGISTER_DEFINE_CUSTOM(cvbsaudiosync, cvbs::gst::register_as<cvbs::gst::cvbsaudiosync_type>)

@@ -1,8 +1,16 @@
-// cvbschannel turns frames into a capture on a free-running clock, with the faults of a deck, a cable and an ADC. By
-// default it adds none. The same seed gives the same samples.
-//
-//   gst-launch-1.0 cvbstestsrc num-buffers=30 ! cvbschannel rate=40e6 wow-ns=6000 colour-under=true ! cvbspack !
-//   fakesink
+/**
+ * SECTION:element-cvbschannel
+ * @title: cvbschannel
+ *
+ * cvbschannel turns frames into a capture on a free-running clock, with the faults of a deck, a cable and an ADC. By
+ * default it adds none. The same seed gives the same samples.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 cvbstestsrc num-buffers=30 ! cvbschannel rate=40e6 wow-ns=6000 colour-under=true ! cvbspack ! \
+ *     fakesink
+ * ]|
+ */
 #include "cvbs/generate/channel.hpp"
 #include "elements/elements.hpp"
 #include "support/signal_filter.hpp"
@@ -21,6 +29,7 @@ class ChannelElement : public StageFilter<Channel, ChannelSettings> {
 };
 
 std::vector<Property> describe_cvbschannel(GstElementClass* element_class) {
+  Transform::describe_class(element_class);
   add_pad_template(element_class, "sink", GST_PAD_SINK, signal_caps(Timing::framed));
   add_pad_template(element_class, "src", GST_PAD_SRC, signal_caps(Timing::free, Timing::free));
   using S = ChannelSettings;
@@ -63,8 +72,6 @@ std::vector<Property> describe_cvbschannel(GstElementClass* element_class) {
       .done();
 }
 
-}  // namespace
-
 ElementType cvbschannel_type() {
   return {.name = "cvbschannel",
           .type_name = "GstCvbsChannel",
@@ -72,8 +79,12 @@ ElementType cvbschannel_type() {
           .classification = "Filter/Effect/Video",
           .description =
               "Resamples frames of analogue video to any rate, with seeded flutter, skew, noise, hum, sag and dropouts",
+          .parent = GST_TYPE_BASE_TRANSFORM,
           .make = make<ChannelElement>,
           .describe = describe_cvbschannel};
 }
 
+}  // namespace
 }  // namespace cvbs::gst
+
+GST_ELEMENT_REGISTER_DEFINE_CUSTOM(cvbschannel, cvbs::gst::register_as<cvbs::gst::cvbschannel_type>)

@@ -1,11 +1,20 @@
-// cvbsdec is the whole chain in a bin: a capture's bytes in, pictures out, 10-bit 4:2:2 first. Its children carry their
-// factories' names, so any of their properties can be set as "genlock::phase", and their messages reach the bus.
-//
-//   gst-launch-1.0 filesrc location=capture.s16 ! cvbsdec comb=3d ! fakesink
+/**
+ * SECTION:element-cvbsdec
+ * @title: cvbsdec
+ *
+ * cvbsdec is the whole chain in a bin: a capture's bytes in, pictures out, 10-bit 4:2:2 first. Its children carry their
+ * factories' names, so any of their properties can be set as "genlock::phase", and their messages reach the bus.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 filesrc location=capture.s16 ! cvbsdec comb=3d ! fakesink
+ * ]|
+ */
 #include "cvbs/capture/format_detector.hpp"
 #include "elements/elements.hpp"
 #include "support/bins.hpp"
 #include "support/caps.hpp"
+#include "support/capture_input.hpp"
 #include "support/video_caps.hpp"
 
 namespace cvbs::gst {
@@ -42,15 +51,14 @@ Property from_child(const char* child, const char* type_name, const char* name) 
 }
 
 std::vector<Property> describe_cvbsdec(GstElementClass* element_class) {
-  add_pad_template(element_class, "sink", GST_PAD_SINK, CapsRef(gst_caps_new_empty_simple(capture_media_type)),
-                   GST_PAD_ALWAYS, GST_TYPE_GHOST_PAD);
+  add_pad_template(element_class, "sink", GST_PAD_SINK, capture_bytes_caps(), GST_PAD_ALWAYS, GST_TYPE_GHOST_PAD);
   add_pad_template(element_class, "src", GST_PAD_SRC, writable_video_caps(), GST_PAD_ALWAYS, GST_TYPE_GHOST_PAD);
   std::vector<Property> properties;
   for (const char* name : {"format", "rate", "standard", "polarity", "signal", "channels", "channel", "is-live"}) {
-    properties.push_back(from_child("cvbsparse", cvbsparse_type().type_name, name));
+    properties.push_back(from_child("cvbsparse", "GstCvbsParse", name));
   }
   for (const char* name : {"comb", "hue", "saturation", "conceal", "progressive"}) {
-    properties.push_back(from_child("chromasampler", chromasampler_type().type_name, name));
+    properties.push_back(from_child("chromasampler", "GstChromaSampler", name));
   }
   return properties;
 }
@@ -64,13 +72,11 @@ void find_capture(GstTypeFind* find, gpointer /*data*/) {
       gst_type_find_suggest_empty_simple(find, GST_TYPE_FIND_LIKELY, capture_media_type);
     }
   } catch (const std::exception& error) {
-    GST_WARNING("%s", error.what());
+    GST_CAT_WARNING(_gst_debug_get_category("cvbsdec"), "%s", error.what());
   }
 }
 
-}  // namespace
-
-bool register_capture_type(GstPlugin* plugin) {
+bool register_capture_type(GstPlugin* plugin) noexcept {
   const CapsRef caps(gst_caps_new_empty_simple(capture_media_type));
   GST_MINI_OBJECT_FLAG_SET(caps.get(), GST_MINI_OBJECT_FLAG_MAY_BE_LEAKED);
   // The second has no function, and so serves by extension alone where a capture starts with noise.
@@ -92,4 +98,16 @@ ElementType cvbsdec_type() {
           .describe = describe_cvbsdec};
 }
 
+/// cvbsdec is made of other elements, and borrows their properties, so they come first.
+gboolean register_cvbsdec(GstPlugin* plugin) {
+  return GST_ELEMENT_REGISTER(cvbsunpack, plugin) && GST_ELEMENT_REGISTER(cvbsparse, plugin) &&
+         GST_ELEMENT_REGISTER(sagclamp, plugin) && GST_ELEMENT_REGISTER(jittermeasure, plugin) &&
+         GST_ELEMENT_REGISTER(genlock, plugin) && GST_ELEMENT_REGISTER(hphaselock, plugin) &&
+         GST_ELEMENT_REGISTER(chromasampler, plugin) && GST_ELEMENT_REGISTER(cvbslabel, plugin) &&
+         register_element(plugin, cvbsdec_type()) && register_capture_type(plugin);
+}
+
+}  // namespace
 }  // namespace cvbs::gst
+
+GST_ELEMENT_REGISTER_DEFINE_CUSTOM(cvbsdec, cvbs::gst::register_cvbsdec)

@@ -1,7 +1,16 @@
-// cvbsfilesink writes a .tbc with both its sidecars, or a .composite with its .meta. Y/C goes to NAME.y and NAME.c, or
-// to NAME.tbc and NAME_chroma.tbc. The sidecars are valid after every frame. A gap becomes black burst.
-//
-//   gst-launch-1.0 cvbstestsrc num-buffers=4 ! cvbsfilesink location=bars.tbc
+/**
+ * SECTION:element-cvbsfilesink
+ * @title: cvbsfilesink
+ *
+ * cvbsfilesink writes a .tbc with both its sidecars, or a .composite with its .meta. Y/C goes to NAME.y and NAME.c, or
+ * to NAME.tbc and NAME_chroma.tbc. The sidecars are valid after every frame. A gap becomes black burst. What comes
+ * after a seek is added at the end, even after EOS.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 cvbstestsrc num-buffers=4 ! cvbsfilesink location=bars.tbc
+ * ]|
+ */
 #include <gst/base/gstbasesink.h>
 
 #include "cvbs/capture/archive_writer.hpp"
@@ -57,6 +66,7 @@ class FileSink : public Element {
     } else if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT) {
       end_ns_.reset();
     } else if (GST_EVENT_TYPE(event) == GST_EVENT_EOS && writer_) {
+      CVBS_DEBUG("the files are complete");
       writer_->finish();
     }
   }
@@ -69,6 +79,7 @@ class FileSink : public Element {
  private:
   ArchiveWriter& writer() {
     if (!writer_) {
+      CVBS_DEBUG("writing %s as %s", settings.get().location.c_str(), format_.standard->name());
       writer_ = std::make_unique<ArchiveWriter>(settings.get().location, format_, settings.get().remodulate);
     }
     return *writer_;
@@ -119,8 +130,6 @@ std::vector<Property> describe_cvbsfilesink(GstElementClass* element_class) {
       .done();
 }
 
-}  // namespace
-
 ElementType cvbsfilesink_type() {
   return {.name = "cvbsfilesink",
           .type_name = "GstCvbsFileSink",
@@ -132,4 +141,7 @@ ElementType cvbsfilesink_type() {
           .describe = describe_cvbsfilesink};
 }
 
+}  // namespace
 }  // namespace cvbs::gst
+
+GST_ELEMENT_REGISTER_DEFINE_CUSTOM(cvbsfilesink, cvbs::gst::register_as<cvbs::gst::cvbsfilesink_type>)

@@ -1,6 +1,14 @@
-// cvbsfilesrc reads a .tbc with its .tbc.db or .tbc.json, a .composite with its .meta, or a .y and .c pair.
-//
-//   gst-launch-1.0 cvbsfilesrc location=tape.tbc ! chromasampler ! fakesink
+/**
+ * SECTION:element-cvbsfilesrc
+ * @title: cvbsfilesrc
+ *
+ * cvbsfilesrc reads a .tbc with its .tbc.db or .tbc.json, a .composite with its .meta, or a .y and .c pair.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 cvbsfilesrc location=tape.tbc ! chromasampler ! fakesink
+ * ]|
+ */
 #include "cvbs/capture/archive_reader.hpp"
 #include "cvbs/standard/error.hpp"
 #include "elements/elements.hpp"
@@ -24,6 +32,8 @@ class FileSource : public FrameSource {
   CapsRef open() override {
     reader_ = std::make_unique<ArchiveReader>(settings.get().location);
     frames_ = reader_->frames();
+    CVBS_DEBUG("%s holds %" G_GINT64_FORMAT " frames of %s", settings.get().location.c_str(), frames_.load(),
+               reader_->format().standard->name());
     return caps_of(reader_->format());
   }
   std::optional<Block> frame(std::int64_t number) override { return reader_->read(number); }
@@ -46,8 +56,6 @@ std::vector<Property> describe_cvbsfilesrc(GstElementClass* element_class) {
       .done();
 }
 
-}  // namespace
-
 ElementType cvbsfilesrc_type() {
   return {.name = "cvbsfilesrc",
           .type_name = "GstCvbsFileSrc",
@@ -59,4 +67,7 @@ ElementType cvbsfilesrc_type() {
           .describe = describe_cvbsfilesrc};
 }
 
+}  // namespace
 }  // namespace cvbs::gst
+
+GST_ELEMENT_REGISTER_DEFINE_CUSTOM(cvbsfilesrc, cvbs::gst::register_as<cvbs::gst::cvbsfilesrc_type>)

@@ -1,7 +1,15 @@
-// cvbspack is the inverse of cvbsparse: it turns samples into the bytes of a file or a DAC. A sample becomes
-// sample × gain + offset, where the format's full scale is ±1.
-//
-//   gst-launch-1.0 cvbstestsrc num-buffers=30 ! cvbschannel rate=20e6 ! cvbspack format=u8 dither=true ! fakesink
+/**
+ * SECTION:element-cvbspack
+ * @title: cvbspack
+ *
+ * cvbspack is the inverse of cvbsparse: it turns samples into the bytes of a file or a DAC. A sample becomes sample ×
+ * gain + offset, where the format's full scale is ±1.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 cvbstestsrc num-buffers=30 ! cvbschannel rate=20e6 ! cvbspack format=u8 dither=true ! fakesink
+ * ]|
+ */
 #include "cvbs/capture/packer.hpp"
 #include "elements/elements.hpp"
 #include "support/buffers.hpp"
@@ -12,17 +20,17 @@ namespace {
 
 class PackStage : public Stage {
  public:
-  PackStage(const PackSettings& settings, std::function<void(BufferRef)> send)
+  PackStage(const PackSettings& settings, std::function<void(BufferRef, Span)> send)
       : packer(settings), send_(std::move(send)) {}
 
   void push(const Block& block) override {
     end_ns_ = block.end_ns;
     const std::size_t size = packer.size_for(block.samples.size());
-    BufferRef buffer(gst_buffer_new_and_alloc(size));
+    BufferRef buffer(gst_buffer_new_allocate(nullptr, size, nullptr));
     packer.pack(block.samples, Mapped(buffer.get(), GST_MAP_WRITE).bytes().data());
     stamp(buffer.get(), block.start_ns, block.end_ns);
     if (size > 0) {
-      send_(std::move(buffer));
+      send_(std::move(buffer), {block.start_ns, block.end_ns});
     }
   }
 
@@ -34,30 +42,28 @@ class PackStage : public Stage {
   Packer packer;
 
  private:
-  std::function<void(BufferRef)> send_;
+  std::function<void(BufferRef, Span)> send_;
   double end_ns_ = 0;
 };
 
-class PackElement : public SignalFilter {
+class PackElement : public Adjustable<PackSettings> {
  public:
-  using SignalFilter::SignalFilter;
-  Shared<PackSettings> settings;
+  using Adjustable::Adjustable;
 
  private:
-  std::unique_ptr<Stage> make_stage(const StreamFormat& /*input*/) override {
-    auto stage = std::make_unique<PackStage>(settings.get(), [this](BufferRef buffer) { push(std::move(buffer)); });
-    set_caps(CapsRef(gst_caps_new_empty_simple(capture_media_type)));
-    return stage;
+  [[nodiscard]] CapsRef offers(const GstCaps* /*input*/) const override {
+    return CapsRef(gst_caps_new_empty_simple(capture_media_type));
   }
-
-  void adjust(Stage& stage) override {
-    if (const auto changed = settings.take_change()) {
-      static_cast<PackStage&>(stage).packer.adjust(*changed);
-    }
+  std::unique_ptr<Stage> make_stage(const StreamFormat& /*input*/, const PackSettings& values) override {
+    return std::make_unique<PackStage>(values, [this](BufferRef buffer, Span span) { push(std::move(buffer), span); });
+  }
+  void adjust(Stage& stage, const PackSettings& values) override {
+    static_cast<PackStage&>(stage).packer.adjust(values);
   }
 };
 
 std::vector<Property> describe_cvbspack(GstElementClass* element_class) {
+  Transform::describe_class(element_class);
   add_pad_template(element_class, "sink", GST_PAD_SINK, signal_caps(Timing::free));
   add_pad_template(element_class, "src", GST_PAD_SRC, CapsRef(gst_caps_new_empty_simple(capture_media_type)));
   return Properties<PackElement>()
@@ -70,16 +76,18 @@ std::vector<Property> describe_cvbspack(GstElementClass* element_class) {
       .done();
 }
 
-}  // namespace
-
 ElementType cvbspack_type() {
   return {.name = "cvbspack",
           .type_name = "GstCvbsPack",
           .title = "Capture packer",
           .classification = "Codec/Encoder/Video",
           .description = "Turns analogue video samples into integers for a file or a DAC",
+          .parent = GST_TYPE_BASE_TRANSFORM,
           .make = make<PackElement>,
           .describe = describe_cvbspack};
 }
 
+}  // namespace
 }  // namespace cvbs::gst
+
+GST_ELEMENT_REGISTER_DEFINE_CUSTOM(cvbspack, cvbs::gst::register_as<cvbs::gst::cvbspack_type>)

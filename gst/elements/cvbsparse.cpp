@@ -1,31 +1,71 @@
-// cvbsparse turns a capture, as bytes or as audio/x-raw, into video/x-cvbs. It finds from the content whatever is left
-// on auto. Integers are scaled to ±1, floats pass unchanged, and sync leaves going down. It seeks by time.
-//
-// Before the first buffer, and again when the standard changes, a "cvbsparse" message gives:
-//   format, standard, polarity, signal  as the properties name them
-//   rate                                samples a second
-//   rate-estimated                      true where that was worked out from the signal, and is no rate of real hardware
-// Where input was lost and has been filled, one gives only event="gap", with its time and duration.
-//
-//   gst-launch-1.0 -m filesrc location=capture.s16 ! cvbsparse ! fakesink
+/**
+ * SECTION:element-cvbsparse
+ * @title: cvbsparse
+ *
+ * cvbsparse turns a capture, as bytes or as audio/x-raw, into video/x-cvbs. It finds from the content whatever is left
+ * on auto. Integers are scaled to ±1, floats pass unchanged, and sync leaves going down. It seeks by time.
+ *
+ * Before the first buffer, and again when the standard changes, a "cvbsparse" message gives:
+ * |[
+ * format, standard, polarity, signal  as the properties name them
+ * rate                                samples a second
+ * rate-estimated                      true where that was worked out from the signal, and is no rate of real hardware
+ * ]|
+ * Where input was lost and has been filled, one gives only event="gap", with its time and duration.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 -m filesrc location=capture.s16 ! cvbsparse ! fakesink
+ * ]|
+ */
+#include <fmt/core.h>
+
 #include "cvbs/capture/capture_reader.hpp"
 #include "cvbs/capture/non_video.hpp"
+#include "cvbs/capture/timestamp_follower.hpp"
 #include "cvbs/dsp/shapes.hpp"
 #include "elements/elements.hpp"
 #include "support/buffers.hpp"
+#include "support/caps.hpp"
 #include "support/capture_input.hpp"
-#include "support/signal_filter.hpp"
+#include "support/capture_segments.hpp"
+#include "support/filter.hpp"
+#include "support/properties.hpp"
 
 namespace cvbs::gst {
 namespace {
 
-struct ParseSettings : Layout {
+struct ParseSettings : Layout, AlignmentSettings {
   bool is_live = false;
 };
 
+GstPad* add_pad(GstElement* element, const char* name) {
+  GstPad* pad = gst_pad_new_from_template(gst_element_get_pad_template(element, name), name);
+  gst_element_add_pad(element, pad);
+  return pad;
+}
+
+/// Its timeline counts bytes, since time is unknown until the format has been found.
 class ParseElement : public Filter {
  public:
-  using Filter::Filter;
+  explicit ParseElement(GstElement* element) : Filter(element, add_pad(element, "sink"), add_pad(element, "src"), 0.5) {
+    constexpr auto take_buffer = [](GstPad*, GstObject* parent, GstBuffer* buffer) {
+      return of<ParseElement>(parent).chain(BufferRef(buffer));
+    };
+    constexpr auto take_event = [](GstPad* pad, GstObject* parent, GstEvent* event) -> gboolean {
+      auto& self = of<ParseElement>(parent);
+      return GST_PAD_IS_SINK(pad) ? self.handle_event(EventRef(event)) : self.send_upstream(EventRef(event));
+    };
+    constexpr auto take_query = [](GstPad* pad, GstObject* parent, GstQuery* query) -> gboolean {
+      return of<ParseElement>(parent).answer(GST_PAD_DIRECTION(pad), query);
+    };
+    gst_pad_set_chain_function(sink_pad(), take_buffer);
+    for (GstPad* pad : {sink_pad(), source_pad()}) {
+      gst_pad_set_event_function(pad, take_event);
+      gst_pad_set_query_function(pad, take_query);
+    }
+  }
+
   Shared<ParseSettings> settings;
 
   void change_state(GstStateChange change) override {
@@ -35,13 +75,20 @@ class ParseElement : public Filter {
     }
     known_.change([](Known& known) { known = {}; });
     tagged_rate_hz_.reset();
+    segments_.reset();
+    position_ = 0;
   }
 
   void write(Block block) override {
+    const Packing packing = layout_.packing();
+    const auto byte_at = [&](double ns) {
+      return std::round(ns / 1e9 * layout_.rate_hz) * packing.bytes / packing.samples;
+    };
+    const Span bytes{byte_at(block.start_ns), byte_at(block.end_ns)};
     block.start_ns += offset_ns_;
     block.end_ns += offset_ns_;
     position_ = clock_time(block.end_ns);
-    Filter::write(std::move(block));
+    push(numbered_buffer(std::move(block), output_channels_), bytes);
   }
 
  private:
@@ -49,7 +96,6 @@ class ParseElement : public Filter {
   struct Known {
     CaptureInput input;
     std::optional<Identity> identity;
-    std::optional<GstSegment> sought;
   };
 
   [[nodiscard]] bool declared_live() const override { return settings.get().is_live; }
@@ -67,6 +113,8 @@ class ParseElement : public Filter {
   void notice(GstEvent* event) override {
     if (GST_EVENT_TYPE(event) == GST_EVENT_STREAM_START) {
       known_.change([](Known& known) { known.identity.reset(); });
+    } else if (GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP) {
+      segments_.flush();
     } else if (GST_EVENT_TYPE(event) == GST_EVENT_TAG) {
       GstTagList* tags = nullptr;
       gst_event_parse_tag(event, &tags);
@@ -76,13 +124,29 @@ class ParseElement : public Filter {
     }
   }
 
-  GstSegment translate(const GstSegment& segment) override {
-    GstSegment result = segment;
-    if (segment.format != GST_FORMAT_TIME || (input_.is_audio() && !live())) {
-      gst_segment_init(&result, GST_FORMAT_TIME);
+  EventRef translate(EventRef event) override {
+    const guint32 seqnum = gst_event_get_seqnum(event.get());
+    if (GST_EVENT_TYPE(event.get()) == GST_EVENT_SEGMENT) {
+      const bool shares_time = input_segment().format == GST_FORMAT_TIME && (!input_.is_audio() || live());
+      const GstSegment segment = segments_.begin(seqnum, shares_time ? &input_segment() : nullptr, position_);
+      position_ = segment.start;
+      event.reset(gst_event_new_segment(&segment));
+    } else {
+      const GstSegment segment = segments_.current();
+      const auto end = static_cast<gint64>(gst_segment_to_stream_time(
+          &segment, GST_FORMAT_TIME, std::clamp(position_.load(), segment.start, segment.stop)));
+      if (segments_.is_sought()) {
+        post_for_seek(gst_message_new_segment_done(GST_OBJECT(element()), GST_FORMAT_TIME, end), seqnum);
+      }
+      event.reset(gst_event_new_segment_done(GST_FORMAT_TIME, end));
     }
-    known_.change([&](Known& known) { result = std::exchange(known.sought, std::nullopt).value_or(result); });
-    return result;
+    gst_event_set_seqnum(event.get(), seqnum);
+    return event;
+  }
+
+  void post_for_seek(GstMessage* message, guint32 seqnum) {
+    gst_message_set_seqnum(message, seqnum);
+    gst_element_post_message(element(), message);
   }
 
   void open(GstBuffer* first) {
@@ -94,6 +158,7 @@ class ParseElement : public Filter {
       from.byte = static_cast<std::int64_t>(input_segment().start);
     }
     offset_ns_ = 0;
+    follower_ = {};
     if (follows_upstream() && GST_BUFFER_PTS_IS_VALID(first)) {
       offset_ns_ = static_cast<double>(GST_BUFFER_PTS(first));
     } else if (const GstClockTime now = gst_element_get_current_running_time(element());
@@ -110,6 +175,7 @@ class ParseElement : public Filter {
     layout_ = identity.layout;
     known_.change([&](Known& known) { known.identity = identity; });
     set_caps(caps_of(layout_.stream_format()));
+    output_channels_ = layout_.stream_format().channels();
     if (!identity.doubt.empty()) {
       warn(identity.doubt);
     }
@@ -120,7 +186,30 @@ class ParseElement : public Filter {
     reading.add("standard", name_of(layout_.standard));
     reading.add("polarity", name_of(layout_.polarity));
     reading.add("signal", name_of(layout_.signal));
+    CVBS_DEBUG("reading %s %s at %.9g samples a second, with %s polarity", name_of(layout_.format),
+               name_of(layout_.standard), layout_.rate_hz, name_of(layout_.polarity));
     report(reading);
+  }
+
+  void set_caps(const CapsRef& caps) {
+    if (same_caps(caps.get(), CapsRef(gst_pad_get_current_caps(source_pad())).get())) {
+      return;
+    }
+    if (!choose_caps(source_pad(), caps.get())) {
+      throw refusal_by_peer(source_pad(), caps.get());
+    }
+    gst_pad_push_event(source_pad(), gst_event_new_caps(caps.get()));
+    outlet().send_due();
+  }
+
+  [[nodiscard]] double input_place() const override { return static_cast<double>(received_); }
+
+  void queue_metas(GstBuffer* buffer, double /*start_ns*/) override {
+    if (!reader_) {
+      open(buffer);
+    }
+    outlet().timeline.add_metas(buffer, input_place(),
+                                input_place() + static_cast<double>(gst_buffer_get_size(buffer)));
   }
 
   /// Bytes a second on upstream's clock; 0 while that is unknown.
@@ -136,16 +225,16 @@ class ParseElement : public Filter {
   }
 
   double consume(GstBuffer* buffer, double expected_ns) override {
-    if (!reader_) {
-      open(buffer);
-    }
     const Mapped mapped(buffer, GST_MAP_READ);
     if (live() && GST_BUFFER_PTS_IS_VALID(buffer) && upstream_byte_rate() > 0) {
-      // Follows the drift between the ADC and the pipeline's clock, but not the jitter of delivery.
-      constexpr double settling_s = 2;
-      const double length_s = static_cast<double>(mapped.bytes().size()) / upstream_byte_rate();
-      offset_ns_ +=
-          (static_cast<double>(GST_BUFFER_PTS(buffer)) - upstream_time_ns()) * std::min(length_s / settling_s, 0.5);
+      const auto [correction_ns, is_jump] =
+          follower_.follow(static_cast<double>(GST_BUFFER_PTS(buffer)) - upstream_time_ns(),
+                           1e9 * static_cast<double>(mapped.bytes().size()) / upstream_byte_rate(), settings.get());
+      offset_ns_ += correction_ns;
+      if (is_jump) {
+        warn(fmt::format("the source's timestamps jumped by {:.1f} ms, and the output's now follow them",
+                         correction_ns / 1e6));
+      }
     }
     received_ += std::ssize(mapped.bytes());
     reader_->push(mapped.bytes());
@@ -189,31 +278,40 @@ class ParseElement : public Filter {
 
   void stop() override { reader_.reset(); }
 
-  bool send_upstream(EventRef event) override {
-    // Upstream's idea of time may not be ours.
-    if (GST_EVENT_TYPE(event.get()) == GST_EVENT_QOS) {
-      return true;
+  bool send_upstream(EventRef event) noexcept {
+    bool sent = true;
+    // Upstream's idea of time may not be ours, so it is not told of lateness.
+    if (GST_EVENT_TYPE(event.get()) == GST_EVENT_SEEK) {
+      return guard([&] { sent = seek(event.get()); }) && sent;
     }
-    return GST_EVENT_TYPE(event.get()) == GST_EVENT_SEEK ? seek(event.get()) : Filter::send_upstream(std::move(event));
+    return GST_EVENT_TYPE(event.get()) == GST_EVENT_QOS || gst_pad_push_event(sink_pad(), event.release());
+  }
+
+  /// What is being shown, which is behind what has been read.
+  [[nodiscard]] GstClockTime shown_position() const {
+    gint64 position = -1;
+    return gst_pad_peer_query_position(source_pad(), GST_FORMAT_TIME, &position) && position >= 0 ? position
+                                                                                                  : position_.load();
   }
 
   bool seek(GstEvent* event) {
-    gdouble rate = 1;
-    GstFormat format = GST_FORMAT_UNDEFINED;
-    GstSeekFlags flags{};
-    GstSeekType start_type{};
-    GstSeekType stop_type{};
-    gint64 start = 0;
-    gint64 stop = -1;
-    gst_event_parse_seek(event, &rate, &format, &flags, &start_type, &start, &stop_type, &stop);
+    CVBS_DEBUG("%" GST_PTR_FORMAT, event);
     const Known known = known_.get();
-    GstSegment segment;
-    gst_segment_init(&segment, GST_FORMAT_TIME);
-    if (!known.identity || format != GST_FORMAT_TIME || rate <= 0 || start_type != GST_SEEK_TYPE_SET) {
+    GstSeekFlags flags{};
+    gst_event_parse_seek(event, nullptr, nullptr, &flags, nullptr, nullptr, nullptr, nullptr);
+    const auto request = segments_.resolve(
+        event, (flags & GST_SEEK_FLAG_FLUSH) != 0 ? shown_position() : position_.load(), duration(known));
+    if (!known.identity || !request) {
       return false;
     }
-    if (!gst_segment_do_seek(&segment, rate, format, flags, start_type, start, stop_type, stop, nullptr)) {
-      return false;
+    if ((flags & GST_SEEK_FLAG_INSTANT_RATE_CHANGE) != 0) {
+      GstEvent* change = gst_event_new_instant_rate_change(
+          request->rate / segments_.current().rate, static_cast<GstSegmentFlags>(flags & GST_SEGMENT_INSTANT_FLAGS));
+      gst_event_set_seqnum(change, request->seqnum);
+      return gst_pad_push_event(source_pad(), change) != FALSE;
+    }
+    if (!segments_.expect(*request)) {
+      return true;
     }
 
     // The frames that straddle each end must be whole; sinks clip what lies outside.
@@ -221,16 +319,20 @@ class ParseElement : public Filter {
     const double margin_ns = 1.2 * standard_for(layout.standard).scan.frame_ns();
     const auto sample_at = [&](double ns) { return floor_int(std::max(ns, 0.0) / 1e9 * layout.rate_hz / 4) * 4; };
     const std::int64_t end =
-        GST_CLOCK_TIME_IS_VALID(segment.stop) ? sample_at(static_cast<double>(segment.stop) + margin_ns) : -1;
+        GST_CLOCK_TIME_IS_VALID(request->stop) ? sample_at(static_cast<double>(request->stop) + margin_ns) : -1;
     EventRef upstream =
-        known.input.seek_event(layout, sample_at(static_cast<double>(segment.start) - margin_ns), end, flags);
-    gst_event_set_seqnum(upstream.get(), gst_event_get_seqnum(event));
-    known_.change([&](Known& now) { now.sought = segment; });
-    position_ = segment.start;
-    if (Filter::send_upstream(std::move(upstream))) {
+        known.input.seek_event(layout, sample_at(static_cast<double>(request->start) - margin_ns), end, flags);
+    gst_event_set_seqnum(upstream.get(), request->seqnum);
+    // A bin passes on only the last SEGMENT_DONE of those that began a segment: ours, and not upstream's in bytes.
+    if ((flags & GST_SEEK_FLAG_SEGMENT) != 0) {
+      post_for_seek(
+          gst_message_new_segment_start(GST_OBJECT(element()), GST_FORMAT_TIME, static_cast<gint64>(request->start)),
+          request->seqnum);
+    }
+    if (gst_pad_push_event(sink_pad(), upstream.release())) {
       return true;
     }
-    known_.change([](Known& now) { now.sought.reset(); });
+    segments_.withdraw(*request);
     return false;
   }
 
@@ -275,6 +377,7 @@ class ParseElement : public Filter {
   }
 
   Shared<Known> known_;
+  CaptureSegments segments_;
   std::atomic<GstClockTime> position_ = 0;
 
   // Under the stream lock.
@@ -284,6 +387,8 @@ class ParseElement : public Filter {
   Layout layout_;
   std::int64_t received_ = 0;
   double offset_ns_ = 0;
+  int output_channels_ = 1;
+  TimestampFollower follower_;
 };
 
 std::vector<Property> describe_cvbsparse(GstElementClass* element_class) {
@@ -304,11 +409,13 @@ std::vector<Property> describe_cvbsparse(GstElementClass* element_class) {
               "GstCvbsTiming", Use::at_start)
       .flag("is-live", "Treat the input as live even if its source does not say so, as with a pipe from an ADC",
             &S::is_live, Use::at_start)
+      .count("alignment-threshold", "For live input, the ns by which timestamps may stray before that counts as a jump",
+             &S::alignment_threshold_ns, 1, G_MAXINT64, Use::while_playing)
+      .count("discont-wait", "The ns for which they must stray that far before the jump is taken up",
+             &S::discont_wait_ns, 0, G_MAXINT64, Use::while_playing)
       .add(post_messages_property())
       .done();
 }
-
-}  // namespace
 
 ElementType cvbsparse_type() {
   return {.name = "cvbsparse",
@@ -320,4 +427,7 @@ ElementType cvbsparse_type() {
           .describe = describe_cvbsparse};
 }
 
+}  // namespace
 }  // namespace cvbs::gst
+
+GST_ELEMENT_REGISTER_DEFINE_CUSTOM(cvbsparse, cvbs::gst::register_as<cvbs::gst::cvbsparse_type>)

@@ -1,10 +1,18 @@
-// cvbsscope draws a waveform monitor, a vectorscope or a jitter meter: one 768x576 picture for each frame. Jitter is
-// gone once a stream is locked, so that mode belongs before genlock.
-//
-//   gst-launch-1.0 cvbstestsrc num-buffers=30 ! cvbsscope mode=vector ! videoconvert ! fakesink
+/**
+ * SECTION:element-cvbsscope
+ * @title: cvbsscope
+ *
+ * cvbsscope draws a waveform monitor, a vectorscope or a jitter meter: one 768x576 picture for each frame. Jitter is
+ * gone once a stream is locked, so that mode belongs before genlock.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 cvbstestsrc num-buffers=30 ! cvbsscope mode=vector ! videoconvert ! fakesink
+ * ]|
+ */
 #include "cvbs/measure/scope.hpp"
 #include "elements/elements.hpp"
-#include "support/signal_filter.hpp"
+#include "support/picture_filter.hpp"
 #include "support/video_io.hpp"
 
 namespace cvbs::gst {
@@ -17,46 +25,40 @@ CapsRef image_caps() {
                                      GST_TYPE_FRACTION_RANGE, 0, 1, G_MAXINT, 1, nullptr));
 }
 
-class ScopeElement : public SignalFilter, private ImageSink {
+class ScopeElement : public Adjustable<ScopeSettings, PictureFilter>, private ImageSink {
  public:
-  using SignalFilter::SignalFilter;
-  Shared<ScopeSettings> settings;
+  using Adjustable::Adjustable;
 
  private:
-  std::unique_ptr<Stage> make_stage(const StreamFormat& input) override {
-    auto scope = std::make_unique<Scope>(input, settings.get(), static_cast<ImageSink&>(*this));
-    const CapsRef caps = image_caps();
-    gst_caps_set_simple(caps.get(), "framerate", GST_TYPE_FRACTION, input.scan().frame_rate.numerator,
-                        input.scan().frame_rate.denominator, nullptr);
-    set_caps(caps);
-    return scope;
+  [[nodiscard]] CapsRef offers(const GstCaps* input) const override {
+    const Fraction rate = frame_rate_of(input);
+    CapsRef caps = image_caps();
+    gst_caps_set_simple(caps.get(), "framerate", GST_TYPE_FRACTION, rate.numerator, rate.denominator, nullptr);
+    return caps;
   }
+  std::unique_ptr<Stage> make_stage(const StreamFormat& input, const ScopeSettings& values) override {
+    return std::make_unique<Scope>(input, values, static_cast<ImageSink&>(*this));
+  }
+  void adjust(Stage& stage, const ScopeSettings& values) override { static_cast<Scope&>(stage).adjust(values); }
 
-  void adjust(Stage& stage) override {
-    if (const auto changed = settings.take_change()) {
-      static_cast<Scope&>(stage).adjust(*changed);
-    }
-  }
-
-  std::span<std::uint32_t> begin_image() override {
-    mapped_.reset();
-    image_ = pool_.take();
-    return {reinterpret_cast<std::uint32_t*>(mapped_.emplace(image_.get(), GST_MAP_READWRITE).bytes().data()),
-            Image::pixels};
-  }
+  /// Drawing goes on while samples come in, so it is not done in a buffer that downstream may want back.
+  std::span<std::uint32_t> begin_image() override { return canvas_; }
 
   void end_image(double start_ns, double end_ns) override {
-    mapped_.reset();
-    stamp(image_.get(), start_ns, end_ns);
-    push(std::move(image_));
+    if (!is_due({start_ns, end_ns})) {
+      return;
+    }
+    BufferRef buffer = take_buffer();
+    copy_image(canvas_, output_caps(), buffer.get());
+    stamp(buffer.get(), start_ns, end_ns);
+    push(std::move(buffer), {start_ns, end_ns});
   }
 
-  BufferPool pool_{4 * Image::pixels};
-  BufferRef image_;
-  std::optional<Mapped> mapped_;
+  std::vector<std::uint32_t> canvas_ = std::vector<std::uint32_t>(Image::pixels);
 };
 
 std::vector<Property> describe_cvbsscope(GstElementClass* element_class) {
+  PictureFilter::describe_class(element_class);
   add_pad_template(element_class, "sink", GST_PAD_SINK, signal_caps(Timing::free));
   add_pad_template(element_class, "src", GST_PAD_SRC, image_caps());
   return Properties<ScopeElement>()
@@ -70,16 +72,18 @@ std::vector<Property> describe_cvbsscope(GstElementClass* element_class) {
       .done();
 }
 
-}  // namespace
-
 ElementType cvbsscope_type() {
   return {.name = "cvbsscope",
           .type_name = "GstCvbsScope",
           .title = "Analogue video scope",
           .classification = "Visualization/Video",
           .description = "Draws a waveform monitor, a vectorscope or a jitter meter",
+          .parent = GST_TYPE_BASE_TRANSFORM,
           .make = make<ScopeElement>,
           .describe = describe_cvbsscope};
 }
 
+}  // namespace
 }  // namespace cvbs::gst
+
+GST_ELEMENT_REGISTER_DEFINE_CUSTOM(cvbsscope, cvbs::gst::register_as<cvbs::gst::cvbsscope_type>)

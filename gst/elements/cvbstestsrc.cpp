@@ -1,7 +1,15 @@
-// cvbstestsrc makes black burst and test patterns as frames, at SC-H 0, from colour field 1. The standard and the
-// signal come from the output caps; the default is composite NTSC.
-//
-//   gst-launch-1.0 cvbstestsrc pattern=zone-plate num-buffers=25 ! video/x-cvbs,standard=pal ! fakesink
+/**
+ * SECTION:element-cvbstestsrc
+ * @title: cvbstestsrc
+ *
+ * cvbstestsrc makes black burst and test patterns as frames, at SC-H 0, from colour field 1. The standard and the
+ * signal come from the output caps; the default is composite NTSC.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 cvbstestsrc pattern=zone-plate num-buffers=25 ! video/x-cvbs,standard=pal ! fakesink
+ * ]|
+ */
 #include "cvbs/generate/encoder.hpp"
 #include "cvbs/generate/patterns.hpp"
 #include "elements/elements.hpp"
@@ -52,7 +60,7 @@ std::vector<Property> describe_cvbstestsrc(GstElementClass* element_class) {
   FrameSource::describe_class(element_class);
   return Properties<TestSource>()
       .choice("pattern", "The picture", &TestSettings::pattern, "GstCvbsPattern", Use::while_playing)
-      .add({g_param_spec_boolean("is-live", nullptr, "Send frames in step with the pipeline's clock", FALSE,
+      .add({g_param_spec_boolean("is-live", nick_for("is-live"), "Send frames in step with the pipeline's clock", FALSE,
                                  flags_for(Use::at_start)),
             [](Element& self, const GValue* value) {
               gst_base_src_set_live(static_cast<TestSource&>(self).base(), g_value_get_boolean(value));
@@ -62,8 +70,6 @@ std::vector<Property> describe_cvbstestsrc(GstElementClass* element_class) {
             }})
       .done();
 }
-
-}  // namespace
 
 ElementType cvbstestsrc_type() {
   return {.name = "cvbstestsrc",
@@ -76,4 +82,7 @@ ElementType cvbstestsrc_type() {
           .describe = describe_cvbstestsrc};
 }
 
+}  // namespace
 }  // namespace cvbs::gst
+
+GST_ELEMENT_REGISTER_DEFINE_CUSTOM(cvbstestsrc, cvbs::gst::register_as<cvbs::gst::cvbstestsrc_type>)

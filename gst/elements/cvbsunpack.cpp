@@ -1,7 +1,15 @@
-// cvbsunpack opens a capture's container for cvbsparse. It tells FLAC, Ogg FLAC, WAV and RF64 by their first bytes and
-// decodes them with GStreamer's own elements; anything else passes as it is. It corrects a FLAC file's length.
-//
-//   gst-launch-1.0 filesrc location=capture.s16 ! cvbsunpack ! cvbsparse ! fakesink
+/**
+ * SECTION:element-cvbsunpack
+ * @title: cvbsunpack
+ *
+ * cvbsunpack opens a capture's container for cvbsparse. It tells FLAC, Ogg FLAC, WAV and RF64 by their first bytes and
+ * decodes them with GStreamer's own elements; anything else passes as it is. It corrects a FLAC file's length.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 filesrc location=capture.s16 ! cvbsunpack ! cvbsparse ! fakesink
+ * ]|
+ */
 #include "cvbs/capture/flac_length.hpp"
 #include "cvbs/standard/error.hpp"
 #include "elements/elements.hpp"
@@ -101,6 +109,8 @@ class UnpackBin : public Element {
 
   /// Returns the first element.
   GstElement* build(Container container, bool distrust_wav_length) {
+    constexpr std::array names{"bare", "FLAC", "Ogg FLAC", "WAV"};
+    CVBS_DEBUG("the samples are %s", names.at(static_cast<std::size_t>(container)));
     if (container == Container::none) {
       GstElement* through = add_child(element(), "identity");
       set_ghost_target(source_pad_, through, "src");
@@ -160,8 +170,6 @@ std::vector<Property> describe_cvbsunpack(GstElementClass* element_class) {
   return {};
 }
 
-}  // namespace
-
 ElementType cvbsunpack_type() {
   return {.name = "cvbsunpack",
           .type_name = "GstCvbsUnpack",
@@ -173,4 +181,7 @@ ElementType cvbsunpack_type() {
           .describe = describe_cvbsunpack};
 }
 
+}  // namespace
 }  // namespace cvbs::gst
+
+GST_ELEMENT_REGISTER_DEFINE_CUSTOM(cvbsunpack, cvbs::gst::register_as<cvbs::gst::cvbsunpack_type>)

@@ -2,29 +2,32 @@
 
 #include "support/element.hpp"
 
+GST_ELEMENT_REGISTER_DECLARE(chromasampler)
+GST_ELEMENT_REGISTER_DECLARE(cvbsaudiosync)
+GST_ELEMENT_REGISTER_DECLARE(cvbschannel)
+GST_ELEMENT_REGISTER_DECLARE(cvbsdec)
+GST_ELEMENT_REGISTER_DECLARE(cvbsenc)
+GST_ELEMENT_REGISTER_DECLARE(cvbsfilesink)
+GST_ELEMENT_REGISTER_DECLARE(cvbsfilesrc)
+GST_ELEMENT_REGISTER_DECLARE(cvbslabel)
+GST_ELEMENT_REGISTER_DECLARE(cvbspack)
+GST_ELEMENT_REGISTER_DECLARE(cvbsparse)
+GST_ELEMENT_REGISTER_DECLARE(cvbsscope)
+GST_ELEMENT_REGISTER_DECLARE(cvbstestsrc)
+GST_ELEMENT_REGISTER_DECLARE(cvbsunpack)
+GST_ELEMENT_REGISTER_DECLARE(framesync)
+GST_ELEMENT_REGISTER_DECLARE(genlock)
+GST_ELEMENT_REGISTER_DECLARE(hphaselock)
+GST_ELEMENT_REGISTER_DECLARE(jittermeasure)
+GST_ELEMENT_REGISTER_DECLARE(sagclamp)
+GST_ELEMENT_REGISTER_DECLARE(vitsinsert)
+GST_ELEMENT_REGISTER_DECLARE(vitsmeasure)
+
 namespace cvbs::gst {
 
-ElementType chromasampler_type();
-ElementType cvbsaudiosync_type();
-ElementType cvbschannel_type();
-ElementType cvbsdec_type();
-ElementType cvbsenc_type();
-ElementType cvbsfilesink_type();
-ElementType cvbsfilesrc_type();
-ElementType cvbspack_type();
-ElementType cvbsparse_type();
-ElementType cvbsscope_type();
-ElementType cvbstestsrc_type();
-ElementType cvbsunpack_type();
-ElementType framesync_type();
-ElementType genlock_type();
-ElementType hphaselock_type();
-ElementType jittermeasure_type();
-ElementType sagclamp_type();
-ElementType vitsinsert_type();
-ElementType vitsmeasure_type();
-
-/// Lets decodebin and playbin recognise a raw capture.
-bool register_capture_type(GstPlugin* plugin);
+template <ElementType (*type)()>
+gboolean register_as(GstPlugin* plugin) {
+  return register_element(plugin, type());
+}
 
 }  // namespace cvbs::gst

@@ -1,24 +1,35 @@
-// framesync is a frame synchroniser. It sends one frame for each on its "reference" pad, with that frame's time and
-// colour frame, showing the latest input frame begun by then. With no reference, or while that is lost, it runs on
-// at the nominal rate. It sends black burst before the first input, and ends when both pads have.
-//
-// A "framesync" message gives:
-//   event   "drop", "duplicate", "input-found", "input-lost", "reference-found" or "reference-lost"
-//   frames  how many were dropped or duplicated
-//   delay   the picture's delay, in ns, by which sound should be held back
-//
-//   gst-launch-1.0 cvbstestsrc num-buffers=9 ! sync.sink cvbstestsrc pattern=black num-buffers=9 ! sync.reference
-//       framesync name=sync ! fakesink
+/**
+ * SECTION:element-framesync
+ * @title: framesync
+ *
+ * framesync is a frame synchroniser. It sends one frame for each on its "reference" pad, with that frame's time and
+ * colour frame, showing the latest input frame begun by then. With no reference, or while that is lost, it runs on at
+ * the nominal rate. It sends black burst before the first input, and ends when both pads have.
+ *
+ * A "framesync" message gives:
+ * |[
+ * event   "drop", "duplicate", "input-found", "input-lost", "reference-found" or "reference-lost"
+ * frames  how many were dropped or duplicated
+ * delay   the picture's delay, in ns, by which sound should be held back
+ * ]|
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 cvbstestsrc num-buffers=9 ! sync.sink cvbstestsrc pattern=black num-buffers=9 ! sync.reference \
+ *     framesync name=sync ! fakesink
+ * ]|
+ */
 #include <fmt/core.h>
 
 #include "cvbs/generate/frame_synchroniser.hpp"
 #include "cvbs/picture/frame_stage.hpp"
-#include "cvbs/standard/error.hpp"
+
 #include "elements/elements.hpp"
 #include "support/aggregator.hpp"
 #include "support/buffers.hpp"
 #include "support/caps.hpp"
 #include "support/properties.hpp"
+#include "support/timeline.hpp"
 
 namespace cvbs::gst {
 namespace {
@@ -53,18 +64,22 @@ class FrameSyncElement : public Aggregator {
       return;
     }
     const CapsRef offered = input_caps || reference_caps ? nullptr : choose_caps(base()->srcpad, framed_offers().get());
+    if (!input_caps && !reference_caps && !offered) {
+      throw refusal_by_peer(base()->srcpad, framed_offers().get());
+    }
     GstCaps* leading = input_caps ? input_caps.get() : reference_caps.get();
     const StreamFormat format = format_of(leading != nullptr ? leading : offered.get());
     if (reference_caps) {
       const Standard& other = *format_of(reference_caps.get()).standard;
       if (other.frame_samples != format.standard->frame_samples) {
-        throw SettingsError(fmt::format("the input is {}, which cannot be locked to a {} reference",
-                                        format.standard->name(), other.name()));
+        throw NegotiationError(fmt::format("the input is {}, which cannot be locked to a {} reference",
+                                           format.standard->name(), other.name()));
       }
     }
     if (store_ && format.standard == format_.standard && format.signal == format_.signal) {
       return;
     }
+    CVBS_DEBUG("the output is %s %s", format.standard->name(), name_of(format.signal));
     format_ = format;
     earlier_ = totals();
     store_ = std::make_unique<FrameSynchroniser>(format_, messages_);
@@ -105,19 +120,21 @@ class FrameSyncElement : public Aggregator {
 
   /// Stores every input frame begun by then. Returns false while more may come.
   bool take_input(double until_ns, bool timed_out) {
-    // Stamps are rounded, so frames that start together may differ by a little.
-    constexpr double together_ns = 2000;
     for (;;) {
       const std::optional<double> next_ns = peek_running_ns(input_, input_end_ns_);
       if (!next_ns) {
         break;
       }
       const double start_ns = *next_ns;
-      if (start_ns > until_ns + together_ns) {
+      if (start_ns > until_ns + same_instant_ns) {
         return true;
       }
       configure(nullptr);
+      const BufferRef buffer(gst_aggregator_pad_peek_buffer(input_));
       const Block frame = pop_frame(input_, start_ns);
+      if (buffer) {
+        timeline_.add_metas(buffer.get(), {frame.start_ns, frame.end_ns});
+      }
       input_end_ns_ = frame.end_ns;
       store_->store(frame);
     }
@@ -135,6 +152,7 @@ class FrameSyncElement : public Aggregator {
     }
     const bool reference_ended = reference == nullptr || gst_aggregator_pad_is_eos(reference);
     if (reference_ended && gst_aggregator_pad_is_eos(input_) && !store_->has_unshown()) {
+      send_events(HUGE_VAL);
       return GST_FLOW_EOS;
     }
 
@@ -154,7 +172,36 @@ class FrameSyncElement : public Aggregator {
     publish(totals());
     frame.start_ns = output_ns(frame.start_ns);
     frame.end_ns = output_ns(frame.end_ns);
-    return send(buffer_of(std::move(frame)));
+    BufferRef buffer = buffer_of(std::move(frame));
+    // A frame's metas go with its first showing only, so that no caption is sent twice.
+    if (const Block* shown = store_->shown()) {
+      send_events(shown->start_ns + same_instant_ns);
+      timeline_.give_metas(buffer.get(), {shown->start_ns, shown->end_ns});
+    }
+    const GstFlowReturn flow = send(std::move(buffer));
+    if (!store_->has_unshown()) {
+      send_events(HUGE_VAL);
+      timeline_.drop_metas();
+    }
+    return flow;
+  }
+
+  /// The input's own events wait for the frames that came before them.
+  void intercept(GstAggregatorPad* pad, EventRef& event) override {
+    const GstEventType type = GST_EVENT_TYPE(event.get());
+    if (type != GST_EVENT_CUSTOM_DOWNSTREAM && type != GST_EVENT_CUSTOM_DOWNSTREAM_STICKY &&
+        type != GST_EVENT_CUSTOM_BOTH) {
+      return;
+    }
+    if (pad == input_ && store_ && store_->has_unshown()) {
+      timeline_.add_event(input_end_ns_, std::move(event));
+    }
+  }
+
+  void send_events(double until_ns) {
+    while (EventRef event = timeline_.take_event(until_ns)) {
+      gst_pad_push_event(base()->srcpad, event.release());
+    }
   }
 
   [[nodiscard]] FrameSynchroniser::Counts totals() const {
@@ -179,6 +226,7 @@ class FrameSyncElement : public Aggregator {
   void reset() override {
     earlier_ = totals();
     store_.reset();
+    timeline_ = {};
     started_ = false;
     due_ns_ = input_end_ns_ = 0;
   }
@@ -193,6 +241,7 @@ class FrameSyncElement : public Aggregator {
 
   GstAggregatorPad* input_;
   CallbackOutput messages_;
+  Timeline timeline_;  ///< In running time.
   StreamFormat format_;
   std::unique_ptr<FrameSynchroniser> store_;
   FrameSynchroniser::Counts earlier_;  ///< From before the last flush or change of format.
@@ -237,8 +286,6 @@ std::vector<Property> describe_framesync(GstElementClass* element_class) {
       .done();
 }
 
-}  // namespace
-
 ElementType framesync_type() {
   return {.name = "framesync",
           .type_name = "GstFrameSync",
@@ -250,4 +297,7 @@ ElementType framesync_type() {
           .describe = describe_framesync};
 }
 
+}  // namespace
 }  // namespace cvbs::gst
+
+GST_ELEMENT_REGISTER_DEFINE_CUSTOM(framesync, cvbs::gst::register_as<cvbs::gst::framesync_type>)

@@ -1,11 +1,21 @@
-// sagclamp removes sag, hum and drift. Sample n out is sample n in, less a correction; caps and metas are kept.
-//
-// Every field, a "sagclamp" message gives, as parts of sync height:
-//   offset    the mean correction
-//   sag       the correction's peak-to-peak
-//   residual  the rms error left at the gate
-//
-//   gst-launch-1.0 -m cvbstestsrc num-buffers=4 ! cvbschannel hum=0.1 ! sagclamp ! fakesink
+/**
+ * SECTION:element-sagclamp
+ * @title: sagclamp
+ *
+ * sagclamp removes sag, hum and drift. Sample n out is sample n in, less a correction; caps and metas are kept.
+ *
+ * Every field, a "sagclamp" message gives, as parts of sync height:
+ * |[
+ * offset    the mean correction
+ * sag       the correction's peak-to-peak
+ * residual  the rms error left at the gate
+ * ]|
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 -m cvbstestsrc num-buffers=4 ! cvbschannel hum=0.1 ! sagclamp ! fakesink
+ * ]|
+ */
 #include <deque>
 
 #include "cvbs/clamp/sag_clamp.hpp"
@@ -28,16 +38,21 @@ class SagClampElement : public StageFilter<SagClamp, ClampSettings> {
       sources_.pop_front();
     }
     if (!source) {
-      return Filter::write(std::move(block));
+      return Transform::write(std::move(block));
     }
     block.metadata.reset();
+    const Span span{block.start_ns, block.end_ns};
     BufferRef buffer = buffer_of(std::move(block));
     gst_buffer_copy_into(buffer.get(), source.get(), GST_BUFFER_COPY_METADATA, 0, static_cast<gsize>(-1));
-    push(std::move(buffer));
+    push(std::move(buffer), span);
   }
 
  private:
-  [[nodiscard]] bool reports_fields() const override { return true; }
+  void queue_metas(GstBuffer* buffer, double start_ns) override {
+    if (format().timing == Timing::free) {
+      StageFilter::queue_metas(buffer, start_ns);
+    }
+  }
   void observe(const Block& /*block*/, GstBuffer* buffer) override {
     if (format().timing != Timing::free) {
       sources_.emplace_back(buffer != nullptr ? gst_buffer_ref(buffer) : nullptr);
@@ -53,6 +68,7 @@ class SagClampElement : public StageFilter<SagClamp, ClampSettings> {
 };
 
 std::vector<Property> describe_sagclamp(GstElementClass* element_class) {
+  Transform::describe_class(element_class);
   add_pad_template(element_class, "sink", GST_PAD_SINK, signal_caps(Timing::free));
   add_pad_template(element_class, "src", GST_PAD_SRC, signal_caps(Timing::free));
   return Properties<SagClampElement>()
@@ -73,16 +89,18 @@ std::vector<Property> describe_sagclamp(GstElementClass* element_class) {
       .done();
 }
 
-}  // namespace
-
 ElementType sagclamp_type() {
   return {.name = "sagclamp",
           .type_name = "GstSagClamp",
           .title = "Sag clamp",
           .classification = "Filter/Video",
           .description = "Removes sag, hum and drift from sampled analogue video",
+          .parent = GST_TYPE_BASE_TRANSFORM,
           .make = make<SagClampElement>,
           .describe = describe_sagclamp};
 }
 
+}  // namespace
 }  // namespace cvbs::gst
+
+GST_ELEMENT_REGISTER_DEFINE_CUSTOM(sagclamp, cvbs::gst::register_as<cvbs::gst::sagclamp_type>)

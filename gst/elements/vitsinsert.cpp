@@ -1,8 +1,18 @@
-// vitsinsert puts test signals on spare lines of the vertical interval, in phase with the frame's own burst.
-//   525 lines: NTC-7 composite and NTC-7 combination, usually on 17 and 280
-//   625 lines: ITU-T J.63's four, usually on 17, 18, 330 and 331
-//
-//   gst-launch-1.0 -m cvbstestsrc num-buffers=4 ! vitsinsert lines=18,281 ! vitsmeasure ! fakesink
+/**
+ * SECTION:element-vitsinsert
+ * @title: vitsinsert
+ *
+ * vitsinsert puts test signals on spare lines of the vertical interval, in phase with the frame's own burst.
+ * |[
+ * 525 lines: NTC-7 composite and NTC-7 combination, usually on 17 and 280
+ * 625 lines: ITU-T J.63's four, usually on 17, 18, 330 and 331
+ * ]|
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 -m cvbstestsrc num-buffers=4 ! vitsinsert lines=18,281 ! vitsmeasure ! fakesink
+ * ]|
+ */
 #include "cvbs/generate/test_line_inserter.hpp"
 #include "elements/elements.hpp"
 #include "support/signal_filter.hpp"
@@ -13,6 +23,7 @@ namespace {
 using InsertElement = StageFilter<TestLineInserter, InserterSettings>;
 
 std::vector<Property> describe_vitsinsert(GstElementClass* element_class) {
+  Transform::describe_class(element_class);
   add_pad_template(element_class, "sink", GST_PAD_SINK, signal_caps(Timing::framed));
   add_pad_template(element_class, "src", GST_PAD_SRC, signal_caps(Timing::framed));
   return Properties<InsertElement>()
@@ -23,16 +34,18 @@ std::vector<Property> describe_vitsinsert(GstElementClass* element_class) {
       .done();
 }
 
-}  // namespace
-
 ElementType vitsinsert_type() {
   return {.name = "vitsinsert",
           .type_name = "GstVitsInsert",
           .title = "Test-line inserter",
           .classification = "Filter/Effect/Video",
           .description = "Inserts NTC-7 or ITU-T J.63 test lines in the vertical interval",
+          .parent = GST_TYPE_BASE_TRANSFORM,
           .make = make<InsertElement>,
           .describe = describe_vitsinsert};
 }
 
+}  // namespace
 }  // namespace cvbs::gst
+
+GST_ELEMENT_REGISTER_DEFINE_CUSTOM(vitsinsert, cvbs::gst::register_as<cvbs::gst::vitsinsert_type>)

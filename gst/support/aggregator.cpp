@@ -1,5 +1,7 @@
 #include "support/aggregator.hpp"
 
+#include <utility>
+
 #include "support/buffers.hpp"
 
 namespace cvbs::gst {
@@ -15,9 +17,9 @@ void Aggregator::describe_class(GstElementClass* element_class) {
   GstAggregatorClass* base_class = GST_AGGREGATOR_CLASS(element_class);
   base_class->aggregate = [](GstAggregator* aggregator, gboolean timed_out) {
     auto& self = of<Aggregator>(aggregator);
-    GstFlowReturn flow = GST_FLOW_ERROR;
-    self.guard([&] { flow = self.aggregate(timed_out != FALSE); });
-    return flow;
+    GstFlowReturn flow = GST_FLOW_OK;
+    const GstFlowReturn failure = self.guard_flow([&] { flow = self.aggregate(timed_out != FALSE); });
+    return failure != GST_FLOW_OK ? failure : flow;
   };
   base_class->negotiate = [](GstAggregator* /*aggregator*/) -> gboolean { return TRUE; };
   base_class->get_next_time = [](GstAggregator* aggregator) { return of<Aggregator>(aggregator).due(); };
@@ -34,6 +36,22 @@ void Aggregator::describe_class(GstElementClass* element_class) {
     of<Aggregator>(aggregator).reset();
     return GST_FLOW_OK;
   };
+  // A seek with no flush leaves frames on their way here, and the base class would restamp those too. So it goes only to
+  // the inputs, whose running time goes on, and the output goes on with it in one segment.
+  base_class->src_event = [](GstAggregator* aggregator, GstEvent* event) -> gboolean {
+    GstSeekFlags flags = GST_SEEK_FLAG_FLUSH;
+    if (GST_EVENT_TYPE(event) == GST_EVENT_SEEK) {
+      gst_event_parse_seek(event, nullptr, nullptr, &flags, nullptr, nullptr, nullptr, nullptr);
+    }
+    if ((flags & GST_SEEK_FLAG_FLUSH) != 0) {
+      return parent_class()->src_event(aggregator, event);
+    }
+    GstSegment segment = of<Aggregator>(aggregator).output_segment();
+    if (std::exchange(segment.stop, GST_CLOCK_TIME_NONE) != GST_CLOCK_TIME_NONE) {
+      gst_aggregator_update_segment(aggregator, &segment);
+    }
+    return gst_pad_event_default(aggregator->srcpad, GST_OBJECT(aggregator), event);
+  };
   // The inputs need not have the output's caps, nor lend it memory.
   base_class->sink_query = [](GstAggregator* aggregator, GstAggregatorPad* pad, GstQuery* query) -> gboolean {
     if (GST_QUERY_TYPE(query) == GST_QUERY_ALLOCATION) {
@@ -42,13 +60,19 @@ void Aggregator::describe_class(GstElementClass* element_class) {
     return parent_class()->sink_query(aggregator, pad, query);
   };
   base_class->sink_event = [](GstAggregator* aggregator, GstAggregatorPad* pad, GstEvent* event) -> gboolean {
+    auto& self = of<Aggregator>(aggregator);
+    GST_CAT_DEBUG_OBJECT(self.category(), pad, "%" GST_PTR_FORMAT, event);
     if (GST_EVENT_TYPE(event) == GST_EVENT_CAPS) {
       GstCaps* caps = nullptr;
       gst_event_parse_caps(event, &caps);
       g_object_set_data_full(G_OBJECT(pad), caps_key, gst_caps_ref(caps),
                              [](gpointer old) { gst_caps_unref(GST_CAPS(old)); });
     }
-    return parent_class()->sink_event(aggregator, pad, event);
+    EventRef owned(event);
+    if (GST_EVENT_IS_SERIALIZED(event) && !self.guard([&] { self.intercept(pad, owned); })) {
+      return FALSE;
+    }
+    return !owned || parent_class()->sink_event(aggregator, pad, owned.release());
   };
 }
 

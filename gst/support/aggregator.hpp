@@ -19,6 +19,8 @@ class Aggregator : public Element {
   virtual GstFlowReturn aggregate(bool timed_out) = 0;
   /// After a flush, and when the stream stops.
   virtual void reset() = 0;
+  /// May take a serialized event for itself, when its turn on the pad comes. Those that it leaves go to the base class.
+  virtual void intercept(GstAggregatorPad* /*pad*/, EventRef& /*event*/) {}
   /// The running time at which a live output is next due.
   [[nodiscard]] virtual GstClockTime due() const { return GST_CLOCK_TIME_NONE; }
 

@@ -9,8 +9,6 @@
 
 namespace cvbs::gst {
 
-void register_meta();
-
 /// A buffer's memory, for as long as this lives.
 class Mapped {
  public:

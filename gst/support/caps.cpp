@@ -1,7 +1,5 @@
 #include "support/caps.hpp"
 
-#include "cvbs/standard/error.hpp"
-
 namespace cvbs::gst {
 namespace {
 
@@ -21,7 +19,7 @@ Enum read_name(const GstStructure* fields, const char* key) {
   const char* name = gst_structure_get_string(fields, key);
   const std::optional<Enum> value = from_name<Enum>(name != nullptr ? name : "");
   if (!value) {
-    throw SettingsError(std::string("the caps give no valid ") + key);
+    throw NegotiationError(std::string("the caps give no valid ") + key);
   }
   return *value;
 }
@@ -45,7 +43,7 @@ CapsRef caps_of(const StreamFormat& format) {
 
 StreamFormat format_of(const GstCaps* caps) {
   if (!has_media_type(caps, signal_media_type)) {
-    throw SettingsError("samples arrived with no video/x-cvbs caps; put cvbsparse first");
+    throw NegotiationError("samples arrived with no video/x-cvbs caps; put cvbsparse first");
   }
   const GstStructure* fields = gst_caps_get_structure(caps, 0);
   StreamFormat format{.standard = &standard_for(read_name<StandardId>(fields, "standard")),
@@ -59,6 +57,10 @@ StreamFormat format_of(const GstCaps* caps) {
 bool has_media_type(const GstCaps* caps, const char* type) {
   return caps != nullptr && gst_caps_get_size(caps) > 0 &&
          gst_structure_has_name(gst_caps_get_structure(caps, 0), type) != FALSE;
+}
+
+bool same_caps(const GstCaps* one, const GstCaps* other) {
+  return one != nullptr && other != nullptr && gst_caps_is_equal(one, other);
 }
 
 Fraction frame_rate_of(const GstCaps* caps) {
@@ -93,6 +95,45 @@ CapsRef choose_caps(GstPad* pad, const GstCaps* offers) {
     }
   }
   return nullptr;
+}
+
+CapsRef caps_that_suit(GstPad* sink_pad, GstPad* source_pad, const std::vector<const char*>& kept_fields,
+                       GstCaps* filter) {
+  CapsRef result(gst_pad_get_pad_template_caps(sink_pad));
+  const CapsRef downstream(gst_pad_peer_query_caps(source_pad, nullptr));
+  if (has_media_type(result.get(), signal_media_type) && has_media_type(downstream.get(), signal_media_type)) {
+    CapsRef wanted(gst_caps_new_empty());
+    for (guint i = 0; i < gst_caps_get_size(downstream.get()); ++i) {
+      GstStructure* kept = gst_structure_new_empty(signal_media_type);
+      for (const char* key : kept_fields) {
+        if (const GValue* value = gst_structure_get_value(gst_caps_get_structure(downstream.get(), i), key)) {
+          gst_structure_set_value(kept, key, value);
+        }
+      }
+      wanted.reset(gst_caps_merge_structure(wanted.release(), kept));
+    }
+    result.reset(gst_caps_intersect_full(wanted.get(), result.get(), GST_CAPS_INTERSECT_FIRST));
+  }
+  if (filter != nullptr) {
+    result.reset(gst_caps_intersect_full(filter, result.get(), GST_CAPS_INTERSECT_FIRST));
+  }
+  return result;
+}
+
+NegotiationError refusal_by_peer(GstPad* pad, const GstCaps* offers, std::source_location where) {
+  const std::string first = take_string(gst_caps_to_string(CapsRef(gst_caps_copy_nth(offers, 0)).get()));
+  if (gst_caps_get_size(offers) > 1) {
+    return NegotiationError("the next element takes nothing that can be made here, such as " + first, where);
+  }
+  const CapsRef wanted(gst_pad_peer_query_caps(pad, nullptr));
+  const bool needs_lock =
+      has_media_type(offers, signal_media_type) &&
+      gst_caps_can_intersect(wanted.get(), signal_caps(Timing::free).get()) &&
+      !gst_caps_can_intersect(wanted.get(), signal_caps(Timing::free, format_of(offers).timing).get());
+  return NegotiationError(
+      "the next element does not take " + first +
+          (needs_lock ? "; genlock makes timing=locked, and hphaselock then makes timing=framed" : ""),
+      where);
 }
 
 CapsRef framed_offers(const Scan* only_scan) {

@@ -1,6 +1,9 @@
 // video/x-cvbs caps.
 #pragma once
 
+#include <vector>
+
+#include "cvbs/standard/error.hpp"
 #include "cvbs/standard/format.hpp"
 #include "support/refs.hpp"
 
@@ -8,6 +11,15 @@ namespace cvbs::gst {
 
 inline constexpr const char* signal_media_type = "video/x-cvbs";
 inline constexpr const char* capture_media_type = "application/x-cvbs-capture";
+
+/// The same bytes, as cvbslabel names them.
+inline constexpr const char* video_capture_media_type = "video/x-cvbs-capture";
+
+/// Caps cannot be agreed. The flow is then GST_FLOW_NOT_NEGOTIATED.
+struct NegotiationError : SettingsError {
+  explicit NegotiationError(const std::string& text, std::source_location place = std::source_location::current())
+      : SettingsError(text, place) {}
+};
 
 /// Every stream whose timing is from `loosest` to `strictest`.
 CapsRef signal_caps(Timing loosest, Timing strictest = Timing::framed);
@@ -17,12 +29,21 @@ CapsRef caps_of(const StreamFormat& format);
 StreamFormat format_of(const GstCaps* caps);
 
 bool has_media_type(const GstCaps* caps, const char* type);
+/// False where either is null.
+bool same_caps(const GstCaps* one, const GstCaps* other);
 /// Of a signal or of pictures. Throws SettingsError where the caps give none.
 Fraction frame_rate_of(const GstCaps* caps);
 CapsRef join(CapsRef first, CapsRef second);
 
 /// The first of `offers` that `pad`'s peer takes, in the peer's order of preference, fixated; or null.
 CapsRef choose_caps(GstPad* pad, const GstCaps* offers);
+
+/// The sink pad's template, with these fields as the source pad's peer wants them, where both carry a signal.
+CapsRef caps_that_suit(GstPad* sink_pad, GstPad* source_pad, const std::vector<const char*>& kept_fields,
+                       GstCaps* filter);
+/// Says that `pad`'s peer takes none of `offers`, and what may be missing between them.
+NegotiationError refusal_by_peer(GstPad* pad, const GstCaps* offers,
+                                 std::source_location where = std::source_location::current());
 
 /// Framed caps for these standards, in each of their signals.
 CapsRef framed_offers(const Scan* only_scan = nullptr);

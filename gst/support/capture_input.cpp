@@ -8,8 +8,13 @@
 
 namespace cvbs::gst {
 
-CapsRef capture_input_caps() {
+CapsRef capture_bytes_caps() {
   return join(CapsRef(gst_caps_new_empty_simple(capture_media_type)),
+              CapsRef(gst_caps_new_empty_simple(video_capture_media_type)));
+}
+
+CapsRef capture_input_caps() {
+  return join(capture_bytes_caps(),
               CapsRef(gst_caps_from_string(
                   "application/octet-stream; audio/x-raw, format=(string){ F32LE, S16LE, U16LE, S8, U8 }, "
                   "layout=(string)interleaved, rate=(int)[ 1, MAX ], channels=(int)[ 1, MAX ]")));

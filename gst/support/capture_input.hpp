@@ -9,6 +9,9 @@
 
 namespace cvbs::gst {
 
+/// Both names for a capture's bytes.
+CapsRef capture_bytes_caps();
+/// All that cvbsparse takes.
 CapsRef capture_input_caps();
 
 struct CaptureInput {

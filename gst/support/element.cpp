@@ -1,9 +1,10 @@
 #include "support/element.hpp"
 
 #include <deque>
+#include <mutex>
 
-#include "cvbs/standard/error.hpp"
-#include "support/buffers.hpp"
+#include "cvbs/dsp/simd.hpp"
+#include "support/metas.hpp"
 
 namespace cvbs::gst {
 namespace {
@@ -13,6 +14,22 @@ struct Registered {
   ElementType type;
   std::vector<Property> properties;
   GstElementClass* parent_class = nullptr;
+  GstDebugCategory* category = nullptr;
+};
+
+/// Stands in for an element that could not be made, which GObject has no way to report. It gives the reason, and fails,
+/// when it is first asked to change state.
+class Unmade : public Element {
+ public:
+  Unmade(GstElement* element, std::exception_ptr reason) : Element(element), reason_(std::move(reason)) {}
+  void change_state(GstStateChange change) override {
+    if (change == GST_STATE_CHANGE_NULL_TO_READY) {
+      std::rethrow_exception(reason_);
+    }
+  }
+
+ private:
+  std::exception_ptr reason_;
 };
 
 GQuark key() {
@@ -22,18 +39,25 @@ GQuark key() {
 
 Registered& registered(GType type) { return *static_cast<Registered*>(g_type_get_qdata(type, key())); }
 
+bool is_made(Element& self) { return dynamic_cast<Unmade*>(&self) == nullptr; }
+
 void set_property(GObject* object, guint id, const GValue* value, GParamSpec* /*spec*/) {
   Element& self = Element::of(object);
-  self.guard([&] { registered(G_OBJECT_TYPE(object)).properties.at(id - 1).set(self, value); });
+  if (is_made(self)) {
+    self.guard([&] { registered(G_OBJECT_TYPE(object)).properties.at(id - 1).set(self, value); });
+  }
 }
 
 void get_property(GObject* object, guint id, GValue* value, GParamSpec* /*spec*/) {
   Element& self = Element::of(object);
-  self.guard([&] { registered(G_OBJECT_TYPE(object)).properties.at(id - 1).get(self, value); });
+  if (is_made(self)) {
+    self.guard([&] { registered(G_OBJECT_TYPE(object)).properties.at(id - 1).get(self, value); });
+  }
 }
 
 GstStateChangeReturn change_state(GstElement* element, GstStateChange change) {
   Element& self = Element::of(element);
+  GST_CAT_DEBUG_OBJECT(self.category(), element, "%s", gst_state_change_get_name(change));
   const auto tell = [&] { return self.guard([&] { self.change_state(change); }); };
   const bool upwards = GST_STATE_TRANSITION_NEXT(change) > GST_STATE_TRANSITION_CURRENT(change);
   if (upwards && !tell()) {
@@ -46,7 +70,7 @@ GstStateChangeReturn change_state(GstElement* element, GstStateChange change) {
   return result;
 }
 
-void init_class(gpointer type_class, gpointer data) {
+void init_class(gpointer type_class, gpointer data) noexcept {
   Registered& entry = *static_cast<Registered*>(data);
   auto* object_class = G_OBJECT_CLASS(type_class);
   auto* element_class = GST_ELEMENT_CLASS(type_class);
@@ -63,90 +87,47 @@ void init_class(gpointer type_class, gpointer data) {
   }
 }
 
-void init_instance(GTypeInstance* instance, gpointer type_class) {
-  std::unique_ptr<Element> self = registered(G_TYPE_FROM_CLASS(type_class)).type.make(GST_ELEMENT(instance));
+/// Running out of memory here ends the process, as it does in GObject itself.
+void init_instance(GTypeInstance* instance, gpointer type_class) noexcept {
+  std::unique_ptr<Element> self;
+  try {
+    self = registered(G_TYPE_FROM_CLASS(type_class)).type.make(GST_ELEMENT(instance));
+  } catch (const std::runtime_error&) {
+    self = std::make_unique<Unmade>(GST_ELEMENT(instance), std::current_exception());
+  }
   g_object_set_qdata_full(G_OBJECT(instance), key(), self.release(),
                           [](gpointer owned) { delete static_cast<Element*>(owned); });
 }
 
-struct FieldSetter {
-  GstStructure* fields;
-  const char* name;
-
-  void operator()(double value) const { gst_structure_set(fields, name, G_TYPE_DOUBLE, value, nullptr); }
-  void operator()(int value) const { gst_structure_set(fields, name, G_TYPE_INT, value, nullptr); }
-  void operator()(bool value) const {
-    gst_structure_set(fields, name, G_TYPE_BOOLEAN, static_cast<gboolean>(value), nullptr);
+void init_once() {
+  if (const char* limit = g_getenv("CVBS_SIMD"); limit != nullptr && !limit_simd(limit)) {
+    g_warning("CVBS_SIMD=%s names no instruction set", limit);
   }
-  void operator()(const std::string& value) const {
-    gst_structure_set(fields, name, G_TYPE_STRING, value.c_str(), nullptr);
-  }
-  void operator()(const std::vector<double>& values) const {
-    GValue array = G_VALUE_INIT;
-    gst_value_array_init(&array, static_cast<guint>(values.size()));
-    for (const double value : values) {
-      GValue item = G_VALUE_INIT;
-      g_value_set_double(g_value_init(&item, G_TYPE_DOUBLE), value);
-      gst_value_array_append_and_take_value(&array, &item);
-    }
-    gst_structure_take_value(fields, name, &array);
-  }
-};
+  register_metas();
+}
 
 }  // namespace
+
+Element::Element(GstElement* element)
+    : element_(element),
+      name_(registered(G_OBJECT_TYPE(element)).type.name),
+      category_(registered(G_OBJECT_TYPE(element)).category) {}
 
 Element& Element::behind(void* object) {
   return *static_cast<Element*>(g_object_get_qdata(static_cast<GObject*>(object), key()));
 }
 
-void Element::post_current_exception() const noexcept {
-  const auto post_error = [&](GQuark domain, gint code, const char* text) {
-    gst_element_message_full(element_, GST_MESSAGE_ERROR, domain, code, g_utf8_make_valid(text, -1), nullptr, __FILE__,
-                             GST_FUNCTION, __LINE__);
-  };
-  try {
-    throw;
-  } catch (const InputError& error) {
-    post_error(GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE, error.what());
-  } catch (const SettingsError& error) {
-    post_error(GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS, error.what());
-  } catch (const FileError& error) {
-    post_error(GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_FAILED, error.what());
-  } catch (const std::exception& error) {
-    post_error(GST_CORE_ERROR, GST_CORE_ERROR_FAILED, error.what());
-  } catch (...) {
-    post_error(GST_CORE_ERROR, GST_CORE_ERROR_FAILED, "an unknown exception was thrown");
-  }
-}
-
-void Element::warn(const std::string& text) const {
-  gst_element_message_full(element_, GST_MESSAGE_WARNING, GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED,
-                           g_utf8_make_valid(text.c_str(), -1), nullptr, __FILE__, GST_FUNCTION, __LINE__);
-}
-
-void Element::post(const Reading& reading, const GstSegment& segment) const {
-  if (!posts_messages) {
-    return;
-  }
-  const GstClockTime timestamp = clock_time(reading.start_ns);
-  const bool timed = segment.format == GST_FORMAT_TIME;
-  GstStructure* fields = gst_structure_new(
-      registered(G_OBJECT_TYPE(element_)).type.name, "timestamp", G_TYPE_UINT64, timestamp, "stream-time",
-      G_TYPE_UINT64, timed ? gst_segment_to_stream_time(&segment, GST_FORMAT_TIME, timestamp) : timestamp,
-      "running-time", G_TYPE_UINT64,
-      timed ? gst_segment_to_running_time(&segment, GST_FORMAT_TIME, timestamp) : timestamp, "duration", G_TYPE_UINT64,
-      std::max(clock_time(reading.end_ns), timestamp) - timestamp, nullptr);
-  for (const auto& [name, value] : reading.values) {
-    std::visit(FieldSetter{fields, name}, value);
-  }
-  gst_element_post_message(element_, gst_message_new_element(GST_OBJECT(element_), fields));
-}
-
-bool register_element(GstPlugin* plugin, const ElementType& type) {
+bool register_element(GstPlugin* plugin, const ElementType& type) noexcept {
+  static std::mutex mutex;
   static std::deque<Registered> all;
+  std::unique_lock lock(mutex);
+  if (all.empty()) {
+    init_once();
+  }
   GType id = g_type_from_name(type.type_name);
   if (id == 0) {
     Registered& entry = all.emplace_back(Registered{type, {}});
+    GST_DEBUG_CATEGORY_INIT(entry.category, type.name, 0, type.title);
     GTypeQuery parent{};
     g_type_query(type.parent, &parent);
     const GTypeInfo info{.class_size = static_cast<guint16>(parent.class_size),
@@ -157,6 +138,7 @@ bool register_element(GstPlugin* plugin, const ElementType& type) {
     id = g_type_register_static(type.parent, type.type_name, &info, G_TYPE_FLAG_FINAL);
     g_type_set_qdata(id, key(), &entry);
   }
+  lock.unlock();
   return gst_element_register(plugin, type.name, type.rank, id) != FALSE;
 }
 

@@ -8,11 +8,15 @@
 #include "cvbs/dsp/stage.hpp"
 #include "support/refs.hpp"
 
+/// GST_DEBUG_OBJECT() and GST_LOG_OBJECT() in the element's own category, for a member of an Element.
+#define CVBS_DEBUG(...) GST_CAT_DEBUG_OBJECT(category(), element(), __VA_ARGS__)
+#define CVBS_LOG(...) GST_CAT_LOG_OBJECT(category(), element(), __VA_ARGS__)
+
 namespace cvbs::gst {
 
 class Element {
  public:
-  explicit Element(GstElement* element) : element_(element) {}
+  explicit Element(GstElement* element);
   virtual ~Element() = default;
 
   template <class T = Element>
@@ -21,33 +25,42 @@ class Element {
   }
 
   [[nodiscard]] GstElement* element() const { return element_; }
+  /// It has the element's name.
+  [[nodiscard]] GstDebugCategory* category() const { return category_; }
 
-  /// The one place where exceptions stop: each becomes an error on the bus. Returns false if there was one.
+  /// The one place where exceptions stop: each becomes an error on the bus, and the flow that goes with it.
   template <class Action>
-  bool guard(const Action& action) noexcept {
+  GstFlowReturn guard_flow(const Action& action) noexcept {
     try {
       action();
-      return true;
+      return GST_FLOW_OK;
     } catch (...) {
-      post_current_exception();
-      return false;
+      return post_current_exception(element_);
     }
   }
+  /// Returns false if there was an exception.
+  template <class Action>
+  bool guard(const Action& action) noexcept {
+    return guard_flow(action) == GST_FLOW_OK;
+  }
+  /// For a catch block.
+  static GstFlowReturn post_current_exception(GstElement* element) noexcept;
 
   /// Called before the base class changes state upwards, and after it has changed downwards.
   virtual void change_state(GstStateChange /*change*/) {}
 
   /// Posts an element message named after the element, with times as `level` gives them.
   void post(const Reading& reading, const GstSegment& segment) const;
-  void warn(const std::string& text) const;
+  void warn(const Remark& remark) const;
 
   std::atomic<bool> posts_messages = true;
 
  private:
   static Element& behind(void* object);
-  void post_current_exception() const noexcept;
 
   GstElement* element_;
+  const char* name_;
+  GstDebugCategory* category_;
 };
 
 struct Property {
@@ -74,7 +87,8 @@ std::unique_ptr<Element> make(GstElement* element) {
   return std::make_unique<T>(element);
 }
 
-bool register_element(GstPlugin* plugin, const ElementType& type);
+/// `plugin` is null in an application that links the elements statically.
+bool register_element(GstPlugin* plugin, const ElementType& type) noexcept;
 
 void add_pad_template(GstElementClass* element_class, const char* name, GstPadDirection direction, const CapsRef& caps,
                       GstPadPresence presence = GST_PAD_ALWAYS, GType pad_type = GST_TYPE_PAD);

@@ -1,51 +1,21 @@
 #include "support/filter.hpp"
 
-#include "cvbs/standard/error.hpp"
 #include "support/buffers.hpp"
 #include "support/caps.hpp"
 #include "support/properties.hpp"
 
 namespace cvbs::gst {
-namespace {
 
-GstPad* add_pad(GstElement* element, const char* name) {
-  GstPad* pad =
-      gst_pad_new_from_template(gst_element_class_get_pad_template(GST_ELEMENT_GET_CLASS(element), name), name);
-  gst_element_add_pad(element, pad);
-  return pad;
-}
-
-}  // namespace
-
-Filter::Filter(GstElement* element)
-    : Element(element), sink_pad_(add_pad(element, "sink")), source_pad_(add_pad(element, "src")) {
-  constexpr auto chain_function = [](GstPad*, GstObject* parent, GstBuffer* buffer) {
-    return of<Filter>(parent).chain(BufferRef(buffer));
-  };
-  constexpr auto sink_event = [](GstPad*, GstObject* parent, GstEvent* event) -> gboolean {
-    return of<Filter>(parent).handle_event(EventRef(event));
-  };
-  constexpr auto source_event = [](GstPad*, GstObject* parent, GstEvent* event) -> gboolean {
-    return of<Filter>(parent).send_upstream(EventRef(event));
-  };
-  constexpr auto sink_query = [](GstPad*, GstObject* parent, GstQuery* query) -> gboolean {
-    return of<Filter>(parent).answer_upstream(query);
-  };
-  constexpr auto source_query = [](GstPad*, GstObject* parent, GstQuery* query) -> gboolean {
-    return of<Filter>(parent).answer_downstream(query);
-  };
-  gst_pad_set_chain_function(sink_pad_, chain_function);
-  gst_pad_set_event_function(sink_pad_, sink_event);
-  gst_pad_set_query_function(sink_pad_, sink_query);
-  gst_pad_set_event_function(source_pad_, source_event);
-  gst_pad_set_query_function(source_pad_, source_query);
+Filter::Filter(GstElement* element, GstPad* sink_pad, GstPad* source_pad, double slack)
+    : Element(element), sink_pad_(sink_pad), source_pad_(source_pad), outlet_(source_pad, slack) {
   GST_PAD_SET_ACCEPT_TEMPLATE(sink_pad_);
 }
 
 Property Filter::thinning_property() {
   return {
-      g_param_spec_uint64("interval", nullptr, "Least time between messages, in ns; 0 posts one for every field", 0,
-                          G_MAXUINT64, 0, flags_for(Use::while_playing)),
+      g_param_spec_uint64("interval", nick_for("interval"),
+                          "Least time between messages, in ns; 0 posts one for every field", 0, G_MAXUINT64, 0,
+                          flags_for(Use::while_playing)),
       [](Element& self, const GValue* value) {
         static_cast<Filter&>(self).message_interval_ = g_value_get_uint64(value);
       },
@@ -57,59 +27,65 @@ void Filter::change_state(GstStateChange change) {
     return;
   }
   abandon_run();
+  outlet_.timeline = {};
   caps_.reset();
-  sent_caps_.reset();
-  waiting_events_.clear();
   input_segment_ = output_segment_ = {};
 }
 
-void Filter::begin_run() {
-  if (running_) {
-    return;
+bool Filter::begin_run() {
+  if (!prepare()) {
+    return false;
   }
+  if (!running_) {
+    start_run();
+  }
+  return true;
+}
+
+void Filter::start_run() {
   live_ = declared_live() || is_fed_live(sink_pad_);
+  CVBS_DEBUG("starting a %s run on %" GST_PTR_FORMAT, live_ ? "live" : "file", caps_.get());
   start(caps_.get());
   running_ = true;
 }
 
 void Filter::end_run(bool at_end_of_stream) {
+  if (running_) {
+    CVBS_DEBUG("draining");
+  }
   drain(at_end_of_stream);
-  post_waiting_readings();
+  outlet_.catch_up();
   abandon_run();
 }
 
 void Filter::abandon_run() {
-  waiting_readings_.clear();
   stop();
-  running_ = failed_ = false;
-  discont_ = true;
+  outlet_.restart();
+  running_ = false;
+  failure_ = GST_FLOW_OK;
   expected_ns_.reset();
   next_report_ns_ = 0;
   offset_ = 0;
 }
 
-GstFlowReturn Filter::run_guarded(const std::function<void()>& action) {
-  // An exception may have left the run half done, so nothing more is asked of it until it is reset.
-  flow_ = GST_FLOW_OK;
-  failed_ = failed_ || !guard(action);
-  return failed_ ? GST_FLOW_ERROR : flow_;
+/// An exception may have left the run half done, so nothing more is asked of it until it is abandoned.
+template <class Action>
+GstFlowReturn Filter::run_guarded(const Action& action) {
+  outlet_.begin_batch();
+  if (failure_ == GST_FLOW_OK) {
+    failure_ = guard_flow(action);
+  }
+  return failure_ != GST_FLOW_OK ? failure_ : outlet_.flow();
 }
 
-/// Pictures can be made in many formats, so a new peer, or one that has changed its mind, is given another.
-bool Filter::must_renegotiate() {
-  return gst_pad_check_reconfigure(source_pad_) && sent_caps_ && !has_media_type(sent_caps_.get(), signal_media_type) &&
-         !gst_pad_peer_query_accept_caps(source_pad_, sent_caps_.get());
-}
-
-GstFlowReturn Filter::chain(BufferRef buffer) {
+GstFlowReturn Filter::chain(BufferRef buffer) noexcept {
   return run_guarded([&] {
-    if (must_renegotiate()) {
-      stop();
-      running_ = false;
+    if (!begin_run()) {
+      return;
     }
-    begin_run();
     const GstClockTime pts = GST_BUFFER_PTS(buffer.get());
-    if (GST_CLOCK_TIME_IS_VALID(pts) && input_segment_.format == GST_FORMAT_TIME) {
+    const bool timed = input_segment_.format == GST_FORMAT_TIME;
+    if (GST_CLOCK_TIME_IS_VALID(pts) && timed) {
       const GstClockTime stream_time = gst_segment_to_stream_time(&input_segment_, GST_FORMAT_TIME, pts);
       if (GST_CLOCK_TIME_IS_VALID(stream_time)) {
         gst_object_sync_values(GST_OBJECT(element()), stream_time);
@@ -118,122 +94,144 @@ GstFlowReturn Filter::chain(BufferRef buffer) {
     if (expected_ns_ && GST_CLOCK_TIME_IS_VALID(pts) && GST_BUFFER_IS_DISCONT(buffer.get())) {
       fill_until(*expected_ns_, static_cast<double>(pts));
     }
-    expected_ns_ = consume(buffer.get(), expected_ns_.value_or(input_segment_.format == GST_FORMAT_TIME
-                                                                   ? static_cast<double>(input_segment_.start)
-                                                                   : 0));
+    const double expected_ns = expected_ns_.value_or(timed ? static_cast<double>(input_segment_.start) : 0);
+    queue_metas(buffer.get(), GST_CLOCK_TIME_IS_VALID(pts) ? static_cast<double>(pts) : expected_ns);
+    expected_ns_ = consume(buffer.get(), expected_ns);
   });
+}
+
+void Filter::queue_metas(GstBuffer* buffer, double start_ns) {
+  const double length_ns = GST_BUFFER_DURATION_IS_VALID(buffer) ? static_cast<double>(GST_BUFFER_DURATION(buffer)) : 0;
+  outlet_.timeline.add_metas(buffer, {start_ns, start_ns + length_ns});
 }
 
 void Filter::fill_until(double from_ns, double to_ns) {
   if (to_ns > from_ns) {
+    CVBS_DEBUG("input is missing from %.0f to %.0f ns", from_ns, to_ns);
     expected_ns_ = fill(from_ns, to_ns);
   }
 }
 
-bool Filter::handle_event(EventRef event) {
+bool Filter::handle_event(EventRef event) noexcept {
+  CVBS_DEBUG("%" GST_PTR_FORMAT, event.get());
+  bool handled = false;
+  guard([&] { handled = take_event(std::move(event)); });
+  return handled;
+}
+
+/// A pad that is linked again sends its sticky events again, and that breaks nothing.
+bool Filter::repeats(GstEvent* sticky) const {
+  const EventRef last(gst_pad_get_sticky_event(sink_pad_, GST_EVENT_TYPE(sticky), 0));
+  return last.get() == sticky;
+}
+
+bool Filter::take_event(EventRef event) {
+  if (expected_ns_ && GST_EVENT_IS_STICKY(event.get()) && repeats(event.get())) {
+    return true;
+  }
+  const GstEventType type = GST_EVENT_TYPE(event.get());
+  // What is held belongs to the old stream, so it leaves before anything of the new one is noticed.
+  if ((type == GST_EVENT_STREAM_START || type == GST_EVENT_SEGMENT || type == GST_EVENT_STREAM_GROUP_DONE) &&
+      expected_ns_) {
+    run_guarded([&] { end_run(false); });
+  }
   notice(event.get());
-  switch (GST_EVENT_TYPE(event.get())) {
-    case GST_EVENT_CAPS: {
-      GstCaps* caps = nullptr;
-      gst_event_parse_caps(event.get(), &caps);
-      if (caps_ && gst_caps_is_equal(caps, caps_.get())) {
-        return true;
-      }
-      return run_guarded([&] {
-               end_run(false);
-               caps_.reset(gst_caps_ref(caps));
-               begin_run();
-             }) != GST_FLOW_ERROR;
-    }
-    case GST_EVENT_SEGMENT: {
-      if (expected_ns_) {
-        run_guarded([&] { end_run(false); });
-      }
-      gst_event_copy_segment(event.get(), &input_segment_);
-      output_segment_ = translate(input_segment_);
-      const guint32 seqnum = gst_event_get_seqnum(event.get());
-      event.reset(gst_event_new_segment(&output_segment_));
-      gst_event_set_seqnum(event.get(), seqnum);
-      break;
-    }
-    case GST_EVENT_GAP: {
-      GstClockTime start = 0;
-      GstClockTime duration = 0;
-      gst_event_parse_gap(event.get(), &start, &duration);
-      const auto end_ns = static_cast<double>(start + (GST_CLOCK_TIME_IS_VALID(duration) ? duration : 0));
-      return run_guarded([&] {
-               begin_run();
-               fill_until(expected_ns_.value_or(static_cast<double>(start)), end_ns);
-             }) == GST_FLOW_OK;
-    }
+  switch (type) {
+    case GST_EVENT_CAPS: return take_caps(std::move(event));
+    case GST_EVENT_GAP: return take_gap(event.get());
+    case GST_EVENT_SEGMENT: take_segment(std::move(event)); return true;
     case GST_EVENT_SEGMENT_DONE:
     case GST_EVENT_EOS:
-      if (run_guarded([&] { end_run(true); }) == GST_FLOW_ERROR) {
+      run_guarded([&] { end_run(true); });
+      if (failure_ != GST_FLOW_OK) {
         return false;
       }
-      send_waiting_events();
-      return gst_pad_push_event(source_pad_, event.release()) != FALSE;
+      outlet_.empty();
+      event = type == GST_EVENT_EOS ? std::move(event) : translate(std::move(event));
+      break;
     case GST_EVENT_FLUSH_STOP:
       abandon_run();
-      std::erase_if(waiting_events_,
-                    [](const EventRef& waiting) { return GST_EVENT_TYPE(waiting.get()) == GST_EVENT_SEGMENT; });
-      return gst_pad_push_event(source_pad_, event.release()) != FALSE;
-    default: break;
-  }
-  if (!GST_EVENT_IS_SERIALIZED(event.get()) || GST_EVENT_TYPE(event.get()) == GST_EVENT_STREAM_START) {
-    return gst_pad_push_event(source_pad_, event.release()) != FALSE;
-  }
-  push_event(std::move(event));
-  return true;
-}
-
-void Filter::push_event(EventRef event) {
-  waiting_events_.push_back(std::move(event));
-  if (sent_caps_) {
-    send_waiting_events();
-  }
-}
-
-void Filter::send_waiting_events() {
-  for (EventRef& event : std::exchange(waiting_events_, {})) {
-    gst_pad_push_event(source_pad_, event.release());
-  }
-}
-
-bool Filter::send_upstream(EventRef event) { return gst_pad_push_event(sink_pad_, event.release()) != FALSE; }
-
-CapsRef Filter::sink_caps(GstCaps* filter) const {
-  CapsRef result(gst_pad_get_pad_template_caps(sink_pad_));
-  const CapsRef downstream(gst_pad_peer_query_caps(source_pad_, nullptr));
-  if (has_media_type(result.get(), signal_media_type) && has_media_type(downstream.get(), signal_media_type)) {
-    CapsRef wanted(gst_caps_new_empty());
-    for (guint i = 0; i < gst_caps_get_size(downstream.get()); ++i) {
-      GstStructure* kept = gst_structure_new_empty(signal_media_type);
-      for (const char* key : kept_fields()) {
-        if (const GValue* value = gst_structure_get_value(gst_caps_get_structure(downstream.get(), i), key)) {
-          gst_structure_set_value(kept, key, value);
-        }
+      outlet_.timeline.flush();
+      break;
+    case GST_EVENT_STREAM_START: break;
+    default:
+      if (GST_EVENT_IS_SERIALIZED(event.get())) {
+        push_event(std::move(event));
+        return true;
       }
-      wanted.reset(gst_caps_merge_structure(wanted.release(), kept));
+  }
+  return gst_pad_push_event(source_pad_, event.release()) != FALSE;
+}
+
+bool Filter::take_caps(EventRef event) {
+  GstCaps* caps = nullptr;
+  gst_event_parse_caps(event.get(), &caps);
+  // A pad sends caps that were refused again and again. They get one error, and new ones get a new try.
+  const bool accepted = same_caps(caps, CapsRef(gst_pad_get_current_caps(sink_pad_)).get());
+  if (same_caps(caps, caps_.get()) && (accepted || failure_ != GST_FLOW_OK)) {
+    return failure_ == GST_FLOW_OK;
+  }
+  if (failure_ == GST_FLOW_NOT_NEGOTIATED) {
+    abandon_run();
+  }
+  run_guarded([&] {
+    end_run(false);
+    caps_.reset(gst_caps_ref(caps));
+    if (negotiate(std::move(event))) {
+      start_run();
+      outlet_.send_due();
     }
-    result.reset(gst_caps_intersect_full(wanted.get(), result.get(), GST_CAPS_INTERSECT_FIRST));
-  }
-  if (filter != nullptr) {
-    result.reset(gst_caps_intersect_full(filter, result.get(), GST_CAPS_INTERSECT_FIRST));
-  }
-  return result;
+  });
+  return failure_ == GST_FLOW_OK;
+}
+
+void Filter::take_segment(EventRef event) {
+  gst_event_copy_segment(event.get(), &input_segment_);
+  event = translate(std::move(event));
+  gst_event_copy_segment(event.get(), &output_segment_);
+  push_event(std::move(event));
+}
+
+bool Filter::take_gap(GstEvent* event) {
+  GstClockTime start = 0;
+  GstClockTime duration = 0;
+  gst_event_parse_gap(event, &start, &duration);
+  const auto end_ns = static_cast<double>(start + (GST_CLOCK_TIME_IS_VALID(duration) ? duration : 0));
+  return run_guarded([&] {
+           if (begin_run()) {
+             fill_until(expected_ns_.value_or(static_cast<double>(start)), end_ns);
+           }
+         }) == GST_FLOW_OK;
+}
+
+void Filter::push_event(EventRef event) { outlet_.send_at(expected_ns_ ? input_place() : -HUGE_VAL, std::move(event)); }
+
+void Filter::pass(BufferRef buffer) { outlet_.push(std::move(buffer), {HUGE_VAL, HUGE_VAL}); }
+
+BufferRef Filter::numbered_buffer(Block block, int channels) {
+  const guint64 count = block.samples.size() / channels;
+  BufferRef buffer = buffer_of(std::move(block));
+  GST_BUFFER_OFFSET(buffer.get()) = offset_;
+  GST_BUFFER_OFFSET_END(buffer.get()) = offset_ += count;
+  return buffer;
+}
+
+bool Filter::answer(GstPadDirection pad, GstQuery* query) noexcept {
+  bool answered = false;
+  guard([&] { answered = pad == GST_PAD_SINK ? answer_upstream(query) : answer_downstream(query); });
+  return answered;
 }
 
 bool Filter::answer_upstream(GstQuery* query) {
   if (GST_QUERY_TYPE(query) == GST_QUERY_ALLOCATION) {
-    return false;
+    return answer_allocation(query);
   }
   if (GST_QUERY_TYPE(query) != GST_QUERY_CAPS) {
     return gst_pad_query_default(sink_pad_, GST_OBJECT(element()), query) != FALSE;
   }
   GstCaps* filter = nullptr;
   gst_query_parse_caps(query, &filter);
-  gst_query_set_caps_result(query, sink_caps(filter).get());
+  gst_query_set_caps_result(query, caps_that_suit(sink_pad_, source_pad_, kept_fields(), filter).get());
   return true;
 }
 
@@ -258,49 +256,9 @@ bool Filter::answer_downstream(GstQuery* query) {
 
 void Filter::set_latency(double ns) {
   if (latency_.exchange(clock_time(ns)) != clock_time(ns) && live_) {
+    CVBS_DEBUG("the latency is now %.0f ns", ns);
     gst_element_post_message(element(), gst_message_new_latency(GST_OBJECT(element())));
   }
-}
-
-void Filter::set_caps(const CapsRef& caps) {
-  if (sent_caps_ && gst_caps_is_equal(caps.get(), sent_caps_.get())) {
-    return;
-  }
-  const bool is_signal = has_media_type(caps.get(), signal_media_type);
-  if (!gst_pad_peer_query_accept_caps(source_pad_, caps.get()) && !GST_PAD_IS_FLUSHING(source_pad_)) {
-    const CapsRef wanted(gst_pad_peer_query_caps(source_pad_, nullptr));
-    const bool needs_lock =
-        is_signal && gst_caps_can_intersect(wanted.get(), signal_caps(Timing::free).get()) &&
-        !gst_caps_can_intersect(wanted.get(), signal_caps(Timing::free, format_of(caps.get()).timing).get());
-    // A peer that is shutting down refuses everything, which is no fault of the pipeline's.
-    if (!gst_caps_can_intersect(wanted.get(), caps.get())) {
-      throw SettingsError("the next element does not take " + take_string(gst_caps_to_string(caps.get())) +
-                          (needs_lock ? "; genlock makes timing=locked, and hphaselock then makes timing=framed" : ""));
-    }
-  }
-  output_channels_ = is_signal ? format_of(caps.get()).channels() : 1;
-  sent_caps_.reset(gst_caps_ref(caps.get()));
-  gst_pad_push_event(source_pad_, gst_event_new_caps(caps.get()));
-  send_waiting_events();
-}
-
-void Filter::write(Block block) {
-  const guint64 count = block.samples.size() / output_channels_;
-  BufferRef buffer = buffer_of(std::move(block));
-  GST_BUFFER_OFFSET(buffer.get()) = offset_;
-  GST_BUFFER_OFFSET_END(buffer.get()) = offset_ += count;
-  push(std::move(buffer));
-}
-
-void Filter::push(BufferRef buffer) {
-  if (!flowing()) {
-    return;
-  }
-  if (std::exchange(discont_, false) && !GST_BUFFER_IS_DISCONT(buffer.get())) {
-    buffer.reset(gst_buffer_make_writable(buffer.release()));
-    GST_BUFFER_FLAG_SET(buffer.get(), GST_BUFFER_FLAG_DISCONT);
-  }
-  flow_ = gst_pad_push(source_pad_, buffer.release());
 }
 
 void Filter::report(const Reading& reading) {
@@ -310,18 +268,21 @@ void Filter::report(const Reading& reading) {
     }
     next_report_ns_ = reading.start_ns + interval_ns - (reading.end_ns - reading.start_ns) / 2;
   }
-  // Waking the application's thread costs as much as decoding several lines, so a file's fields are posted in fours.
-  constexpr std::size_t batch = 4;
-  waiting_readings_.push_back(reading);
-  if (live_ || !reports_fields() || waiting_readings_.size() == batch) {
-    post_waiting_readings();
-  }
+  post(reading, output_segment_);
 }
 
-void Filter::post_waiting_readings() {
-  for (const Reading& reading : std::exchange(waiting_readings_, {})) {
-    post(reading, output_segment_);
+LogLevel Filter::log_level() const {
+  const GstDebugLevel threshold = gst_debug_category_get_threshold(category());
+  if (threshold >= GST_LEVEL_TRACE) {
+    return LogLevel::lines;
   }
+  return threshold >= GST_LEVEL_DEBUG ? LogLevel::decisions : LogLevel::none;
+}
+
+void Filter::log(LogLevel level, const Remark& remark) {
+  gst_debug_log_literal(category(), level == LogLevel::lines ? GST_LEVEL_TRACE : GST_LEVEL_DEBUG,
+                        remark.where.file_name(), "", static_cast<gint>(remark.where.line()), G_OBJECT(element()),
+                        remark.text.c_str());
 }
 
 }  // namespace cvbs::gst

@@ -1,28 +1,37 @@
-// The one stream adapter: an element with a sink and a source pad that gives any number of buffers for each it takes.
-// It drains before EOS, a segment or new caps, resets on a flush, has gaps filled, reports latency and catches.
+// The stream logic of an element with one sink pad and one source pad, which gives any number of buffers for each it
+// takes. The stream is a series of runs. A new stream, segment or caps, or the end, drains the run in hand; a flush
+// abandons it; and the next data starts another.
 #pragma once
 
 #include <optional>
 
 #include "support/element.hpp"
+#include "support/outlet.hpp"
 
 namespace cvbs::gst {
 
 class Filter : public Element, public Output {
  public:
-  explicit Filter(GstElement* element);
+  /// See Outlet for `slack`.
+  Filter(GstElement* element, GstPad* sink_pad, GstPad* source_pad, double slack);
 
-  void write(Block block) override;
+  // For the pads' functions.
+  GstFlowReturn chain(BufferRef buffer) noexcept;
+  bool handle_event(EventRef event) noexcept;
+  bool answer(GstPadDirection pad, GstQuery* query) noexcept;
+
   void report(const Reading& reading) override;
-  void doubt(const std::string& text) override { warn(text); }
+  void doubt(const Remark& remark) override { warn(remark); }
+  [[nodiscard]] LogLevel log_level() const override;
+  void log(LogLevel level, const Remark& remark) override;
   void change_state(GstStateChange change) override;
 
   /// The `interval` property of an element that reports every field.
   static Property thinning_property();
 
  protected:
-  // A run of the stream is start(), then consume() and fill(), then drain() or not, then stop(). All are called with
-  // the stream lock held, or with no stream.
+  // A run is start(), then consume() and fill(), then drain() or not, then stop(). All are called with the stream lock
+  // held, or with no stream.
 
   /// `caps` is null where upstream sent none.
   virtual void start(const GstCaps* caps) = 0;
@@ -34,42 +43,61 @@ class Filter : public Element, public Output {
   virtual void drain(bool /*at_end_of_stream*/) {}
   virtual void stop() = 0;
 
-  /// The segment to send on in place of upstream's.
-  virtual GstSegment translate(const GstSegment& segment) { return segment; }
+  /// For new input caps, between runs. Returns false if it must be tried again with the next data.
+  virtual bool negotiate(EventRef /*caps_event*/) { return true; }
+  /// Before any data. Returns false, having failed the flow, if none can be sent.
+  virtual bool prepare() { return true; }
+  /// Sees each event first.
   virtual void notice(GstEvent* /*sink_event*/) {}
-  virtual bool send_upstream(EventRef event);
+  /// The SEGMENT or SEGMENT_DONE to send on in place of upstream's. The run before it has been drained.
+  virtual EventRef translate(EventRef event) { return event; }
+  /// For a query on the source pad.
   virtual bool answer_downstream(GstQuery* query);
+  /// For an ALLOCATION query on the sink pad.
+  virtual bool answer_allocation(GstQuery* /*query*/) { return false; }
   /// The fields of downstream's video/x-cvbs caps that the input must have too.
   [[nodiscard]] virtual std::vector<const char*> kept_fields() const { return {"standard", "signal"}; }
-  [[nodiscard]] virtual bool reports_fields() const { return false; }
   /// May be called from any thread.
   [[nodiscard]] virtual bool declared_live() const { return false; }
 
-  /// Throws SettingsError if downstream refuses them.
-  void set_caps(const CapsRef& caps);
-  void push(BufferRef buffer);
+  /// Where on the timeline the input has got to, in a run that has had some.
+  [[nodiscard]] virtual double input_place() const { return expected_ns_.value_or(0); }
+  /// Puts the metas of a buffer that is about to be consumed on the timeline.
+  virtual void queue_metas(GstBuffer* buffer, double start_ns);
+
+  /// Sends a buffer that was made from the input of this time.
+  void push(BufferRef buffer, Span span) { outlet_.push(std::move(buffer), span); }
+  /// Sends a buffer that stands for all the input so far, and has its metas already.
+  void pass(BufferRef buffer);
+  /// With its offsets, which count samples.
+  BufferRef numbered_buffer(Block block, int channels);
   void push_event(EventRef event);
   void set_latency(double ns);
 
   [[nodiscard]] bool live() const { return live_; }
-  [[nodiscard]] bool flowing() const { return flow_ == GST_FLOW_OK; }
+  [[nodiscard]] bool running() const { return running_; }
+  [[nodiscard]] bool flowing() const { return outlet_.flow() == GST_FLOW_OK; }
+  [[nodiscard]] Outlet& outlet() { return outlet_; }
   [[nodiscard]] GstPad* sink_pad() const { return sink_pad_; }
   [[nodiscard]] GstPad* source_pad() const { return source_pad_; }
+  [[nodiscard]] const GstCaps* input_caps() const { return caps_.get(); }
   [[nodiscard]] const GstSegment& input_segment() const { return input_segment_; }
+  [[nodiscard]] const GstSegment& output_segment() const { return output_segment_; }
 
  private:
-  GstFlowReturn chain(BufferRef buffer);
-  bool handle_event(EventRef event);
+  bool take_event(EventRef event);
+  bool take_caps(EventRef event);
+  void take_segment(EventRef event);
+  bool take_gap(GstEvent* event);
+  [[nodiscard]] bool repeats(GstEvent* sticky) const;
   bool answer_upstream(GstQuery* query);
-  [[nodiscard]] CapsRef sink_caps(GstCaps* filter) const;
-  bool must_renegotiate();
-  void begin_run();
+  bool begin_run();
+  void start_run();
   void end_run(bool at_end_of_stream);
   void abandon_run();
   void fill_until(double from_ns, double to_ns);
-  void send_waiting_events();
-  void post_waiting_readings();
-  GstFlowReturn run_guarded(const std::function<void()>& action);
+  template <class Action>
+  GstFlowReturn run_guarded(const Action& action);
 
   GstPad* sink_pad_;
   GstPad* source_pad_;
@@ -77,21 +105,16 @@ class Filter : public Element, public Output {
   std::atomic<GstClockTime> message_interval_ = 0;
 
   // Under the stream lock.
+  Outlet outlet_;
   CapsRef caps_;
-  CapsRef sent_caps_;
   GstSegment input_segment_{};
   GstSegment output_segment_{};
-  std::vector<EventRef> waiting_events_;  ///< They must not overtake the caps.
-  std::vector<Reading> waiting_readings_;
-  GstFlowReturn flow_ = GST_FLOW_OK;
+  GstFlowReturn failure_ = GST_FLOW_OK;
   std::optional<double> expected_ns_;
   double next_report_ns_ = 0;
   guint64 offset_ = 0;
-  int output_channels_ = 1;
   bool running_ = false;
-  bool failed_ = false;
   bool live_ = false;
-  bool discont_ = true;
 };
 
 }  // namespace cvbs::gst

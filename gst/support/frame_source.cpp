@@ -1,6 +1,5 @@
 #include "support/frame_source.hpp"
 
-#include "cvbs/standard/error.hpp"
 #include "support/buffers.hpp"
 #include "support/caps.hpp"
 
@@ -29,7 +28,10 @@ void FrameSource::describe_class(GstElementClass* element_class) {
   base_class->is_seekable = [](GstBaseSrc* source) -> gboolean { return !gst_base_src_is_live(source); };
   base_class->do_seek = [](GstBaseSrc* source, GstSegment* segment) -> gboolean {
     auto& self = of<FrameSource>(source);
-    self.start_time_ = segment->time = segment->start;
+    GST_CAT_DEBUG_OBJECT(self.category(), source, "seeking to %" GST_SEGMENT_FORMAT, segment);
+    // A seek that changes only the rate or the stop leaves the start where it was, and goes on from the position.
+    segment->time = segment->start;
+    self.start_time_ = segment->position;
     self.next_.reset();
     return segment->rate > 0;
   };
@@ -49,10 +51,10 @@ bool FrameSource::negotiate() {
   return guard([&] {
     const CapsRef caps = choose_caps(GST_BASE_SRC_PAD(base()), offers_.get());
     if (!caps) {
-      throw SettingsError("the next element takes none of the signals on offer, such as " +
-                          take_string(gst_structure_to_string(gst_caps_get_structure(offers_.get(), 0))));
+      throw refusal_by_peer(GST_BASE_SRC_PAD(base()), offers_.get());
     }
     const StreamFormat format = format_of(caps.get());
+    CVBS_DEBUG("the output is %" GST_PTR_FORMAT, caps.get());
     standard_ = format.standard;
     configure(format);
     gst_base_src_set_caps(base(), caps.get());

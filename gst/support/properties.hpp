@@ -43,6 +43,8 @@ enum class Use {
 };
 
 GParamFlags flags_for(Use use);
+/// "Gain from" for "gain-from". It lasts as long as the process.
+const char* nick_for(const char* name);
 
 template <class Enum>
 GType enum_type(const char* type_name) {
@@ -52,7 +54,9 @@ GType enum_type(const char* type_name) {
     for (const auto& entry : names_of(Enum{})) {
       values[i++] = {static_cast<gint>(entry.value), entry.meaning, entry.name};
     }
-    return g_enum_register_static(type_name, values.data());
+    const GType made = g_enum_register_static(type_name, values.data());
+    gst_type_mark_as_plugin_api(made, GstPluginAPIFlags{});
+    return made;
   }();
   return type;
 }
@@ -67,25 +71,25 @@ class Properties {
  public:
   Properties& number(const char* name, const char* text, Member<double> member, double lowest, double highest,
                      Use use) {
-    return bind(g_param_spec_double(name, nullptr, text, lowest, highest, defaults_.*member, flags_for(use)), member,
-                g_value_get_double, g_value_set_double);
+    return bind(g_param_spec_double(name, nick_for(name), text, lowest, highest, defaults_.*member, flags_for(use)),
+                member, g_value_get_double, g_value_set_double);
   }
   Properties& integer(const char* name, const char* text, Member<int> member, int lowest, int highest, Use use) {
-    return bind(g_param_spec_int(name, nullptr, text, lowest, highest, defaults_.*member, flags_for(use)), member,
-                g_value_get_int, g_value_set_int);
+    return bind(g_param_spec_int(name, nick_for(name), text, lowest, highest, defaults_.*member, flags_for(use)),
+                member, g_value_get_int, g_value_set_int);
   }
   Properties& count(const char* name, const char* text, Member<std::uint64_t> member, guint64 lowest, guint64 highest,
                     Use use) {
-    return bind(g_param_spec_uint64(name, nullptr, text, lowest, highest, defaults_.*member, flags_for(use)), member,
-                g_value_get_uint64, g_value_set_uint64);
+    return bind(g_param_spec_uint64(name, nick_for(name), text, lowest, highest, defaults_.*member, flags_for(use)),
+                member, g_value_get_uint64, g_value_set_uint64);
   }
   Properties& flag(const char* name, const char* text, Member<bool> member, Use use) {
-    return bind(g_param_spec_boolean(name, nullptr, text, defaults_.*member, flags_for(use)), member,
+    return bind(g_param_spec_boolean(name, nick_for(name), text, defaults_.*member, flags_for(use)), member,
                 g_value_get_boolean, g_value_set_boolean);
   }
   Properties& text(const char* name, const char* text, Member<std::string> member, Use use) {
     return bind(
-        g_param_spec_string(name, nullptr, text, nullptr, flags_for(use)), member,
+        g_param_spec_string(name, nick_for(name), text, nullptr, flags_for(use)), member,
         [](const GValue* value) { return take_string(g_value_dup_string(value)); },
         [](GValue* value, const std::string& held) {
           g_value_set_string(value, held.empty() ? nullptr : held.c_str());
@@ -93,7 +97,7 @@ class Properties {
   }
   template <class Enum, class Base>
   Properties& choice(const char* name, const char* text, Enum Base::*member, const char* type_name, Use use) {
-    return bind<Enum>(g_param_spec_enum(name, nullptr, text, enum_type<Enum>(type_name),
+    return bind<Enum>(g_param_spec_enum(name, nick_for(name), text, enum_type<Enum>(type_name),
                                         static_cast<gint>(defaults_.*member), flags_for(use)),
                       member, g_value_get_enum,
                       [](GValue* value, Enum held) { g_value_set_enum(value, static_cast<gint>(held)); });
@@ -102,7 +106,7 @@ class Properties {
   Properties& counter(const char* name, const char* text, std::atomic<std::uint64_t> Owner::*member) {
     const auto flags = static_cast<GParamFlags>(G_PARAM_READABLE | G_PARAM_STATIC_STRINGS);
     return add(
-        {g_param_spec_uint64(name, nullptr, text, 0, G_MAXUINT64, 0, flags),
+        {g_param_spec_uint64(name, nick_for(name), text, 0, G_MAXUINT64, 0, flags),
          {},
          [member](Element& self, GValue* value) { g_value_set_uint64(value, static_cast<Owner&>(self).*member); }});
   }

@@ -8,7 +8,7 @@
 namespace cvbs::gst {
 
 void SignalFilter::change_state(GstStateChange change) {
-  Filter::change_state(change);
+  Transform::change_state(change);
   if (change == GST_STATE_CHANGE_PAUSED_TO_READY) {
     ever_found_sync_ = false;
   }
@@ -17,17 +17,17 @@ void SignalFilter::change_state(GstStateChange change) {
 void SignalFilter::start(const GstCaps* caps) {
   format_ = format_of(caps);
   format_.live = live();
-  stage_ = make_stage(format_);
+  stage_ = start_stage(format_);
   fed_ = false;
   set_latency(stage_->latency_lines() * format_.scan().line_us() * 1e3);
 }
 
 void SignalFilter::feed(const Block& block, GstBuffer* buffer) {
   try {
-    adjust(*stage_);
+    follow_settings(*stage_);
   } catch (const SettingsError& error) {
     // Properties change one at a time, so a running stream must outlast a bad combination.
-    warn(std::string(error.what()) + "; the earlier values stay in use");
+    warn({std::string(error.what()) + "; the earlier values stay in use", error.where});
   }
   fed_ = true;
   observe(block, buffer);

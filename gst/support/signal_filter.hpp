@@ -1,23 +1,22 @@
-// A Filter that feeds video/x-cvbs to one of the library's stages.
+// A Transform that feeds video/x-cvbs to one of the library's stages.
 #pragma once
 
-#include "cvbs/standard/error.hpp"
 #include "support/caps.hpp"
-#include "support/filter.hpp"
 #include "support/properties.hpp"
+#include "support/transform.hpp"
 
 namespace cvbs::gst {
 
-class SignalFilter : public Filter {
+class SignalFilter : public Transform {
  public:
-  using Filter::Filter;
+  using Transform::Transform;
   void change_state(GstStateChange change) override;
 
  protected:
-  /// Also sets the output caps.
-  virtual std::unique_ptr<Stage> make_stage(const StreamFormat& format) = 0;
-  /// Hands changed properties to the stage.
-  virtual void adjust(Stage& stage) = 0;
+  /// The output caps have been agreed.
+  virtual std::unique_ptr<Stage> start_stage(const StreamFormat& format) = 0;
+  /// Hands changed properties to the stage. Throws SettingsError where it refuses them.
+  virtual void follow_settings(Stage& stage) = 0;
   /// Called with each block before the stage has it; `buffer` is null for one that fills a gap.
   virtual void observe(const Block& /*block*/, GstBuffer* /*buffer*/) {}
 
@@ -38,27 +37,65 @@ class SignalFilter : public Filter {
   bool ever_found_sync_ = false;
 };
 
-/// The usual case: the element's properties are the stage's settings.
-template <class StageType, class Settings>
-class StageFilter : public SignalFilter {
+/// One whose properties are a struct of settings. Values that are refused while playing stay in the properties, since
+/// the next change may mend them, but every run until then uses the last that were accepted.
+template <class Settings, class Base = SignalFilter>
+class Adjustable : public Base {
  public:
-  using SignalFilter::SignalFilter;
+  using Base::Base;
   Shared<Settings> settings;
+
+  void change_state(GstStateChange change) override {
+    Base::change_state(change);
+    if (change == GST_STATE_CHANGE_PAUSED_TO_READY) {
+      accepted_.reset();
+    }
+  }
+
+ protected:
+  // Both throw SettingsError for values that cannot be used.
+  virtual std::unique_ptr<Stage> make_stage(const StreamFormat& format, const Settings& values) = 0;
+  virtual void adjust(Stage& stage, const Settings& values) = 0;
+
+ private:
+  std::unique_ptr<Stage> start_stage(const StreamFormat& format) final {
+    try {
+      const Settings values = settings.get();
+      std::unique_ptr<Stage> stage = make_stage(format, values);
+      accepted_ = values;
+      return stage;
+    } catch (const SettingsError&) {
+      if (!accepted_) {
+        throw;
+      }
+      return make_stage(format, *accepted_);
+    }
+  }
+
+  void follow_settings(Stage& stage) final {
+    if (std::optional<Settings> changed = settings.take_change()) {
+      adjust(stage, *changed);
+      accepted_ = std::move(changed);
+    }
+  }
+
+  std::optional<Settings> accepted_;
+};
+
+/// The usual case: a stage that writes video/x-cvbs, and whose settings are the element's properties.
+template <class StageType, class Settings>
+class StageFilter : public Adjustable<Settings> {
+ public:
+  using Adjustable<Settings>::Adjustable;
 
  protected:
   [[nodiscard]] virtual StreamFormat output_format(const StreamFormat& input) const { return input; }
 
-  std::unique_ptr<Stage> make_stage(const StreamFormat& input) override {
-    auto stage = std::make_unique<StageType>(input, settings.get(), *this);
-    set_caps(caps_of(output_format(input)));
-    return stage;
+  [[nodiscard]] CapsRef offers(const GstCaps* input) const override { return caps_of(output_format(format_of(input))); }
+  std::unique_ptr<Stage> make_stage(const StreamFormat& input, const Settings& values) override {
+    return std::make_unique<StageType>(input, values, *this);
   }
-
-  void adjust(Stage& stage) override {
-    if (const std::optional<Settings> changed = settings.take_change()) {
-      static_cast<StageType&>(stage).adjust(*changed);
-    }
-  }
+  void adjust(Stage& stage, const Settings& values) override { static_cast<StageType&>(stage).adjust(values); }
 };
 
 /// For a stage that only listens: every buffer goes on as it came.
@@ -69,10 +106,11 @@ class MeterFilter : public StageFilter<StageType, Settings> {
 
  protected:
   [[nodiscard]] std::vector<const char*> kept_fields() const override { return {"standard", "signal", "rate"}; }
+  void queue_metas(GstBuffer* /*buffer*/, double /*start_ns*/) override {}
 
   void observe(const Block& block, GstBuffer* buffer) override {
     if (buffer != nullptr) {
-      this->push(BufferRef(gst_buffer_ref(buffer)));
+      this->pass(BufferRef(gst_buffer_ref(buffer)));
     } else {
       this->write(block);
     }

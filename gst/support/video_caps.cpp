@@ -104,12 +104,12 @@ VideoFormat video_format_of(const GstCaps* caps) {
     return video;
   }
   if (caps == nullptr || !gst_video_info_from_caps(&video.info, caps)) {
-    throw SettingsError("pictures arrived with no valid video caps");
+    throw NegotiationError("pictures arrived with no valid video caps");
   }
   const GstVideoInfo& info = video.info;
   const auto* entry = std::ranges::find(pixel_formats, GST_VIDEO_INFO_FORMAT(&info), &PixelFormat::format);
   if (entry == pixel_formats.end()) {
-    throw SettingsError(fmt::format("{} pictures cannot be used here", GST_VIDEO_INFO_NAME(&info)));
+    throw NegotiationError(fmt::format("{} pictures cannot be used here", GST_VIDEO_INFO_NAME(&info)));
   }
   gst_video_info_set_format(&video.planar, entry->planar, info.width, info.height);
   const GstVideoFormatInfo& planar = *video.planar.finfo;
@@ -161,6 +161,12 @@ CapsRef decoded_offers(const Scan& scan, bool progressive) {
                   in_every_format(gst_caps_get_structure(fields.get(), 0), scan.tri_level && !progressive));
   }
   return offers;
+}
+
+CapsRef labelled_square(const GstCaps* offers) {
+  CapsRef square(gst_caps_copy(offers));
+  gst_caps_set_simple(square.get(), "pixel-aspect-ratio", GST_TYPE_FRACTION, 1, 1, nullptr);
+  return square;
 }
 
 CapsRef converted_offers(const GstCaps* input) {

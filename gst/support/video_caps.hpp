@@ -35,7 +35,9 @@ CapsRef writable_video_caps();
 
 /// Every picture that a signal of this scan can be decoded to, the usual ones first.
 CapsRef decoded_offers(const Scan& scan, bool progressive);
-/// The same for video with these caps.
+/// These with the pixels called square, which they are not, for a sink that can show no others.
+CapsRef labelled_square(const GstCaps* offers);
+/// The same as decoded_offers() for video with these caps.
 CapsRef converted_offers(const GstCaps* input);
 
 }  // namespace cvbs::gst

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <cstring>
+
 #include "cvbs/standard/error.hpp"
 
 namespace cvbs::gst {
@@ -32,19 +34,15 @@ GstVideoConverter* make_repacker(GstVideoInfo from, GstVideoInfo to) {
 
 }  // namespace
 
-BufferPool::BufferPool(std::size_t size) : pool_(gst_buffer_pool_new()) {
-  GstStructure* config = gst_buffer_pool_get_config(pool_.get());
-  gst_buffer_pool_config_set_params(config, nullptr, static_cast<guint>(size), 0, 0);
-  gst_buffer_pool_set_config(pool_.get(), config);
-  gst_buffer_pool_set_active(pool_.get(), TRUE);
-}
-
-BufferRef BufferPool::take() {
-  GstBuffer* buffer = nullptr;
-  if (gst_buffer_pool_acquire_buffer(pool_.get(), &buffer, nullptr) != GST_FLOW_OK) {
-    throw std::bad_alloc();
+void copy_image(std::span<const std::uint32_t> pixels, const GstCaps* caps, GstBuffer* buffer) {
+  GstVideoInfo info;
+  gst_video_info_from_caps(&info, caps);
+  GstVideoFrame frame = map_frame(info, buffer, GST_MAP_WRITE);
+  for (std::ptrdiff_t row = 0; row < info.height; ++row) {
+    std::memcpy(static_cast<std::uint8_t*>(frame.data[0]) + row * frame.info.stride[0], &pixels[row * info.width],
+                sizeof(std::uint32_t) * info.width);
   }
-  return BufferRef(buffer);
+  gst_video_frame_unmap(&frame);
 }
 
 VideoAccess::~VideoAccess() {
@@ -101,20 +99,20 @@ Planes VideoAccess::read(GstBuffer* buffer) {
   buffer_.reset(gst_buffer_ref(buffer));
   if (format_.packed()) {
     if (!twin_) {
-      twin_.reset(gst_buffer_new_and_alloc(GST_VIDEO_INFO_SIZE(&format_.planar)));
+      twin_.reset(gst_buffer_new_allocate(nullptr, GST_VIDEO_INFO_SIZE(&format_.planar), nullptr));
     }
     repack(true);
   }
   return map(GST_MAP_READ);
 }
 
-Planes VideoAccess::begin_writing() {
+Planes VideoAccess::begin_writing(BufferRef buffer) {
   release();
 
   if (format_.packed() && !twin_) {
-    twin_.reset(gst_buffer_new_and_alloc(GST_VIDEO_INFO_SIZE(&format_.planar)));
+    twin_.reset(gst_buffer_new_allocate(nullptr, GST_VIDEO_INFO_SIZE(&format_.planar), nullptr));
   }
-  buffer_ = pool_.take();
+  buffer_ = std::move(buffer);
   return map(GST_MAP_READWRITE);
 }
 

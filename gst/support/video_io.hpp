@@ -8,24 +8,13 @@
 
 namespace cvbs::gst {
 
-/// Buffers of one size, with no limit on their number.
-class BufferPool {
- public:
-  explicit BufferPool(std::size_t size);
-  ~BufferPool() { gst_buffer_pool_set_active(pool_.get(), FALSE); }
-  BufferPool(const BufferPool&) = delete;
-  BufferPool& operator=(const BufferPool&) = delete;
-
-  BufferRef take();
-
- private:
-  Ref<GstBufferPool> pool_;
-};
+/// From rows of 32-bit pixels with nothing between them, into a buffer of any stride.
+void copy_image(std::span<const std::uint32_t> pixels, const GstCaps* caps, GstBuffer* buffer);
 
 /// One picture at a time, being read or being written.
 class VideoAccess {
  public:
-  explicit VideoAccess(const VideoFormat& format) : format_(format), pool_(format.size()) {}
+  explicit VideoAccess(const VideoFormat& format) : format_(format) {}
   ~VideoAccess();
   VideoAccess(const VideoAccess&) = delete;
   VideoAccess& operator=(const VideoAccess&) = delete;
@@ -36,7 +25,7 @@ class VideoAccess {
   Planes read(GstBuffer* buffer);
   void release();
 
-  Planes begin_writing();
+  Planes begin_writing(BufferRef buffer);
   BufferRef end_writing();
 
  private:
@@ -44,7 +33,7 @@ class VideoAccess {
   void repack(bool to_planes);
 
   VideoFormat format_;
-  BufferPool pool_;
+
   BufferRef buffer_;
   BufferRef twin_;
   GstVideoConverter* converter_ = nullptr;

@@ -14,13 +14,14 @@ app_tests = executable('app-tests', app_test_sources,
   cpp_args: [
     '-DCVBS_COMMAND="@0@"'.format(command.full_path()),
     '-DCVBS_PLAYOUT="@0@"'.format(playout.full_path()),
+    '-DCVBS_META_EXAMPLE="@0@"'.format(meta_example.full_path()),
     '-DCVBS_EXAMPLES="@0@"'.format(meson.project_source_root() / 'docs/examples'),
   ])
 
-# GStreamer 1.22's wavparse and avmux_dv leak in any pipeline, so leaks are left to the other two programs to find.
+# GStreamer 1.22's wavparse and avmux_dv leak in any pipeline, so leaks are left to the other programs to find.
 test('app', app_tests,
   protocol: 'gtest',
   env: plugin_environment + {'ASAN_OPTIONS': 'detect_leaks=0:exitcode=99'},
-  depends: [plugin, command, playout],
+  depends: [plugin, command, playout, meta_example],
   priority: 1,  # It is the longest, so it starts first.
   timeout: 1200)

@@ -226,5 +226,14 @@ TEST_F(Playout, TheExamplesRun) {
 #endif
 }
 
+TEST_F(Playout, BothExamplesReadTheSameMeta) {
+  const std::string from_c = must(gst::take_string(g_shell_quote(CVBS_META_EXAMPLE)));
+  EXPECT_EQ(std::ranges::count(from_c, '\n'), 4);
+  EXPECT_NE(from_c.find(" of 525 lines"), std::string::npos);
+#ifndef __SANITIZE_ADDRESS__
+  EXPECT_EQ(must("/usr/bin/python3 " + gst::take_string(g_shell_quote(CVBS_EXAMPLES "/meta/lines.py"))), from_c);
+#endif
+}
+
 }  // namespace
 }  // namespace cvbs::test

@@ -85,7 +85,7 @@ TEST_P(RealFault, PartOfEveryVerticalSyncIsLost) {
 }
 
 TEST_P(RealFault, NoVerticalSyncAtAllIsSaid) {
-  Script script = broadcast(GetParam(), 2).each([](Line& line) {
+  const Script script = broadcast(GetParam(), 2).each([](Line& line) {
     line.first_half = Sync::line;
     line.second_half = Sync::none;
   });
@@ -121,7 +121,7 @@ TEST_P(RealFault, ADiscInTwelveDecibelsOfNoiseIsTimedFromItsBurst) {
 
 TEST_P(RealFault, AToneIsNoBurst) {
   for (const double chroma : {0.0, 0.05, 0.15}) {
-    Script faint = broadcast(GetParam(), 2).each([&](Line& line) {
+    const Script faint = broadcast(GetParam(), 2).each([&](Line& line) {
       line.burst *= chroma;
       line.chroma *= chroma;
     });

@@ -15,7 +15,7 @@ namespace cvbs::test {
 struct Collected : Output {
   void write(Block block) override { blocks.push_back(std::move(block)); }
   void report(const Reading& reading) override { readings.push_back(reading); }
-  void doubt(const std::string& text) override { doubts += text + "\n"; }
+  void doubt(const Remark& remark) override { doubts += remark.text + "\n"; }
 
   [[nodiscard]] bool doubted(std::string_view words) const { return doubts.find(words) != std::string::npos; }
   [[nodiscard]] std::vector<float> samples() const;

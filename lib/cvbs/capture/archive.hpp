@@ -76,7 +76,8 @@ class SidecarWriter {
 
   virtual ~SidecarWriter() = default;
   virtual void add(const Frame& frame) = 0;
-  virtual void close() = 0;
+  /// See File::commit().
+  virtual void commit() = 0;
 };
 
 inline constexpr std::int64_t largest_sidecar_bytes = std::int64_t{1} << 30;

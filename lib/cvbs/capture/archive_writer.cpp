@@ -96,9 +96,9 @@ void ArchiveWriter::store(const Block& frame, int delay) {
 
 void ArchiveWriter::drain() {
   for (File& file : files_) {
-    file.close();
+    file.commit();
   }
-  sidecar_->close();
+  sidecar_->commit();
 }
 
 }  // namespace cvbs

@@ -7,7 +7,8 @@
 
 namespace cvbs {
 
-/// Writes frames as .tbc or .composite, by the path's extension. A frame with no signal is written as black burst.
+/// Writes frames as .tbc or .composite, by the path's extension. A frame with no signal is written as black burst. More
+/// frames may follow finish(), and are added at the end.
 class ArchiveWriter : public FrameStage {
  public:
   /// `remodulate` puts chroma on the standard's phases, which other tools take on trust.

@@ -96,7 +96,7 @@ class CompositeSidecar : public SidecarWriter {
   void add(const Frame& /*frame*/) override {
     database_.run("UPDATE cvbs_file SET number_of_sequential_frames = ?", {++frames_});
   }
-  void close() override {}
+  void commit() override {}
 
  private:
   Database database_;

@@ -60,7 +60,7 @@ std::string Database::Record::text(const char* column) const {
 Database::Database(Path path, File::Mode mode) : path_(std::move(path)), database_(nullptr, sqlite3_close) {
   const bool reading = mode == File::Mode::read;
   if (!reading) {
-    File(path_, mode).close();
+    File(path_, mode).commit();
   }
   // A killed writer's journal can be undone only with write access.
   const bool writes = !reading || std::filesystem::exists(path_.string() + "-journal");

@@ -55,8 +55,9 @@ void File::write(std::int64_t offset, const void* data, std::size_t size) {
   }
 }
 
-void File::close() {
-  if (file_ && std::fclose(file_.release()) != 0) {
+void File::commit() {
+  const int copy = dup(fileno(file_.get()));
+  if (copy < 0 || close(copy) != 0) {
     fail("write");
   }
 }

@@ -22,8 +22,9 @@ class File {
   [[nodiscard]] Bytes read(std::int64_t offset, std::span<std::uint8_t> out) const;
   void write(std::int64_t offset, const void* data, std::size_t size);
   void write(std::int64_t offset, std::string_view text) { write(offset, text.data(), text.size()); }
-  /// Some file systems report a full disk only here.
-  void close();
+  /// Some file systems report a full disk only when a descriptor is closed, so this closes a copy of it. More may be
+  /// written afterwards.
+  void commit();
 
  private:
   [[noreturn]] void fail(const char* action) const;

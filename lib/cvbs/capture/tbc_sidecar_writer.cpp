@@ -45,7 +45,7 @@ class TbcSidecars : public SidecarWriter {
     append(text);
   }
 
-  void close() override { json_.close(); }
+  void commit() override { json_.commit(); }
 
  private:
   void create_tables() {

@@ -20,7 +20,7 @@ void ClampSettings::check() const {
 }
 
 SagClamp::SagClamp(const StreamFormat& format, const ClampSettings& settings, Output& output)
-    : format_(format), output_(output), window_(format), separator_(format) {
+    : format_(format), output_(output), window_(format), separator_(format), log_(format, output) {
   adjust(settings);
 }
 
@@ -48,7 +48,9 @@ void SagClamp::finish() {
 }
 
 void SagClamp::run() {
+  log_.refresh();
   while (knots_.back().sample < window_.end() && separator_.advance(window_)) {
+    log_.add(separator_.last());
     integrate(separator_.last());
   }
   const std::int64_t known = separator_.count() > 0 ? knots_.back().sample : separator_.oldest_needed();

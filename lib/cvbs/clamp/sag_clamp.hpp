@@ -5,6 +5,7 @@
 
 #include "cvbs/dsp/stage.hpp"
 #include "cvbs/sync/separator.hpp"
+#include "cvbs/sync/sync_log.hpp"
 
 namespace cvbs {
 
@@ -71,6 +72,7 @@ class SagClamp : public Stage {
   Output& output_;
   SampleWindow window_;
   SyncSeparator separator_;
+  SyncLog log_;
   Corrections integrator_{};
   bool settled_ = false;
   std::deque<Knot> knots_{Knot{}};

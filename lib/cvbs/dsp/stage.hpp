@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <source_location>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -37,13 +38,32 @@ struct Reading {
   }
 };
 
+/// Words for a person, and the line of code that has them to say.
+struct Remark {
+  Remark(std::string words, std::source_location place = std::source_location::current())
+      : text(std::move(words)), where(place) {}
+  Remark(const char* words, std::source_location place = std::source_location::current()) : text(words), where(place) {}
+
+  std::string text;
+  std::source_location where;
+};
+
+enum class LogLevel {
+  none,
+  decisions,  ///< Each change of mind, with its reason.
+  lines,      ///< Also what was measured on every line.
+};
+
 class Output {
  public:
   virtual ~Output() = default;
   virtual void write(Block block) = 0;
   virtual void report(const Reading& reading) = 0;
   /// Says, in a user's words, why the result may be wrong.
-  virtual void doubt(const std::string& /*text*/) {}
+  virtual void doubt(const Remark& /*remark*/) {}
+  /// Nothing is put into words for log() beyond this level.
+  [[nodiscard]] virtual LogLevel log_level() const { return LogLevel::none; }
+  virtual void log(LogLevel /*level*/, const Remark& /*remark*/) {}
 };
 
 /// Hands blocks and readings to functions; either may be empty.

@@ -45,6 +45,8 @@ class FrameSynchroniser {
   Block show(double start_ns, double end_ns, const LineMetadata* reference, const SynchroniserSettings& settings);
 
   [[nodiscard]] bool has_unshown() const { return !waiting_.empty(); }
+  /// The last input frame that was shown; null before the first.
+  [[nodiscard]] const Block* shown() const { return shown_ ? &*shown_ : nullptr; }
   [[nodiscard]] const Counts& counts() const { return counts_; }
 
  private:

@@ -78,6 +78,7 @@ Genlock::Genlock(const StreamFormat& format, const GenlockSettings& settings, Ou
       tracker_(format, settings.lock),
       meter_(format, output),
       doubts_(standard_, output),
+      log_(format, output),
       interpolator_(
           Interpolator::design_for(format.rate.value(), standard_.grid_rate().value(), video_band_hz(standard_))),
       block_lines_(format.live ? 1 : file_block_lines) {
@@ -115,6 +116,7 @@ void Genlock::finish() {
 }
 
 void Genlock::run() {
+  log_.refresh();
   while (!line_ || line_->tracked.zero_h < static_cast<double>(window_.end()) + join_us * format_.samples_per_us()) {
     const std::optional<TrackedLine> tracked = tracker_.next(window_);
     if (!tracked) {
@@ -258,6 +260,7 @@ void Genlock::annotate(const PlacedLine& line, const Warp& warp) {
 
 void Genlock::report(const TrackedLine& line) {
   const bool finds_gain = settings_.gain == 0;
+  log_.add(line, tracker_.gain());
   meter_.add(line, window_, gain(), settings_.clock_error_ppm);
   meter_.note({canceller_.ghost(), finds_gain ? tracker_.gain().source_in_use() : GainSource::automatic,
                tracker_.gain().disagreement().has_value()});

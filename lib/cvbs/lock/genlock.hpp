@@ -5,6 +5,7 @@
 #include "cvbs/lock/doubt_reporter.hpp"
 #include "cvbs/lock/field_meter.hpp"
 #include "cvbs/lock/ghost_canceller.hpp"
+#include "cvbs/lock/lock_log.hpp"
 
 namespace cvbs {
 
@@ -59,6 +60,7 @@ class Genlock : public Stage {
   LineTracker tracker_;
   FieldMeter meter_;
   DoubtReporter doubts_;
+  LockLog log_;
   Interpolator interpolator_;
   int block_lines_;
 

@@ -5,7 +5,12 @@
 namespace cvbs {
 
 JitterMeter::JitterMeter(const StreamFormat& format, const JitterSettings& settings, Output& output)
-    : format_(format), settings_(settings), output_(output), window_(format), separator_(format) {}
+    : format_(format),
+      settings_(settings),
+      output_(output),
+      window_(format),
+      separator_(format),
+      log_(format, output) {}
 
 void JitterMeter::adjust(const JitterSettings& settings) {
   if (settings.resets != settings_.resets) {
@@ -29,6 +34,7 @@ void JitterMeter::finish() {
 }
 
 void JitterMeter::run() {
+  log_.refresh();
   while (separator_.advance(window_)) {
     if (separator_.count() - taken_ <= SyncSeparator::numbering_lag) {
       continue;
@@ -36,6 +42,7 @@ void JitterMeter::run() {
     if (separator_.line(taken_).position >= static_cast<double>(window_.end())) {
       break;
     }
+    log_.add(separator_.line(taken_));
     take(taken_++);
   }
 }

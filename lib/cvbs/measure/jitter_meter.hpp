@@ -3,6 +3,7 @@
 
 #include "cvbs/dsp/stage.hpp"
 #include "cvbs/sync/separator.hpp"
+#include "cvbs/sync/sync_log.hpp"
 
 namespace cvbs {
 
@@ -71,6 +72,7 @@ class JitterMeter : public Stage {
   Output& output_;
   SampleWindow window_;
   SyncSeparator separator_;
+  SyncLog log_;
   std::int64_t taken_ = 0;
   double interval_start_ns_ = 0;
   std::optional<Edge> previous_;

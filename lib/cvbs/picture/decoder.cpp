@@ -26,7 +26,9 @@ double Decoder::latency_lines() const { return FrameStage::latency_lines() + fra
 void Decoder::take(const FrameView& frame) {
   if (frame_distance() == 0) {
     drain();
-    decode(frame, {});
+    if (prepare_for(frame.block())) {
+      decode(frame, {});
+    }
     return;
   }
   held_.emplace_back(frame, grid_.span);
@@ -48,10 +50,27 @@ void Decoder::decode_oldest_waiting() {
   const auto held = [&](std::ptrdiff_t place) {
     return place >= 0 && place < std::ssize(held_) ? &held_[place] : nullptr;
   };
-  decode(held_[index].view(), {held(index), held(index - distance), held(index + distance)});
+  if (prepare_for(held_[index].view().block())) {
+    decode(held_[index].view(), {held(index), held(index - distance), held(index + distance)});
+  }
   if (index >= distance) {
     held_.pop_front();
   }
+}
+
+bool Decoder::prepare_for(const Block& frame) {
+  const bool wanted = sink_.wants(frame);
+  if (const std::optional<PictureShape> shape = sink_.take_new_shape()) {
+    raster_ = shape->raster;
+    picture_ = shape->picture;
+    grid_ = PixelGrid(*format().standard, picture_.chroma_step);
+    chroma_ = ColourSystem::of(format()).make_decoder(format(), grid_);
+    writer_ = PictureWriter(picture_, true);
+    for (SearchableFrame& held : held_) {
+      held = SearchableFrame(held.view(), grid_.span);
+    }
+  }
+  return wanted;
 }
 
 void Decoder::decode(const FrameView& frame, const ChromaDecoder::Neighbours& neighbours) {

@@ -18,17 +18,26 @@ struct DecoderSettings {
   bool conceal = true;
 };
 
+/// A picture that is not interlaced holds one field's rows of the raster.
+struct PictureShape {
+  Raster raster;
+  PictureFormat picture;
+};
+
 /// Where pictures go.
 class PictureSink {
  public:
   virtual ~PictureSink() = default;
+  /// Asked before each frame is decoded. One that is not wanted still serves the frame comb as a neighbour.
+  virtual bool wants(const Block& /*frame*/) { return true; }
+  /// Asked next. Frames that are held back take the new shape too.
+  virtual std::optional<PictureShape> take_new_shape() { return std::nullopt; }
   virtual Planes begin_picture() = 0;
   virtual void end_picture(double start_ns, double end_ns) = 0;
 };
 
 class Decoder : public FrameStage {
  public:
-  /// A picture that is not interlaced holds one field's rows of the raster.
   Decoder(const StreamFormat& format, const Raster& raster, const PictureFormat& picture,
           const DecoderSettings& settings, PictureSink& sink);
 
@@ -39,6 +48,8 @@ class Decoder : public FrameStage {
   void take(const FrameView& frame) override;
   void drain() override;
   void decode_oldest_waiting();
+  /// Returns false where the frame is not wanted.
+  bool prepare_for(const Block& frame);
   /// How far off the frames are that the comb in use wants; 0 where it wants none.
   [[nodiscard]] int frame_distance() const;
   void decode(const FrameView& frame, const ChromaDecoder::Neighbours& neighbours);

@@ -143,11 +143,11 @@ HalfLine SyncTracker::middle_of(const SampleWindow& window, const SyncLine& line
 
 void SyncTracker::number_line(const SampleWindow& window) {
   const SyncLine& line = last();
-  const SyncLine& before = lines_[count() - 2];
   const bool upset = line.jumped || line.state == LockState::searching;
   const bool plain = line.pulse.kind == PulseKind::horizontal && !upset && !counter_.is_watching();
-  const bool vertical = plain ? counter_.count(HalfLine::ordinary, HalfLine::ordinary, false)
-                              : counter_.count(middle_of(window, before, line), start_of(window, line), upset);
+  const bool vertical =
+      plain ? counter_.count(HalfLine::ordinary, HalfLine::ordinary, false)
+            : counter_.count(middle_of(window, lines_[count() - 2], last()), start_of(window, line), upset);
   verticals_ += vertical ? 1 : 0;
 
   const Scan& scan = format_.scan();

@@ -38,6 +38,9 @@ class SyncTracker {
   static constexpr int numbering_lag = 10 + VerticalDetector::peak_half_lines / 2;
   /// How far past a line's 0H a live stream must reach before the line is given.
   static constexpr double latency_lines = 1.9;
+  /// Lines with no pulse that lose lock. It outlasts the longest vertical sync that has no edges in it, which is 8
+  /// lines, with some dropouts beside it.
+  static constexpr int full_confidence = 16;
   /// A search reads this many lines, and one is made every `search_step_lines`.
   static constexpr double search_lines = PulseSearch::train_lines + 1;
   static constexpr int search_step_lines = PulseSearch::train_lines / 2;
@@ -58,10 +61,6 @@ class SyncTracker {
   [[nodiscard]] const Flywheel& flywheel() const { return flywheel_; }
 
  protected:
-  /// Lines with no pulse that lose lock. It outlasts the longest vertical sync that has no edges in it, which is 8
-  /// lines, with some dropouts beside it.
-  static constexpr int full_confidence = 16;
-
   [[nodiscard]] const StreamFormat& format() const { return format_; }
   [[nodiscard]] bool has_ever_locked() const { return ever_locked_; }
   std::optional<PulseTrain> find_train(const SampleWindow& window, double first) {

@@ -1,10 +1,10 @@
 #include "harness.hpp"
 
-#ifdef __SANITIZE_ADDRESS__
-#include <sanitizer/lsan_interface.h>
-#endif
+#include <glib/gstdio.h>
+#include <gst/video/video.h>
 
 #include <cstring>
+#include <filesystem>
 
 namespace cvbs::test {
 namespace {
@@ -51,7 +51,7 @@ Bus::Bus(GstElement* element) : bus_(gst_element_get_bus(element)) {
 Bus::~Bus() { gst_bus_set_flushing(bus_.get(), TRUE); }
 
 MessageRef Bus::wait(GstMessageType types) {
-  constexpr GstClockTime hung = 300 * GST_SECOND;
+  constexpr GstClockTime hung = 120 * GST_SECOND;
   while (MessageRef message{gst_bus_timed_pop(bus_.get(), hung)}) {
     seen_.emplace_back(gst_message_ref(message.get()));
     if ((GST_MESSAGE_TYPE(message.get()) & types) != 0) {
@@ -154,7 +154,11 @@ Buffers Harness::take() const {
 }
 
 Buffers Harness::finish() const {
-  send(gst_event_new_eos());
+  // An element with a thread of its own passes the end on later.
+  const auto has_ended = [&] { return GST_PAD_IS_EOS(harness_->sinkpad); };
+  for (bool sent = send(gst_event_new_eos()); sent && !has_ended(); sent = !GST_PAD_IS_FLUSHING(harness_->sinkpad)) {
+    g_usleep(1000);
+  }
   return take();
 }
 
@@ -185,6 +189,16 @@ Pipeline::Pipeline(const std::string& launch)
     static_cast<Buffers*>(kept)->emplace_back(gst_buffer_ref(buffer));
   };
   g_signal_connect(sink_.get(), "handoff", G_CALLBACK(keep), &buffers);
+  constexpr auto time = +[](GstElement*, GstBuffer* buffer, GstPad* pad, gpointer times) {
+    const gst::EventRef event(gst_pad_get_sticky_event(pad, GST_EVENT_SEGMENT, 0));
+    const GstSegment* segment = nullptr;
+    gst_event_parse_segment(event.get(), &segment);
+    if (segment->format == GST_FORMAT_TIME && GST_BUFFER_PTS_IS_VALID(buffer)) {
+      static_cast<std::vector<double>*>(times)->push_back(static_cast<double>(gst_segment_to_running_time(
+          segment, GST_FORMAT_TIME, std::clamp(GST_BUFFER_PTS(buffer), segment->start, segment->stop))));
+    }
+  };
+  g_signal_connect(sink_.get(), "handoff", G_CALLBACK(time), &running_ns);
 }
 
 Pipeline::~Pipeline() { gst_element_set_state(get(), GST_STATE_NULL); }
@@ -197,6 +211,17 @@ void Pipeline::pause() {
 std::string Pipeline::play() {
   gst_element_set_state(get(), GST_STATE_PLAYING);
   return bus.wait(static_cast<GstMessageType>(GST_MESSAGE_EOS | GST_MESSAGE_ERROR)) ? bus.texts() : "it never ended";
+}
+
+bool Pipeline::seek(int flags, std::optional<double> start_ms, std::optional<double> stop_ms, double rate) const {
+  const auto type = [](std::optional<double> ms) { return ms ? GST_SEEK_TYPE_SET : GST_SEEK_TYPE_NONE; };
+  const auto ns = [](std::optional<double> ms) { return ms.value_or(-1) < 0 ? -1 : std::llround(*ms * 1e6); };
+  return gst_element_seek(get(), rate, GST_FORMAT_TIME, static_cast<GstSeekFlags>(flags), type(start_ms), ns(start_ms),
+                          type(stop_ms), ns(stop_ms)) != FALSE;
+}
+
+gst::EventRef Pipeline::segment() const {
+  return gst::EventRef(gst_pad_get_sticky_event(GST_PAD(sink_->sinkpads->data), GST_EVENT_SEGMENT, 0));
 }
 
 gst::CapsRef Pipeline::caps() const {
@@ -239,21 +264,99 @@ double end_ns(const BufferRef& buffer) {
   return start_ns(buffer) + static_cast<double>(GST_BUFFER_DURATION(buffer.get()));
 }
 
-}  // namespace cvbs::test
-
-int main(int argc, char** argv) {
-  testing::InitGoogleTest(&argc, argv);
-  // An object that is still alive in gst_deinit() raises a warning, which is fatal here.
-  g_setenv("GST_TRACERS", "leaks", FALSE);
-  {
-#ifdef __SANITIZE_ADDRESS__
-    const __lsan::ScopedDisabler tracer_leaks_its_own_factory;
-#endif
-    gst_init(nullptr, nullptr);
-  }
-  g_log_set_always_fatal(static_cast<GLogLevelFlags>(G_LOG_LEVEL_CRITICAL | G_LOG_LEVEL_WARNING));
-  cvbs::gst::register_meta();
-  const int status = RUN_ALL_TESTS();
-  gst_deinit();
-  return status;
+std::string caps_field(const Pipeline& pipeline, const char* name) {
+  return field_text(gst_caps_get_structure(pipeline.caps().get(), 0), name);
 }
+
+std::array<double, 3> pixel(const Pipeline& pipeline, int x, int row) {
+  GstVideoInfo info;
+  GstVideoFrame frame;
+  if (!gst_video_info_from_caps(&info, pipeline.caps().get()) ||
+      !gst_video_frame_map(&frame, &info, pipeline.buffers.at(0).get(), GST_MAP_READ)) {
+    throw std::invalid_argument("the buffer does not fit its caps");
+  }
+  std::vector<std::uint16_t> words(std::size_t{4} * info.width + 64);
+  info.finfo->unpack_func(info.finfo, GST_VIDEO_PACK_FLAG_TRUNCATE_RANGE, words.data(), frame.data, info.stride, 0, row,
+                          info.width);
+  gst_video_frame_unmap(&frame);
+  const auto code = [&](int component) {
+    return info.finfo->unpack_format == GST_VIDEO_FORMAT_AYUV64
+               ? words[4 * x + component] / 256.0
+               : reinterpret_cast<const std::uint8_t*>(words.data())[4 * x + component];
+  };
+  return {code(1), code(2), code(3)};
+}
+
+void require_bars(const Pipeline& pipeline, int row, int width) {
+  for (int bar = 0; bar < 7; ++bar) {
+    const auto [y, cb, cr] = pixel(pipeline, width * (2 * bar + 1) / 16, row);
+    const auto truth = bar_colour(bar);
+    require_below(worst_error({y - 16 - 219 * truth[0], cb - 128 - 224 * truth[1], cr - 128 - 224 * truth[2]}, 0), 1.5)
+        << "bar " << bar;
+  }
+}
+
+std::string decoding(const std::string& signal, const std::string& caps, const std::string& properties) {
+  return "cvbstestsrc num-buffers=1 ! video/x-cvbs," + signal + " ! chromasampler " + properties + " ! " + caps;
+}
+
+std::string text(const MessageRef& message, const char* name) {
+  return field_text(gst_message_get_structure(message.get()), name);
+}
+
+const GstStructure* meta_of(const BufferRef& buffer) {
+  const GstStructure* fields = gst_buffer_get_cvbs_fields(buffer.get(), GST_CVBS_META_NAME);
+  require_true(fields != nullptr) << "the buffer has no GstCvbsMeta";
+  return fields;
+}
+
+void add_timecode(GstBuffer* buffer, guint frames) {
+  gst_buffer_add_video_time_code_meta_full(buffer, 25, 1, nullptr, GST_VIDEO_TIME_CODE_FLAGS_NONE, 1, 2, 3, frames, 0);
+}
+
+std::vector<int> timecodes_of(const BufferRef& buffer) {
+  std::vector<int> all;
+  gpointer state = nullptr;
+  while (GstMeta* meta = gst_buffer_iterate_meta_filtered(buffer.get(), &state, GST_VIDEO_TIME_CODE_META_API_TYPE)) {
+    all.push_back(static_cast<int>(reinterpret_cast<GstVideoTimeCodeMeta*>(meta)->tc.frames));
+  }
+  return all;
+}
+
+Folder::Folder() : path_(gst::take_string(g_dir_make_tmp(nullptr, nullptr))) {}
+Folder::~Folder() { std::filesystem::remove_all(path_); }
+
+std::string Folder::made(const std::string& name, const std::string& launch) const {
+  const std::string path = *this / name;
+  const bool archive = name.ends_with(".tbc");
+  Pipeline pipeline(launch + " ! tee name=both ! queue ! " + (archive ? "cvbsfilesink" : "filesink") +
+                    " location=" + path + " both. ! queue");
+  require_equal(pipeline.play(), "");
+  return path;
+}
+
+Log::Log(const char* category, GstDebugLevel level) : category_(category) {
+  const GstLogFunction keep = [](GstDebugCategory* from, GstDebugLevel, const gchar*, const gchar*, gint, GObject*,
+                                 GstDebugMessage* message, gpointer data) {
+    auto& self = *static_cast<Log*>(data);
+    if (self.category_ == gst_debug_category_get_name(from)) {
+      self.lines.emplace_back(gst_debug_message_get(message));
+    }
+  };
+  gst_debug_remove_log_function(gst_debug_log_default);
+  gst_debug_add_log_function(keep, this, nullptr);
+  gst_debug_set_threshold_for_name(category, level);
+}
+
+Log::~Log() {
+  gst_debug_unset_threshold_for_name(category_.c_str());
+  gst_debug_remove_log_function_by_data(this);
+  gst_debug_add_log_function(gst_debug_log_default, nullptr, nullptr);
+}
+
+int Log::count(const std::string& part) const {
+  return static_cast<int>(
+      std::ranges::count_if(lines, [&](const std::string& line) { return line.find(part) != std::string::npos; }));
+}
+
+}  // namespace cvbs::test

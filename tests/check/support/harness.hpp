@@ -2,11 +2,13 @@
 #pragma once
 
 #include <gst/check/gstharness.h>
+#include <gst/cvbs/meta.h>
 
 #include <optional>
 #include <string>
 
 #include "chain.hpp"
+#include "require.hpp"
 #include "support/buffers.hpp"
 #include "support/caps.hpp"
 
@@ -92,7 +94,12 @@ class Pipeline {
   std::string play();
   [[nodiscard]] gst::CapsRef caps() const;
 
+  /// An end that is not given stays as it is, and a negative stop is the end of the stream.
+  [[nodiscard]] bool seek(int flags, std::optional<double> start_ms, std::optional<double> stop_ms = -1, double rate = 1) const;
+  [[nodiscard]] gst::EventRef segment() const;
+
   Buffers buffers;
+  std::vector<double> running_ns;  ///< Of each that has a time.
 
  private:
   gst::Ref<GstElement> pipeline_;
@@ -100,6 +107,37 @@ class Pipeline {
 
  public:
   Bus bus;
+};
+
+/// A temporary folder.
+class Folder {
+ public:
+  Folder();
+  ~Folder();
+  Folder(const Folder&) = delete;
+  Folder& operator=(const Folder&) = delete;
+
+  std::string operator/(const std::string& name) const { return path_ + "/" + name; }
+  /// Writes what a piece of pipeline gives to a file, and returns its path.
+  [[nodiscard]] std::string made(const std::string& name, const std::string& launch) const;
+
+ private:
+  std::string path_;
+};
+
+/// What one debug category says while this lives.
+class Log {
+ public:
+  Log(const char* category, GstDebugLevel level);
+  ~Log();
+  Log(const Log&) = delete;
+  Log& operator=(const Log&) = delete;
+
+  [[nodiscard]] int count(const std::string& part) const;
+  std::vector<std::string> lines;
+
+ private:
+  std::string category_;
 };
 
 BufferRef buffer_with(std::span<const std::uint8_t> bytes, GstClockTime pts = GST_CLOCK_TIME_NONE);
@@ -113,6 +151,22 @@ double number(const MessageRef& message, const char* name);
 double start_ns(const BufferRef& buffer);
 double end_ns(const BufferRef& buffer);
 
+std::string text(const MessageRef& message, const char* name);
+const GstStructure* meta_of(const BufferRef& buffer);
+void add_timecode(GstBuffer* buffer, guint frames);
+/// The frames of each that the buffer has.
+std::vector<int> timecodes_of(const BufferRef& buffer);
+
+std::string caps_field(const Pipeline& pipeline, const char* name);
+/// Y, Cb and Cr of one pixel of the first picture, in any format, in 8-bit codes.
+std::array<double, 3> pixel(const Pipeline& pipeline, int x, int row);
+/// The seven bars from white to blue, which share the width with an eighth.
+void require_bars(const Pipeline& pipeline, int row, int width = 720);
+/// A pipeline that decodes one frame of bars.
+std::string decoding(const std::string& signal, const std::string& caps, const std::string& properties = "");
+
+/// Ten frames of PAL bars as the bytes of a capture.
+inline const std::string pal_capture = "cvbstestsrc num-buffers=10 ! video/x-cvbs,standard=pal ! cvbschannel rate=16e6 noise=0.003 ! cvbspack";
 inline const std::string to_pictures = "chromasampler name=sampler ! capsfilter caps=video/x-raw,format=Y444_16LE";
 
 }  // namespace cvbs::test

@@ -1,12 +1,14 @@
 // An application's thread sets and reads properties while the stream runs. These also run under ThreadSanitizer.
 #include <random>
 #include <thread>
-
 #include "cvbs/generate/encoder.hpp"
+
 #include "harness.hpp"
 
 namespace cvbs::test {
 namespace {
+
+using enum StandardId;
 
 /// Until it is destroyed, gives random values to every property that may change while playing, and reads them all.
 class Meddler {
@@ -67,16 +69,12 @@ class Meddler {
   std::jthread thread_;
 };
 
-class Threads : public testing::TestWithParam<const char*> {};
-INSTANTIATE_TEST_SUITE_P(Properties, Threads,
-                         testing::Values("sagclamp", "jittermeasure", "genlock", "hphaselock", "chromasampler",
-                                         "cvbschannel", "cvbspack", "framesync", "vitsmeasure", "cvbsscope"),
-                         [](const auto& name) { return name.param; });
+constexpr std::array meddled{"sagclamp", "jittermeasure", "genlock", "hphaselock", "chromasampler", "cvbschannel", "cvbspack", "framesync", "vitsmeasure", "cvbsscope"};
 
-TEST_P(Threads, AnyValuesMayBeSetWhilePlaying) {
+GST_START_TEST(any_values_may_be_set_while_playing) {
   const StreamFormat format = StreamFormat::on_grid(standard_for(StandardId::ntsc), Timing::framed);
   Encoder encoder(format, rasters_of(format.scan()).front(), 1);
-  Harness harness(std::string(GetParam()) + " name=subject");
+  Harness harness(std::string(meddled.at(__i__)) + " name=subject");
   harness.begin(format);
   const Meddler meddler(harness.element("subject"));
   for (int number = 0; number < 5; ++number) {
@@ -84,12 +82,60 @@ TEST_P(Threads, AnyValuesMayBeSetWhilePlaying) {
     frame.start_ns = number * format.scan().frame_ns();
     frame.end_ns = frame.start_ns + format.scan().frame_ns();
     meddler.wait_for_a_round();
-    ASSERT_EQ(harness.push({frame}), GST_FLOW_OK) << harness.bus.texts();
+    require_equal(harness.push({frame}), GST_FLOW_OK) << harness.bus.texts();
   }
-  EXPECT_FALSE(harness.finish().empty());
-  EXPECT_GT(meddler.changes(), 0);
-  EXPECT_EQ(harness.bus.texts(), "");
+  require_false(harness.finish().empty());
+  require_above(meddler.changes(), 0);
+  require_equal(harness.bus.texts(), "");
+}
+GST_END_TEST
+
+GST_START_TEST(the_picture_is_whole_again_once_the_changes_stop) {
+  const Capture source = capture(broadcast(pal, 6).wow(2, 30));
+  const std::vector<Block> blocks = source.blocks();
+  const auto middle = blocks.begin() + std::ssize(blocks) / 2;
+  Harness harness("sagclamp name=clamp ! jittermeasure name=meter ! genlock name=lock ! hphaselock name=count ! " +
+                  to_pictures);
+  const auto set_all = [&](bool usual) {
+    harness.set("clamp", "ramp", usual ? "true" : "false");
+    harness.set("clamp", "gate", usual ? "back-porch" : "sync-tip");
+    harness.set("meter", "interval", usual ? "1000000000" : "1000000");
+    harness.set("lock", "lock", usual ? "auto" : "sync");
+    harness.set("lock", "phase", usual ? "0" : "170");
+    harness.set("count", "window", usual ? "5" : "1");
+    harness.set("sampler", "comb", usual ? "2d" : "1d");
+  };
+  harness.begin(source.format);
+  std::atomic<bool> done = false;
+  std::thread meddler([&] {
+    for (bool usual = false; !done; usual = !usual) {
+      set_all(usual);
+    }
+  });
+  bool usual = true;
+  for (auto block = blocks.begin(); block != middle; ++block) {
+    set_all(usual = !usual);
+    harness.push({*block});
+  }
+  done = true;
+  meddler.join();
+  set_all(true);
+  harness.push({middle, blocks.end()});
+  const Buffers pictures = harness.finish();
+  require_equal(harness.bus.texts(), "");
+  require_equal(pictures.size(), 6U);
+  require_true(shows_bars(picture_of(pictures.back()), pal));
+}
+GST_END_TEST
+
+Suite* threads_suite() {
+  const auto [suite, tests] = new_suite("threads");
+  tcase_add_loop_test(tests, any_values_may_be_set_while_playing, 0, meddled.size());
+  tcase_add_test(tests, the_picture_is_whole_again_once_the_changes_stop);
+  return suite;
 }
 
 }  // namespace
 }  // namespace cvbs::test
+
+int main(int argc, char** argv) { return cvbs::test::run_suite(cvbs::test::threads_suite, argc, argv); }

@@ -1,0 +1,78 @@
+/* The metas of the cvbs GStreamer plugin, for C and C++. There is nothing to link but GStreamer itself. */
+#ifndef GST_CVBS_META_H
+#define GST_CVBS_META_H
+
+#include <gst/gst.h>
+
+G_BEGIN_DECLS
+
+/** The GstCustomMeta on locked and framed video/x-cvbs buffers. */
+#define GST_CVBS_META_NAME "GstCvbsMeta"
+/** The GstCustomMeta on decoded pictures. */
+#define GST_CVBS_PICTURE_META_NAME "GstCvbsPictureMeta"
+
+typedef enum {
+  GST_CVBS_LINE_SYNC_FOUND = 1,         /**< This line's own pulse was seen. */
+  GST_CVBS_LINE_LOCKED = 2,             /**< There is a signal; otherwise the line free-runs. */
+  GST_CVBS_LINE_NUMBERED = 4,           /**< Its number descends from a vertical sync. */
+  GST_CVBS_LINE_PROGRESSIVE = 8,        /**< The source is not interlaced. */
+  GST_CVBS_LINE_V_INVERTED = 16,        /**< PAL's V is inverted on this line. */
+  GST_CVBS_LINE_BURST_LOCKED = 32,      /**< The samples sit at the standard's subcarrier phases. */
+  GST_CVBS_LINE_PADDING = 64,           /**< The source had no such line. */
+  GST_CVBS_LINE_CHROMA_CONTROLLED = 128 /**< Chroma is at its nominal gain, whatever the burst's amplitude. */
+} GstCvbsLineFlags;
+
+/** One line. Places are in samples from the buffer's first, and levels in parts of white. */
+typedef struct {
+  gdouble zero_h;           /**< The middle of sync's leading edge, smoothed. */
+  gfloat pulse_offset;      /**< By how much this line's own pulse is later than that. */
+  gfloat phase_cycles;      /**< The subcarrier's phase at zero_h; chroma is U sin + V cos of it. */
+  gfloat cycles_per_sample; /**< The slope of that phase. */
+  gfloat burst_amplitude;   /**< Peak; 0 where there is no colour. */
+  guint16 number;           /**< From 1 through the frame. */
+  guint8 colour_field;      /**< From 1 through the colour sequence; 0 is unknown. */
+  guint8 flags;             /**< GstCvbsLineFlags. */
+  guint32 reserved;
+} GstCvbsLine;
+
+/** Samples that cannot be picture. */
+typedef struct {
+  gint32 first;
+  gint32 count;
+} GstCvbsDamage;
+
+/** The fields of a buffer's custom meta, or NULL. They belong to the buffer. */
+static inline const GstStructure* gst_buffer_get_cvbs_fields(GstBuffer* buffer, const gchar* meta_name) {
+  GstCustomMeta* meta = gst_meta_get_info(meta_name) ? gst_buffer_get_custom_meta(buffer, meta_name) : NULL;
+  return meta ? gst_custom_meta_get_structure(meta) : NULL;
+}
+
+static inline gconstpointer gst_buffer_get_cvbs_records(GstBuffer* buffer, const gchar* field, gsize record_size,
+                                                        gsize* count) {
+  const GstStructure* fields = gst_buffer_get_cvbs_fields(buffer, GST_CVBS_META_NAME);
+  const GValue* value = fields ? gst_structure_get_value(fields, field) : NULL;
+  GBytes* bytes = value && G_VALUE_HOLDS(value, G_TYPE_BYTES) ? (GBytes*)g_value_get_boxed(value) : NULL;
+  *count = bytes ? g_bytes_get_size(bytes) / record_size : 0;
+  return bytes ? g_bytes_get_data(bytes, NULL) : NULL;
+}
+
+/** The buffer's lines, which belong to it. The count is 0 where it has no meta. */
+static inline const GstCvbsLine* gst_buffer_get_cvbs_lines(GstBuffer* buffer, gsize* count) {
+  return (const GstCvbsLine*)gst_buffer_get_cvbs_records(buffer, "line-notes", sizeof(GstCvbsLine), count);
+}
+
+/** Likewise, its damaged spans. */
+static inline const GstCvbsDamage* gst_buffer_get_cvbs_damage(GstBuffer* buffer, gsize* count) {
+  return (const GstCvbsDamage*)gst_buffer_get_cvbs_records(buffer, "damage", sizeof(GstCvbsDamage), count);
+}
+
+/** FALSE only for a picture that was decoded from a frame with no signal. */
+static inline gboolean gst_buffer_cvbs_picture_had_signal(GstBuffer* buffer) {
+  const GstStructure* fields = gst_buffer_get_cvbs_fields(buffer, GST_CVBS_PICTURE_META_NAME);
+  gboolean had_signal = TRUE;
+  return !fields || !gst_structure_get_boolean(fields, "signal", &had_signal) || had_signal;
+}
+
+G_END_DECLS
+
+#endif

@@ -1,0 +1,28 @@
+// The library's Decoder writes its pictures into GstBuffers through this.
+#pragma once
+
+#include "cvbs/picture/decoder.hpp"
+#include "support/picture_filter.hpp"
+#include "support/video_io.hpp"
+
+namespace cvbs::gst {
+
+class DecodedPictures : public PictureSink {
+ public:
+  DecodedPictures(PictureFilter& filter, const Scan& scan) : filter_(filter), scan_(scan) {}
+
+  bool wants(const Block& frame) override;
+  /// The first call always gives one.
+  std::optional<PictureShape> take_new_shape() override;
+  Planes begin_picture() override { return access_->begin_writing(filter_.take_buffer()); }
+  void end_picture(double start_ns, double end_ns) override;
+
+ private:
+  PictureFilter& filter_;
+  const Scan& scan_;
+  CapsRef caps_;
+  std::optional<VideoAccess> access_;
+  bool has_signal_ = false;
+};
+
+}  // namespace cvbs::gst

@@ -1,0 +1,31 @@
+// This plugin's own metas, and the rule for carrying other people's.
+#pragma once
+
+#include "cvbs/standard/line_metadata.hpp"
+#include "cvbs/standard/standard.hpp"
+#include "support/refs.hpp"
+
+namespace cvbs::gst {
+
+void register_metas();
+
+/// As GstCvbsMeta.
+void attach_metadata(GstBuffer* buffer, const LineMetadata& metadata);
+/// An application may have written the meta, so one that makes no sense counts as missing.
+std::shared_ptr<const LineMetadata> read_metadata(GstBuffer* buffer, double samples, const Standard& standard);
+
+/// As GstCvbsPictureMeta.
+void attach_picture_meta(GstBuffer* buffer, bool had_signal);
+
+/// What an output still has in common with its input.
+enum class Likeness {
+  time,     ///< Only its place in time, as a signal has with its picture.
+  colours,  ///< It is the same picture, but it may have been cropped.
+  pixels,   ///< Every pixel is where it was.
+};
+
+/// Copies the metas that are still true of such an output. With a null `to`, it only looks. Returns whether there are
+/// any.
+bool copy_foreign_metas(GstBuffer* from, GstBuffer* to, Likeness likeness);
+
+}  // namespace cvbs::gst

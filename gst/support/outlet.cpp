@@ -1,0 +1,56 @@
+#include "support/outlet.hpp"
+
+#include <utility>
+
+namespace cvbs::gst {
+
+void Outlet::push(BufferRef buffer, Span span) {
+  if (flow_ != GST_FLOW_OK) {
+    return;
+  }
+  // An event that came in the midst of a buffer's samples goes to its nearer end.
+  send_until((span.from + span.to) / 2);
+  const bool flags_discont = std::exchange(discont_, false) && !GST_BUFFER_IS_DISCONT(buffer.get());
+  if (flags_discont || timeline.has_metas_before(span.to)) {
+    buffer.reset(gst_buffer_make_writable(buffer.release()));
+    GST_BUFFER_FLAG_SET(buffer.get(), flags_discont ? GST_BUFFER_FLAG_DISCONT : 0);
+    timeline.give_metas(buffer.get(), span);
+  }
+  flow_ = gst_pad_push(pad_, buffer.release());
+  reached_ = span.to + slack_;
+  if (flow_ == GST_FLOW_OK) {
+    send_until(reached_);
+  }
+}
+
+void Outlet::send_at(double place, EventRef event) {
+  timeline.add_event(place, std::move(event));
+  send_due();
+}
+
+void Outlet::send_due() {
+  if (gst_pad_has_current_caps(pad_)) {
+    send_until(reached_);
+  }
+}
+
+void Outlet::catch_up() {
+  reached_ = HUGE_VAL;
+  send_due();
+}
+
+void Outlet::empty() { send_until(HUGE_VAL); }
+
+void Outlet::send_until(double place) {
+  while (EventRef event = timeline.take_event(place)) {
+    gst_pad_push_event(pad_, event.release());
+  }
+}
+
+void Outlet::restart() {
+  timeline.drop_metas();
+  reached_ = -HUGE_VAL;
+  discont_ = true;
+}
+
+}  // namespace cvbs::gst

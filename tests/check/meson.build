@@ -1,0 +1,55 @@
+check_dependencies = [
+  test_support_dep,
+  support_dep,
+  meta_dep,
+  dependency('gstreamer-check-1.0', include_type: 'system'),
+  dependency('gstreamer-controller-1.0', include_type: 'system'),
+]
+
+check_support_dep = declare_dependency(
+  link_whole: static_library('check-support', 'support/glib_locks.cpp', 'support/harness.cpp', 'support/require.cpp',
+    dependencies: check_dependencies,
+    override_options: ['optimization=0']),
+  include_directories: 'support',
+  dependencies: check_dependencies)
+
+check_suites = {
+  'elements': [
+    'chromasampler',
+    'cvbsaudiosync',
+    'cvbschannel',
+    'cvbsdec',
+    'cvbsenc',
+    'cvbsfilesink',
+    'cvbsfilesrc',
+    'cvbslabel',
+    'cvbspack',
+    'cvbsparse',
+    'cvbsscope',
+    'cvbstestsrc',
+    'cvbsunpack',
+    'framesync',
+    'genlock',
+    'hphaselock',
+    'jittermeasure',
+    'sagclamp',
+    'vitsinsert',
+    'vitsmeasure',
+  ],
+  'generic': ['chain', 'contract', 'live', 'static_plugin', 'threads'],
+}
+
+foreach folder, names : check_suites
+  foreach name : names
+    is_static = name == 'static_plugin'
+    test(name,
+      executable(name, folder / name + '.cpp',
+        dependencies: [check_support_dep, is_static ? static_plugin_dep : []],
+        override_options: ['optimization=0']),
+      suite: folder,
+      depends: plugin,
+      env: is_static ? {'GST_REGISTRY_1_0': meson.current_build_dir() / 'registry.bin'} : plugin_environment,
+      priority: name == 'contract' ? 1 : 0,
+      timeout: 1800)
+  endforeach
+endforeach
