@@ -67,6 +67,18 @@ TEST_P(Kernel, RotateChroma) {
       out_, [&](int i) { return b_[i] + plain(i); }, 1e-4));
 }
 
+TEST_P(Kernel, OpposeBands) {
+  const auto opposed = [&](const float* band) {
+    return [&, band](int i) {
+      const double quadrature = (9.0 * (band[i + 1] - band[i - 1]) + band[i + 3] - band[i - 3]) / 16;
+      return -(band[i] * std::cos(radians_at(i)) + quadrature * std::sin(radians_at(i)));
+    };
+  };
+  oppose_bands(a_, b_, carrier, out_.span(), other_.data());
+  EXPECT_TRUE(matches(out_, opposed(a_), 2e-4));
+  EXPECT_TRUE(matches(other_, opposed(b_), 2e-4));
+}
+
 TEST_P(Kernel, Modulate) {
   modulate(a_, b_, c_, carrier, out_.span());
   EXPECT_TRUE(matches(

@@ -33,16 +33,31 @@ void split_bands(const float* composite, std::size_t count, std::size_t ahead, c
   });
 }
 
+HWY_INLINE FloatVector turned(const float* chroma, const Oscillator& turn) {
+  const Floats d;
+  const Neighbourhood x(chroma);
+  const auto quadrature =
+      hn::MulAdd(x.across<1>(), hn::Set(d, 9.0F / 16), hn::Mul(x.across<3>(), hn::Set(d, 1.0F / 16)));
+  return hn::MulAdd(x.centre(), turn.cosine, hn::Mul(quadrature, turn.sine));
+}
+
 void rotate_chroma(const float* chroma, Carrier theta, float gain, const float* base, std::span<float> out) {
   const Floats d;
   Oscillator turn(theta.phase_cycles, theta.cycles_per_sample);
   for_vectors(out.size(), [&](std::size_t i) HWY_ATTR {
-    const Neighbourhood x(chroma + i);
-    const auto quadrature =
-        hn::MulAdd(x.across<1>(), hn::Set(d, 9.0F / 16), hn::Mul(x.across<3>(), hn::Set(d, 1.0F / 16)));
-    const auto turned = hn::MulAdd(x.centre(), turn.cosine, hn::Mul(quadrature, turn.sine));
-    hn::StoreU(hn::MulAdd(turned, hn::Set(d, gain), base != nullptr ? hn::LoadU(d, base + i) : hn::Zero(d)), d,
-               &out[i]);
+    hn::StoreU(
+        hn::MulAdd(turned(chroma + i, turn), hn::Set(d, gain), base != nullptr ? hn::LoadU(d, base + i) : hn::Zero(d)),
+        d, &out[i]);
+    turn.advance();
+  });
+}
+
+void oppose_bands(const float* wide, const float* narrow, Carrier theta, std::span<float> wide_out, float* narrow_out) {
+  const Floats d;
+  Oscillator turn(theta.phase_cycles, theta.cycles_per_sample);
+  for_vectors(wide_out.size(), [&](std::size_t i) HWY_ATTR {
+    hn::StoreU(hn::Neg(turned(wide + i, turn)), d, &wide_out[i]);
+    hn::StoreU(hn::Neg(turned(narrow + i, turn)), d, narrow_out + i);
     turn.advance();
   });
 }
@@ -83,6 +98,7 @@ namespace cvbs {
 
 HWY_EXPORT(split_bands);
 HWY_EXPORT(rotate_chroma);
+HWY_EXPORT(oppose_bands);
 HWY_EXPORT(modulate);
 HWY_EXPORT(turn_to_uv);
 HWY_EXPORT(subtract);
@@ -93,6 +109,10 @@ void split_bands(const float* composite, std::size_t count, std::size_t ahead, c
 
 void rotate_chroma(const float* chroma, Carrier theta, float gain, const float* base, std::span<float> out) {
   HWY_DYNAMIC_DISPATCH(rotate_chroma)(chroma, theta, gain, base, out);
+}
+
+void oppose_bands(const float* wide, const float* narrow, Carrier theta, std::span<float> wide_out, float* narrow_out) {
+  HWY_DYNAMIC_DISPATCH(oppose_bands)(wide, narrow, theta, wide_out, narrow_out);
 }
 
 void modulate(const float* luma, const float* u, const float* v, Carrier phi, std::span<float> out) {

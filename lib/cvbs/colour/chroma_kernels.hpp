@@ -22,6 +22,9 @@ void split_bands(const float* composite, std::size_t count, std::size_t ahead, c
 /// out = gain × (chroma × cos θ + its quadrature × sin θ), added to `base` if there is one. With θ nearly steady this
 /// turns chroma by θ; with θ = ½ cycle − old phase − new phase it also inverts V. Uses 3 samples beyond each end.
 void rotate_chroma(const float* chroma, Carrier theta, float gain, const float* base, std::span<float> out);
+/// rotate_chroma() with a gain of −1, for two bands. Each step of the oscillator waits for the last, so the second band
+/// costs almost nothing.
+void oppose_bands(const float* wide, const float* narrow, Carrier theta, std::span<float> wide_out, float* narrow_out);
 
 /// The θ with which rotate_chroma() takes chroma from one carrier to another.
 inline Carrier rotation(Carrier from, Carrier to, bool invert_v) {

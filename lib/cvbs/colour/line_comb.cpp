@@ -77,8 +77,7 @@ LineComb::SplitLine& LineComb::bands_of(const FrameView& frame, int line) {
 
   luma_leak =
       std::max(luma_leak, static_cast<float>(std::min(1.0, 3 * std::abs(wrap_cycles(theta.phase_cycles - 0.5)))));
-  rotate_chroma(bands.wide, theta, -1, nullptr, turned.wide.span());
-  rotate_chroma(bands.narrow, theta, -1, nullptr, turned.narrow.span());
+  oppose_bands(bands.wide, bands.narrow, theta, turned.wide.span(), turned.narrow.data());
   return {bands.low, turned.wide.data(), turned.narrow.data()};
 }
 
