@@ -36,8 +36,8 @@ void Aggregator::describe_class(GstElementClass* element_class) {
     of<Aggregator>(aggregator).reset();
     return GST_FLOW_OK;
   };
-  // A seek with no flush leaves frames on their way here, and the base class would restamp those too. So it goes only to
-  // the inputs, whose running time goes on, and the output goes on with it in one segment.
+  // A seek with no flush leaves frames on their way here, and the base class would restamp those too. So it goes only
+  // to the inputs, whose running time goes on, and the output goes on with it in one segment.
   base_class->src_event = [](GstAggregator* aggregator, GstEvent* event) -> gboolean {
     GstSeekFlags flags = GST_SEEK_FLAG_FLUSH;
     if (GST_EVENT_TYPE(event) == GST_EVENT_SEEK) {

@@ -3,19 +3,20 @@
 namespace cvbs::test {
 namespace {
 
-
 GST_START_TEST(sound_keeps_its_place_across_a_gap_or_an_overlap) {
   // Tenths of a second of sound, by when each is stamped. The click is in the middle of the one at 0.7 s.
   for (const std::vector<int>& tenths : {std::vector{0, 1, 5, 6, 7, 8}, {0, 1, 2, 1, 2, 3, 4, 5, 6, 7, 8}, {0, 7}}) {
-    Pipeline pipeline("cvbstestsrc pattern=black num-buffers=27 ! queue ! sync.video appsrc name=in format=time max-bytes=0 "
-                      "caps=audio/x-raw,format=F32LE,rate=48000,channels=1,layout=interleaved ! sync.audio cvbsaudiosync name=sync");
+    Pipeline pipeline(
+        "cvbstestsrc pattern=black num-buffers=27 ! queue ! sync.video appsrc name=in format=time max-bytes=0 "
+        "caps=audio/x-raw,format=F32LE,rate=48000,channels=1,layout=interleaved ! sync.audio cvbsaudiosync name=sync");
     const gst::Ref<GstElement> source(gst_bin_get_by_name(GST_BIN(pipeline.get()), "in"));
     gst_element_set_state(pipeline.get(), GST_STATE_PAUSED);
     GstFlowReturn flow{};
     for (const int tenth : tenths) {
       std::vector<float> sound(4800);
       sound[2400] = tenth == 7 ? 1 : 0;
-      const BufferRef buffer = buffer_with({reinterpret_cast<std::uint8_t*>(sound.data()), 4 * sound.size()}, 100 * GST_MSECOND * tenth);
+      const BufferRef buffer =
+          buffer_with({reinterpret_cast<std::uint8_t*>(sound.data()), 4 * sound.size()}, 100 * GST_MSECOND * tenth);
       g_signal_emit_by_name(source.get(), "push-buffer", buffer.get(), &flow);
     }
     g_signal_emit_by_name(source.get(), "end-of-stream", &flow);

@@ -3,7 +3,6 @@
 namespace cvbs::test {
 namespace {
 
-
 GST_START_TEST(the_seed_picks_the_noise) {
   const auto worn = [](const char* seed) {
     Pipeline pipeline(std::string("cvbstestsrc num-buffers=1 ! cvbschannel rate=14e6 noise=0.05 dropouts=300 seed=") +

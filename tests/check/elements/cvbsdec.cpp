@@ -3,10 +3,10 @@
 namespace cvbs::test {
 namespace {
 
-
 GST_START_TEST(a_flac_capture_loops_in_its_own_time) {
   const Folder folder;
-  const std::string flac = folder.made("c.flac", "filesrc location=" + folder.made("c.s16", pal_capture) + " ! rawaudioparse num-channels=1 sample-rate=16000 ! flacenc");
+  const std::string flac = folder.made("c.flac", "filesrc location=" + folder.made("c.s16", pal_capture) +
+                                                     " ! rawaudioparse num-channels=1 sample-rate=16000 ! flacenc");
   Pipeline pipeline("filesrc location=" + flac + " ! cvbsdec");
   pipeline.pause();
   for (const int flush : {int{GST_SEEK_FLAG_FLUSH}, 0}) {

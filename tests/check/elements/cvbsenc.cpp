@@ -3,7 +3,6 @@
 namespace cvbs::test {
 namespace {
 
-
 GST_START_TEST(pictures_come_back_from_every_standard) {
   for (const std::string standard : {"standard=ntsc", "standard=pal", "standard=pal-m"}) {
     const Context context(standard);

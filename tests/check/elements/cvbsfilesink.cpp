@@ -3,11 +3,12 @@
 namespace cvbs::test {
 namespace {
 
-
 GST_START_TEST(what_follows_a_seek_after_the_end_is_added) {
   const Folder folder;
   for (const std::string name : {"a.tbc", "b.composite"}) {
-    Pipeline writing("filesrc location=" + folder.made("c.s16", pal_capture) + " ! cvbsparse ! hphaselock ! tee name=both ! queue ! cvbsfilesink location=" + folder / name + " both. ! queue");
+    Pipeline writing("filesrc location=" + folder.made("c.s16", pal_capture) +
+                     " ! cvbsparse ! hphaselock ! tee name=both ! queue ! cvbsfilesink location=" + folder / name +
+                     " both. ! queue");
     require_equal(writing.play(), "");
     require_true(writing.seek(GST_SEEK_FLAG_FLUSH, 290));
     require_equal(writing.play(), "");
@@ -20,7 +21,8 @@ GST_START_TEST(what_follows_a_seek_after_the_end_is_added) {
 GST_END_TEST
 
 GST_START_TEST(a_folder_that_is_not_there_is_named) {
-  Pipeline pipeline("cvbstestsrc num-buffers=1 ! tee name=both ! queue ! cvbsfilesink location=/no/such/a.tbc both. ! queue");
+  Pipeline pipeline(
+      "cvbstestsrc num-buffers=1 ! tee name=both ! queue ! cvbsfilesink location=/no/such/a.tbc both. ! queue");
   require_contains(pipeline.play(), "/no/such/a.tbc");
 }
 GST_END_TEST

@@ -3,10 +3,10 @@
 namespace cvbs::test {
 namespace {
 
-
 GST_START_TEST(knows_its_length_and_gives_the_bars_back) {
   const Folder folder;
-  Pipeline pipeline("cvbsfilesrc location=" + folder.made("a.tbc", "cvbstestsrc num-buffers=3 ! video/x-cvbs,standard=pal") + " ! chromasampler");
+  Pipeline pipeline("cvbsfilesrc location=" +
+                    folder.made("a.tbc", "cvbstestsrc num-buffers=3 ! video/x-cvbs,standard=pal") + " ! chromasampler");
   require_equal(pipeline.play(), "");
   gint64 duration_ns = 0;
   require_true(gst_element_query_duration(pipeline.get(), GST_FORMAT_TIME, &duration_ns));

@@ -3,7 +3,6 @@
 namespace cvbs::test {
 namespace {
 
-
 GST_START_TEST(both_generations_of_decodebin_play_a_capture_and_seek_in_it) {
   const Folder folder;
   const std::string path = folder.made("capture", pal_capture);

@@ -5,7 +5,6 @@ namespace {
 
 using enum StandardId;
 
-
 GST_START_TEST(dither_carries_a_level_between_two_codes) {
   Capture level = capture(broadcast(pal, 1));
   level.fill(0, level.length_us(), 0.25F / 128);

@@ -30,7 +30,6 @@ Buffers parse(const Harness& harness, std::span<const std::uint8_t> bytes) {
   return harness.finish();
 }
 
-
 GST_START_TEST(undoes_the_packer_in_every_format) {
   Capture source = capture(broadcast(pal, 1));
   source.samples.resize(source.samples.size() / 4 * 4);
@@ -185,7 +184,8 @@ GST_START_TEST(a_segment_is_matched_to_its_seek_by_number) {
   const Harness harness(parse_u8);
   parse(harness, as_u8(capture(broadcast(pal, 1))));
   const auto seek = [&](GstClockTime start) {
-    GstEvent* event = gst_event_new_seek(1, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_SET, static_cast<gint64>(start), GST_SEEK_TYPE_SET, -1);
+    GstEvent* event = gst_event_new_seek(1, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_SET,
+                                         static_cast<gint64>(start), GST_SEEK_TYPE_SET, -1);
     const guint32 seqnum = gst_event_get_seqnum(event);
     const guint before = gst_harness_upstream_events_received(harness.harness());
     require_true(gst_harness_push_upstream_event(harness.harness(), gst_event_ref(event)));
@@ -193,7 +193,8 @@ GST_START_TEST(a_segment_is_matched_to_its_seek_by_number) {
     require_equal(gst_harness_upstream_events_received(harness.harness()), before + 1) << "a copy is not sought again";
     return seqnum;
   };
-  for (const auto& [seqnum, start] : {std::pair{seek(GST_SECOND), GST_SECOND}, {seek(2 * GST_SECOND), 2 * GST_SECOND}}) {
+  for (const auto& [seqnum, start] :
+       {std::pair{seek(GST_SECOND), GST_SECOND}, {seek(2 * GST_SECOND), 2 * GST_SECOND}}) {
     harness.flush();
     GstSegment segment;
     gst_segment_init(&segment, GST_FORMAT_BYTES);
@@ -213,7 +214,8 @@ GST_START_TEST(seeks_from_the_end_and_changes_rate_at_once_but_never_runs_backwa
   Pipeline pipeline("filesrc location=" + folder.made("c.s16", pal_capture) + " ! cvbsparse");
   pipeline.pause();
   require_false(pipeline.seek(GST_SEEK_FLAG_FLUSH, 0, 200, -1));
-  require_true(gst_element_seek(pipeline.get(), 1, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_END, -100 * GST_MSECOND, GST_SEEK_TYPE_NONE, 0));
+  require_true(gst_element_seek(pipeline.get(), 1, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_END,
+                                -100 * GST_MSECOND, GST_SEEK_TYPE_NONE, 0));
   pipeline.pause();
   require_true(pipeline.seek(GST_SEEK_FLAG_INSTANT_RATE_CHANGE, std::nullopt, std::nullopt, 2));
   require_true(pipeline.bus.wait(GST_MESSAGE_ANY) != nullptr);

@@ -5,10 +5,10 @@
 namespace cvbs::test {
 namespace {
 
-
 GST_START_TEST(gives_a_picture_for_each_frame_that_follows_the_signal) {
   const auto drawn = [](const std::string& pattern) {
-    Pipeline pipeline("cvbstestsrc num-buffers=3 pattern=" + pattern + " ! video/x-cvbs,standard=pal ! cvbsscope mode=vector");
+    Pipeline pipeline("cvbstestsrc num-buffers=3 pattern=" + pattern +
+                      " ! video/x-cvbs,standard=pal ! cvbsscope mode=vector");
     require_equal(pipeline.play(), "");
     require_equal(pipeline.buffers.size(), 3U);
     require_equal(start_ns(pipeline.buffers[2]), 80e6);

@@ -5,7 +5,6 @@ namespace {
 
 using enum StandardId;
 
-
 GST_START_TEST(a_repeated_frame_does_not_repeat_its_metas) {
   std::vector<Block> frames = decode(capture(broadcast(pal, 3))).framed.blocks;
   frames[2].start_ns += 40e6;
@@ -26,7 +25,8 @@ GST_START_TEST(a_repeated_frame_does_not_repeat_its_metas) {
 GST_END_TEST
 
 GST_START_TEST(a_reference_of_another_standard_is_not_negotiated) {
-  Pipeline pipeline("cvbstestsrc ! video/x-cvbs,standard=pal ! sync.sink cvbstestsrc ! sync.reference framesync name=sync");
+  Pipeline pipeline(
+      "cvbstestsrc ! video/x-cvbs,standard=pal ! sync.sink cvbstestsrc ! sync.reference framesync name=sync");
   require_contains(pipeline.play(), "cannot be locked to a ntsc reference");
 }
 GST_END_TEST

@@ -5,7 +5,6 @@ namespace {
 
 using enum StandardId;
 
-
 GST_START_TEST(can_be_thinned_or_switched_off) {
   Harness harness("sagclamp post-messages=false ! genlock interval=40000000");
   harness.run(capture(broadcast(pal, 3), 14e6));

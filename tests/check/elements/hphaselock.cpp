@@ -5,7 +5,6 @@ namespace {
 
 using enum StandardId;
 
-
 GST_START_TEST(the_line_counter_says_that_the_signal_was_lost) {
   const std::vector<Block> blocks = decode(capture(broadcast(ntsc, 2))).locked.blocks;
   Harness harness("hphaselock");

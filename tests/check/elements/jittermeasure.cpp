@@ -5,7 +5,6 @@ namespace {
 
 using enum StandardId;
 
-
 GST_START_TEST(the_reset_signal_clears_the_held_peak) {
   Script script = broadcast(ntsc, 3);
   script.at(0, 100).extra_us = 0.2;

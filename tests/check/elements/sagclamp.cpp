@@ -5,7 +5,6 @@ namespace {
 
 using enum StandardId;
 
-
 GST_START_TEST(a_bad_combination_while_playing_warns_and_the_stream_goes_on) {
   const Capture source = capture(broadcast(ntsc, 2));
   const std::vector<Block> blocks = source.blocks({900'000});

@@ -5,7 +5,6 @@
 namespace cvbs::test {
 namespace {
 
-
 GST_START_TEST(changes_only_the_lines_that_it_is_given) {
   Pipeline plain("cvbstestsrc num-buffers=1");
   Pipeline marked("cvbstestsrc num-buffers=1 ! vitsinsert lines=19,0");

@@ -3,7 +3,6 @@
 namespace cvbs::test {
 namespace {
 
-
 GST_START_TEST(reads_the_gain_that_was_put_on_the_test_lines) {
   Pipeline pipeline("cvbstestsrc num-buffers=4 ! vitsinsert ! genlock gain=0.9 ! hphaselock ! vitsmeasure");
   require_equal(pipeline.play(), "");

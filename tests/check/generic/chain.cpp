@@ -8,12 +8,12 @@ namespace {
 
 using enum StandardId;
 
-
 GST_START_TEST(any_order_that_the_caps_allow_gives_the_picture) {
   const Capture source = capture(broadcast(ntsc, 1).wow(2, 30));
   for (const char* order : {"sagclamp ! jittermeasure ! genlock ! hphaselock", "genlock", "genlock ! sagclamp",
                             "jittermeasure ! genlock ! sagclamp ! hphaselock", "genlock ! hphaselock ! hphaselock",
-                            "genlock ! hphaselock ! jittermeasure ! sagclamp", "genlock ! genlock", "hphaselock ! genlock", "sagclamp ! hphaselock ! jittermeasure ! genlock"}) {
+                            "genlock ! hphaselock ! jittermeasure ! sagclamp", "genlock ! genlock",
+                            "hphaselock ! genlock", "sagclamp ! hphaselock ! jittermeasure ! genlock"}) {
     const Buffers pictures = Harness(order + (" ! " + to_pictures)).run(source);
     require_equal(pictures.size(), 1U) << order;
     require_true(shows_bars(picture_of(pictures[0]), ntsc)) << order;
@@ -89,8 +89,9 @@ GST_START_TEST(each_circuit_posts_its_readings_with_their_times) {
     require_near(number(jitter[0], name), 0, 0.5) << name;
   }
   require_near(number(jitter[0], "line-rate"), 15625.156, 0.01);
-  require_equal(gst_value_array_get_size(gst_structure_get_value(gst_message_get_structure(jitter[0].get()), "waveform")),
-            number(jitter[0], "lines"));
+  require_equal(
+      gst_value_array_get_size(gst_structure_get_value(gst_message_get_structure(jitter[0].get()), "waveform")),
+      number(jitter[0], "lines"));
 
   const Messages events = harness.bus.take("hphaselock");
   require_equal(events.size(), 1U);
@@ -108,7 +109,7 @@ GST_START_TEST(describes_each_frame_and_survives_the_clamp_and_the_meter) {
   require_equal(field_text(meta, "lines"), "525");
   require_near(std::stod(field_text(meta, "zero-h")), -57.0 / 90, 0.01);
   require_equal(g_bytes_get_size(static_cast<GBytes*>(g_value_get_boxed(gst_structure_get_value(meta, "line-notes")))),
-            525 * sizeof(LineRecord));
+                525 * sizeof(LineRecord));
 
   const Buffers game = Harness("genlock ! hphaselock").run(capture(console(ntsc, {262, 262}, 228)));
   require_equal(field_text(meta_of(game.at(0)), "progressive"), "true");
@@ -145,10 +146,13 @@ GST_START_TEST(a_control_source_moves_them) {
 GST_END_TEST
 
 GST_START_TEST(a_frames_metas_come_back_on_the_same_frame_from_a_worn_channel) {
-  const Harness harness("cvbsenc ! cvbschannel rate=16e6 wow-ns=5000 speed-error=900 ! sagclamp ! jittermeasure ! genlock ! hphaselock partial=true ! chromasampler comb=3d progressive=true");
+  const Harness harness(
+      "cvbsenc ! cvbschannel rate=16e6 wow-ns=5000 speed-error=900 ! sagclamp ! jittermeasure ! genlock ! hphaselock "
+      "partial=true ! chromasampler comb=3d progressive=true");
   harness.begin("video/x-raw,format=Y444,width=720,height=576,framerate=25/1");
   for (guint frame = 0; frame < 5; ++frame) {
-    BufferRef picture = buffer_with(std::vector<std::uint8_t>(std::size_t{3} * 720 * 576, 128), 40 * GST_MSECOND * frame);
+    BufferRef picture =
+        buffer_with(std::vector<std::uint8_t>(std::size_t{3} * 720 * 576, 128), 40 * GST_MSECOND * frame);
     GST_BUFFER_DURATION(picture.get()) = 40 * GST_MSECOND;
     add_timecode(picture.get(), frame);
     harness.push(std::move(picture));
@@ -172,14 +176,16 @@ GST_START_TEST(every_element_has_a_category_and_every_property_a_nick) {
       continue;
     }
     ++elements;
-    const gst::Ref<GstElement> made(GST_ELEMENT(gst_object_ref_sink(gst_element_factory_create(GST_ELEMENT_FACTORY(item->data), nullptr))));
+    const gst::Ref<GstElement> made(
+        GST_ELEMENT(gst_object_ref_sink(gst_element_factory_create(GST_ELEMENT_FACTORY(item->data), nullptr))));
     require_true(_gst_debug_get_category(GST_OBJECT_NAME(item->data)) != nullptr) << GST_OBJECT_NAME(item->data);
     guint count = 0;
     GParamSpec** specs = g_object_class_list_properties(G_OBJECT_GET_CLASS(made.get()), &count);
     for (GParamSpec* spec : std::span(specs, count)) {
       if (spec->owner_type == G_OBJECT_TYPE(made.get())) {
         require_true(g_ascii_isupper(*g_param_spec_get_nick(spec))) << spec->name;
-        require_true(!G_TYPE_IS_ENUM(spec->value_type) || gst_type_is_plugin_api(spec->value_type, nullptr)) << spec->name;
+        require_true(!G_TYPE_IS_ENUM(spec->value_type) || gst_type_is_plugin_api(spec->value_type, nullptr))
+            << spec->name;
       }
     }
     g_free(specs);

@@ -1,5 +1,5 @@
-// What every element does at the end of a stream, a flush, a gap, a seek, new caps and a change of state, and with events
-// and metas that are not its own.
+// What every element does at the end of a stream, a flush, a gap, a seek, new caps and a change of state, and with
+// events and metas that are not its own.
 #include <algorithm>
 #include <cstring>
 #include <map>
@@ -23,15 +23,20 @@ struct Subject {
 
   [[nodiscard]] Stream stream(StandardId standard, int frames, double from_ns = 0) const {
     const Capture source = capture(broadcast(standard, frames), 14e6);
-    const auto text_of = [](const StreamFormat& format) { return gst::take_string(gst_caps_to_string(gst::caps_of(format).get())); };
+    const auto text_of = [](const StreamFormat& format) {
+      return gst::take_string(gst_caps_to_string(gst::caps_of(format).get()));
+    };
     if (timing == Timing::free) {
       return {text_of(source.format), source.blocks({1 << 14}, from_ns)};
     }
     const Decoded decoded = decode(source.format, source.blocks({1 << 14}, from_ns));
     if (timing) {
-      return {text_of(StreamFormat::on_grid(standard_for(standard), *timing)), (timing == Timing::locked ? decoded.locked : decoded.framed).blocks};
+      return {text_of(StreamFormat::on_grid(standard_for(standard), *timing)),
+              (timing == Timing::locked ? decoded.locked : decoded.framed).blocks};
     }
-    Stream pictures{std::string("video/x-raw,format=Y444_16LE,width=720,") + (standard == pal ? "height=576,framerate=25/1" : "height=480,framerate=30000/1001"), {}};
+    Stream pictures{std::string("video/x-raw,format=Y444_16LE,width=720,") +
+                        (standard == pal ? "height=576,framerate=25/1" : "height=480,framerate=30000/1001"),
+                    {}};
     for (const Picture& picture : decoded.pictures) {
       WritableBlock words(picture.codes.size() / 2);
       std::memcpy(words.samples.data(), picture.codes.data(), words.samples.size_bytes());
@@ -49,25 +54,37 @@ struct Subject {
   }
 };
 
-constexpr auto subjects = std::to_array<Subject>({{"sagclamp", Timing::free}, {"sagclamp", Timing::framed}, {"jittermeasure", Timing::free}, {"genlock", Timing::free}, {"hphaselock", Timing::locked}, {"chromasampler", Timing::framed}, {"chromasampler comb=3d", Timing::locked}, {"cvbschannel", Timing::framed}, {"cvbspack", Timing::free}, {"vitsinsert", Timing::framed}, {"vitsmeasure", Timing::framed}, {"cvbsscope", Timing::framed}, {"cvbsenc", std::nullopt}});
+constexpr auto subjects = std::to_array<Subject>({{"sagclamp", Timing::free},
+                                                  {"sagclamp", Timing::framed},
+                                                  {"jittermeasure", Timing::free},
+                                                  {"genlock", Timing::free},
+                                                  {"hphaselock", Timing::locked},
+                                                  {"chromasampler", Timing::framed},
+                                                  {"chromasampler comb=3d", Timing::locked},
+                                                  {"cvbschannel", Timing::framed},
+                                                  {"cvbspack", Timing::free},
+                                                  {"vitsinsert", Timing::framed},
+                                                  {"vitsmeasure", Timing::framed},
+                                                  {"cvbsscope", Timing::framed},
+                                                  {"cvbsenc", std::nullopt}});
 
-  void require_same(const Buffers& found, const Buffers& wanted) {
-    require_false(found.empty());
-    require_false(wanted.empty());
-    require_true(bytes_of(found) == bytes_of(wanted));
-    require_equal(start_ns(found.front()), start_ns(wanted.front()));
-    require_true(GST_BUFFER_IS_DISCONT(found.front().get()));
-  }
+void require_same(const Buffers& found, const Buffers& wanted) {
+  require_false(found.empty());
+  require_false(wanted.empty());
+  require_true(bytes_of(found) == bytes_of(wanted));
+  require_equal(start_ns(found.front()), start_ns(wanted.front()));
+  require_true(GST_BUFFER_IS_DISCONT(found.front().get()));
+}
 
-  void require_unbroken(const Buffers& buffers, const Stream& input) {
-    require_false(buffers.empty());
-    constexpr double part_frames_ns = 25 * 64e3;
-    require_near(start_ns(buffers.front()), input.blocks.front().start_ns, part_frames_ns);
-    require_near(end_ns(buffers.back()), input.blocks.back().end_ns, part_frames_ns);
-    for (std::size_t i = 1; i < buffers.size(); ++i) {
-      require_near(start_ns(buffers[i]), end_ns(buffers[i - 1]), 500) << i;
-    }
+void require_unbroken(const Buffers& buffers, const Stream& input) {
+  require_false(buffers.empty());
+  constexpr double part_frames_ns = 25 * 64e3;
+  require_near(start_ns(buffers.front()), input.blocks.front().start_ns, part_frames_ns);
+  require_near(end_ns(buffers.back()), input.blocks.back().end_ns, part_frames_ns);
+  for (std::size_t i = 1; i < buffers.size(); ++i) {
+    require_near(start_ns(buffers[i]), end_ns(buffers[i - 1]), 500) << i;
   }
+}
 
 /// Notes how many buffers had come out before each event.
 class Arrivals {
@@ -107,7 +124,9 @@ constexpr std::array seekables{
 
 struct Seekable {
   explicit Seekable(const std::string& pattern) : context(pattern), launch(pattern) {
-    const std::string path = pattern.starts_with("cvbsfilesrc") ? folder.made("c.tbc", "cvbstestsrc num-buffers=10 ! video/x-cvbs,standard=pal") : folder.made("c.s16", pal_capture);
+    const std::string path = pattern.starts_with("cvbsfilesrc")
+                                 ? folder.made("c.tbc", "cvbstestsrc num-buffers=10 ! video/x-cvbs,standard=pal")
+                                 : folder.made("c.s16", pal_capture);
     launch.replace(launch.find('@'), 1, path);
   }
 
@@ -125,7 +144,7 @@ GST_START_TEST(end_of_stream_drains_everything) {
   require_equal(bench.push(input.blocks), GST_FLOW_OK);
   require_unbroken(bench.finish(), input);
   require_equal(bench.take_events(),
-            (std::vector{GST_EVENT_STREAM_START, GST_EVENT_CAPS, GST_EVENT_SEGMENT, GST_EVENT_EOS}));
+                (std::vector{GST_EVENT_STREAM_START, GST_EVENT_CAPS, GST_EVENT_SEGMENT, GST_EVENT_EOS}));
   require_equal(bench.bus.texts(), "");
 }
 GST_END_TEST
@@ -337,7 +356,8 @@ GST_START_TEST(a_flush_drops_the_events_that_wait_but_keeps_a_tag) {
   bench.finish();
   const std::vector<GstEventType> events = bench.take_events();
   require_equal(std::ranges::count(events, GST_EVENT_TAG), 1);
-  require_equal(std::count(std::ranges::find(events, GST_EVENT_FLUSH_STOP), events.end(), GST_EVENT_CUSTOM_DOWNSTREAM), 0);
+  require_equal(std::count(std::ranges::find(events, GST_EVENT_FLUSH_STOP), events.end(), GST_EVENT_CUSTOM_DOWNSTREAM),
+                0);
 }
 GST_END_TEST
 

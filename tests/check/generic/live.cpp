@@ -8,26 +8,27 @@ using enum StandardId;
 
 constexpr std::array live_standards{ntsc, pal};
 
-  double line_ns(StandardId standard) { return system_of(standard).line_us * 1e3; }
+double line_ns(StandardId standard) { return system_of(standard).line_us * 1e3; }
 
-  struct Latency {
-    double reported_lines;
-    double longest_lines;  ///< From a buffer's timestamp to the arrival of the input that released it.
-  };
+struct Latency {
+  double reported_lines;
+  double longest_lines;  ///< From a buffer's timestamp to the arrival of the input that released it.
+};
 
-  Latency latency_of(StandardId standard, const std::string& launch, const Capture& source) {
-    const Harness harness(
-        "cvbsparse format=f32le rate=17e6 standard=" + std::string(name_of(standard)) + " ! " + launch, true);
-    harness.begin("application/octet-stream");
-    double longest_ns = -1;
-    for (const Block& block : source.blocks({200})) {
-      require_equal(harness.push({block}), GST_FLOW_OK);
-      for (const BufferRef& buffer : harness.take()) {
-        longest_ns = std::max(longest_ns, block.start_ns - start_ns(buffer));
-      }
+Latency latency_of(StandardId standard, const std::string& launch, const Capture& source) {
+  const Harness harness("cvbsparse format=f32le rate=17e6 standard=" + std::string(name_of(standard)) + " ! " + launch,
+                        true);
+  harness.begin("application/octet-stream");
+  double longest_ns = -1;
+  for (const Block& block : source.blocks({200})) {
+    require_equal(harness.push({block}), GST_FLOW_OK);
+    for (const BufferRef& buffer : harness.take()) {
+      longest_ns = std::max(longest_ns, block.start_ns - start_ns(buffer));
     }
-    return {static_cast<double>(gst_harness_query_latency(harness.harness())) / line_ns(standard), longest_ns / line_ns(standard)};
   }
+  return {static_cast<double>(gst_harness_query_latency(harness.harness())) / line_ns(standard),
+          longest_ns / line_ns(standard)};
+}
 
 GST_START_TEST(the_reported_latency_is_true_and_small) {
   const StandardId standard = live_standards.at(__i__);

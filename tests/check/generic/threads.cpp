@@ -69,7 +69,8 @@ class Meddler {
   std::jthread thread_;
 };
 
-constexpr std::array meddled{"sagclamp", "jittermeasure", "genlock", "hphaselock", "chromasampler", "cvbschannel", "cvbspack", "framesync", "vitsmeasure", "cvbsscope"};
+constexpr std::array meddled{"sagclamp",    "jittermeasure", "genlock",   "hphaselock",  "chromasampler",
+                             "cvbschannel", "cvbspack",      "framesync", "vitsmeasure", "cvbsscope"};
 
 GST_START_TEST(any_values_may_be_set_while_playing) {
   const StreamFormat format = StreamFormat::on_grid(standard_for(StandardId::ntsc), Timing::framed);

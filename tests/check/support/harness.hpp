@@ -95,7 +95,8 @@ class Pipeline {
   [[nodiscard]] gst::CapsRef caps() const;
 
   /// An end that is not given stays as it is, and a negative stop is the end of the stream.
-  [[nodiscard]] bool seek(int flags, std::optional<double> start_ms, std::optional<double> stop_ms = -1, double rate = 1) const;
+  [[nodiscard]] bool seek(int flags, std::optional<double> start_ms, std::optional<double> stop_ms = -1,
+                          double rate = 1) const;
   [[nodiscard]] gst::EventRef segment() const;
 
   Buffers buffers;
@@ -166,7 +167,8 @@ void require_bars(const Pipeline& pipeline, int row, int width = 720);
 std::string decoding(const std::string& signal, const std::string& caps, const std::string& properties = "");
 
 /// Ten frames of PAL bars as the bytes of a capture.
-inline const std::string pal_capture = "cvbstestsrc num-buffers=10 ! video/x-cvbs,standard=pal ! cvbschannel rate=16e6 noise=0.003 ! cvbspack";
+inline const std::string pal_capture =
+    "cvbstestsrc num-buffers=10 ! video/x-cvbs,standard=pal ! cvbschannel rate=16e6 noise=0.003 ! cvbspack";
 inline const std::string to_pictures = "chromasampler name=sampler ! capsfilter caps=video/x-raw,format=Y444_16LE";
 
 }  // namespace cvbs::test
