@@ -5,10 +5,10 @@ namespace {
 
 GST_START_TEST(both_generations_of_decodebin_play_a_capture_and_seek_in_it) {
   const Folder folder;
-  const std::string path = folder.made("capture", pal_capture);
+  const std::string source = "filesrc location=" + folder.made("capture", pal_capture) + " ! ";
   for (const std::string bin : {"decodebin", "decodebin3"}) {
     const Context context(bin);
-    Pipeline pipeline("filesrc location=" + path + " ! " + bin);
+    Pipeline pipeline(source + bin);
     pipeline.pause();
     require_true(pipeline.seek(GST_SEEK_FLAG_FLUSH, 210));
     require_equal(pipeline.play(), "");

@@ -8,9 +8,9 @@ GST_START_TEST(every_container_gives_the_samples_that_went_in) {
   const std::string bare = folder.made("c.s16", pal_capture);
   Pipeline wanted("filesrc location=" + bare + " ! cvbsunpack");
   require_equal(wanted.play(), "");
+  const std::string as_sound = "filesrc location=" + bare + " ! rawaudioparse num-channels=1 sample-rate=16000 ! ";
   for (const std::string encoder : {"flacenc", "flacenc ! oggmux", "wavenc"}) {
-    const std::string path = folder.made(
-        "packed", "filesrc location=" + bare + " ! rawaudioparse num-channels=1 sample-rate=16000 ! " + encoder);
+    const std::string path = folder.made("packed", as_sound + encoder);
     Pipeline pipeline("filesrc location=" + path + " ! cvbsunpack");
     require_equal(pipeline.play(), "");
     require_true(bytes_of(pipeline.buffers) == bytes_of(wanted.buffers)) << encoder;

@@ -9,7 +9,7 @@ GST_START_TEST(a_repeated_frame_does_not_repeat_its_metas) {
   std::vector<Block> frames = decode(capture(broadcast(pal, 3))).framed.blocks;
   frames[2].start_ns += 40e6;
   frames[2].end_ns += 40e6;
-  Harness harness("framesync");
+  const Harness harness("framesync");
   harness.begin(StreamFormat::on_grid(standard_for(pal), Timing::framed));
   for (guint i = 0; i < 3; ++i) {
     BufferRef buffer = gst::buffer_of(frames[i]);

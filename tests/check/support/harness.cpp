@@ -327,7 +327,7 @@ Folder::Folder() : path_(gst::take_string(g_dir_make_tmp(nullptr, nullptr))) {}
 Folder::~Folder() { std::filesystem::remove_all(path_); }
 
 std::string Folder::made(const std::string& name, const std::string& launch) const {
-  const std::string path = *this / name;
+  std::string path = *this / name;
   const bool archive = name.ends_with(".tbc");
   Pipeline pipeline(launch + " ! tee name=both ! queue ! " + (archive ? "cvbsfilesink" : "filesink") +
                     " location=" + path + " both. ! queue");
