@@ -67,10 +67,18 @@ class AudioSyncElement : public Aggregator {
     double start_ns;  ///< Of the first sample of sound.
     SoundReader reader;
     SoundClock clock;
+    double origin_ns = 0;  ///< Of the output. It is negative where a seek began within the first frame.
     guint64 frames = 0;
     std::optional<std::int64_t> waiting_for;
     std::int64_t silent_until = 0;  ///< The end of a gap in the sound.
   };
+
+  /// Running time as it would be at normal speed, which is the time that samples and frames count.
+  std::optional<double> peek_ns(GstAggregatorPad* pad, double fallback_ns) const {
+    const double rate = output_segment().rate;
+    const std::optional<double> running_ns = peek_running_ns(pad, fallback_ns / rate);
+    return running_ns ? std::optional(*running_ns * rate) : std::nullopt;
+  }
 
   void start() {
     const CapsRef in_caps = caps_on(audio_);
@@ -89,8 +97,7 @@ class AudioSyncElement : public Aggregator {
     gst_structure_fixate_field_nearest_int(fields, "rate", in.rate);
     int out_rate_hz = in.rate;
     gst_structure_get_int(fields, "rate", &out_rate_hz);
-    run_ = std::make_unique<Run>(in, out_rate_hz, frame_rate_of(caps_on(video_).get()),
-                                 peek_running_ns(audio_, 0).value_or(0));
+    run_ = std::make_unique<Run>(in, out_rate_hz, frame_rate_of(caps_on(video_).get()), peek_ns(audio_, 0).value_or(0));
     gst_aggregator_set_src_caps(base(), CapsRef(gst_caps_fixate(out_caps.release())).get());
   }
 
@@ -119,7 +126,7 @@ class AudioSyncElement : public Aggregator {
       return true;
     }
     const double end_ns = run_->start_ns + 1e9 * static_cast<double>(reader.end()) / run_->in_rate_hz;
-    const std::optional<double> start_ns = peek_running_ns(audio_, end_ns);
+    const std::optional<double> start_ns = peek_ns(audio_, end_ns);
     const BufferRef sound(gst_aggregator_pad_peek_buffer(audio_));
     if (!start_ns || !sound) {
       return false;
@@ -149,20 +156,27 @@ class AudioSyncElement : public Aggregator {
   }
 
   GstFlowReturn aggregate(bool /*timed_out*/) override {
-    const std::optional<double> start_ns = peek_running_ns(video_, 0);
+    const std::optional<double> start_ns = peek_ns(video_, 0);
     if (!start_ns) {
+      // The rest of the sound's own segment must be taken, or its source would never reach the end of it.
+      if (has_paused(video_) && run_) {
+        take_sound(run_->reader.end() + run_->in_rate_hz);
+      } else if (has_paused(video_)) {
+        gst_aggregator_pad_drop_buffer(audio_);
+      }
       return gst_aggregator_pad_is_eos(video_) ? GST_FLOW_EOS : GST_AGGREGATOR_FLOW_NEED_DATA;
     }
     if (!run_) {
       start();
+      run_->origin_ns = std::min(*start_ns, 0.0);
     }
     const guint64 first = run_->samples_before(run_->frames);
     const std::size_t count = run_->samples_before(run_->frames + 1) - first;
     const std::optional<std::int64_t> planned = run_->waiting_for;
     const std::int64_t needed = planned ? *planned : plan(*start_ns, count);
     run_->waiting_for = needed;
-    while (run_->reader.end() < needed && !gst_aggregator_pad_is_eos(audio_)) {
-      if (!take_sound(needed) && !gst_aggregator_pad_is_eos(audio_)) {
+    while (run_->reader.end() < needed && !is_spent(audio_)) {
+      if (!take_sound(needed) && !is_spent(audio_)) {
         return GST_AGGREGATOR_FLOW_NEED_DATA;
       }
     }
@@ -170,7 +184,8 @@ class AudioSyncElement : public Aggregator {
     BufferRef out(gst_buffer_new_allocate(nullptr, count * run_->sample_bytes, nullptr));
     run_->reader.read(Mapped(out.get(), GST_MAP_WRITE).bytes().data(), count);
     const auto time_ns = [&](guint64 sample) {
-      return output_ns(1e9 * static_cast<double>(sample) / run_->out_rate_hz);
+      return output_ns((run_->origin_ns + 1e9 * static_cast<double>(sample) / run_->out_rate_hz) /
+                       output_segment().rate);
     };
     stamp(out.get(), time_ns(first), time_ns(first + count));
     gst_aggregator_pad_drop_buffer(video_);

@@ -39,6 +39,9 @@ struct ParseSettings : Layout, AlignmentSettings {
   bool is_live = false;
 };
 
+/// The frames that straddle each end of a seek must be whole; sinks clip what lies outside.
+double seek_margin_ns(const Layout& layout) { return 1.2 * standard_for(layout.standard).scan.frame_ns(); }
+
 GstPad* add_pad(GstElement* element, const char* name) {
   GstPad* pad = gst_pad_new_from_template(gst_element_get_pad_template(element, name), name);
   gst_element_add_pad(element, pad);
@@ -76,6 +79,7 @@ class ParseElement : public Filter {
     known_.change([](Known& known) { known = {}; });
     tagged_rate_hz_.reset();
     segments_.reset();
+    follows_another_ = false;
     position_ = 0;
   }
 
@@ -112,9 +116,12 @@ class ParseElement : public Filter {
 
   void notice(GstEvent* event) override {
     if (GST_EVENT_TYPE(event) == GST_EVENT_STREAM_START) {
+      follows_another_ = known_.get().identity.has_value();
       known_.change([](Known& known) { known.identity.reset(); });
+      tagged_rate_hz_.reset();
     } else if (GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP) {
       segments_.flush();
+      follows_another_ = false;
     } else if (GST_EVENT_TYPE(event) == GST_EVENT_TAG) {
       GstTagList* tags = nullptr;
       gst_event_parse_tag(event, &tags);
@@ -154,7 +161,7 @@ class ParseElement : public Filter {
     CaptureReader::Start from{.known = known_.get().identity, .live = live()};
     if (input_.is_audio() && !live() && GST_BUFFER_PTS_IS_VALID(first)) {
       from.byte = layout.packing().bytes_for(input_.sample_at(GST_BUFFER_PTS(first)));
-    } else if (input_segment().format == GST_FORMAT_BYTES) {
+    } else if (input_segment().format == GST_FORMAT_BYTES && (!follows_another_ || segments_.is_sought())) {
       from.byte = static_cast<std::int64_t>(input_segment().start);
     }
     offset_ns_ = 0;
@@ -224,7 +231,19 @@ class ParseElement : public Filter {
     return offset_ns_ + 1e9 * static_cast<double>(received_) / upstream_byte_rate();
   }
 
+  /// Not every element upstream ends where it was asked to; typefind reads on to the end of the file.
+  [[nodiscard]] bool is_past_the_stop() const {
+    const GstClockTime stop = output_segment().stop;
+    return GST_CLOCK_TIME_IS_VALID(stop) && segments_.is_sought() && layout_.rate_hz > 0 && upstream_byte_rate() > 0 &&
+           1e9 * static_cast<double>(layout_.packing().samples_in(received_)) / layout_.rate_hz >
+               static_cast<double>(stop) + 2 * seek_margin_ns(layout_);
+  }
+
   double consume(GstBuffer* buffer, double expected_ns) override {
+    if (is_past_the_stop()) {
+      outlet().fail(GST_FLOW_EOS);
+      return expected_ns;
+    }
     const Mapped mapped(buffer, GST_MAP_READ);
     if (live() && GST_BUFFER_PTS_IS_VALID(buffer) && upstream_byte_rate() > 0) {
       const auto [correction_ns, is_jump] =
@@ -301,7 +320,7 @@ class ParseElement : public Filter {
     gst_event_parse_seek(event, nullptr, nullptr, &flags, nullptr, nullptr, nullptr, nullptr);
     const auto request = segments_.resolve(
         event, (flags & GST_SEEK_FLAG_FLUSH) != 0 ? shown_position() : position_.load(), duration(known));
-    if (!known.identity || !request) {
+    if (!request || !known.identity || ((flags & GST_SEEK_FLAG_SEGMENT) != 0 && !upstream_seeks(known))) {
       return false;
     }
     if ((flags & GST_SEEK_FLAG_INSTANT_RATE_CHANGE) != 0) {
@@ -314,9 +333,8 @@ class ParseElement : public Filter {
       return true;
     }
 
-    // The frames that straddle each end must be whole; sinks clip what lies outside.
     const Layout& layout = known.identity->layout;
-    const double margin_ns = 1.2 * standard_for(layout.standard).scan.frame_ns();
+    const double margin_ns = seek_margin_ns(layout);
     const auto sample_at = [&](double ns) { return floor_int(std::max(ns, 0.0) / 1e9 * layout.rate_hz / 4) * 4; };
     const std::int64_t end =
         GST_CLOCK_TIME_IS_VALID(request->stop) ? sample_at(static_cast<double>(request->stop) + margin_ns) : -1;
@@ -334,6 +352,15 @@ class ParseElement : public Filter {
     }
     segments_.withdraw(*request);
     return false;
+  }
+
+  [[nodiscard]] bool upstream_seeks(const Known& known) const {
+    const QueryRef query(gst_query_new_seeking(known.input.is_audio() ? GST_FORMAT_TIME : GST_FORMAT_BYTES));
+    gboolean seekable = FALSE;
+    if (gst_pad_peer_query(sink_pad(), query.get())) {
+      gst_query_parse_seeking(query.get(), nullptr, &seekable, nullptr, nullptr);
+    }
+    return seekable != FALSE;
   }
 
   [[nodiscard]] gint64 duration(const Known& known) const {
@@ -362,11 +389,7 @@ class ParseElement : public Filter {
       case GST_QUERY_SEEKING: {
         gst_query_parse_seeking(query, &format, nullptr, nullptr, nullptr);
         const Known known = known_.get();
-        const QueryRef upstream(gst_query_new_seeking(known.input.is_audio() ? GST_FORMAT_TIME : GST_FORMAT_BYTES));
-        gboolean seekable = FALSE;
-        if (format == GST_FORMAT_TIME && known.identity && gst_pad_peer_query(sink_pad(), upstream.get())) {
-          gst_query_parse_seeking(upstream.get(), nullptr, &seekable, nullptr, nullptr);
-        }
+        const bool seekable = format == GST_FORMAT_TIME && known.identity && upstream_seeks(known);
         gst_query_set_seeking(query, format, seekable, 0, seekable ? duration(known) : -1);
         return true;
       }
@@ -388,6 +411,7 @@ class ParseElement : public Filter {
   std::int64_t received_ = 0;
   double offset_ns_ = 0;
   int output_channels_ = 1;
+  bool follows_another_ = false;  ///< This stream does, so its segment may count the bytes of those before it too.
   TimestampFollower follower_;
 };
 

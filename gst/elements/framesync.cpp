@@ -104,7 +104,7 @@ class FrameSyncElement : public Aggregator {
     const double due_ns = due_ns_;
     while (reference != nullptr) {
       const std::optional<double> start_ns = peek_running_ns(reference, due_ns);
-      if (!start_ns && !timed_out && !gst_aggregator_pad_is_eos(reference)) {
+      if (!start_ns && !timed_out && !is_spent(reference)) {
         return std::nullopt;
       }
       if (!start_ns || (started_ && *start_ns > due_ns + half_frame_ns)) {
@@ -139,7 +139,7 @@ class FrameSyncElement : public Aggregator {
       store_->store(frame);
     }
     // No frame can begin before the last one has ended, but for a field that was cut short.
-    return timed_out || gst_aggregator_pad_is_eos(input_) || input_end_ns_ > until_ns + 0.1 * format_.scan().frame_ns();
+    return timed_out || is_spent(input_) || input_end_ns_ > until_ns + 0.1 * format_.scan().frame_ns();
   }
 
   GstFlowReturn aggregate(bool timed_out) override {

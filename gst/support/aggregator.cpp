@@ -8,8 +8,68 @@ namespace cvbs::gst {
 namespace {
 
 constexpr const char* caps_key = "cvbs-caps";
+constexpr const char* segment_done_key = "cvbs-segment-done";
 
 GstAggregatorClass* parent_class() { return GST_AGGREGATOR_CLASS(g_type_class_peek(GST_TYPE_AGGREGATOR)); }
+
+void forget_segment_ends(GstAggregator* aggregator) {
+  constexpr auto forget = [](GstElement*, GstPad* pad, gpointer) -> gboolean {
+    g_object_set_data(G_OBJECT(pad), segment_done_key, nullptr);
+    return TRUE;
+  };
+  gst_element_foreach_sink_pad(GST_ELEMENT(aggregator), forget, nullptr);
+}
+
+/// Notes that one input's segment has ended. Returns true, and starts afresh, once they all have.
+bool end_segment(GstAggregator* aggregator, GstAggregatorPad* pad) {
+  g_object_set_data(G_OBJECT(pad), segment_done_key, pad);
+  constexpr auto has_ended = [](GstElement*, GstPad* other, gpointer) -> gboolean {
+    return Aggregator::has_paused(GST_AGGREGATOR_PAD(other)) || gst_aggregator_pad_is_eos(GST_AGGREGATOR_PAD(other));
+  };
+  if (!gst_element_foreach_sink_pad(GST_ELEMENT(aggregator), has_ended, nullptr)) {
+    return false;
+  }
+  forget_segment_ends(aggregator);
+  return true;
+}
+
+/// The base class waits for data on every pad. So a gap follows each SEGMENT_DONE, and stays on its pad while the other
+/// inputs play out their own segments.
+GstFlowReturn queue_event(GstAggregator* aggregator, GstAggregatorPad* pad, GstEvent* event) {
+  const EventRef segment(GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT_DONE
+                             ? gst_pad_get_sticky_event(GST_PAD(pad), GST_EVENT_SEGMENT, 0)
+                             : nullptr);
+  const GstFlowReturn flow = parent_class()->sink_event_pre_queue(aggregator, pad, event);
+  if (!segment || flow != GST_FLOW_OK) {
+    return flow;
+  }
+  const GstSegment* ended = nullptr;
+  gst_event_parse_segment(segment.get(), &ended);
+  return parent_class()->sink_event_pre_queue(aggregator, pad, gst_event_new_gap(ended->start, GST_CLOCK_TIME_NONE));
+}
+
+/// After a seek that gives no start, each input would go on from where it had read to. They must all go on from what is
+/// being shown.
+GstEvent* with_start(GstAggregator* aggregator, GstEvent* event) {
+  if (GST_EVENT_TYPE(event) != GST_EVENT_SEEK) {
+    return event;
+  }
+  gdouble rate = 1;
+  GstFormat format{};
+  GstSeekFlags flags{};
+  GstSeekType start_type{};
+  GstSeekType stop_type{};
+  gint64 start = 0;
+  gint64 stop = 0;
+  gst_event_parse_seek(event, &rate, &format, &flags, &start_type, &start, &stop_type, &stop);
+  if (start_type != GST_SEEK_TYPE_NONE || !gst_pad_peer_query_position(aggregator->srcpad, format, &start)) {
+    return event;
+  }
+  const EventRef original(event);
+  GstEvent* seek = gst_event_new_seek(rate, format, flags, GST_SEEK_TYPE_SET, start, stop_type, stop);
+  gst_event_set_seqnum(seek, gst_event_get_seqnum(event));
+  return seek;
+}
 
 }  // namespace
 
@@ -29,10 +89,12 @@ void Aggregator::describe_class(GstElementClass* element_class) {
       return TRUE;
     };
     gst_element_foreach_sink_pad(GST_ELEMENT(aggregator), forget_caps, nullptr);
+    forget_segment_ends(aggregator);
     of<Aggregator>(aggregator).reset();
     return TRUE;
   };
   base_class->flush = [](GstAggregator* aggregator) {
+    forget_segment_ends(aggregator);
     of<Aggregator>(aggregator).reset();
     return GST_FLOW_OK;
   };
@@ -44,7 +106,7 @@ void Aggregator::describe_class(GstElementClass* element_class) {
       gst_event_parse_seek(event, nullptr, nullptr, &flags, nullptr, nullptr, nullptr, nullptr);
     }
     if ((flags & GST_SEEK_FLAG_FLUSH) != 0) {
-      return parent_class()->src_event(aggregator, event);
+      return parent_class()->src_event(aggregator, with_start(aggregator, event));
     }
     GstSegment segment = of<Aggregator>(aggregator).output_segment();
     if (std::exchange(segment.stop, GST_CLOCK_TIME_NONE) != GST_CLOCK_TIME_NONE) {
@@ -59,6 +121,7 @@ void Aggregator::describe_class(GstElementClass* element_class) {
     }
     return parent_class()->sink_query(aggregator, pad, query);
   };
+  base_class->sink_event_pre_queue = queue_event;
   base_class->sink_event = [](GstAggregator* aggregator, GstAggregatorPad* pad, GstEvent* event) -> gboolean {
     auto& self = of<Aggregator>(aggregator);
     GST_CAT_DEBUG_OBJECT(self.category(), pad, "%" GST_PTR_FORMAT, event);
@@ -69,11 +132,18 @@ void Aggregator::describe_class(GstElementClass* element_class) {
                              [](gpointer old) { gst_caps_unref(GST_CAPS(old)); });
     }
     EventRef owned(event);
+    if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT_DONE) {
+      return !end_segment(aggregator, pad) || gst_pad_push_event(aggregator->srcpad, owned.release());
+    }
     if (GST_EVENT_IS_SERIALIZED(event) && !self.guard([&] { self.intercept(pad, owned); })) {
       return FALSE;
     }
     return !owned || parent_class()->sink_event(aggregator, pad, owned.release());
   };
+}
+
+bool Aggregator::has_paused(GstAggregatorPad* pad) {
+  return g_object_get_data(G_OBJECT(pad), segment_done_key) != nullptr;
 }
 
 CapsRef Aggregator::caps_on(GstAggregatorPad* pad) {
@@ -91,7 +161,7 @@ GstAggregatorPad* Aggregator::add_sink_pad(const char* name) {
 std::optional<double> Aggregator::peek_running_ns(GstAggregatorPad* pad, double fallback_ns) {
   for (;; gst_aggregator_pad_drop_buffer(pad)) {
     const BufferRef buffer(gst_aggregator_pad_peek_buffer(pad));
-    if (!buffer) {
+    if (!buffer || has_paused(pad)) {
       return std::nullopt;
     }
     if (GST_BUFFER_FLAG_IS_SET(buffer.get(), GST_BUFFER_FLAG_GAP) && gst_buffer_get_size(buffer.get()) == 0) {
@@ -101,13 +171,19 @@ std::optional<double> Aggregator::peek_running_ns(GstAggregatorPad* pad, double 
       return fallback_ns;
     }
     guint64 running = 0;
+    const GstClockTime pts = GST_BUFFER_PTS(buffer.get());
+    const GstClockTime end =
+        GST_BUFFER_DURATION_IS_VALID(buffer.get()) ? pts + GST_BUFFER_DURATION(buffer.get()) : GST_CLOCK_TIME_NONE;
     GST_OBJECT_LOCK(pad);
-    const int sign =
-        pad->segment.format == GST_FORMAT_TIME
-            ? gst_segment_to_running_time_full(&pad->segment, GST_FORMAT_TIME, GST_BUFFER_PTS(buffer.get()), &running)
-            : 0;
+    const bool outside = pad->segment.format == GST_FORMAT_TIME &&
+                         !gst_segment_clip(&pad->segment, GST_FORMAT_TIME, pts, end, nullptr, nullptr);
+    const int sign = pad->segment.format == GST_FORMAT_TIME
+                         ? gst_segment_to_running_time_full(&pad->segment, GST_FORMAT_TIME, pts, &running)
+                         : 0;
     GST_OBJECT_UNLOCK(pad);
-    return sign == 0 ? fallback_ns : sign * static_cast<double>(running);
+    if (!outside) {
+      return sign == 0 ? fallback_ns : sign * static_cast<double>(running);
+    }
   }
 }
 
@@ -120,7 +196,8 @@ GstSegment Aggregator::output_segment() const {
 
 double Aggregator::output_ns(double running_ns) const {
   const GstSegment segment = output_segment();
-  return static_cast<double>(segment.start) + (running_ns - static_cast<double>(segment.base)) * segment.rate;
+  return static_cast<double>(segment.start + segment.offset) +
+         (running_ns - static_cast<double>(segment.base)) * segment.rate;
 }
 
 GstFlowReturn Aggregator::send(BufferRef buffer) {

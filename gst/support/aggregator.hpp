@@ -14,6 +14,9 @@ class Aggregator : public Element {
   using Element::Element;
   static void describe_class(GstElementClass* element_class);
 
+  /// True from the pad's SEGMENT_DONE until every other input has had its own. It has no data meanwhile.
+  static bool has_paused(GstAggregatorPad* pad);
+
  protected:
   /// Returns GST_AGGREGATOR_FLOW_NEED_DATA to wait for input.
   virtual GstFlowReturn aggregate(bool timed_out) = 0;
@@ -24,8 +27,11 @@ class Aggregator : public Element {
   /// The running time at which a live output is next due.
   [[nodiscard]] virtual GstClockTime due() const { return GST_CLOCK_TIME_NONE; }
 
+  /// True where nothing is to be waited for on this pad.
+  static bool is_spent(GstAggregatorPad* pad) { return has_paused(pad) || gst_aggregator_pad_is_eos(pad); }
   GstAggregatorPad* add_sink_pad(const char* name);
-  /// Where the pad's next buffer starts, if it has one. GAP events, which arrive as empty buffers, are dropped.
+  /// Where the pad's next buffer starts, if it has one. GAP events, which arrive as empty buffers, are dropped, and so
+  /// is what lies outside the segment.
   static std::optional<double> peek_running_ns(GstAggregatorPad* pad, double fallback_ns);
   /// The caps of the pad's next buffer. Its current caps may be those of a later one, as events wait in its queue too.
   static CapsRef caps_on(GstAggregatorPad* pad);

@@ -28,9 +28,25 @@ GST_START_TEST(sound_keeps_its_place_across_a_gap_or_an_overlap) {
 }
 GST_END_TEST
 
+GST_START_TEST(after_a_seek_the_sound_is_stamped_with_its_frames_at_any_rate) {
+  for (const double rate : {1.0, 0.5}) {
+    Pipeline pipeline(
+        "cvbstestsrc pattern=black ! video/x-cvbs,standard=pal ! sync.video audiotestsrc ! sync.audio cvbsaudiosync "
+        "name=sync");
+    pipeline.pause();
+    require_true(pipeline.seek(GST_SEEK_FLAG_FLUSH, 130, 280, rate));
+    require_equal(pipeline.play(), "");
+    require_near(start_ns(pipeline.buffers.at(0)), 120e6, 1e5) << rate;
+    require_near(end_ns(pipeline.buffers.back()), 280e6, 1e5) << rate;
+    require_equal(pipeline.bus.texts(GST_MESSAGE_WARNING), "");
+  }
+}
+GST_END_TEST
+
 Suite* cvbsaudiosync_suite() {
   const auto [suite, tests] = new_suite("cvbsaudiosync");
   tcase_add_test(tests, sound_keeps_its_place_across_a_gap_or_an_overlap);
+  tcase_add_test(tests, after_a_seek_the_sound_is_stamped_with_its_frames_at_any_rate);
   return suite;
 }
 

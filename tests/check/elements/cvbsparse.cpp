@@ -224,6 +224,29 @@ GST_START_TEST(seeks_from_the_end_and_changes_rate_at_once_but_never_runs_backwa
 }
 GST_END_TEST
 
+GST_START_TEST(stops_reading_where_upstream_would_go_on) {
+  const Folder folder;
+  Pipeline pipeline("filesrc location=" + folder.made("c.s16", pal_capture) + " ! typefind ! cvbsparse name=parse");
+  pipeline.pause();
+  require_true(pipeline.seek(GST_SEEK_FLAG_FLUSH, 0, 80));
+  require_equal(pipeline.play(), "");
+  gint64 read_ns = 0;
+  const gst::Ref<GstElement> parser(gst_bin_get_by_name(GST_BIN(pipeline.get()), "parse"));
+  require_true(gst_element_query_position(parser.get(), GST_FORMAT_TIME, &read_ns));
+  require_near(static_cast<double>(read_ns), 160e6, 35e6);
+}
+GST_END_TEST
+
+GST_START_TEST(joined_files_follow_each_other_with_no_hole) {
+  const Folder folder;
+  const std::string source = "filesrc location=" + folder.made("c.s16", pal_capture) + " ! join. ";
+  Pipeline pipeline(source + source + "concat name=join ! cvbsparse");
+  require_equal(pipeline.play(), "");
+  require_true(std::ranges::is_sorted(pipeline.running_ns));
+  require_near(pipeline.running_ns.back(), 800e6, 4e6);
+}
+GST_END_TEST
+
 Suite* cvbsparse_suite() {
   const auto [suite, tests] = new_suite("cvbsparse");
   tcase_add_test(tests, undoes_the_packer_in_every_format);
@@ -237,6 +260,8 @@ Suite* cvbsparse_suite() {
   tcase_add_test(tests, events_and_metas_keep_their_place_among_bytes_of_unknown_format);
   tcase_add_test(tests, a_segment_is_matched_to_its_seek_by_number);
   tcase_add_test(tests, seeks_from_the_end_and_changes_rate_at_once_but_never_runs_backwards);
+  tcase_add_test(tests, stops_reading_where_upstream_would_go_on);
+  tcase_add_test(tests, joined_files_follow_each_other_with_no_hole);
   return suite;
 }
 

@@ -31,10 +31,33 @@ GST_START_TEST(a_reference_of_another_standard_is_not_negotiated) {
 }
 GST_END_TEST
 
+GST_START_TEST(a_loop_against_a_reference_ends_each_lap_once) {
+  Pipeline pipeline(
+      "cvbstestsrc ! video/x-cvbs,standard=pal ! sync.sink cvbstestsrc pattern=black ! video/x-cvbs,standard=pal ! "
+      "sync.reference framesync name=sync");
+  int laps = 0;
+  constexpr auto count = [](GstPad*, GstPadProbeInfo* info, gpointer data) {
+    *static_cast<int*>(data) += GST_EVENT_TYPE(GST_PAD_PROBE_INFO_EVENT(info)) == GST_EVENT_SEGMENT_DONE ? 1 : 0;
+    return GST_PAD_PROBE_OK;
+  };
+  const gst::Ref<GstElement> sync(gst_bin_get_by_name(GST_BIN(pipeline.get()), "sync"));
+  gst_pad_add_probe(GST_PAD(sync->srcpads->data), GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, count, &laps, nullptr);
+  pipeline.pause();
+  require_true(pipeline.seek(GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_SEGMENT, 0, 120));
+  gst_element_set_state(pipeline.get(), GST_STATE_PLAYING);
+  require_true(pipeline.bus.wait(GST_MESSAGE_SEGMENT_DONE) != nullptr);
+  require_true(pipeline.seek(0, 0, 120));
+  require_equal(pipeline.play(), "");
+  require_equal(laps, 1);
+  require_equal(pipeline.running_ns, std::vector{0.0, 40e6, 80e6, 120e6, 160e6, 200e6});
+}
+GST_END_TEST
+
 Suite* framesync_suite() {
   const auto [suite, tests] = new_suite("framesync");
   tcase_add_test(tests, a_repeated_frame_does_not_repeat_its_metas);
   tcase_add_test(tests, a_reference_of_another_standard_is_not_negotiated);
+  tcase_add_test(tests, a_loop_against_a_reference_ends_each_lap_once);
   return suite;
 }
 

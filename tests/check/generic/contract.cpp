@@ -120,6 +120,8 @@ constexpr std::array seekables{
     "cvbsfilesrc location=@",
     "cvbsfilesrc location=@ ! framesync",
     "cvbsfilesrc location=@ ! sync.video audiotestsrc ! sync.audio cvbsaudiosync name=sync",
+    "filesrc location=@ ! cvbsdec ! sync.video audiotestsrc ! sync.audio cvbsaudiosync name=sync",
+    "filesrc location=@ ! typefind ! cvbsdec",
 };
 
 struct Seekable {
@@ -416,6 +418,7 @@ GST_START_TEST(a_seek_of_the_rate_alone_goes_on_from_where_it_was) {
   require_equal(segment.stop, static_cast<guint64>(360 * GST_MSECOND));
   require_near(start_ns(pipeline.buffers.at(0)), 160e6, 80.1e6);
   require_at_least(end_ns(pipeline.buffers.back()), 359.9e6);
+  require_near(pipeline.running_ns.back(), 90e6, 40e6);
 }
 GST_END_TEST
 
