@@ -67,7 +67,7 @@ class ChromaSamplerElement : public Adjustable<SamplerSettings, PictureFilter> {
     const bool spans_time = GST_BUFFER_PTS_IS_VALID(buffer) && GST_BUFFER_DURATION_IS_VALID(buffer);
     const double end_ns = start_ns + (spans_time ? static_cast<double>(GST_BUFFER_DURATION(buffer)) : 0);
     if (is_due({start_ns, end_ns})) {
-      if (!gst_caps_is_equal(converted_caps_.get(), output_caps())) {
+      if (!same_caps(converted_caps_.get(), output_caps())) {
         start(input_caps());
       }
       pass(converter_->convert(buffer, take_buffer()));

@@ -299,10 +299,10 @@ class ParseElement : public Filter {
 
   bool send_upstream(EventRef event) noexcept {
     bool sent = true;
-    // Upstream's idea of time may not be ours, so it is not told of lateness.
     if (GST_EVENT_TYPE(event.get()) == GST_EVENT_SEEK) {
       return guard([&] { sent = seek(event.get()); }) && sent;
     }
+    // Upstream's idea of time may not be ours, so it is not told of lateness.
     return GST_EVENT_TYPE(event.get()) == GST_EVENT_QOS || gst_pad_push_event(sink_pad(), event.release());
   }
 
@@ -320,7 +320,8 @@ class ParseElement : public Filter {
     gst_event_parse_seek(event, nullptr, nullptr, &flags, nullptr, nullptr, nullptr, nullptr);
     const auto request = segments_.resolve(
         event, (flags & GST_SEEK_FLAG_FLUSH) != 0 ? shown_position() : position_.load(), duration(known));
-    if (!request || !known.identity || ((flags & GST_SEEK_FLAG_SEGMENT) != 0 && !upstream_seeks(known))) {
+    if (!request || !known.identity ||
+        ((flags & GST_SEEK_FLAG_SEGMENT) != 0 && !known.input.query_seekable(sink_pad()))) {
       return false;
     }
     if ((flags & GST_SEEK_FLAG_INSTANT_RATE_CHANGE) != 0) {
@@ -354,15 +355,6 @@ class ParseElement : public Filter {
     return false;
   }
 
-  [[nodiscard]] bool upstream_seeks(const Known& known) const {
-    const QueryRef query(gst_query_new_seeking(known.input.is_audio() ? GST_FORMAT_TIME : GST_FORMAT_BYTES));
-    gboolean seekable = FALSE;
-    if (gst_pad_peer_query(sink_pad(), query.get())) {
-      gst_query_parse_seeking(query.get(), nullptr, &seekable, nullptr, nullptr);
-    }
-    return seekable != FALSE;
-  }
-
   [[nodiscard]] gint64 duration(const Known& known) const {
     if (!known.identity) {
       return -1;
@@ -389,7 +381,7 @@ class ParseElement : public Filter {
       case GST_QUERY_SEEKING: {
         gst_query_parse_seeking(query, &format, nullptr, nullptr, nullptr);
         const Known known = known_.get();
-        const bool seekable = format == GST_FORMAT_TIME && known.identity && upstream_seeks(known);
+        const bool seekable = format == GST_FORMAT_TIME && known.identity && known.input.query_seekable(sink_pad());
         gst_query_set_seeking(query, format, seekable, 0, seekable ? duration(known) : -1);
         return true;
       }

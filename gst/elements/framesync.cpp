@@ -152,7 +152,7 @@ class FrameSyncElement : public Aggregator {
     }
     const bool reference_ended = reference == nullptr || gst_aggregator_pad_is_eos(reference);
     if (reference_ended && gst_aggregator_pad_is_eos(input_) && !store_->has_unshown()) {
-      send_events(HUGE_VAL);
+      timeline_.send_events(base()->srcpad, HUGE_VAL);
       return GST_FLOW_EOS;
     }
 
@@ -175,12 +175,12 @@ class FrameSyncElement : public Aggregator {
     BufferRef buffer = buffer_of(std::move(frame));
     // A frame's metas go with its first showing only, so that no caption is sent twice.
     if (const Block* shown = store_->shown()) {
-      send_events(shown->start_ns + same_instant_ns);
+      timeline_.send_events(base()->srcpad, shown->start_ns + same_instant_ns);
       timeline_.give_metas(buffer.get(), {shown->start_ns, shown->end_ns});
     }
     const GstFlowReturn flow = send(std::move(buffer));
     if (!store_->has_unshown()) {
-      send_events(HUGE_VAL);
+      timeline_.send_events(base()->srcpad, HUGE_VAL);
       timeline_.drop_metas();
     }
     return flow;
@@ -195,12 +195,6 @@ class FrameSyncElement : public Aggregator {
     }
     if (pad == input_ && store_ && store_->has_unshown()) {
       timeline_.add_event(input_end_ns_, std::move(event));
-    }
-  }
-
-  void send_events(double until_ns) {
-    while (EventRef event = timeline_.take_event(until_ns)) {
-      gst_pad_push_event(base()->srcpad, event.release());
     }
   }
 

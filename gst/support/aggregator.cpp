@@ -12,24 +12,24 @@ constexpr const char* segment_done_key = "cvbs-segment-done";
 
 GstAggregatorClass* parent_class() { return GST_AGGREGATOR_CLASS(g_type_class_peek(GST_TYPE_AGGREGATOR)); }
 
-void forget_segment_ends(GstAggregator* aggregator) {
-  constexpr auto forget = [](GstElement*, GstPad* pad, gpointer) -> gboolean {
-    g_object_set_data(G_OBJECT(pad), segment_done_key, nullptr);
+void clear_on_sink_pads(GstAggregator* aggregator, const char* key) {
+  constexpr auto clear = [](GstElement*, GstPad* pad, gpointer data) -> gboolean {
+    g_object_set_data(G_OBJECT(pad), static_cast<const char*>(data), nullptr);
     return TRUE;
   };
-  gst_element_foreach_sink_pad(GST_ELEMENT(aggregator), forget, nullptr);
+  gst_element_foreach_sink_pad(GST_ELEMENT(aggregator), clear, const_cast<char*>(key));
 }
 
 /// Notes that one input's segment has ended. Returns true, and starts afresh, once they all have.
 bool end_segment(GstAggregator* aggregator, GstAggregatorPad* pad) {
   g_object_set_data(G_OBJECT(pad), segment_done_key, pad);
   constexpr auto has_ended = [](GstElement*, GstPad* other, gpointer) -> gboolean {
-    return Aggregator::has_paused(GST_AGGREGATOR_PAD(other)) || gst_aggregator_pad_is_eos(GST_AGGREGATOR_PAD(other));
+    return Aggregator::is_spent(GST_AGGREGATOR_PAD(other));
   };
   if (!gst_element_foreach_sink_pad(GST_ELEMENT(aggregator), has_ended, nullptr)) {
     return false;
   }
-  forget_segment_ends(aggregator);
+  clear_on_sink_pads(aggregator, segment_done_key);
   return true;
 }
 
@@ -84,17 +84,13 @@ void Aggregator::describe_class(GstElementClass* element_class) {
   base_class->negotiate = [](GstAggregator* /*aggregator*/) -> gboolean { return TRUE; };
   base_class->get_next_time = [](GstAggregator* aggregator) { return of<Aggregator>(aggregator).due(); };
   base_class->stop = [](GstAggregator* aggregator) -> gboolean {
-    constexpr auto forget_caps = [](GstElement*, GstPad* pad, gpointer) -> gboolean {
-      g_object_set_data(G_OBJECT(pad), caps_key, nullptr);
-      return TRUE;
-    };
-    gst_element_foreach_sink_pad(GST_ELEMENT(aggregator), forget_caps, nullptr);
-    forget_segment_ends(aggregator);
+    clear_on_sink_pads(aggregator, caps_key);
+    clear_on_sink_pads(aggregator, segment_done_key);
     of<Aggregator>(aggregator).reset();
     return TRUE;
   };
   base_class->flush = [](GstAggregator* aggregator) {
-    forget_segment_ends(aggregator);
+    clear_on_sink_pads(aggregator, segment_done_key);
     of<Aggregator>(aggregator).reset();
     return GST_FLOW_OK;
   };

@@ -16,6 +16,8 @@ class Aggregator : public Element {
 
   /// True from the pad's SEGMENT_DONE until every other input has had its own. It has no data meanwhile.
   static bool has_paused(GstAggregatorPad* pad);
+  /// True where nothing is to be waited for on this pad.
+  static bool is_spent(GstAggregatorPad* pad) { return has_paused(pad) || gst_aggregator_pad_is_eos(pad); }
 
  protected:
   /// Returns GST_AGGREGATOR_FLOW_NEED_DATA to wait for input.
@@ -27,8 +29,6 @@ class Aggregator : public Element {
   /// The running time at which a live output is next due.
   [[nodiscard]] virtual GstClockTime due() const { return GST_CLOCK_TIME_NONE; }
 
-  /// True where nothing is to be waited for on this pad.
-  static bool is_spent(GstAggregatorPad* pad) { return has_paused(pad) || gst_aggregator_pad_is_eos(pad); }
   GstAggregatorPad* add_sink_pad(const char* name);
   /// Where the pad's next buffer starts, if it has one. GAP events, which arrive as empty buffers, are dropped, and so
   /// is what lies outside the segment.

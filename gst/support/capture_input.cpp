@@ -67,6 +67,15 @@ EventRef CaptureInput::seek_event(const Layout& layout, std::int64_t first, std:
                                      place(first), GST_SEEK_TYPE_SET, end < 0 ? -1 : place(end)));
 }
 
+bool CaptureInput::query_seekable(GstPad* pad) const {
+  const QueryRef query(gst_query_new_seeking(is_audio() ? GST_FORMAT_TIME : GST_FORMAT_BYTES));
+  gboolean seekable = FALSE;
+  if (gst_pad_peer_query(pad, query.get())) {
+    gst_query_parse_seeking(query.get(), nullptr, &seekable, nullptr, nullptr);
+  }
+  return seekable != FALSE;
+}
+
 std::optional<std::int64_t> CaptureInput::query_samples(GstPad* pad, const Layout& layout) const {
   gint64 length = -1;
   if (!gst_pad_peer_query_duration(pad, is_audio() ? GST_FORMAT_TIME : GST_FORMAT_BYTES, &length) || length <= 0) {

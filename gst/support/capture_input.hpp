@@ -29,6 +29,8 @@ struct CaptureInput {
   /// The event that takes upstream to these samples; a negative `end` is the end of the capture.
   [[nodiscard]] EventRef seek_event(const Layout& layout, std::int64_t first, std::int64_t end,
                                     GstSeekFlags flags) const;
+  /// Whether `pad`'s peer takes the events of seek_event().
+  [[nodiscard]] bool query_seekable(GstPad* pad) const;
   /// Samples in the capture, or so far, as `pad`'s peer has it.
   [[nodiscard]] std::optional<std::int64_t> query_samples(GstPad* pad, const Layout& layout) const;
 };

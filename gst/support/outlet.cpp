@@ -9,7 +9,7 @@ void Outlet::push(BufferRef buffer, Span span) {
     return;
   }
   // An event that came in the midst of a buffer's samples goes to its nearer end.
-  send_until((span.from + span.to) / 2);
+  timeline.send_events(pad_, (span.from + span.to) / 2);
   const bool flags_discont = std::exchange(discont_, false) && !GST_BUFFER_IS_DISCONT(buffer.get());
   if (flags_discont || timeline.has_metas_before(span.to)) {
     buffer.reset(gst_buffer_make_writable(buffer.release()));
@@ -19,7 +19,7 @@ void Outlet::push(BufferRef buffer, Span span) {
   flow_ = gst_pad_push(pad_, buffer.release());
   reached_ = span.to + slack_;
   if (flow_ == GST_FLOW_OK) {
-    send_until(reached_);
+    timeline.send_events(pad_, reached_);
   }
 }
 
@@ -30,7 +30,7 @@ void Outlet::send_at(double place, EventRef event) {
 
 void Outlet::send_due() {
   if (gst_pad_has_current_caps(pad_)) {
-    send_until(reached_);
+    timeline.send_events(pad_, reached_);
   }
 }
 
@@ -39,13 +39,7 @@ void Outlet::catch_up() {
   send_due();
 }
 
-void Outlet::empty() { send_until(HUGE_VAL); }
-
-void Outlet::send_until(double place) {
-  while (EventRef event = timeline.take_event(place)) {
-    gst_pad_push_event(pad_, event.release());
-  }
-}
+void Outlet::empty() { timeline.send_events(pad_, HUGE_VAL); }
 
 void Outlet::restart() {
   timeline.drop_metas();

@@ -35,8 +35,6 @@ class Outlet {
   void fail(GstFlowReturn flow) { flow_ = flow; }
 
  private:
-  void send_until(double place);
-
   GstPad* pad_;
   double slack_;
   GstFlowReturn flow_ = GST_FLOW_OK;

@@ -7,13 +7,12 @@
 
 namespace cvbs::gst {
 
-EventRef Timeline::take_event(double until) {
-  if (events_.empty() || events_.front().place > until) {
-    return nullptr;
+void Timeline::send_events(GstPad* pad, double until) {
+  while (!events_.empty() && events_.front().place <= until) {
+    EventRef event = std::move(events_.front().event);
+    events_.pop_front();
+    gst_pad_push_event(pad, event.release());
   }
-  EventRef event = std::move(events_.front().event);
-  events_.pop_front();
-  return event;
 }
 
 void Timeline::add_metas(GstBuffer* input, double place, double until) {

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <deque>
-#include <vector>
 
 #include "support/refs.hpp"
 
@@ -18,8 +17,8 @@ struct Span {
 class Timeline {
  public:
   void add_event(double place, EventRef event) { events_.push_back({place, std::move(event)}); }
-  /// The oldest event, if it came at or before this place; otherwise null.
-  EventRef take_event(double until);
+  /// Pushes, oldest first, the events that came at or before this place.
+  void send_events(GstPad* pad, double until);
 
   /// The buffer's metas go to the output that holds `place`, or to the next if that begins before `until`.
   void add_metas(GstBuffer* input, double place, double until);

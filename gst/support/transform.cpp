@@ -55,6 +55,11 @@ void Transform::change_state(GstStateChange change) {
   }
 }
 
+void Transform::list_offers() {
+  offers_ = offers(input_caps());
+  last_resorts_ = last_resorts(input_caps());
+}
+
 void Transform::choose_output() {
   // A format that still serves is kept, so that a new peer does not change it for one that it merely prefers.
   if (output_caps_ && gst_caps_can_intersect(offers_.get(), output_caps_.get()) &&
@@ -73,8 +78,7 @@ void Transform::choose_output() {
 }
 
 bool Transform::negotiate(EventRef caps_event) {
-  offers_ = offers(input_caps());
-  last_resorts_ = last_resorts(input_caps());
+  list_offers();
   output_caps_.reset(gst_pad_get_current_caps(source_pad()));
   choose_output();
   // A peer that is flushing or shutting down refuses everything, which is no fault of the pipeline's.
@@ -84,8 +88,7 @@ bool Transform::negotiate(EventRef caps_event) {
 bool Transform::prepare() {
   // A property that is read at the start of a run may have changed what can be made.
   if (!running()) {
-    offers_ = offers(input_caps());
-    last_resorts_ = last_resorts(input_caps());
+    list_offers();
     if (!output_caps_ || (uses_last_resort() && !gst_caps_can_intersect(last_resorts_.get(), output_caps_.get()))) {
       gst_base_transform_reconfigure_src(base());
     }

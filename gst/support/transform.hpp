@@ -35,6 +35,7 @@ class Transform : public Filter {
 
  private:
   bool negotiate(EventRef caps_event) final;
+  void list_offers();
   void choose_output();
 
   CapsRef offers_;
