@@ -1,6 +1,6 @@
 #include "app/capture.hpp"
 
-#include "cvbs/capture/archive_reader.hpp"
+#include "cvbs/archive/archive_reader.hpp"
 #include "cvbs/lock/line_tracker.hpp"
 #include "cvbs/picture/decoder.hpp"
 #include "cvbs/standard/error.hpp"

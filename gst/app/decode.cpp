@@ -1,7 +1,7 @@
 #include "app/commands.hpp"
 #include "app/pass.hpp"
 #include "app/recorder.hpp"
-#include "cvbs/capture/composite_format.hpp"
+#include "cvbs/archive/composite_format.hpp"
 #include "cvbs/capture/non_video.hpp"
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/standard/error.hpp"

@@ -1,7 +1,7 @@
 #include "app/commands.hpp"
 #include "app/pipeline.hpp"
 #include "app/safe_output.hpp"
-#include "cvbs/capture/archive.hpp"
+#include "cvbs/archive/archive.hpp"
 #include "cvbs/capture/sample_format.hpp"
 #include "cvbs/generate/patterns.hpp"
 

@@ -1,6 +1,6 @@
 #include "app/target.hpp"
 
-#include "cvbs/capture/archive.hpp"
+#include "cvbs/archive/archive.hpp"
 #include "support/video_caps.hpp"
 
 namespace cvbs::app {

@@ -15,8 +15,8 @@
  */
 #include <fmt/core.h>
 
-#include "cvbs/capture/sound_clock.hpp"
 #include "cvbs/dsp/shapes.hpp"
+#include "cvbs/playout/sound_clock.hpp"
 #include "cvbs/standard/error.hpp"
 #include "elements/elements.hpp"
 #include "support/aggregator.hpp"

@@ -13,7 +13,7 @@
  */
 #include <gst/base/gstbasesink.h>
 
-#include "cvbs/capture/archive_writer.hpp"
+#include "cvbs/archive/archive_writer.hpp"
 #include "cvbs/standard/error.hpp"
 #include "elements/elements.hpp"
 #include "support/buffers.hpp"

@@ -9,7 +9,7 @@
  * gst-launch-1.0 cvbsfilesrc location=tape.tbc ! chromasampler ! fakesink
  * ]|
  */
-#include "cvbs/capture/archive_reader.hpp"
+#include "cvbs/archive/archive_reader.hpp"
 #include "cvbs/standard/error.hpp"
 #include "elements/elements.hpp"
 #include "support/caps.hpp"

@@ -10,7 +10,7 @@
  * gst-launch-1.0 cvbstestsrc num-buffers=30 ! cvbsscope mode=vector ! videoconvert ! fakesink
  * ]|
  */
-#include "cvbs/measure/scope.hpp"
+#include "cvbs/display/scope.hpp"
 #include "elements/elements.hpp"
 #include "support/picture_filter.hpp"
 #include "support/video_io.hpp"

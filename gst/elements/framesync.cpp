@@ -21,8 +21,8 @@
  */
 #include <fmt/core.h>
 
-#include "cvbs/generate/frame_synchroniser.hpp"
 #include "cvbs/picture/frame_stage.hpp"
+#include "cvbs/playout/frame_synchroniser.hpp"
 
 #include "elements/elements.hpp"
 #include "support/aggregator.hpp"

@@ -4,7 +4,7 @@
 
 #include <complex>
 
-#include "cvbs/capture/database.hpp"
+#include "cvbs/archive/database.hpp"
 #include "fixture.hpp"
 
 namespace cvbs::test {

@@ -6,8 +6,8 @@
 #include <cstdlib>
 #include <cstring>
 
-#include "cvbs/capture/archive_reader.hpp"
-#include "cvbs/capture/archive_writer.hpp"
+#include "cvbs/archive/archive_reader.hpp"
+#include "cvbs/archive/archive_writer.hpp"
 #include "cvbs/capture/capture_reader.hpp"
 #include "cvbs/capture/flac_length.hpp"
 #include "cvbs/clamp/sag_clamp.hpp"

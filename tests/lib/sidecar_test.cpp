@@ -5,8 +5,8 @@
 #include <fstream>
 #include <future>
 
-#include "cvbs/capture/database.hpp"
-#include "cvbs/capture/tbc_format.hpp"
+#include "cvbs/archive/database.hpp"
+#include "cvbs/archive/tbc_format.hpp"
 #include "cvbs/standard/error.hpp"
 
 namespace cvbs::test {

@@ -1,4 +1,4 @@
-#include "cvbs/capture/json_leaves.hpp"
+#include "cvbs/archive/json_leaves.hpp"
 
 #include <fstream>
 

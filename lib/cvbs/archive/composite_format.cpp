@@ -1,10 +1,10 @@
-#include "cvbs/capture/composite_format.hpp"
+#include "cvbs/archive/composite_format.hpp"
 
 #include <fmt/core.h>
 
 #include <cmath>
 
-#include "cvbs/capture/database.hpp"
+#include "cvbs/archive/database.hpp"
 #include "cvbs/capture/identify.hpp"
 #include "cvbs/capture/non_video.hpp"
 #include "cvbs/standard/error.hpp"

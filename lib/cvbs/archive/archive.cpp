@@ -1,4 +1,4 @@
-#include "cvbs/capture/archive.hpp"
+#include "cvbs/archive/archive.hpp"
 
 #include <fmt/core.h>
 

@@ -3,7 +3,7 @@
 #include "cvbs/colour/colour_system.hpp"
 #include "cvbs/colour/demodulator.hpp"
 #include "cvbs/colour/line_comb.hpp"
-#include "cvbs/measure/scope.hpp"
+#include "cvbs/display/scope.hpp"
 #include "cvbs/picture/frame_stage.hpp"
 
 namespace cvbs {

@@ -1,9 +1,9 @@
-#include "cvbs/capture/archive_reader.hpp"
+#include "cvbs/archive/archive_reader.hpp"
 
 #include <fmt/core.h>
 
-#include "cvbs/capture/composite_format.hpp"
-#include "cvbs/capture/tbc_format.hpp"
+#include "cvbs/archive/composite_format.hpp"
+#include "cvbs/archive/tbc_format.hpp"
 #include "cvbs/dsp/kernels.hpp"
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/frame/h_phase_lock.hpp"

@@ -1,9 +1,9 @@
 // Reads NAME.tbc.db or NAME.tbc.json.
 #include <fmt/core.h>
 
-#include "cvbs/capture/database.hpp"
-#include "cvbs/capture/json_leaves.hpp"
-#include "cvbs/capture/tbc_format.hpp"
+#include "cvbs/archive/database.hpp"
+#include "cvbs/archive/json_leaves.hpp"
+#include "cvbs/archive/tbc_format.hpp"
 #include "cvbs/standard/error.hpp"
 
 namespace cvbs {

@@ -1,8 +1,8 @@
 // Writes NAME.tbc.json and NAME.tbc.db, a field at a time so that memory stays flat.
 #include <nlohmann/json.hpp>
 
-#include "cvbs/capture/database.hpp"
-#include "cvbs/capture/tbc_format.hpp"
+#include "cvbs/archive/database.hpp"
+#include "cvbs/archive/tbc_format.hpp"
 
 namespace cvbs {
 namespace {

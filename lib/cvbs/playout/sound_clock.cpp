@@ -1,4 +1,4 @@
-#include "cvbs/capture/sound_clock.hpp"
+#include "cvbs/playout/sound_clock.hpp"
 
 namespace cvbs {
 

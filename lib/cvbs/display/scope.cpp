@@ -1,4 +1,4 @@
-#include "cvbs/measure/scope.hpp"
+#include "cvbs/display/scope.hpp"
 
 #include <fmt/core.h>
 

@@ -1,10 +1,10 @@
-#include "cvbs/capture/tbc_format.hpp"
+#include "cvbs/archive/tbc_format.hpp"
 
 #include <fmt/core.h>
 
 #include <cmath>
 
-#include "cvbs/capture/composite_format.hpp"
+#include "cvbs/archive/composite_format.hpp"
 #include "cvbs/standard/error.hpp"
 
 namespace cvbs {

@@ -1,4 +1,4 @@
-#include "cvbs/capture/database.hpp"
+#include "cvbs/archive/database.hpp"
 
 #include <fmt/core.h>
 #include <sqlite3.h>

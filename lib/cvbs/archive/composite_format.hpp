@@ -1,7 +1,7 @@
 // The CVBS File Format: NAME.composite, or NAME.y and NAME.c, with the SQLite sidecar NAME.meta.
 #pragma once
 
-#include "cvbs/capture/archive.hpp"
+#include "cvbs/archive/archive.hpp"
 
 namespace cvbs {
 

@@ -1,4 +1,4 @@
-#include "cvbs/generate/frame_synchroniser.hpp"
+#include "cvbs/playout/frame_synchroniser.hpp"
 
 #include <utility>
 

@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
+#include "cvbs/display/scope.hpp"
 #include "cvbs/dsp/interpolator.hpp"
 #include "cvbs/dsp/row.hpp"
-#include "cvbs/measure/scope.hpp"
 #include "cvbs/picture/frame_stage.hpp"
 
 namespace cvbs {

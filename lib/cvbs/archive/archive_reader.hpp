@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "cvbs/capture/archive.hpp"
+#include "cvbs/archive/archive.hpp"
 #include "cvbs/dsp/stage.hpp"
 
 namespace cvbs {

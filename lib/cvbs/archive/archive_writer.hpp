@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cvbs/capture/archive.hpp"
+#include "cvbs/archive/archive.hpp"
 #include "cvbs/generate/encoder.hpp"
 #include "cvbs/picture/frame_stage.hpp"
 #include "cvbs/picture/remodulator.hpp"

@@ -1,4 +1,4 @@
-#include "cvbs/measure/screen.hpp"
+#include "cvbs/display/screen.hpp"
 
 #include <array>
 

@@ -1,9 +1,9 @@
 // A waveform monitor, a vectorscope and a jitter meter's displays.
 #pragma once
 
+#include "cvbs/display/screen.hpp"
 #include "cvbs/dsp/frame_view.hpp"
 #include "cvbs/dsp/stage.hpp"
-#include "cvbs/measure/screen.hpp"
 
 namespace cvbs {
 

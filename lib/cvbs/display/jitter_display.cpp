@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
+#include "cvbs/display/scope.hpp"
 #include "cvbs/measure/jitter_meter.hpp"
-#include "cvbs/measure/scope.hpp"
 
 namespace cvbs {
 namespace {

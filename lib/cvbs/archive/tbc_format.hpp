@@ -1,7 +1,7 @@
 // The ld-decode family's format: NAME.tbc holds whole rows, field by field; NAME.tbc.json and NAME.tbc.db describe it.
 #pragma once
 
-#include "cvbs/capture/archive.hpp"
+#include "cvbs/archive/archive.hpp"
 
 namespace cvbs {
 

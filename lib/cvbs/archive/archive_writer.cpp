@@ -1,7 +1,7 @@
-#include "cvbs/capture/archive_writer.hpp"
+#include "cvbs/archive/archive_writer.hpp"
 
-#include "cvbs/capture/composite_format.hpp"
-#include "cvbs/capture/tbc_format.hpp"
+#include "cvbs/archive/composite_format.hpp"
+#include "cvbs/archive/tbc_format.hpp"
 #include "cvbs/standard/error.hpp"
 
 namespace cvbs {
