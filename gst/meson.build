@@ -8,6 +8,7 @@ support_sources = files(
   'support/bins.cpp',
   'support/buffers.cpp',
   'support/caps.cpp',
+  'support/capture_inlet.cpp',
   'support/capture_input.cpp',
   'support/capture_segments.cpp',
   'support/decoded_pictures.cpp',

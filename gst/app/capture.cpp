@@ -14,7 +14,8 @@ std::vector<Option> capture_options() {
           {"polarity", "NAME", "Which way sync goes: " + choices<Polarity>()},
           {"signal", "NAME", "The wires that were captured: " + choices<Signal>()},
           {"channels", "N", "Channels interleaved in a raw capture"},
-          {"channel", "N", "The first channel to use, from 0"},
+          {"channel", "N", "The first channel to use, from 0; by default the first that has video"},
+          {"offset", "BYTES", "The length of a header before raw samples"},
           {"chroma", "FILE", "The C of S-Video, where CAPTURE is its Y"},
           {"lock", "NAME", "What the time base follows: " + choices<LockMode>()},
           {"gain-from", "NAME", "What sets the gain: " + choices<GainSource>()},
@@ -27,7 +28,7 @@ std::vector<Option> picture_options() {
           {"hue", "DEGREES", "Turn the colours"},
           {"saturation", "FACTOR", "Strengthen or weaken the colours"},
           {"no-conceal", nullptr, "Leave dropouts, and frames with no signal, as they are"},
-          {"aspect", "RATIO", "The picture's shape: 4:3 (the default) or 16:9"}};
+          {"aspect", "RATIO", "The picture's shape: 4:3 or 16:9; by default 4:3, unless the capture says"}};
 }
 
 std::string sampler_description(const Arguments& arguments) {
@@ -46,10 +47,15 @@ Capture::Capture(const Arguments& arguments, bool read_pipe)
              .polarity = arguments.choice("polarity", Polarity::automatic),
              .signal = arguments.choice("signal", Signal::composite),
              .channels = static_cast<int>(arguments.integer("channels", 1, most_capture_channels).value_or(0)),
-             .channel = static_cast<int>(arguments.integer("channel", 0, most_capture_channels - 1).value_or(0))},
+             .channel = static_cast<int>(arguments.integer("channel", 0, most_capture_channels - 1).value_or(0)),
+             .channel_is_fixed = arguments.has("channel"),
+             .offset = arguments.integer("offset", 0, G_MAXINT).value_or(-1)},
       lock_(fmt::format("genlock lock={} gain-from={} deghost={}",
                         name_of(arguments.choice("lock", LockMode::automatic)),
                         name_of(arguments.choice("gain-from", GainSource::automatic)), !arguments.has("no-deghost"))) {
+  if (arguments.has("aspect")) {
+    given_wide_ = arguments.word("aspect", {"4:3", "16:9"}) == "16:9";
+  }
   if (chroma_path_) {
     if (given_.signal == Signal::y_pb_pr || given_.channels > 1 || given_.channel > 0) {
       throw UsageError("--chroma is for S-Video in two files of one channel each");
@@ -58,13 +64,15 @@ Capture::Capture(const Arguments& arguments, bool read_pipe)
   }
   check_readable(path_);
   // Naming the format asks for the file to be read as a raw capture, whatever it is called.
-  is_archive_ = archive_kind(path_) && given_.format == SampleFormat::automatic && !chroma_path_ && can_seek(path_);
+  is_archive_ = archive_kind(archive_behind(path_)) && given_.format == SampleFormat::automatic && !chroma_path_ &&
+                can_seek(path_);
   if (is_archive_) {
     open_archive();
   } else if (can_seek(path_) || read_pipe) {
     const Probed found = probe(path_, given_);
     layout_ = found.layout;
     doubt_ = found.doubt;
+    seekable_ = found.seekable;
     if (found.samples) {
       length_s_ = static_cast<double>(*found.samples) / found.layout.rate_hz;
     }
@@ -90,6 +98,10 @@ void Capture::open_archive() {
                .polarity = Polarity::normal,
                .signal = format.signal};
     length_s_ = static_cast<double>(reader.frames()) / format.scan().frame_rate.value();
+    doubt_ = reader.doubt();
+    const ArchiveContents& contents = reader.contents();
+    stored_ = {contents.widescreen, contents.sound_rate_hz,
+               static_cast<double>(contents.layout.first_word) / format.rate.value()};
   } catch (const std::runtime_error& error) {
     throw Failure(path_, error.what());
   }
@@ -97,8 +109,14 @@ void Capture::open_archive() {
 
 void Capture::pair_with_chroma(const Probed& luma) {
   const std::string chroma_path = chroma_path_.value_or("");
-  if (luma.layout.format == SampleFormat::packed10) {
-    throw Failure(path_, "--chroma cannot pair packed10 files; unpack them to s16le first");
+  if (luma.layout.format == SampleFormat::packed10 || luma.layout.format == SampleFormat::s64le ||
+      luma.layout.offset > 0 || luma.layout.capture_channels() > 1 || !luma.seekable) {
+    throw Failure(path_,
+                  "--chroma pairs files of one channel each, as FLAC, WAV, AIFF or plain words with no header; convert "
+                  "them first");
+  }
+  if (check_readable(chroma_path); !can_seek(chroma_path)) {
+    throw UsageError("--chroma needs two files, not a pipe");
   }
   const Probed chroma = probe_container(chroma_path, {.format = luma.layout.format, .channels = 1});
   if (chroma.in_container && std::abs(chroma.layout.header_rate_hz / luma.layout.rate_hz - 1) > 1e-4 &&
@@ -124,7 +142,7 @@ std::vector<std::string> Capture::files() const {
     paths.push_back(*chroma_path_);
   }
   if (is_archive_ && layout_) {
-    for (const Path& path : ArchivePaths::of(path_, layout_->signal).all()) {
+    for (const Path& path : ArchivePaths::of(archive_behind(path_), layout_->signal).all()) {
       paths.push_back(path);
     }
   }
@@ -140,7 +158,7 @@ std::string Capture::pair_description() const {
   for (const int file : {0, 1}) {
     description +=
         fmt::format("{} ! cvbsunpack ! {}audioconvert ! audio/x-raw,format=F32LE ! queue ! pair.sink_{} ",
-                    source_description("", file == 0 ? "file" : "chroma"), in_container_[file] ? "" : raw, file);
+                    source_description(path_, file == 0 ? "file" : "chroma"), in_container_[file] ? "" : raw, file);
   }
   return description + "interleave name=pair";
 }
@@ -157,20 +175,19 @@ std::string Capture::description(const std::string& before_lock, double clock_er
   }
   const Layout& layout = layout_ ? *layout_ : given_;
   return fmt::format(
-      "{} ! cvbsparse format={} rate={:.4f} standard={} polarity={} signal={} channels={} channel={} ! sagclamp "
+      "{} ! cvbsparse format={} rate={:.4f} standard={} polarity={} signal={} channels={} offset={}{} ! sagclamp "
       "post-messages=false ! "
       "{}{} ! hphaselock keep-short=true ! {}",
       chroma_path_ ? pair_description() : source_description(path_, "file") + " ! cvbsunpack",
       name_of(chroma_path_ ? SampleFormat::automatic : layout.format), layout.rate_hz, name_of(given_.standard),
-      name_of(layout.polarity), name_of(layout.signal), layout.channels, layout.channel, before_lock, lock, queue);
+      name_of(layout.polarity), name_of(layout.signal), layout.channels, layout.offset,
+      layout.channel_is_fixed ? fmt::format(" channel={}", layout.channel) : "", before_lock, lock, queue);
 }
 
 void Capture::configure(Pipeline& pipeline) const {
-  if (path_ != "-") {
-    pipeline.set_location("file", path_);
-  }
+  pipeline.set_source("file", path_);
   if (chroma_path_) {
-    pipeline.set_location("chroma", *chroma_path_, *chroma_path_);
+    pipeline.set_source("chroma", *chroma_path_, *chroma_path_);
   }
 }
 

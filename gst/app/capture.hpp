@@ -13,6 +13,13 @@ std::vector<Option> picture_options();
 /// chromasampler with the picture options, as part of a pipeline's description.
 std::string sampler_description(const Arguments& arguments);
 
+/// What an archive's sidecar adds.
+struct StoredFacts {
+  bool widescreen = false;
+  double sound_rate_hz = 0;  ///< 0 where it does not say.
+  double lead_s = 0;         ///< Stored before the first whole frame.
+};
+
 class Capture {
  public:
   /// Finds out all that can be known before decoding, which for a pipe is nothing unless `read_pipe` allows it to be
@@ -25,6 +32,11 @@ class Capture {
   [[nodiscard]] std::optional<double> length_s() const { return length_s_; }
   /// Why the layout may be wrong; empty where there is no reason.
   [[nodiscard]] const std::string& doubt() const { return doubt_; }
+  [[nodiscard]] bool is_seekable() const { return is_archive_ || seekable_; }
+  [[nodiscard]] const StoredFacts& stored() const { return stored_; }
+  [[nodiscard]] Signal signal() const { return layout_.value_or(given_).signal; }
+  /// As --aspect says, or else as the capture does.
+  [[nodiscard]] bool is_wide() const { return given_wide_.value_or(stored_.widescreen); }
   [[nodiscard]] bool is_archive() const { return is_archive_; }
 
   /// Up to framed samples. `before_lock` is put in where the samples are still on the ADC's clock. An archive that is
@@ -42,9 +54,12 @@ class Capture {
   Layout given_;
   std::string lock_;  ///< genlock, with the options that were given.
   bool is_archive_ = false;
+  bool seekable_ = false;
   std::optional<Layout> layout_;
   std::optional<double> length_s_;
   std::string doubt_;
+  StoredFacts stored_;
+  std::optional<bool> given_wide_;
   std::array<bool, 2> in_container_{};
 };
 

@@ -11,23 +11,18 @@
 namespace cvbs::app {
 namespace {
 
-std::optional<Sound> sound_of(const Arguments& arguments) {
-  const std::optional<std::string> path = arguments.text("audio");
-  const Sound sound{path.value_or(""), arguments.number("audio-offset", -1e6, 1e6).value_or(0),
-                    arguments.number("audio-ppm", -1e5, 1e5).value_or(0)};
-  if (!path && (arguments.has("audio-offset") || arguments.has("audio-ppm"))) {
-    throw UsageError("--audio-offset and --audio-ppm need --audio");
+/// Where the video came from, and how. Folders are left out, since they are private and mean nothing elsewhere.
+Tags tags_for(const Arguments& arguments, const Capture& capture) {
+  const auto name_in = [](const std::string& path) {
+    return gst::take_string(g_utf8_make_valid(Path(path).filename().c_str(), -1));
+  };
+  std::string settings = "cvbs " CVBS_VERSION " decode";
+  for (const auto& [option, value] : arguments.given()) {
+    settings += " --" + option + (value.empty() ? "" : "=" + name_in(value));
   }
-  if (!path) {
-    return std::nullopt;
-  }
-  check_readable(*path);
-  // A file that is not sound is refused now, before any output is begun.
-  Pipeline trial("filesrc name=file ! decodebin caps=audio/x-raw expose-all-streams=false ! fakesink",
-                 *path + " (the sound)");
-  trial.set_location("file", *path);
-  trial.reach(GST_STATE_PAUSED);
-  return sound;
+  return {{"SOURCE", capture.path() == "-" ? "standard input" : name_in(capture.path())},
+          {"ENCODER_SETTINGS", settings},
+          {"encoding_tool", "cvbs " CVBS_VERSION}};
 }
 
 /// Refuses, before decoding, a capture that the output cannot hold.
@@ -57,19 +52,26 @@ void check_fit(Target target, const std::string& path, const Layout& layout, con
 /// The files of one decode: a new one for each change of standard, and for each PNG picture.
 class OutputFiles {
  public:
-  OutputFiles(Target target, const Arguments& arguments, std::optional<Sound> sound, const Protection& protection)
-      : target_(target),
+  /// The first is claimed now.
+  OutputFiles(Recording recording, const Arguments& arguments, Signal signal, const Protection& protection)
+      : recording_(std::move(recording)),
         path_(arguments.operand(1)),
         numbers_stills_(arguments.integer("frames", 1, G_MAXINT).value_or(1) > 1),
-        sound_(std::move(sound)),
-        protection_(protection) {}
+        signal_(signal),
+        protection_(protection),
+        first_(claim_next()) {}
 
   void write(GstBuffer* buffer, GstCaps* caps, double start_ns, double end_ns) {
-    if (recorder_ && (target_ == Target::png || !recorder_->takes(caps))) {
+    if (recorder_ && (recording_.target == Target::png || !recorder_->takes(caps))) {
       finish(true);
     }
     if (!recorder_) {
-      recorder_ = std::make_unique<Recorder>(target_, next_path(), caps, sound_, protection_);
+      if (!first_ && recording_.sound && !can_seek(recording_.sound->path)) {
+        fmt::print(stderr, "cvbs: {}: warning: it will have no sound, because a pipe cannot be read again\n",
+                   next_path());
+        recording_.sound.reset();
+      }
+      recorder_ = std::make_unique<Recorder>(recording_, first_ ? *std::exchange(first_, {}) : claim_next(), caps);
     }
     recorder_->write(buffer, start_ns, end_ns);
     ++frames;
@@ -89,7 +91,7 @@ class OutputFiles {
     }
   }
 
-  [[nodiscard]] bool is_full() const { return target_ == Target::png && !numbers_stills_ && frames > 0; }
+  [[nodiscard]] bool is_full() const { return recording_.target == Target::png && !numbers_stills_ && frames > 0; }
 
   std::vector<std::string> written;
   std::int64_t frames = 0;
@@ -97,7 +99,7 @@ class OutputFiles {
 
  private:
   [[nodiscard]] std::string next_path() const {
-    const bool stills = target_ == Target::png && numbers_stills_;
+    const bool stills = recording_.target == Target::png && numbers_stills_;
     if (written.empty() && !stills) {
       return path_;
     }
@@ -105,11 +107,16 @@ class OutputFiles {
     return fmt::format("{}-{:0{}}{}", path_.substr(0, dot), written.size() + 1, stills ? 6 : 1, path_.substr(dot));
   }
 
-  Target target_;
+  [[nodiscard]] SafeOutput claim_next() const {
+    return {files_of(recording_.target, next_path(), signal_), protection_};
+  }
+
+  Recording recording_;
   std::string path_;
   bool numbers_stills_;
-  std::optional<Sound> sound_;
+  Signal signal_;
   const Protection& protection_;
+  std::optional<SafeOutput> first_;
   std::unique_ptr<Recorder> recorder_;
 };
 
@@ -143,21 +150,18 @@ void copy_frames(Pass& pass, Target target, OutputFiles& files) {
 void decode(const Arguments& arguments) {
   const std::string& path = arguments.operand(1);
   const Target target = target_of(path, arguments);
-  const std::string tail = target == Target::archive
-                               ? ""
-                               : fmt::format("{} ! capsfilter caps=\"{}\" ! ", sampler_description(arguments),
-                                             picture_caps(target, arguments));
+  const std::string sampler = sampler_description(arguments);
   const Capture capture(arguments);
-  std::optional<Sound> sound = sound_of(arguments);
+  const std::string tail = target == Target::archive ? ""
+                                                     : fmt::format("{} ! capsfilter caps=\"{}\" ! ", sampler,
+                                                                   picture_caps(target, arguments, capture.is_wide()));
+  const Protection protection = protection_for(arguments, capture, files_of(target, path, capture.signal()));
+  const Recording recording{target, Sound::of(arguments, capture), tags_for(arguments, capture), capture.is_wide()};
   if (const std::optional<Layout>& layout = capture.layout()) {
     check_fit(target, path, *layout, arguments);
   }
-  Pass pass(arguments, capture, tail, arguments.has("json") || arguments.has("report"));
-  for (const std::string& file : files_of(target, path, capture.layout().value_or(Layout{}).signal)) {
-    pass.protection().check(file);
-  }
-
-  OutputFiles files(target, arguments, std::move(sound), pass.protection());
+  OutputFiles files(recording, arguments, capture.signal(), protection);
+  Pass pass(arguments, capture, protection, tail, arguments.has("json") || arguments.has("report"));
   try {
     copy_frames(pass, target, files);
   } catch (const Failure&) {
@@ -191,18 +195,14 @@ void decode(const Arguments& arguments) {
 }  // namespace
 
 Command decode_command() {
-  const std::vector<Option> own{
-      {"height", "ROWS", "480, 486 or 576; or whole, for every line of the frame"},
-      {"audio", "FILE", "Sound that was recorded beside the capture"},
-      {"audio-offset", "SECONDS", "When that began, after the capture did; negative if before"},
-      {"audio-ppm", "PPM", "By how much the sound card's clock is faster than the ADC's"}};
+  const std::vector<Option> own{{"height", "ROWS", "480, 486 or 576; or whole, for every line of the frame"}};
   return {"decode",
           {"CAPTURE", "OUT"},
           "Decode a capture. OUT's extension picks .mkv (FFV1), .dv, .mp4 (H.264), .png, .tbc or .composite.\nCAPTURE "
           "may be - for standard input.",
           "  cvbs decode tape.flac tape.mkv\n  cvbs decode --audio tape.wav --comb 3d tape.u8 tape.mkv\n  cvbs decode "
           "--start 900 tape.flac still.png\n",
-          capture_options() + picture_options() + own + pass_options(),
+          capture_options() + picture_options() + own + sound_options() + pass_options(),
           decode};
 }
 

@@ -44,6 +44,10 @@ Layout layout_in(const GstStructure& fields) {
                 .signal = from_name<Signal>(text_in(fields, "signal")).value_or(Signal::composite),
                 .rate_is_estimate = flag_in(fields, "rate-estimated")};
   gst_structure_get_double(&fields, "rate", &layout.rate_hz);
+  int offset = 0;
+  gst_structure_get(&fields, "channels", G_TYPE_INT, &layout.channels, "channel", G_TYPE_INT, &layout.channel, "offset",
+                    G_TYPE_INT, &offset, nullptr);
+  layout.offset = offset;
   return layout;
 }
 
@@ -103,7 +107,11 @@ void Findings::take(const GstStructure& message, const std::string& element) {
       series[name].add(time_s, value);
     }
   };
-  if (kind == "cvbsparse" && text_in(message, "event") == "gap") {
+  if (text_in(message, "event") == "cut") {
+    is_cut_ = true;
+  } else if (kind == "cvbsfilesrc") {
+    add_upset({time_s, until_s, "the file has only padding"});
+  } else if (kind == "cvbsparse" && text_in(message, "event") == "gap") {
     add_upset({time_s, until_s, "the file is damaged"});
   } else if (kind == "cvbsparse" && !layout) {
     layout = layout_in(message);
@@ -139,6 +147,12 @@ void Findings::take(const GstStructure& message, const std::string& element) {
     if (!gains_db.empty()) {
       multiburst_mhz = array_in(message, "multiburst-frequency");
     }
+  }
+}
+
+void Findings::finish(double time_s) {
+  if (is_cut_) {
+    add_upset({time_s, time_s, "the file is cut off"});
   }
 }
 

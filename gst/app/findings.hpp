@@ -54,6 +54,8 @@ class Findings {
   static std::string meters_after_lock() { return "vitsmeasure name=frames ! "; }
 
   void take(const GstStructure& message, const std::string& element);
+  /// Once the last frame, which ends at this time, has been read.
+  void finish(double time_s);
   /// Keeps a few frames from throughout the capture.
   void offer_frame(GstSample* frame);
 
@@ -79,6 +81,7 @@ class Findings {
   void add_upset(Upset upset);
 
   std::optional<double> locked_at_s_;  ///< When lock was last found.
+  bool is_cut_ = false;
   std::int64_t wander_messages_ = 0;
   std::int64_t frames_offered_ = 0;
   std::int64_t frame_stride_ = 1;

@@ -1,5 +1,6 @@
 #include "app/commands.hpp"
 #include "app/pipeline.hpp"
+#include "app/probe.hpp"
 #include "app/safe_output.hpp"
 #include "cvbs/archive/archive.hpp"
 #include "cvbs/capture/sample_format.hpp"
@@ -55,6 +56,9 @@ void generate(const Arguments& arguments) {
       name_of(format == SampleFormat::automatic ? format_by_extension(path) : format),
       path == "-" ? "fdsink sync=false" : "filesink name=file");
 
+  if (path == "-") {
+    check_standard_output();
+  }
   const std::optional<SafeOutput> output =
       path == "-" ? std::nullopt : std::optional(SafeOutput({path}, {{}, arguments.has("force")}));
   Pipeline pipeline(description, path);

@@ -7,6 +7,7 @@ namespace cvbs::app {
 namespace {
 
 void info(const Arguments& arguments) {
+  check_standard_output();
   const Capture capture(arguments, true);
   const Layout layout = capture.layout().value_or(Layout{});
   const std::optional<double> length_s = capture.length_s();
@@ -18,16 +19,22 @@ void info(const Arguments& arguments) {
   }
   const double frame_rate = standard_for(layout.standard).scan.frame_rate.value();
   fmt::print(
-      "format    {}\nrate      {:.9g} samples a second{}\nstandard  {}\npolarity  {}\nsignal    {}\nlength    {}\n",
+      "format    {}\nrate      {:.9g} samples a second{}\nstandard  {}\npolarity  {}\nsignal    {}\n{}{}length    {}\n",
       name_of(layout.format), layout.rate_hz,
       layout.rate_is_estimate ? " (an estimate from the signal; give --rate if you know it)" : "",
       name_of(layout.standard), name_of(layout.polarity), name_of(layout.signal),
+      layout.capture_channels() > channels_of(layout.signal)
+          ? fmt::format("channel   {} of 0 to {}\n", layout.channel, layout.channels - 1)
+          : "",
+      layout.offset > 0 ? fmt::format("offset    {} bytes\n", layout.offset) : "",
       length_s ? fmt::format("{} ({:.1f} frames)", clock_text(*length_s), *length_s * frame_rate) : "unknown");
 }
 
 void measure(const Arguments& arguments) {
+  check_standard_output();
   const Capture capture(arguments);
-  Pass pass(arguments, capture, "", true);
+  const Protection protection = protection_for(arguments, capture, {});
+  Pass pass(arguments, capture, protection, "", true);
   for (auto frame = pass.next(); frame && pass.against_range(frame->start_ns) <= 0;) {
     frame = pass.next();
   }

@@ -1,3 +1,6 @@
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <clocale>
 #include <filesystem>
 
@@ -40,6 +43,16 @@ void load_plugin() {
   }
 }
 
+/// The next file to be opened would take a closed stream's place. Standard input and output are given a stand-in that
+/// fails when it is used.
+void hold_closed_streams() {
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(stream, F_GETFD) < 0) {
+      open("/dev/null", stream == STDOUT_FILENO ? O_RDONLY : O_WRONLY);
+    }
+  }
+}
+
 void run(const std::vector<std::string>& words) {
   if (words.empty()) {
     throw UsageError("name a command");
@@ -68,6 +81,7 @@ void run(const std::vector<std::string>& words) {
 }  // namespace cvbs::app
 
 int main(int argc, char** argv) {
+  cvbs::app::hold_closed_streams();
   std::setlocale(LC_CTYPE, "");
   try {
     cvbs::app::run({argv + 1, argv + argc});

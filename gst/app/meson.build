@@ -6,6 +6,7 @@ app_sources = files(
   'generate.cpp',
   'inspect.cpp',
   'main.cpp',
+  'matroska_file.cpp',
   'options.cpp',
   'pass.cpp',
   'pipeline.cpp',
@@ -15,6 +16,7 @@ app_sources = files(
   'recorder.cpp',
   'report.cpp',
   'safe_output.cpp',
+  'sound.cpp',
   'target.cpp',
 )
 
@@ -25,7 +27,12 @@ plugin_from_bin = run_command('realpath', '--canonicalize-missing', '--no-symlin
 
 gst_app_dep = dependency('gstreamer-app-1.0', include_type: 'system')
 
+libav_deps = []
+foreach name : ['libavformat', 'libavcodec', 'libavutil']
+  libav_deps += dependency(name, include_type: 'system')
+endforeach
+
 command = executable('cvbs', app_sources,
-  dependencies: [support_dep, gst_app_dep],
+  dependencies: [support_dep, gst_app_dep, libav_deps],
   cpp_args: [version_argument, '-DCVBS_PLUGIN_FROM_BIN="@0@"'.format(plugin_from_bin)],
   install: true)

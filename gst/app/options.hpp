@@ -54,6 +54,7 @@ class Arguments {
   [[nodiscard]] std::optional<std::string> text(const char* name) const;
   [[nodiscard]] std::optional<double> number(const char* name, double lowest, double highest) const;
   [[nodiscard]] std::optional<std::int64_t> integer(const char* name, std::int64_t lowest, std::int64_t highest) const;
+  [[nodiscard]] const std::map<std::string, std::string>& given() const { return values_; }
   /// In samples a second, or with k or M after it.
   [[nodiscard]] std::optional<double> rate_hz() const;
   /// One of `allowed`, the first of which is the default.

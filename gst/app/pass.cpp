@@ -15,17 +15,6 @@ namespace {
 
 constexpr std::int64_t most_frames = 1'000'000'000;
 
-Protection protection_for(const Arguments& arguments, const Capture& capture) {
-  Protection protection{capture.files(), arguments.has("force")};
-  if (const auto sound = arguments.text("audio")) {
-    protection.inputs.push_back(*sound);
-  }
-  if (const auto report = arguments.text("report")) {
-    protection.check(*report);
-  }
-  return protection;
-}
-
 std::string description_for(const Arguments& arguments, const Capture& capture, const std::string& tail,
                             bool measures) {
   const double clock_error_ppm = arguments.number("clock-error", -1e4, 1e4).value_or(0);
@@ -45,13 +34,31 @@ std::vector<Option> pass_options() {
           {"force", nullptr, "Replace files that exist"}};
 }
 
-Pass::Pass(const Arguments& arguments, const Capture& capture, const std::string& tail, bool measures)
+Protection protection_for(const Arguments& arguments, const Capture& capture, std::vector<std::string> outputs) {
+  if (const auto report = arguments.text("report")) {
+    outputs.push_back(*report);
+  }
+  check_distinct(outputs);
+  Protection protection{capture.files(), arguments.has("force")};
+  if (const auto sound = arguments.text("audio")) {
+    protection.inputs.push_back(*sound);
+  }
+  return protection;
+}
+
+Pass::Pass(const Arguments& arguments, const Capture& capture, const Protection& protection, const std::string& tail,
+           bool measures)
     : arguments_(arguments),
       capture_(capture),
-      protection_(protection_for(arguments, capture)),
       start_frame_(arguments.integer("start", 0, most_frames).value_or(0)),
       frame_count_(arguments.integer("frames", 1, most_frames)),
       pipeline_(description_for(arguments, capture, tail, measures), capture.path()) {
+  if (arguments.has("json")) {
+    check_standard_output();
+  }
+  if (const auto report = arguments.text("report")) {
+    report_.emplace(std::vector{*report}, protection);
+  }
   capture.configure(pipeline_);
   findings_.layout = capture.layout();
   if (const std::optional<Layout>& layout = capture.layout()) {
@@ -61,7 +68,7 @@ Pass::Pass(const Arguments& arguments, const Capture& capture, const std::string
     pipeline_.warn(capture.path(), capture.doubt());
   }
   findings_.start_s = static_cast<double>(start_frame_) * frame_ns_ / 1e9;
-  if (start_frame_ > 0 && can_seek(capture.path())) {
+  if (start_frame_ > 0 && capture.is_seekable()) {
     seek_to_start();
   }
   pipeline_.on_message = [this](const GstStructure& message, const std::string& element) {
@@ -168,11 +175,12 @@ void Pass::finish() {
   }
   gst_element_set_state(pipeline_.get(), GST_STATE_NULL);
   findings_.warnings = pipeline_.warnings();
+  findings_.finish(position_s_);
   if (interrupted()) {
     return;
   }
-  if (const auto report = arguments_.text("report")) {
-    write_text_file(*report, findings_page(capture_.path(), findings_), protection_);
+  if (report_) {
+    report_->commit(findings_page(capture_.path(), findings_));
   }
   if (arguments_.has("json")) {
     fmt::print("{}", findings_json(capture_.path(), findings_));

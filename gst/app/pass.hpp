@@ -11,6 +11,9 @@ namespace cvbs::app {
 
 std::vector<Option> pass_options();
 
+/// For a pass with these outputs besides its own. Throws UsageError where two have one name.
+Protection protection_for(const Arguments& arguments, const Capture& capture, std::vector<std::string> outputs);
+
 class Pass {
  public:
   struct Frame {
@@ -23,7 +26,8 @@ class Pass {
   };
 
   /// `tail` is what follows the framed samples, and ends in " ! " unless it is empty.
-  Pass(const Arguments& arguments, const Capture& capture, const std::string& tail, bool measures);
+  Pass(const Arguments& arguments, const Capture& capture, const Protection& protection, const std::string& tail,
+       bool measures);
 
   /// Nothing at the end of the capture, or on an interrupt. Reading starts a little before the range.
   std::optional<Frame> next();
@@ -37,7 +41,6 @@ class Pass {
   void print_upsets(std::FILE* to) const;
 
   [[nodiscard]] const Findings& findings() const { return findings_; }
-  [[nodiscard]] const Protection& protection() const { return protection_; }
   [[nodiscard]] double elapsed_s() const {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count();
   }
@@ -49,7 +52,7 @@ class Pass {
 
   const Arguments& arguments_;
   const Capture& capture_;
-  Protection protection_;
+  std::optional<SafeOutput> report_;
   std::int64_t start_frame_;
   std::optional<std::int64_t> frame_count_;
   Findings findings_;

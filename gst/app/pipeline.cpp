@@ -1,6 +1,8 @@
 #include "app/pipeline.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
@@ -11,6 +13,10 @@ namespace {
 
 std::atomic<bool> interrupt_seen = false;
 constexpr GstClockTime tick = 50 * GST_MSECOND;
+
+bool is_unpacker(const GstObject* object) {
+  return object != nullptr && std::string_view(G_OBJECT_TYPE_NAME(object)) == "GstCvbsUnpack";
+}
 
 }  // namespace
 
@@ -34,13 +40,16 @@ Pipeline::Pipeline(const std::string& description, std::string subject) : subjec
   if (parsed == nullptr) {
     const bool missing = g_error_matches(error, GST_PARSE_ERROR, GST_PARSE_ERROR_NO_SUCH_ELEMENT);
     throw Failure(subject_, gst::take_message(error) +
-                                (missing ? "; install GStreamer's base, good, ugly and libav plugins" : ""));
+                                (missing ? "; install GStreamer's base, good, bad, ugly and libav plugins" : ""));
   }
   pipeline_.reset(GST_ELEMENT(gst_object_ref_sink(parsed)));
   bus_.reset(gst_element_get_bus(get()));
 }
 
-Pipeline::~Pipeline() { gst_element_set_state(get(), GST_STATE_NULL); }
+Pipeline::~Pipeline() {
+  gst_element_set_state(get(), GST_STATE_NULL);
+  std::ranges::for_each(descriptors_, ::close);
+}
 
 GstElement* Pipeline::child(const char* name) const {
   GstElement* found = gst_bin_get_by_name(GST_BIN(get()), name);
@@ -55,6 +64,27 @@ void Pipeline::set_location(const char* name, const std::string& file, const std
   if (!blamed.empty()) {
     blamed_.emplace_back(child(name), blamed);
   }
+}
+
+void Pipeline::set_source(const char* name, const std::string& file, const std::string& blamed) {
+  if (g_object_class_find_property(G_OBJECT_GET_CLASS(child(name)), "fd") == nullptr) {
+    return set_location(name, file, blamed);
+  }
+  if (!blamed.empty()) {
+    blamed_.emplace_back(child(name), blamed);
+  }
+  if (file == "-") {
+    return;
+  }
+  // Opened as usual, a FIFO would wait here for its writer, where no interrupt could end the wait. fdsrc's can be
+  // ended.
+  const int descriptor = open(file.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+  if (descriptor < 0) {
+    throw Failure(file, std::generic_category().message(errno));
+  }
+  descriptors_.push_back(descriptor);
+  fcntl(descriptor, F_SETFL, 0);
+  g_object_set(child(name), "fd", descriptor, nullptr);
 }
 
 bool Pipeline::reach(GstState state) {
@@ -104,12 +134,15 @@ std::string Pipeline::blame(GstMessage* message) const {
 }
 
 void Pipeline::handle(GstMessage* message) {
+  // To the unpacker, a pipe that is ended early looks cut off.
+  if (ends_early_ && is_unpacker(GST_MESSAGE_SRC(message)) && GST_MESSAGE_TYPE(message) != GST_MESSAGE_ERROR) {
+    return;
+  }
   GError* error = nullptr;
   switch (GST_MESSAGE_TYPE(message)) {
     case GST_MESSAGE_ERROR: {
       gst_message_parse_error(message, &error, nullptr);
-      const GstObject* parent = GST_OBJECT_PARENT(GST_MESSAGE_SRC(message));
-      const bool in_container = parent != nullptr && std::string_view(G_OBJECT_TYPE_NAME(parent)) == "GstCvbsUnpack";
+      const bool in_container = is_unpacker(GST_OBJECT_PARENT(GST_MESSAGE_SRC(message)));
       const std::string cause = gst::take_message(error);
       throw Failure(blame(message), in_container ? "the file's header is damaged or cut off (" + cause + ")" : cause);
     }
@@ -170,6 +203,7 @@ void Pipeline::push(const char* source, gst::BufferRef buffer) {
 
 void Pipeline::end_early(const char* sink) {
   if (!gst_app_sink_is_eos(GST_APP_SINK(child(sink)))) {
+    ends_early_ = true;
     gst_app_sink_set_drop(GST_APP_SINK(child(sink)), TRUE);
     gst_element_send_event(get(), gst_event_new_eos());
     while (pull(sink)) {

@@ -35,6 +35,9 @@ class Pipeline {
   /// Errors from within this child are blamed on `file` instead.
   void set_location(const char* name, const std::string& file, const std::string& blamed = {});
 
+  /// The same for the source that source_description() gave.
+  void set_source(const char* name, const std::string& file, const std::string& blamed = {});
+
   /// Waits until the state is reached. Returns false if interrupted.
   bool reach(GstState state);
   void start();
@@ -70,7 +73,9 @@ class Pipeline {
   std::string subject_;
   std::vector<std::pair<GstElement*, std::string>> blamed_;
   std::vector<std::string> warnings_;
+  std::vector<int> descriptors_;
   bool ended_ = false;
+  bool ends_early_ = false;
 };
 
 }  // namespace cvbs::app

@@ -35,14 +35,15 @@ void require_window(Pipeline& pipeline, const std::string& path) {
 }
 
 void play(const Arguments& arguments) {
-  const std::string picture =
-      fmt::format("{} ! capsfilter caps=\"{}\"", sampler_description(arguments), picture_caps(Target::mp4, arguments));
+  const std::string sampler = sampler_description(arguments);
   const std::string sink = arguments.text("video-sink").value_or("autovideosink");
   const gst::Ref<GstElementFactory> factory(gst_element_factory_find(sink.c_str()));
   if (!factory) {
     throw UsageError(fmt::format("--video-sink must name an installed GStreamer element, not \"{}\"", sink));
   }
   const Capture capture(arguments);
+  const std::string picture =
+      fmt::format("{} ! capsfilter caps=\"{}\"", sampler, picture_caps(Target::mp4, arguments, capture.is_wide()));
   const std::string shown =
       arguments.has("scope") ? with_scopes(capture, picture) : capture.description("", 0) + " ! " + picture;
   Pipeline pipeline(fmt::format("{} ! videoconvert ! videoscale ! {}", shown, GST_OBJECT_NAME(factory.get())),

@@ -1,5 +1,6 @@
 #include "app/probe.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
@@ -8,6 +9,7 @@
 #include "app/pipeline.hpp"
 #include "cvbs/capture/capture_reader.hpp"
 #include "cvbs/standard/error.hpp"
+#include "support/bins.hpp"
 #include "support/buffers.hpp"
 #include "support/capture_input.hpp"
 
@@ -25,9 +27,7 @@ class Unpacked {
       : path_(path),
         pipeline_(source_description(path, "file") + " ! cvbsunpack ! appsink name=out sync=false max-buffers=4",
                   path) {
-    if (path != "-") {
-      pipeline_.set_location("file", path);
-    }
+    pipeline_.set_source("file", path);
     pipeline_.shows_warnings = false;
     pipeline_.on_tags = [this](const GstTagList* tags) {
       if (const auto rate_hz = gst::tagged_rate_hz(tags)) {
@@ -49,8 +49,9 @@ class Unpacked {
   }
 
   [[nodiscard]] Probed describe(const Layout& layout) const {
-    const gst::Ref<GstPad> pad(gst_element_get_static_pad(pipeline_.child("out"), "sink"));
-    return {layout, can_seek(path_) ? input_.query_samples(pad.get(), layout) : std::nullopt, input_.is_audio()};
+    const gst::Ref<GstPad> pad = gst::static_pad(pipeline_.child("out"), "sink");
+    return {layout, can_seek(path_) ? input_.query_samples(pad.get(), layout) : std::nullopt, input_.is_audio(),
+            is_seekable()};
   }
   [[nodiscard]] const Layout& layout() const { return layout_; }
 
@@ -58,7 +59,7 @@ class Unpacked {
   std::optional<Identity> search(std::optional<std::int64_t> enough) {
     CallbackOutput nowhere;
     CaptureReader reader(
-        layout_, {}, [](const Identity&, double) {}, nowhere);
+        layout_, {.byte = first_byte_}, [](const Identity&, double) {}, nowhere);
     std::int64_t size = 0;
     for (; sample_ && !reader.found(); sample_ = pipeline_.pull("out")) {
       if (enough && size > (reader.has_lead() ? longest_look_bytes : *enough)) {
@@ -77,7 +78,12 @@ class Unpacked {
     if (refusal_.empty()) {
       refusal_ = reader.refusal();
     }
+    layout_ = reader.given();
     return reader.found();
+  }
+
+  [[nodiscard]] bool is_seekable() const {
+    return can_seek(path_) && input_.query_seekable(gst::static_pad(pipeline_.child("out"), "sink").get());
   }
 
   void seek(double part) {
@@ -87,6 +93,7 @@ class Unpacked {
                        alignment * alignment;
     const bool moved =
         gst_element_send_event(pipeline_.get(), input_.seek_event(unit, first, -1, GST_SEEK_FLAG_FLUSH).release());
+    first_byte_ = unit.byte_of(first);
     sample_ = moved ? pipeline_.pull("out") : nullptr;
   }
 
@@ -99,6 +106,7 @@ class Unpacked {
   gst::SampleRef sample_;
   gst::CaptureInput input_;
   Layout layout_;
+  std::int64_t first_byte_ = 0;
   std::string refusal_;
 };
 
@@ -117,11 +125,14 @@ Probed blaming(const std::string& path, const Action& action) {
 }  // namespace
 
 std::string source_description(const std::string& path, const char* name) {
-  return fmt::format("{} name={} blocksize=262144", path == "-" ? "fdsrc" : "filesrc", name);
+  return fmt::format("{} name={} blocksize=262144", can_seek(path) ? "filesrc" : "fdsrc", name);
 }
 
 void check_readable(const std::string& path) {
   if (path == "-") {
+    if ((fcntl(STDIN_FILENO, F_GETFL) & O_ACCMODE) == O_WRONLY) {
+      throw Failure("standard input", "it is closed");
+    }
     return;
   }
   if (access(path.c_str(), R_OK) != 0) {
@@ -134,6 +145,12 @@ void check_readable(const std::string& path) {
 
 bool can_seek(const std::string& path) { return path != "-" && std::filesystem::is_regular_file(path); }
 
+void check_standard_output() {
+  if ((fcntl(STDOUT_FILENO, F_GETFL) & O_ACCMODE) == O_RDONLY) {
+    throw Failure("standard output", "it is closed");
+  }
+}
+
 Probed probe_container(const std::string& path, const Layout& given) {
   return blaming(path, [&] {
     const Unpacked capture(path, given);
@@ -145,7 +162,7 @@ Probed probe(const std::string& path, const Layout& given) {
   return blaming(path, [&] {
     Unpacked capture(path, given);
     const bool in_places =
-        can_seek(path) && static_cast<std::int64_t>(std::filesystem::file_size(path)) > places * glance_bytes;
+        capture.is_seekable() && static_cast<std::int64_t>(std::filesystem::file_size(path)) > places * glance_bytes;
     for (int place = 0; place < (in_places ? places : 1); ++place) {
       if (place > 0) {
         capture.seek(static_cast<double>(place) / (places - 0.95));

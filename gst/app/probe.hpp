@@ -4,17 +4,20 @@
 
 namespace cvbs::app {
 
-/// The start of a pipeline that reads a file, or standard input for "-". Give a file's source its location.
+/// The start of a pipeline that reads a file, a pipe, or standard input for "-". Pipeline::set_source() completes it.
 std::string source_description(const std::string& path, const char* name);
 
 /// Throws Failure where a file is missing, is a folder or cannot be read.
 void check_readable(const std::string& path);
 bool can_seek(const std::string& path);
+/// Throws Failure where it is closed.
+void check_standard_output();
 
 struct Probed {
   Layout layout;
   std::optional<std::int64_t> samples;  ///< Of each channel.
   bool in_container = false;
+  bool seekable = false;
   std::string doubt;  ///< As in Identity.
 };
 

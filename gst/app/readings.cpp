@@ -74,6 +74,9 @@ Json layout_object(const Layout& layout, std::optional<double> length_s) {
           {"standard", name_of(layout.standard)},
           {"polarity", name_of(layout.polarity)},
           {"signal", name_of(layout.signal)},
+          {"channels", layout.capture_channels()},
+          {"channel", layout.channel},
+          {"offset", layout.byte_of(0)},
           {"length", length_s ? Json(*length_s) : Json()}};
 }
 

@@ -2,41 +2,68 @@
 
 #include "cvbs/picture/frame_stage.hpp"
 #include "cvbs/picture/picture_io.hpp"
+#include "cvbs/standard/error.hpp"
 #include "support/caps.hpp"
 #include "support/video_io.hpp"
 
 namespace cvbs::app {
 namespace {
 
-constexpr const char* sound_description =
-    "filesrc name=sound_file ! decodebin caps=audio/x-raw expose-all-streams=false ! audioconvert ! sound.audio "
-    "appsrc name=clock format=time max-bytes=0 ! sound.video cvbsaudiosync name=sound ";
-
-Signal signal_in(const GstCaps* caps) {
-  return gst::has_media_type(caps, gst::signal_media_type) ? gst::format_of(caps).signal : Signal::composite;
+std::string description_for(const Recording& recording, const GstCaps* caps) {
+  const std::string sound = recording.sound ? recording.sound->description() +
+                                                  " ! audioconvert ! sound.audio appsrc name=clock format=time "
+                                                  "max-bytes=0 ! sound.video cvbsaudiosync name=sound "
+                                            : "";
+  return "appsrc name=video format=time max-bytes=0 " + sound +
+         encoder_description(recording.target, caps, recording.sound.has_value());
 }
 
 }  // namespace
 
-Recorder::Recorder(Target target, const std::string& path, GstCaps* caps, const std::optional<Sound>& sound,
-                   const Protection& protection)
+Recorder::Recorder(const Recording& recording, SafeOutput output, GstCaps* caps)
     : caps_(gst_caps_ref(caps)),
       frame_rate_(gst::frame_rate_of(caps)),
-      with_sound_(sound),
-      output_(files_of(target, path, signal_in(caps)), protection),
-      pipeline_(std::string("appsrc name=video format=time max-bytes=0 ") + (sound ? sound_description : "") +
-                    encoder_description(target, caps, with_sound_),
-                path) {
+      with_sound_(recording.sound),
+      output_(std::move(output)),
+      pipeline_(description_for(recording, caps), output_.path()) {
   gst_app_src_set_caps(GST_APP_SRC(pipeline_.child("video")), caps);
-  pipeline_.set_location("file", output_.part_path());
-  if (sound) {
-    gst_app_src_set_caps(GST_APP_SRC(pipeline_.child("clock")), caps);
-    pipeline_.set_location("sound_file", sound->path, sound->path);
-    // The AAC encoder delays sound by one of its frames, and the muxer writes no edit list to say so.
-    const double coding_delay_s = target == Target::mp4 ? 1024.0 / 48000 : 0;
-    g_object_set(pipeline_.child("sound"), "offset", sound->offset_s - coding_delay_s, "ppm", sound->ppm, nullptr);
+  if (recording.target == Target::mkv) {
+    matroska_.emplace(output_.part_path(), pipeline_, caps, recording.tags);
+  } else {
+    pipeline_.set_location("file", output_.part_path());
+    describe(recording);
+  }
+  if (recording.sound) {
+    feed_sound(*recording.sound, recording.target);
   }
   pipeline_.start();
+}
+
+void Recorder::describe(const Recording& recording) {
+  if (recording.target == Target::archive) {
+    g_object_set(pipeline_.child("file"), "widescreen", static_cast<gboolean>(recording.widescreen), nullptr);
+  }
+  if (recording.target == Target::mp4) {
+    const std::string comment = recording.tags.at("SOURCE") + "; " + recording.tags.at("ENCODER_SETTINGS");
+    gst_tag_setter_add_tags(GST_TAG_SETTER(pipeline_.child("mux")), GST_TAG_MERGE_REPLACE, GST_TAG_COMMENT,
+                            comment.c_str(), nullptr);
+  }
+}
+
+void Recorder::feed_sound(const Sound& sound, Target target) {
+  gst_app_src_set_caps(GST_APP_SRC(pipeline_.child("clock")), caps_.get());
+  pipeline_.set_source("sound_file", sound.path, sound.path);
+  // The AAC encoder delays sound by one of its frames, and the muxer writes no edit list to say so.
+  const double coding_delay_s = target == Target::mp4 ? 1024.0 / 48000 : 0;
+  g_object_set(pipeline_.child("sound"), "offset", sound.offset_s - coding_delay_s, "ppm", sound.ppm, nullptr);
+  if (!can_seek(sound.path)) {
+    // The file cannot end while it waits for sound, and a pipe may never give more.
+    pipeline_.on_wait = [this, ended = false]() mutable {
+      if (interrupted() && !std::exchange(ended, true)) {
+        gst_element_send_event(pipeline_.child("sound_file"), gst_event_new_eos());
+      }
+    };
+  }
 }
 
 void Recorder::write(GstBuffer* frame, double start_ns, double end_ns) {
@@ -65,6 +92,13 @@ std::string Recorder::finish(bool complete) {
   }
   pipeline_.wait_for_end(false);
   pipeline_.close();
+  try {
+    if (matroska_) {
+      matroska_->finish();
+    }
+  } catch (const FileError& error) {
+    throw Failure(output_.path(), error.what());
+  }
   if (complete) {
     output_.commit();
   }

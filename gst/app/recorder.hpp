@@ -1,22 +1,24 @@
 #pragma once
 
-#include "app/pipeline.hpp"
+#include "app/matroska_file.hpp"
 #include "app/safe_output.hpp"
+#include "app/sound.hpp"
 #include "app/target.hpp"
 
 namespace cvbs::app {
 
-struct Sound {
-  std::string path;
-  double offset_s = 0;
-  double ppm = 0;
+/// What all the files of one decode have in common.
+struct Recording {
+  Target target;
+  std::optional<Sound> sound;
+  Tags tags;
+  bool widescreen = false;
 };
 
 /// One output file. It takes frames with the capture's times, and stamps them at the nominal rate.
 class Recorder {
  public:
-  Recorder(Target target, const std::string& path, GstCaps* caps, const std::optional<Sound>& sound,
-           const Protection& protection);
+  Recorder(const Recording& recording, SafeOutput output, GstCaps* caps);
 
   [[nodiscard]] bool takes(const GstCaps* caps) const { return gst_caps_is_equal(caps, caps_.get()) != FALSE; }
   [[nodiscard]] bool has_failed() const { return failed_; }
@@ -25,10 +27,14 @@ class Recorder {
   std::string finish(bool complete);
 
  private:
+  void describe(const Recording& recording);
+  void feed_sound(const Sound& sound, Target target);
+
   gst::CapsRef caps_;
   Fraction frame_rate_;
   bool with_sound_;
   SafeOutput output_;
+  std::optional<MatroskaFile> matroska_;
   Pipeline pipeline_;
   guint64 frames_ = 0;
   bool failed_ = false;

@@ -1,61 +1,154 @@
 #include "app/safe_output.hpp"
 
+#include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
+#include <set>
+
+#include "app/options.hpp"
 #include "app/pipeline.hpp"
 #include "cvbs/capture/file.hpp"
 
 namespace cvbs::app {
+namespace {
 
 namespace fs = std::filesystem;
 
+constexpr const char* other_run_text = "another run is writing this file";
+
+std::string system_error_text() { return std::generic_category().message(errno); }
+
+bool is_there(const std::string& path) {
+  std::error_code missing;
+  return fs::exists(fs::symlink_status(path, missing));
+}
+
+/// Fails with EEXIST where the name is taken, unless `replace` is set.
+int rename_file(const std::string& from, const std::string& to, bool replace) {
+  const int status = renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), replace ? 0 : RENAME_NOREPLACE);
+  // Not every file system can refuse by itself.
+  if (status != 0 && (errno == EINVAL || errno == ENOSYS) && !is_there(to)) {
+    return rename(from.c_str(), to.c_str());
+  }
+  return status;
+}
+
+}  // namespace
+
 void Protection::check(const std::string& path) const {
-  for (const std::string& written : {path, path + ".part"}) {
-    std::error_code missing;
-    if (!fs::exists(fs::symlink_status(written, missing))) {
-      continue;
-    }
-    for (const std::string& input : inputs) {
-      if (fs::equivalent(input == "-" ? "/dev/stdin" : input, written, missing)) {
-        throw Failure(written, "this is an input, so it cannot be written; choose another name");
-      }
-    }
-    if (fs::exists(written, missing) && !fs::is_regular_file(written, missing)) {
-      throw Failure(written, "this is not an ordinary file; choose another name");
-    }
-    if (!force) {
-      throw Failure(written, "the file exists; use --force to replace it");
+  if (!is_there(path)) {
+    return;
+  }
+  std::error_code missing;
+  for (const std::string& input : inputs) {
+    if (fs::equivalent(input == "-" ? "/dev/stdin" : input, path, missing)) {
+      throw Failure(path, "this is an input, so it cannot be written; choose another name");
     }
   }
-  const fs::path folder = fs::absolute(path).parent_path();
-  if (access(folder.c_str(), W_OK) != 0) {
-    throw Failure(path, "cannot write in " + folder.string() + ": " + std::generic_category().message(errno));
+  if (fs::exists(path, missing) && !fs::is_regular_file(path, missing)) {
+    throw Failure(path, "this is not an ordinary file; choose another name");
+  }
+  if (!force) {
+    throw Failure(path, "the file exists; use --force to replace it");
   }
 }
 
-SafeOutput::SafeOutput(std::vector<std::string> paths, const Protection& protection) : paths_(std::move(paths)) {
-  for (const std::string& path : paths_) {
-    protection.check(path);
+void check_distinct(const std::vector<std::string>& outputs) {
+  std::set<fs::path> taken;
+  for (const std::string& output : outputs) {
+    std::error_code unknown;
+    const fs::path whole = fs::absolute(output, unknown);
+    const fs::path place = fs::weakly_canonical(whole.parent_path(), unknown) / whole.filename();
+    if (!taken.insert(place).second || !taken.insert(place.string() + ".part").second) {
+      throw UsageError(output + ": two outputs cannot have one name");
+    }
+  }
+}
+
+SafeOutput::Claim::~Claim() {
+  struct stat status {};
+  if (is_ours && is_in_place() && fstat(descriptor, &status) == 0 && status.st_size == 0) {
+    unlink(part.c_str());
+  }
+  close(descriptor);
+}
+
+bool SafeOutput::Claim::is_in_place() const {
+  struct stat held {};
+  struct stat named {};
+  return fstat(descriptor, &held) == 0 && lstat(part.c_str(), &named) == 0 && held.st_ino == named.st_ino &&
+         held.st_dev == named.st_dev;
+}
+
+void SafeOutput::Claim::lock(int flags) {
+  const int opened = open(part.c_str(), flags | O_RDWR | O_NOFOLLOW | O_CLOEXEC, 0666);
+  if (opened < 0) {
+    const std::string cause = errno == EEXIST || (errno == ENOENT && flags == 0)
+                                  ? other_run_text
+                                  : "it cannot be written: " + system_error_text();
+    throw Failure(path, cause);
+  }
+  close(std::exchange(descriptor, opened));
+  // One byte far beyond any data, which SQLite's own locks do not meet. Where there are no locks, O_EXCL must do.
+  struct flock range {
+    .l_type = F_WRLCK, .l_whence = SEEK_SET, .l_start = off_t{1} << 62, .l_len = 1
+  };
+  if ((fcntl(descriptor, F_OFD_SETLK, &range) != 0 && (errno == EAGAIN || errno == EACCES)) || !is_in_place()) {
+    throw Failure(path, other_run_text);
+  }
+}
+
+void SafeOutput::Claim::take(const Protection& protection) {
+  if (is_there(part)) {
+    std::error_code unknown;
+    const bool is_plain = fs::is_regular_file(fs::symlink_status(part, unknown));
+    if (is_plain) {
+      lock(0);
+    }
+    // A run that was killed before it wrote anything leaves nothing to protect.
+    Protection{protection.inputs, protection.force || (is_plain && fs::is_empty(part, unknown))}.check(part);
+    unlink(part.c_str());
+  }
+  lock(O_CREAT | O_EXCL);
+  is_ours = true;
+  // Only now can no other run finish in between.
+  protection.check(path);
+}
+
+SafeOutput::SafeOutput(const std::vector<std::string>& paths, const Protection& protection) : force_(protection.force) {
+  std::ranges::for_each(paths, [&](const std::string& path) { protection.check(path); });
+  for (const std::string& path : paths) {
+    claims_.emplace_back(std::make_unique<Claim>(path))->take(protection);
   }
 }
 
 void SafeOutput::commit() const {
+  const auto has_appeared = [&](const Claim& claim) {
+    return Failure(claim.path, "the file appeared during the run, and was left alone; the result is in " + part_path());
+  };
+  for (const auto& claim : claims_) {
+    if (!claim->is_in_place()) {
+      throw Failure(claim->part, "the file was moved or replaced during the run");
+    }
+    if (!force_ && is_there(claim->path)) {
+      throw has_appeared(*claim);
+    }
+  }
   // The main file goes last, so that it is never seen without its sidecars.
-  for (std::size_t i = paths_.size(); i-- > 0;) {
-    std::error_code error;
-    fs::rename(paths_[i] + ".part", paths_[i], error);
-    if (error) {
-      throw Failure(paths_[i], error.message());
+  for (std::size_t i = claims_.size(); i-- > 0;) {
+    const Claim& claim = *claims_[i];
+    if (rename_file(claim.part, claim.path, force_) != 0) {
+      throw errno == EEXIST ? has_appeared(claim) : Failure(claim.path, system_error_text());
     }
   }
 }
 
-void write_text_file(const std::string& path, const std::string& text, const Protection& protection) {
-  const SafeOutput output({path}, protection);
-  File file(output.part_path(), File::Mode::replace);
+void SafeOutput::commit(std::string_view text) const {
+  File file(part_path(), File::Mode::replace);
   file.write(0, text);
   file.commit();
-  output.commit();
+  commit();
 }
 
 }  // namespace cvbs::app

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <memory>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace cvbs::app {
@@ -10,23 +12,44 @@ struct Protection {
   std::vector<std::string> inputs;  ///< Never.
   bool force = false;               ///< Anything else.
 
-  /// Throws Failure where writing this file, or its ".part", would destroy something.
+  /// Throws Failure where writing this file would destroy something.
   void check(const std::string& path) const;
 };
 
-/// Files that are written as NAME.part, and get their own names only once all are complete.
+/// Throws UsageError where two of these, or their ".part" files, are one.
+void check_distinct(const std::vector<std::string>& outputs);
+
+/// Files that are written as NAME.part, and get their own names only once all are complete. From the start, each part
+/// is a new file with a lock on it, which keeps other runs away. One that is still empty at the end is removed.
 class SafeOutput {
  public:
-  SafeOutput(std::vector<std::string> paths, const Protection& protection);
+  SafeOutput(const std::vector<std::string>& paths, const Protection& protection);
 
-  [[nodiscard]] const std::string& path() const { return paths_.front(); }
-  [[nodiscard]] std::string part_path() const { return path() + ".part"; }
+  [[nodiscard]] const std::string& path() const { return claims_.front()->path; }
+  [[nodiscard]] std::string part_path() const { return claims_.front()->part; }
   void commit() const;
+  /// For an output that is one file of text.
+  void commit(std::string_view text) const;
 
  private:
-  std::vector<std::string> paths_;
-};
+  struct Claim {
+    explicit Claim(const std::string& name) : path(name), part(name + ".part") {}
+    ~Claim();
+    Claim(const Claim&) = delete;
+    Claim& operator=(const Claim&) = delete;
 
-void write_text_file(const std::string& path, const std::string& text, const Protection& protection);
+    void take(const Protection& protection);
+    void lock(int flags);
+    [[nodiscard]] bool is_in_place() const;
+
+    std::string path;
+    std::string part;
+    int descriptor = -1;
+    bool is_ours = false;
+  };
+
+  std::vector<std::unique_ptr<Claim>> claims_;
+  bool force_;
+};
 
 }  // namespace cvbs::app

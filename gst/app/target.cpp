@@ -22,7 +22,10 @@ Target target_of(const std::string& path, const Arguments& arguments) {
     }
   };
   if (found->second == Target::archive) {
-    refuse({"audio", "comb", "progressive", "hue", "saturation", "aspect", "height"});
+    refuse({"audio", "comb", "progressive", "hue", "saturation", "height"});
+  }
+  if (archive_kind(path) == ArchiveKind::composite) {
+    refuse({"aspect"});
   }
   if (found->second == Target::png) {
     refuse({"audio"});
@@ -33,8 +36,7 @@ Target target_of(const std::string& path, const Arguments& arguments) {
   return found->second;
 }
 
-std::string picture_caps(Target target, const Arguments& arguments) {
-  const bool wide = arguments.word("aspect", {"4:3", "16:9"}) == "16:9";
+std::string picture_caps(Target target, const Arguments& arguments, bool wide) {
   if (target == Target::dv) {
     return fmt::format(
         "video/x-raw,format=Y41B,height=480,pixel-aspect-ratio={};"
@@ -65,18 +67,21 @@ std::string encoder_description(Target target, const GstCaps* caps, bool with_so
   switch (target) {
     case Target::mkv:
       // The count of slices is fixed, so the file does not depend on the number of threads.
-      return "video. ! avenc_ffv1 slices=12 gop-size=1 threads=0 ! queue ! matroskamux name=mux ! filesink name=file" +
-             sound("audio/x-raw,format=S24LE");
+      return std::string("video. ! avenc_ffv1 slices=12 gop-size=1 threads=0 ! queue ! appsink name=coded sync=false") +
+             (with_sound ? " sound. ! audioconvert ! audio/x-raw,format=S24LE ! queue ! appsink name=pcm sync=false"
+                         : "");
     case Target::dv:
       // The encoder starts its timestamps at 1000 hours, and this muxer does not look at segments.
       return std::string("video. ! avenc_dvvideo threads=0 ! ") +
              (with_sound ? "identity single-segment=true ! queue ! avmux_dv name=mux ! " : "") + "filesink name=file" +
              sound("audio/x-raw,format=S16LE,rate=48000,channels=2");
     case Target::mp4:
+      // It is written in fragments, which can be played if the run is killed, and becomes an ordinary file at the end.
       return fmt::format(
                  "video. ! x264enc pass=qual quantizer=18 bitrate=50000 speed-preset=faster interlaced={} ! "
                  "video/x-h264,profile=high ! queue ! "
-                 "mp4mux name=mux ! filesink name=file",
+                 "mp4mux name=mux fragment-duration=500 fragment-mode=first-moov-then-finalise ! filesink name=file "
+                 "buffer-mode=unbuffered",
                  gst::video_format_of(caps).picture.interlaced) +
              sound(
                  "audio/x-raw,rate=48000 ! avenc_aac bitrate=256000 ! queue max-size-time=0 max-size-buffers=0 "

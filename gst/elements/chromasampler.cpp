@@ -31,8 +31,9 @@ class ChromaSamplerElement : public Adjustable<SamplerSettings, PictureFilter> {
   static bool decodes(const GstCaps* input) { return input == nullptr || has_media_type(input, signal_media_type); }
 
   [[nodiscard]] CapsRef offers(const GstCaps* input) const override {
-    return decodes(input) ? decoded_offers(format_of(input).scan(), settings.get().progressive)
-                          : converted_offers(input);
+    return decodes(input)
+               ? decoded_offers(format_of(input).scan(), settings.get().progressive, pictures_ && pictures_->is_slow())
+               : converted_offers(input);
   }
   [[nodiscard]] CapsRef last_resorts(const GstCaps* input) const override {
     return decodes(input) ? labelled_square(offers(input).get()) : PictureFilter::last_resorts(input);

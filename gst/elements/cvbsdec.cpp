@@ -54,7 +54,8 @@ std::vector<Property> describe_cvbsdec(GstElementClass* element_class) {
   add_pad_template(element_class, "sink", GST_PAD_SINK, capture_bytes_caps(), GST_PAD_ALWAYS, GST_TYPE_GHOST_PAD);
   add_pad_template(element_class, "src", GST_PAD_SRC, writable_video_caps(), GST_PAD_ALWAYS, GST_TYPE_GHOST_PAD);
   std::vector<Property> properties;
-  for (const char* name : {"format", "rate", "standard", "polarity", "signal", "channels", "channel", "is-live"}) {
+  for (const char* name :
+       {"format", "rate", "standard", "polarity", "signal", "channels", "channel", "offset", "is-live"}) {
     properties.push_back(from_child("cvbsparse", "GstCvbsParse", name));
   }
   for (const char* name : {"comb", "hue", "saturation", "conceal", "progressive"}) {
@@ -91,7 +92,7 @@ ElementType cvbsdec_type() {
           .type_name = "GstCvbsDec",
           .title = "Analogue video decoder",
           .classification = "Codec/Decoder/Video",
-          .description = "Decodes a raw, FLAC or WAV capture of analogue video",
+          .description = "Decodes a capture of analogue video, bare or in a container",
           .parent = GST_TYPE_BIN,
           .rank = GST_RANK_MARGINAL,
           .make = make<DecoderBin>,

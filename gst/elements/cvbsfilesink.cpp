@@ -2,9 +2,9 @@
  * SECTION:element-cvbsfilesink
  * @title: cvbsfilesink
  *
- * cvbsfilesink writes a .tbc with both its sidecars, or a .composite with its .meta. Y/C goes to NAME.y and NAME.c, or
- * to NAME.tbc and NAME_chroma.tbc. The sidecars are valid after every frame. A gap becomes black burst. What comes
- * after a seek is added at the end, even after EOS.
+ * cvbsfilesink writes a .tbc with both its sidecars, or a .composite with its .meta and .dropouts.meta. Y/C goes to
+ * NAME.y and NAME.c, or to NAME.tbc and NAME_chroma.tbc. The sidecars are valid after every frame. A gap becomes black
+ * burst. What comes after a seek is added at the end, even after EOS.
  *
  * ## Example launch line
  * |[
@@ -23,9 +23,8 @@
 namespace cvbs::gst {
 namespace {
 
-struct FileSinkSettings {
+struct FileSinkSettings : ArchiveOptions {
   std::string location;
-  bool remodulate = true;
 };
 
 class FileSink : public Element {
@@ -80,7 +79,7 @@ class FileSink : public Element {
   ArchiveWriter& writer() {
     if (!writer_) {
       CVBS_DEBUG("writing %s as %s", settings.get().location.c_str(), format_.standard->name());
-      writer_ = std::make_unique<ArchiveWriter>(settings.get().location, format_, settings.get().remodulate);
+      writer_ = std::make_unique<ArchiveWriter>(settings.get().location, format_, settings.get());
     }
     return *writer_;
   }
@@ -127,6 +126,8 @@ std::vector<Property> describe_cvbsfilesink(GstElementClass* element_class) {
             &FileSinkSettings::location, Use::at_start)
       .flag("remodulate", "Put tape and console chroma on the standard's phases, which other tools take on trust",
             &FileSinkSettings::remodulate, Use::at_start)
+      .flag("widescreen", "Say in a .tbc's sidecars that the picture is 16:9", &FileSinkSettings::widescreen,
+            Use::at_start)
       .done();
 }
 

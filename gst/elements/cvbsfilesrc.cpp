@@ -2,7 +2,9 @@
  * SECTION:element-cvbsfilesrc
  * @title: cvbsfilesrc
  *
- * cvbsfilesrc reads a .tbc with its .tbc.db or .tbc.json, a .composite with its .meta, or a .y and .c pair.
+ * cvbsfilesrc reads a .tbc with its .tbc.db or .tbc.json, a .composite with its .meta, or a .y and .c pair. A
+ * "cvbsfilesrc" message has event="gap" for each frame that the sidecar marks as padding, and event="cut" for the last
+ * frame of a file that is shorter than its sidecar.
  *
  * ## Example launch line
  * |[
@@ -34,9 +36,26 @@ class FileSource : public FrameSource {
     frames_ = reader_->frames();
     CVBS_DEBUG("%s holds %" G_GINT64_FORMAT " frames of %s", settings.get().location.c_str(), frames_.load(),
                reader_->format().standard->name());
+    if (!reader_->doubt().empty()) {
+      warn(reader_->doubt());
+    }
     return caps_of(reader_->format());
   }
-  std::optional<Block> frame(std::int64_t number) override { return reader_->read(number); }
+  std::optional<Block> frame(std::int64_t number) override {
+    const auto tell = [&](const char* event) {
+      const double frame_ns = reader_->format().scan().frame_ns();
+      Reading reading{static_cast<double>(number) * frame_ns, static_cast<double>(number + 1) * frame_ns, {}};
+      reading.add("event", event);
+      post(reading, base()->segment);
+    };
+    if (reader_->is_padding(number) && number < frames_) {
+      tell("gap");
+    }
+    if (number + 1 == frames_ && !reader_->doubt().empty()) {
+      tell("cut");
+    }
+    return reader_->read(number);
+  }
   void close() override {
     frames_ = 0;
     reader_.reset();

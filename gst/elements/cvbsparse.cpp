@@ -8,6 +8,7 @@
  * Before the first buffer, and again when the standard changes, a "cvbsparse" message gives:
  * |[
  * format, standard, polarity, signal  as the properties name them
+ * channels, channel, offset           likewise
  * rate                                samples a second
  * rate-estimated                      true where that was worked out from the signal, and is no rate of real hardware
  * ]|
@@ -84,9 +85,8 @@ class ParseElement : public Filter {
   }
 
   void write(Block block) override {
-    const Packing packing = layout_.packing();
     const auto byte_at = [&](double ns) {
-      return std::round(ns / 1e9 * layout_.rate_hz) * packing.bytes / packing.samples;
+      return static_cast<double>(layout_.byte_of(round_int(ns / 1e9 * layout_.rate_hz)));
     };
     const Span bytes{byte_at(block.start_ns), byte_at(block.end_ns)};
     block.start_ns += offset_ns_;
@@ -193,6 +193,9 @@ class ParseElement : public Filter {
     reading.add("standard", name_of(layout_.standard));
     reading.add("polarity", name_of(layout_.polarity));
     reading.add("signal", name_of(layout_.signal));
+    reading.add("channels", layout_.capture_channels());
+    reading.add("channel", layout_.channel);
+    reading.add("offset", static_cast<int>(std::min<std::int64_t>(layout_.byte_of(0), G_MAXINT)));
     CVBS_DEBUG("reading %s %s at %.9g samples a second, with %s polarity", name_of(layout_.format),
                name_of(layout_.standard), layout_.rate_hz, name_of(layout_.polarity));
     report(reading);
@@ -235,7 +238,7 @@ class ParseElement : public Filter {
   [[nodiscard]] bool is_past_the_stop() const {
     const GstClockTime stop = output_segment().stop;
     return GST_CLOCK_TIME_IS_VALID(stop) && segments_.is_sought() && layout_.rate_hz > 0 && upstream_byte_rate() > 0 &&
-           1e9 * static_cast<double>(layout_.packing().samples_in(received_)) / layout_.rate_hz >
+           1e9 * static_cast<double>(layout_.samples_before(received_)) / layout_.rate_hz >
                static_cast<double>(stop) + 2 * seek_margin_ns(layout_);
   }
 
@@ -274,7 +277,7 @@ class ParseElement : public Filter {
       return from_ns;
     }
     const auto time_ns = [&](std::int64_t byte) {
-      return offset_ns_ + 1e9 * static_cast<double>(layout_.packing().samples_in(byte)) / rate_hz;
+      return offset_ns_ + 1e9 * static_cast<double>(layout_.samples_before(byte)) / rate_hz;
     };
     Reading reading{time_ns(received_), time_ns(received_ + size), {}};
     reading.add("event", "gap");
@@ -420,7 +423,11 @@ std::vector<Property> describe_cvbsparse(GstElementClass* element_class) {
       .choice("signal", "The wires that were captured", &S::signal, "GstCvbsSignal", Use::at_start)
       .integer("channels", "Channels interleaved in the capture; 0 is as many as the signal has", &S::channels, 0,
                most_capture_channels, Use::at_start)
-      .integer("channel", "The first of those to use, from 0", &S::channel, 0, most_capture_channels - 1, Use::at_start)
+      .integer("channel", "The first of those to use, from 0; unless this is set, the first that has video",
+               &S::channel, 0, most_capture_channels - 1, Use::at_start)
+      .when_set([](S& settings) { settings.channel_is_fixed = true; })
+      .long_integer("offset", "Bytes of header before bare samples; -1 finds where their words start", &S::offset, -1,
+                    G_MAXINT, Use::at_start)
       .choice("timing", "locked vouches that the capture is already on the standard's grid and levels", &S::timing,
               "GstCvbsTiming", Use::at_start)
       .flag("is-live", "Treat the input as live even if its source does not say so, as with a pipe from an ADC",

@@ -2,165 +2,134 @@
  * SECTION:element-cvbsunpack
  * @title: cvbsunpack
  *
- * cvbsunpack opens a capture's container for cvbsparse. It tells FLAC, Ogg FLAC, WAV and RF64 by their first bytes and
- * decodes them with GStreamer's own elements; anything else passes as it is. It corrects a FLAC file's length.
+ * cvbsunpack opens a capture's container for cvbsparse. It tells FLAC, Ogg FLAC, WAV, RF64, AIFF and WavPack by their
+ * first bytes and decodes them with GStreamer's own elements, and it reads an oscilloscope's table of text. Anything
+ * else passes as it is. It corrects a FLAC file's length, and reads a WAV to its end whatever its header says.
+ *
+ * At the end of a file that is cut off, it posts a warning, and a "cvbsunpack" message with event="cut".
  *
  * ## Example launch line
  * |[
  * gst-launch-1.0 filesrc location=capture.s16 ! cvbsunpack ! cvbsparse ! fakesink
  * ]|
  */
-#include "cvbs/capture/flac_length.hpp"
-#include "cvbs/standard/error.hpp"
 #include "elements/elements.hpp"
 #include "support/bins.hpp"
-#include "support/buffers.hpp"
 #include "support/caps.hpp"
+#include "support/capture_inlet.hpp"
 #include "support/capture_input.hpp"
 
 namespace cvbs::gst {
 namespace {
 
-enum class Container { none, flac, ogg, wav };
-
-Container container_of(Bytes head) {
-  const std::string_view magic(reinterpret_cast<const char*>(head.data()), std::min<std::size_t>(head.size(), 4));
-  if (magic == "fLaC") {
-    return Container::flac;
+/// With checksums, damage to a FLAC shows as a jump in time, which cvbsparse fills; without them it would shorten the
+/// capture. Each entry is a factory, then its properties.
+std::vector<std::vector<const char*>> decoders_for(Container container) {
+  const std::vector<const char*> parse{"flacparse", "check-frame-checksums", "true"};
+  const std::vector<const char*> decode{"flacdec", "max-errors", "-1", "tolerance", "0"};
+  switch (container) {
+    case Container::flac: return {parse, decode};
+    case Container::tagged_flac: return {{"id3demux"}, parse, decode};
+    case Container::ogg: return {{"oggdemux"}, parse, decode};
+    case Container::wav: return {{"wavparse", "ignore-length", "true"}};
+    case Container::aiff: return {{"aiffparse"}};
+    case Container::wavpack: return {{"wavpackparse"}, {"wavpackdec"}};
+    default: return {};
   }
-  if (magic == "OggS") {
-    return Container::ogg;
-  }
-  return magic == "RIFF" || magic == "RF64" ? Container::wav : Container::none;
 }
 
-class UnpackBin : public Element {
+class UnpackBin : public CaptureInlet {
  public:
-  explicit UnpackBin(GstElement* element)
-      : Element(element), sink_pad_(add_ghost_pad(element, "sink")), source_pad_(add_ghost_pad(element, "src")) {
+  explicit UnpackBin(GstElement* element) : CaptureInlet(element), source_pad_(add_ghost_pad(element, "src")) {
     gst_pad_set_query_function(source_pad_, [](GstPad* pad, GstObject* parent, GstQuery* query) -> gboolean {
       return of<UnpackBin>(parent).answer_duration(query) || gst_pad_query_default(pad, parent, query);
     });
+    const auto on_event = [](GstPad* /*pad*/, GstPadProbeInfo* info, gpointer self) {
+      static_cast<UnpackBin*>(self)->notice(GST_PAD_PROBE_INFO_EVENT(info));
+      return GST_PAD_PROBE_OK;
+    };
+    gst_pad_add_probe(source_pad_, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, on_event, this, nullptr);
   }
 
   void change_state(GstStateChange change) override {
+    if (change == GST_STATE_CHANGE_READY_TO_PAUSED || change == GST_STATE_CHANGE_PAUSED_TO_READY) {
+      gst_ghost_pad_set_target(GST_GHOST_PAD(sink_pad()), nullptr);
+      empty_bin(element());
+    }
     if (change == GST_STATE_CHANGE_READY_TO_PAUSED) {
       open();
-    }
-    if (change == GST_STATE_CHANGE_PAUSED_TO_READY) {
-      empty_bin(element());
     }
   }
 
  private:
-  [[nodiscard]] std::optional<Path> upstream_file() const {
-    const QueryRef query(gst_query_new_uri());
-    gchar* uri = nullptr;
-    if (gst_pad_peer_query(sink_pad_, query.get())) {
-      gst_query_parse_uri(query.get(), &uri);
+  void build(Container container, bool running) override {
+    std::vector<GstElement*> chain;
+    for (const std::vector<const char*>& words : decoders_for(container)) {
+      CVBS_DEBUG("the samples go through %s", words.front());
+      chain.push_back(add_child(element(), words.front()));
+      for (std::size_t i = 1; i < words.size(); i += 2) {
+        gst_util_set_object_arg(G_OBJECT(chain.back()), words[i], words[i + 1]);
+      }
     }
-    const Path path = take_string(g_filename_from_uri(take_string(uri).c_str(), nullptr, nullptr));
-    std::error_code unreadable;
-    return std::filesystem::is_regular_file(path, unreadable) ? std::optional(path) : std::nullopt;
+    if (chain.empty()) {
+      chain.push_back(add_child(element(), "identity"));
+    } else {
+      chain.push_back(add_child(element(), "audioconvert"));
+      gst_util_set_object_arg(G_OBJECT(chain.back()), "dithering", "none");
+      chain.push_back(add_child(element(), "capsfilter"));
+      g_object_set(chain.back(), "caps", capture_audio_caps().get(), nullptr);
+    }
+    set_ghost_target(source_pad_, chain.back(), "src");
+    for (std::size_t i = 1; i < chain.size(); ++i) {
+      if (static_pad(chain[i - 1], "src")) {
+        gst_element_link_pads_full(chain[i - 1], "src", chain[i], "sink", GST_PAD_LINK_CHECK_NOTHING);
+        continue;
+      }
+      link_when_added(chain[i - 1], chain[i]);
+      // With no link yet, the bin cannot know that these must be ready before the demuxer starts.
+      std::for_each(chain.rbegin(), chain.rend() - static_cast<std::ptrdiff_t>(i),
+                    [](GstElement* later) { gst_element_set_state(later, GST_STATE_PAUSED); });
+    }
+    if (running) {
+      gst_bin_sync_children_states(GST_BIN(element()));
+    }
+    set_ghost_target(sink_pad(), chain.front(), "sink");
   }
 
-  /// A file is looked at now, so that its decoder can pull from it and seek exactly. A pipe must wait for its first
-  /// bytes.
-  void open() {
-    empty_bin(element());
-    samples_ = 0;
-    if (const std::optional<Path> path = upstream_file()) {
-      const File file(*path, File::Mode::read);
-      std::array<std::uint8_t, 4> head{};
-      const Container container = container_of(file.read(0, head));
-      if (container == Container::flac || container == Container::ogg) {
-        samples_ = flac_length(file).value_or(0);
-      }
-      constexpr std::int64_t wav_limit_bytes = std::int64_t{1} << 32;
-      set_ghost_target(sink_pad_, build(container, head[1] == 'I' && file.size() >= wav_limit_bytes), "sink");
+  void notice(GstEvent* event) {
+    if (GST_EVENT_TYPE(event) != GST_EVENT_EOS) {
       return;
     }
-    GstElement* entry = add_child(element(), "identity");
-    set_ghost_target(sink_pad_, entry, "sink");
-    const auto on_first_buffer = [](GstPad* pad, GstPadProbeInfo* info, gpointer data) {
-      auto& self = *static_cast<UnpackBin*>(data);
-      self.guard([&] {
-        GstElement* first =
-            self.build(container_of(Mapped(GST_PAD_PROBE_INFO_BUFFER(info), GST_MAP_READ).bytes()), true);
-        gst_bin_sync_children_states(GST_BIN(self.element()));
-        gst_pad_link(pad, static_pad(first, "sink").get());
-      });
-      return GST_PAD_PROBE_REMOVE;
-    };
-    const auto on_event = [](GstPad* pad, GstPadProbeInfo* info, gpointer data) {
-      auto& self = *static_cast<UnpackBin*>(data);
-      if (GST_EVENT_TYPE(GST_PAD_PROBE_INFO_EVENT(info)) == GST_EVENT_EOS && !gst_pad_is_linked(pad)) {
-        self.guard([] { throw InputError("the capture is empty"); });
-      }
-      return GST_PAD_PROBE_OK;
-    };
-    const Ref<GstPad> pad = static_pad(entry, "src");
-    gst_pad_add_probe(
-        pad.get(),
-        static_cast<GstPadProbeType>(GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_BLOCK | GST_PAD_PROBE_TYPE_PUSH),
-        on_first_buffer, this, nullptr);
-    gst_pad_add_probe(pad.get(), GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, on_event, this, nullptr);
+    // A seek may have asked for an earlier end.
+    const EventRef last(gst_pad_get_sticky_event(source_pad_, GST_EVENT_SEGMENT, 0));
+    const GstSegment* segment = nullptr;
+    if (last) {
+      gst_event_parse_segment(last.get(), &segment);
+    }
+    report_any_cut(segment == nullptr || !GST_CLOCK_TIME_IS_VALID(segment->stop) || samples() == 0 ||
+                   input().sample_at(segment->stop) >= samples());
   }
 
-  /// Returns the first element.
-  GstElement* build(Container container, bool distrust_wav_length) {
-    constexpr std::array names{"bare", "FLAC", "Ogg FLAC", "WAV"};
-    CVBS_DEBUG("the samples are %s", names.at(static_cast<std::size_t>(container)));
-    if (container == Container::none) {
-      GstElement* through = add_child(element(), "identity");
-      set_ghost_target(source_pad_, through, "src");
-      return through;
-    }
-    GstElement* convert = add_child(element(), "audioconvert");
-    gst_util_set_object_arg(G_OBJECT(convert), "dithering", "none");
-    set_ghost_target(source_pad_, convert, "src");
-    if (container == Container::wav) {
-      GstElement* wav = add_child(element(), "wavparse");
-      g_object_set(wav, "ignore-length", static_cast<gboolean>(distrust_wav_length), nullptr);
-      gst_element_link(wav, convert);
-      return wav;
-    }
-    // With checksums, damage shows as a jump in time, which cvbsparse fills; without them it would shorten the capture.
-    GstElement* parse = add_child(element(), "flacparse");
-    g_object_set(parse, "check-frame-checksums", TRUE, nullptr);
-    GstElement* decode = add_child(element(), "flacdec");
-    g_object_set(decode, "max-errors", -1, "tolerance", gint64{0}, nullptr);
-    gst_element_link_many(parse, decode, convert, nullptr);
-    if (container == Container::flac) {
-      return parse;
-    }
-    GstElement* ogg = add_child(element(), "oggdemux");
-    link_when_added(ogg, parse);
-    // With no link yet, the bin cannot know that these must be ready before the demuxer starts.
-    for (GstElement* later : {convert, decode, parse}) {
-      gst_element_set_state(later, GST_STATE_PAUSED);
-    }
-    return ogg;
+  [[nodiscard]] CaptureInput input() const {
+    return CaptureInput::of(CapsRef(gst_pad_get_current_caps(source_pad_)).get());
   }
 
   bool answer_duration(GstQuery* query) const {
-    if (GST_QUERY_TYPE(query) != GST_QUERY_DURATION || samples_ == 0) {
+    if (GST_QUERY_TYPE(query) != GST_QUERY_DURATION || samples() == 0) {
       return false;
     }
     GstFormat format = GST_FORMAT_UNDEFINED;
     gst_query_parse_duration(query, &format, nullptr);
-    const CaptureInput input = CaptureInput::of(CapsRef(gst_pad_get_current_caps(source_pad_)).get());
-    if (format != GST_FORMAT_TIME || !input.is_audio()) {
+    if (format != GST_FORMAT_TIME || !input().is_audio()) {
       return false;
     }
     gst_query_set_duration(
-        query, format, static_cast<gint64>(gst_util_uint64_scale_int_round(samples_, GST_SECOND, input.audio_rate_hz)));
+        query, format,
+        static_cast<gint64>(gst_util_uint64_scale_int_round(samples(), GST_SECOND, input().audio_rate_hz)));
     return true;
   }
 
-  GstPad* sink_pad_;
   GstPad* source_pad_;
-  std::atomic<std::int64_t> samples_ = 0;
 };
 
 std::vector<Property> describe_cvbsunpack(GstElementClass* element_class) {
@@ -175,7 +144,7 @@ ElementType cvbsunpack_type() {
           .type_name = "GstCvbsUnpack",
           .title = "Capture unpacker",
           .classification = "Codec/Demuxer",
-          .description = "Opens a raw, FLAC, Ogg FLAC, WAV or RF64 capture for cvbsparse",
+          .description = "Opens a capture's container, or an oscilloscope's table, for cvbsparse",
           .parent = GST_TYPE_BIN,
           .make = make<UnpackBin>,
           .describe = describe_cvbsunpack};

@@ -1,9 +1,7 @@
 #include "support/capture_input.hpp"
 
-#include <fmt/core.h>
 #include <gst/audio/audio.h>
 
-#include "cvbs/standard/error.hpp"
 #include "support/caps.hpp"
 
 namespace cvbs::gst {
@@ -13,42 +11,51 @@ CapsRef capture_bytes_caps() {
               CapsRef(gst_caps_new_empty_simple(video_capture_media_type)));
 }
 
+CapsRef caps_of(const StatedLayout& stated) {
+  return CapsRef(gst_caps_new_simple(capture_media_type, "format", G_TYPE_STRING, name_of(stated.format), "channels",
+                                     G_TYPE_INT, stated.channels, "rate", G_TYPE_DOUBLE, stated.rate_hz, nullptr));
+}
+
+CapsRef capture_audio_caps() {
+  return CapsRef(
+      gst_caps_from_string("audio/x-raw, format=(string){ F32LE, S16LE, U16LE, S8, U8, S16BE, U16BE, S24LE, S24BE, "
+                           "S32LE, S32BE, F32BE, F64LE, F64BE }, "
+                           "layout=(string)interleaved, rate=(int)[ 1, MAX ], channels=(int)[ 1, MAX ]"));
+}
+
 CapsRef capture_input_caps() {
-  return join(capture_bytes_caps(),
-              CapsRef(gst_caps_from_string(
-                  "application/octet-stream; audio/x-raw, format=(string){ F32LE, S16LE, U16LE, S8, U8 }, "
-                  "layout=(string)interleaved, rate=(int)[ 1, MAX ], channels=(int)[ 1, MAX ]")));
+  return join(join(capture_bytes_caps(), CapsRef(gst_caps_new_empty_simple("application/octet-stream"))),
+              capture_audio_caps());
 }
 
 CaptureInput CaptureInput::of(const GstCaps* caps) {
-  if (!has_media_type(caps, "audio/x-raw")) {
+  if (!has_media_type(caps, "audio/x-raw") && !has_media_type(caps, capture_media_type)) {
     return {};
   }
   const GstStructure* fields = gst_caps_get_structure(caps, 0);
+  const char* name = gst_structure_get_string(fields, "format");
+  const auto format = from_name<SampleFormat>(take_string(g_ascii_strdown(name != nullptr ? name : "", -1)));
+  if (!format) {
+    return {};
+  }
   CaptureInput input;
-  const std::string name = take_string(g_ascii_strdown(gst_structure_get_string(fields, "format"), -1));
-  input.format = from_name<SampleFormat>(name).value_or(SampleFormat::automatic);
-  gst_structure_get_int(fields, "channels", &input.channels);
-  gst_structure_get_int(fields, "rate", &input.audio_rate_hz);
+  StatedLayout stated{*format, 1};
+  gst_structure_get_int(fields, "channels", &stated.channels);
+  gst_structure_get_double(fields, "rate", &stated.rate_hz);
+  if (has_media_type(caps, "audio/x-raw") && gst_structure_get_int(fields, "rate", &input.audio_rate_hz)) {
+    stated.rate_hz = input.audio_rate_hz;
+  }
+  input.stated = stated;
   return input;
 }
 
 Layout CaptureInput::complete(Layout given, std::optional<double> tagged_rate_hz) const {
-  if (!is_audio()) {
+  if (!stated) {
     return given;
   }
-  // FLAC keeps unsigned samples as signed ones, so only the width can be contradicted.
-  if (given.format != SampleFormat::automatic && packing_of(given.format).bytes != packing_of(format).bytes) {
-    throw SettingsError(fmt::format("the format was given as {}, but the file's header says {}", name_of(given.format),
-                                    name_of(format)));
-  }
-  if (given.channels != 0 && given.channels != channels) {
-    throw SettingsError(fmt::format("{} channels were given, but the file's header says {}", given.channels, channels));
-  }
-  given.format = format;
-  given.channels = channels;
-  given.header_rate_hz = rate_from_header(tagged_rate_hz.value_or(audio_rate_hz));
-  return given;
+  StatedLayout all = *stated;
+  all.rate_hz = tagged_rate_hz.value_or(all.rate_hz);
+  return all.complete(given);
 }
 
 std::int64_t CaptureInput::sample_at(GstClockTime audio_time) const {
@@ -59,7 +66,7 @@ EventRef CaptureInput::seek_event(const Layout& layout, std::int64_t first, std:
                                   GstSeekFlags flags) const {
   const auto place = [&](std::int64_t sample) {
     return is_audio() ? static_cast<gint64>(gst_util_uint64_scale_int_ceil(sample, GST_SECOND, audio_rate_hz))
-                      : layout.packing().bytes_for(sample);
+                      : layout.byte_of(sample);
   };
   const auto exact =
       static_cast<GstSeekFlags>((flags & (GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_SEGMENT)) | GST_SEEK_FLAG_ACCURATE);
@@ -81,7 +88,7 @@ std::optional<std::int64_t> CaptureInput::query_samples(GstPad* pad, const Layou
   if (!gst_pad_peer_query_duration(pad, is_audio() ? GST_FORMAT_TIME : GST_FORMAT_BYTES, &length) || length <= 0) {
     return std::nullopt;
   }
-  return is_audio() ? sample_at(length) : layout.packing().samples_in(length);
+  return is_audio() ? sample_at(length) : layout.samples_before(length);
 }
 
 std::optional<double> tagged_rate_hz(const GstTagList* tags) {

@@ -11,6 +11,9 @@ namespace cvbs::gst {
 
 /// Both names for a capture's bytes.
 CapsRef capture_bytes_caps();
+/// Bytes with what their file says of them.
+CapsRef caps_of(const StatedLayout& stated);
+CapsRef capture_audio_caps();
 /// All that cvbsparse takes.
 CapsRef capture_input_caps();
 
@@ -18,8 +21,7 @@ struct CaptureInput {
   /// Null caps mean bytes.
   static CaptureInput of(const GstCaps* caps);
 
-  SampleFormat format = SampleFormat::automatic;
-  int channels = 0;
+  std::optional<StatedLayout> stated;
   int audio_rate_hz = 0;  ///< As the caps have it; 0 for bytes.
 
   [[nodiscard]] bool is_audio() const { return audio_rate_hz > 0; }

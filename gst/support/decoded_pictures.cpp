@@ -6,6 +6,10 @@ namespace cvbs::gst {
 
 bool DecodedPictures::wants(const Block& frame) {
   has_signal_ = frame.metadata->has_signal();
+  if (scan_.tri_level && has_signal_ && !is_slow_) {
+    is_slow_ = frame.end_ns - frame.start_ns > scan_.frame_ns() * 1.0005;
+    filter_.offer_again();
+  }
   return filter_.is_due({frame.start_ns, frame.end_ns});
 }
 

@@ -17,11 +17,15 @@ class DecodedPictures : public PictureSink {
   Planes begin_picture() override { return access_->begin_writing(filter_.take_buffer()); }
   void end_picture(double start_ns, double end_ns) override;
 
+  /// Whether 1125 lines have been seen to come at 59.94 fields a second.
+  [[nodiscard]] bool is_slow() const { return is_slow_.value_or(false); }
+
  private:
   PictureFilter& filter_;
   const Scan& scan_;
   CapsRef caps_;
   std::optional<VideoAccess> access_;
+  std::optional<bool> is_slow_;
   bool has_signal_ = false;
 };
 

@@ -12,6 +12,7 @@ class PictureFilter : public SignalFilter {
   static void describe_class(GstElementClass* element_class);
 
   using Filter::push;
+  using Transform::offer_again;
   using Transform::output_caps;
   using Transform::uses_last_resort;
 

@@ -78,6 +78,11 @@ class Properties {
     return bind(g_param_spec_int(name, nick_for(name), text, lowest, highest, defaults_.*member, flags_for(use)),
                 member, g_value_get_int, g_value_set_int);
   }
+  Properties& long_integer(const char* name, const char* text, Member<std::int64_t> member, gint64 lowest,
+                           gint64 highest, Use use) {
+    return bind(g_param_spec_int64(name, nick_for(name), text, lowest, highest, defaults_.*member, flags_for(use)),
+                member, g_value_get_int64, g_value_set_int64);
+  }
   Properties& count(const char* name, const char* text, Member<std::uint64_t> member, guint64 lowest, guint64 highest,
                     Use use) {
     return bind(g_param_spec_uint64(name, nick_for(name), text, lowest, highest, defaults_.*member, flags_for(use)),
@@ -109,6 +114,14 @@ class Properties {
         {g_param_spec_uint64(name, nick_for(name), text, 0, G_MAXUINT64, 0, flags),
          {},
          [member](Element& self, GValue* value) { g_value_set_uint64(value, static_cast<Owner&>(self).*member); }});
+  }
+  /// Setting the last property also does this, even where the value is its default.
+  Properties& when_set(void (*change)(Settings&)) {
+    list_.back().set = [change, set = list_.back().set](Element& self, const GValue* value) {
+      set(self, value);
+      static_cast<Owner&>(self).settings.change(change);
+    };
+    return *this;
   }
   Properties& add(Property property) {
     list_.push_back(std::move(property));

@@ -60,9 +60,15 @@ void Transform::list_offers() {
   last_resorts_ = last_resorts(input_caps());
 }
 
+void Transform::offer_again() {
+  list_offers();
+  keeps_output_ = false;
+  gst_base_transform_reconfigure_src(base());
+}
+
 void Transform::choose_output() {
   // A format that still serves is kept, so that a new peer does not change it for one that it merely prefers.
-  if (output_caps_ && gst_caps_can_intersect(offers_.get(), output_caps_.get()) &&
+  if (std::exchange(keeps_output_, true) && output_caps_ && gst_caps_can_intersect(offers_.get(), output_caps_.get()) &&
       gst_pad_peer_query_accept_caps(source_pad(), output_caps_.get())) {
     chosen_.reset(gst_caps_ref(output_caps_.get()));
     return;

@@ -28,6 +28,9 @@ class Transform : public Filter {
   /// Follows downstream if it has changed its mind. Returns false, having failed the flow, if nothing can be sent.
   bool renegotiate();
 
+  /// Chooses afresh before the next output, because offers() would now put another first.
+  void offer_again();
+
   [[nodiscard]] const GstCaps* output_caps() const { return output_caps_.get(); }
   [[nodiscard]] bool uses_last_resort() const { return !gst_caps_can_intersect(offers_.get(), output_caps_.get()); }
   [[nodiscard]] GstBaseTransform* base() const { return GST_BASE_TRANSFORM_CAST(element()); }
@@ -42,6 +45,7 @@ class Transform : public Filter {
   CapsRef last_resorts_;
   CapsRef chosen_;
   CapsRef output_caps_;
+  bool keeps_output_ = true;
   int output_channels_ = 1;
 };
 

@@ -141,7 +141,7 @@ CapsRef writable_video_caps() {
   return join(raw_caps(true, "width=(int){ 720, 1008 }, height=(int)[ 1, 1024 ]"), sequential_caps());
 }
 
-CapsRef decoded_offers(const Scan& scan, bool progressive) {
+CapsRef decoded_offers(const Scan& scan, bool progressive, bool is_slow) {
   CapsRef offers(gst_caps_new_empty());
   const int pictures = progressive ? 2 : 1;
   for (const Raster& raster : rasters_of(scan)) {
@@ -151,7 +151,9 @@ CapsRef decoded_offers(const Scan& scan, bool progressive) {
     const std::string order =
         fmt::format("interleaved, field-order={}-field-first", raster.top_field_first() ? "top" : "bottom");
     const std::string rate = fmt::format("{}/{}", scan.frame_rate.numerator * pictures, scan.frame_rate.denominator);
-    const std::string rates = scan.tri_level ? fmt::format("{{ {}, {}/1001 }}", rate, 30000 * pictures) : rate;
+    const std::string slow = fmt::format("{}/1001", 30000 * pictures);
+    const std::string rates =
+        scan.tri_level ? fmt::format("{{ {}, {} }}", is_slow ? slow : rate, is_slow ? rate : slow) : rate;
     const CapsRef fields =
         parse(fmt::format("video/x-raw, width={}, height={}, framerate=(fraction){}, interlace-mode={}, "
                           "pixel-aspect-ratio=(fraction){}, colorimetry={}",

@@ -34,7 +34,8 @@ CapsRef readable_video_caps();
 CapsRef writable_video_caps();
 
 /// Every picture that a signal of this scan can be decoded to, the usual ones first.
-CapsRef decoded_offers(const Scan& scan, bool progressive);
+/// 1125 lines come at 30 frames a second, or 0.1% slower; `is_slow` puts that first.
+CapsRef decoded_offers(const Scan& scan, bool progressive, bool is_slow);
 /// These with the pixels called square, which they are not, for a sink that can show no others.
 CapsRef labelled_square(const GstCaps* offers);
 /// The same as decoded_offers() for video with these caps.

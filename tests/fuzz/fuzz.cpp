@@ -9,7 +9,7 @@
 #include "cvbs/archive/archive_reader.hpp"
 #include "cvbs/archive/archive_writer.hpp"
 #include "cvbs/capture/capture_reader.hpp"
-#include "cvbs/capture/flac_length.hpp"
+#include "cvbs/capture/flac_end.hpp"
 #include "cvbs/clamp/sag_clamp.hpp"
 #include "cvbs/generate/encoder.hpp"
 #include "cvbs/generate/patterns.hpp"
@@ -145,7 +145,7 @@ class Archives {
     metadata->damage = {{50'000, 100}, {300'000, 7}};
     frame.metadata = metadata;
     for (const char* name : {"a.tbc", "a.composite"}) {
-      ArchiveWriter writer(folder / name, format, true);
+      ArchiveWriter writer(folder / name, format, {});
       writer.push(frame);
       writer.finish();
     }

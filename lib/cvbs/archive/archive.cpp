@@ -41,16 +41,28 @@ ArchivePaths ArchivePaths::of(const Path& path, Signal signal) {
     }
     return paths;
   }
-  return {
-      pair ? std::vector<Path>{stem + ".y" + part, stem + ".c" + part} : std::vector{path}, stem + ".meta" + part, {}};
+  return {pair ? std::vector<Path>{stem + ".y" + part, stem + ".c" + part} : std::vector{path},
+          stem + ".meta" + part,
+          {},
+          stem + ".dropouts.meta" + part};
+}
+
+Path archive_behind(const Path& path) {
+  std::error_code unreadable;
+  const ArchivePaths own = ArchivePaths::of(path, Signal::composite);
+  if (!std::filesystem::is_symlink(path, unreadable) ||
+      (archive_kind(path) &&
+       (std::filesystem::exists(own.database, unreadable) || std::filesystem::exists(own.json, unreadable)))) {
+    return path;
+  }
+  const Path target = std::filesystem::canonical(path, unreadable);
+  return archive_kind(target) ? target : path;
 }
 
 std::vector<Path> ArchivePaths::all() const {
   std::vector<Path> paths = samples;
   paths.push_back(database);
-  if (!json.empty()) {
-    paths.push_back(json);
-  }
+  paths.push_back(json.empty() ? dropouts : json);
   return paths;
 }
 

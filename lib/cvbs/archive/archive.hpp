@@ -17,11 +17,15 @@ std::string lower_extension(const Path& path);
 
 std::optional<ArchiveKind> archive_kind(const Path& path);
 
+/// Where a link leads, unless the link itself has an archive's name and a sidecar beside it.
+Path archive_behind(const Path& path);
+
 /// The files of an archive. If `path` ends in ".part", so do they all.
 struct ArchivePaths {
   std::vector<Path> samples;  ///< One for each channel.
   Path database;
-  Path json;  ///< Only for .tbc.
+  Path json;      ///< Only for .tbc.
+  Path dropouts;  ///< Only for .composite.
 
   static ArchivePaths of(const Path& path, Signal signal);
   [[nodiscard]] std::vector<Path> all() const;
@@ -63,6 +67,15 @@ struct StoredDamage {
 struct ArchiveContents {
   ArchiveLayout layout;
   std::vector<StoredDamage> damage;
+  std::vector<std::int64_t> padded_fields;  ///< In order, counted from the first frame's first. They hold no signal.
+  std::int64_t promised_frames = 0;
+  bool widescreen = false;
+  double sound_rate_hz = 0;  ///< Of a .pcm that goes with it; 0 where the sidecar does not say.
+};
+
+struct ArchiveOptions {
+  bool remodulate = true;  ///< Puts chroma on the standard's phases, which other tools take on trust.
+  bool widescreen = false;
 };
 
 /// Keeps an archive's sidecars valid after every frame, so that a killed run can still be read.
@@ -71,7 +84,8 @@ class SidecarWriter {
   struct Frame {
     int colour_frame;
     const LineMetadata& metadata;
-    int delay;  ///< Words by which the frame's samples were stored late.
+    Positions words;          ///< Where the stored words lie among the frame's samples.
+    bool has_reserved_codes;  ///< Some are outside 4 to 1019.
   };
 
   virtual ~SidecarWriter() = default;

@@ -7,7 +7,9 @@
 #include "cvbs/dsp/kernels.hpp"
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/frame/h_phase_lock.hpp"
+#include "cvbs/generate/sync_generator.hpp"
 #include "cvbs/lock/genlock.hpp"
+#include "cvbs/picture/frame_stage.hpp"
 #include "cvbs/standard/error.hpp"
 
 namespace cvbs {
@@ -91,7 +93,8 @@ class ArchiveReader::Run {
   std::int64_t position_;
 };
 
-ArchiveReader::ArchiveReader(const Path& path) {
+ArchiveReader::ArchiveReader(const Path& named) {
+  const Path path = archive_behind(named);
   const std::optional<ArchiveKind> kind = archive_kind(path);
   if (!kind) {
     throw SettingsError("\"" + path.string() + "\" must end in .tbc, .composite, .y or .c");
@@ -125,6 +128,32 @@ StreamFormat ArchiveReader::format() const {
   return StreamFormat::on_grid(*contents_.layout.format.standard, Timing::framed, contents_.layout.format.signal);
 }
 
+std::string ArchiveReader::doubt() const {
+  if (frames_ >= contents_.promised_frames) {
+    return {};
+  }
+  return fmt::format("the file is cut off: it has {} of the {} frames that its sidecar lists", frames_,
+                     contents_.promised_frames);
+}
+
+/// Leaves one field of the channel in hand with nothing but sync.
+void ArchiveReader::black_out(int field, int channel) {
+  const StreamFormat& stored = contents_.layout.format;
+  const Scan& scan = stored.scan();
+  const int rows = (scan.lines + 1) / 2;
+  for (int line = 1 + field * rows; line <= std::min((field + 1) * rows, scan.lines); ++line) {
+    const auto start_of = [&](int number) {
+      return std::min(round_int((number - 1) * stored.line_samples()), std::ssize(channel_));
+    };
+    const LineCanvas canvas{std::span(channel_).subspan(start_of(line), start_of(line + 1) - start_of(line)), 1,
+                            stored.samples_per_us()};
+    std::ranges::fill(canvas.samples, 0.0F);
+    if (channel == 0) {
+      draw_sync(scan, line, canvas);
+    }
+  }
+}
+
 Block ArchiveReader::load(std::int64_t stored_frame) {
   const ArchiveLayout& layout = contents_.layout;
   const std::int64_t first = stored_frame * layout.stored_frame;
@@ -138,6 +167,11 @@ Block ArchiveReader::load(std::int64_t stored_frame) {
     }
     const Levels codes = layout.white_code > 0 ? layout.to_codes(channel) : Levels{32768, 0};
     load_codes(stored_.data(), layout.word, {1 / codes.gain, -codes.offset / codes.gain}, channel_);
+    for (const int field : {0, 1}) {
+      if (is_padded(2 * stored_frame + field)) {
+        black_out(field, channel);
+      }
+    }
     put_channel(channel_, channels, channel, writable.samples);
   }
   return writable.finish(0, 0);
@@ -147,18 +181,22 @@ std::optional<Block> ArchiveReader::read(std::int64_t number) {
   if (number >= frames_) {
     return std::nullopt;
   }
+  if (is_padding(number)) {
+    return blank_frame(format(), 0, 0);
+  }
   if (!run_ || run_->next_number != number) {
     run_ = std::make_unique<Run>(contents_.layout, number);
   }
   while (run_->frames.empty() && !run_->finished) {
-    if (run_->next_stored * contents_.layout.stored_frame < words_) {
+    if (run_->next_stored * contents_.layout.stored_frame < words_ && !is_padding(run_->next_stored)) {
       run_->push(load(run_->next_stored++));
     } else {
       run_->finish();
     }
   }
   if (run_->frames.empty()) {
-    return std::nullopt;
+    // The padding that ended the run may have more signal after it.
+    return run_->next_stored < frames_ ? std::optional(blank_frame(format(), 0, 0)) : std::nullopt;
   }
   Block frame = std::move(run_->frames.front());
   run_->frames.pop_front();
@@ -173,14 +211,16 @@ std::optional<Block> ArchiveReader::read(std::int64_t number) {
 void ArchiveReader::add_damage(Block& frame) const {
   const StreamFormat& stored = contents_.layout.format;
   const std::int64_t first = round_int(frame.start_ns / 1e9 * stored.rate.value());
-  const int count = stored.standard->frame_samples;
+  const int count = contents_.layout.signal_words;
+  const double samples_per_word = 1.0 * stored.standard->frame_samples / count;
   auto damage = std::ranges::lower_bound(contents_.damage, first, {}, &StoredDamage::first);
   if (damage == contents_.damage.end() || damage->first >= first + count) {
     return;
   }
   auto metadata = std::make_shared<LineMetadata>(*frame.metadata);
   for (; damage != contents_.damage.end() && damage->first < first + count; ++damage) {
-    metadata->damage.push_back({static_cast<int>(damage->first - first), damage->count});
+    metadata->damage.push_back(
+        {static_cast<int>(round_int(static_cast<double>(damage->first - first) * samples_per_word)), damage->count});
   }
   frame.metadata = std::move(metadata);
 }

@@ -7,6 +7,8 @@
 namespace cvbs {
 namespace {
 
+constexpr int margin_samples = 32;
+
 /// No sidecar can say that chroma is already controlled, so the burst beside such chroma is brought to nominal.
 void restore_bursts(const Standard& standard, const LineMetadata& metadata, std::span<float> chroma) {
   const LineSpan porch = LineSpan::covering(standard, {standard.scan.sync.end_us, standard.scan.active().start_us}, 0);
@@ -21,10 +23,10 @@ void restore_bursts(const Standard& standard, const LineMetadata& metadata, std:
 
 }  // namespace
 
-ArchiveWriter::ArchiveWriter(const Path& path, const StreamFormat& format, bool remodulate)
+ArchiveWriter::ArchiveWriter(const Path& path, const StreamFormat& format, const ArchiveOptions& options)
     : FrameStage(format),
       is_tbc_(archive_kind(path) == ArchiveKind::tbc),
-      remodulate_(remodulate),
+      remodulate_(options.remodulate),
       remodulator_(format),
       black_(format, rasters_of(format.scan()).front(), 1) {
   if (!archive_kind(path)) {
@@ -43,7 +45,9 @@ ArchiveWriter::ArchiveWriter(const Path& path, const StreamFormat& format, bool 
   for (const Path& samples : paths.samples) {
     files_.emplace_back(samples, File::Mode::replace);
   }
-  sidecar_ = is_tbc_ ? write_tbc_sidecars(paths, *format.standard) : write_composite_sidecar(paths, format, remodulate);
+  sidecar_ =
+      is_tbc_ ? write_tbc_sidecars(paths, *format.standard, options) : write_composite_sidecar(paths, format, options);
+  widened_.resize(format.standard->frame_samples + 2 * margin_samples);
   samples_.resize(layout_.stored_frame);
   words_.resize(layout_.stored_frame);
 }
@@ -53,9 +57,8 @@ void ArchiveWriter::take(const FrameView& frame) {
   const LineMetadata& metadata = *frame.block().metadata;
   const std::optional<int> own_place = colour_frame_of(metadata);
   colour_frame_ = own_place.value_or((colour_frame_ + 1) % standard.colour_frames);
-  const int delay = is_tbc_ ? tbc_delay(standard) : 0;
   if (!metadata.has_signal()) {
-    return store(black_.encode(colour_frame_, {}), delay);
+    return store(black_.encode(colour_frame_, {}), 0);
   }
 
   // Whole quarter cycles need no remodulation: .composite allows them, and in a .tbc the rows are moved instead.
@@ -68,30 +71,51 @@ void ArchiveWriter::take(const FrameView& frame) {
                           [](const LineRecord& record) { return record.is(LineRecord::burst_locked); }) &&
       (!is_tbc_ || metadata.lines.back().colour_field == metadata.lines.front().colour_field + 1);
   store(on_axes || !remodulate_ ? frame.block() : remodulator_.to_standard(frame, colour_frame_, 90 * quarters),
-        is_tbc_ ? delay + quarters : 0);
+        quarters);
 }
 
-void ArchiveWriter::store(const Block& frame, int delay) {
-  const int count = format().standard->frame_samples;
-  const CodeRange range = layout_.word == Word::u16 ? CodeRange{0, 65535} : CodeRange{-32768, 32767};
-  for (int channel = 0; channel < format().channels(); ++channel) {
-    // What a delay brings in is the front porch of line 1, and the first half of its sync edge.
-    const LineCanvas lead{std::span(samples_).first(delay), format().standard->zero_h(1) + delay,
-                          format().standard->samples_per_us()};
-    std::ranges::fill(lead.samples, 0.0F);
+/// One channel's words, as samples, with the filler after them.
+std::span<const float> ArchiveWriter::place(const Block& frame, int channel, Positions words) {
+  const Standard& standard = *format().standard;
+  // What lies beyond each end is the front porch of line 1, and its sync edge.
+  const std::span<float> all = widened_;
+  for (const LineCanvas& margin :
+       {LineCanvas{all.first(margin_samples), standard.zero_h(1) + margin_samples, standard.samples_per_us()},
+        LineCanvas{all.last(margin_samples), standard.zero_h(1), standard.samples_per_us()}}) {
+    std::ranges::fill(margin.samples, 0.0F);
     if (channel == 0) {
-      draw_sync(format().scan(), 1, lead);
+      draw_sync(standard.scan, 1, margin);
     }
-    pick_channel(frame.samples, format().channels(), channel, std::span(samples_).subspan(delay, count - delay));
-    if (channel > 0) {
-      restore_bursts(*format().standard, *frame.metadata, std::span(samples_).subspan(delay));
-    }
-    store_codes(samples_, layout_.to_codes(channel), range, layout_.word, words_.data());
+  }
+  const std::span<float> own = all.subspan(margin_samples, standard.frame_samples);
+  pick_channel(frame.samples, format().channels(), channel, own);
+  if (channel > 0) {
+    restore_bursts(standard, *frame.metadata, own);
+  }
+  const std::span<float> signal = std::span(samples_).first(layout_.signal_words);
+  if (words.step == 1) {
+    copy_samples(all.subspan(margin_samples + round_int(words.first), signal.size()), signal.data());
+  } else {
+    interpolator_.resample(all, {margin_samples + words.first, words.step}, signal);
+  }
+  return samples_;
+}
+
+void ArchiveWriter::store(const Block& frame, int quarters) {
+  const Positions words = is_tbc_ ? tbc_words(*format().standard, quarters) : Positions{};
+  const CodeRange range = layout_.word == Word::u16 ? CodeRange{0, 65535} : CodeRange{-32768, 32767};
+  bool has_reserved_codes = false;
+  for (int channel = 0; channel < format().channels(); ++channel) {
+    const std::span<const float> samples = place(frame, channel, words);
+    const Levels codes = layout_.to_codes(channel);
+    store_codes(samples, codes, range, layout_.word, words_.data());
+    has_reserved_codes = has_reserved_codes || (!is_tbc_ && !all_within(samples, (3.501F - codes.offset) / codes.gain,
+                                                                        (1019.499F - codes.offset) / codes.gain));
     const std::size_t size = 2 * words_.size();
     files_[channel].write(frames_ * static_cast<std::int64_t>(size), words_.data(), size);
   }
   ++frames_;
-  sidecar_->add({colour_frame_, *frame.metadata, delay});
+  sidecar_->add({colour_frame_, *frame.metadata, words, has_reserved_codes});
 }
 
 void ArchiveWriter::drain() {

@@ -11,13 +11,13 @@ namespace cvbs {
 /// frames may follow finish(), and are added at the end.
 class ArchiveWriter : public FrameStage {
  public:
-  /// `remodulate` puts chroma on the standard's phases, which other tools take on trust.
-  ArchiveWriter(const Path& path, const StreamFormat& format, bool remodulate);
+  ArchiveWriter(const Path& path, const StreamFormat& format, const ArchiveOptions& options);
 
  private:
   void take(const FrameView& frame) override;
   void drain() override;
-  void store(const Block& frame, int delay);
+  void store(const Block& frame, int quarters);
+  std::span<const float> place(const Block& frame, int channel, Positions words);
 
   bool is_tbc_;
   bool remodulate_;
@@ -28,6 +28,8 @@ class ArchiveWriter : public FrameStage {
   Encoder black_;
   std::int64_t frames_ = 0;
   int colour_frame_ = -1;
+  Interpolator interpolator_{{.taps = 32, .phase_bits = 10, .kaiser_beta = 8}};
+  std::vector<float> widened_;
   std::vector<float> samples_;
   std::vector<std::uint16_t> words_;
 };

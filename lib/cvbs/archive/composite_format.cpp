@@ -7,6 +7,7 @@
 #include "cvbs/archive/database.hpp"
 #include "cvbs/capture/identify.hpp"
 #include "cvbs/capture/non_video.hpp"
+#include "cvbs/dsp/shapes.hpp"
 #include "cvbs/standard/error.hpp"
 
 namespace cvbs {
@@ -56,8 +57,10 @@ ArchiveLayout examine(const Path& samples, Layout given, Signal signal) {
   std::vector<std::uint8_t> store(8 << 20);
   const Bytes bytes = File(samples, File::Mode::read).read(0, store);
   given.polarity = Polarity::normal;
+  given.offset = 0;
+  given.channels = 1;
   const std::optional<Identity> found = identify(bytes, FormatDetector().look(bytes, given));
-  if (!found || packing_of(found->layout.format).bytes != 2) {
+  if (!found || (found->layout.format != SampleFormat::u16le && found->layout.format != SampleFormat::s16le)) {
     throw InputError(samples.string() + ": " + describe_non_video(bytes));
   }
   StreamFormat format = found->layout.stream_format();
@@ -71,8 +74,15 @@ ArchiveLayout examine(const Path& samples, Layout given, Signal signal) {
 
 class CompositeSidecar : public SidecarWriter {
  public:
-  CompositeSidecar(const Path& path, const StreamFormat& format, bool on_standard_phases)
-      : database_(path, File::Mode::replace) {
+  CompositeSidecar(const ArchivePaths& paths, const StreamFormat& format, bool on_standard_phases)
+      : database_(paths.database, File::Mode::replace),
+        dropouts_(paths.dropouts, File::Mode::replace),
+        frame_samples_(format.standard->frame_samples) {
+    dropouts_.run("PRAGMA user_version = 5");
+    dropouts_.run(
+        "CREATE TABLE dropout_run (cvbs_file_id INTEGER NOT NULL, frame_id INTEGER NOT NULL, sample_start INTEGER NOT "
+        "NULL, sample_count INTEGER NOT NULL, severity INTEGER NOT NULL, PRIMARY KEY (cvbs_file_id, frame_id, "
+        "sample_start))");
     database_.run("PRAGMA user_version = 10");
     database_.run(
         "CREATE TABLE cvbs_file (cvbs_file_id INTEGER PRIMARY KEY, preset TEXT NOT NULL, sample_encoding_preset TEXT "
@@ -93,15 +103,53 @@ class CompositeSidecar : public SidecarWriter {
          format.signal == Signal::y_c ? "yc" : "composite", black});
   }
 
-  void add(const Frame& /*frame*/) override {
-    database_.run("UPDATE cvbs_file SET number_of_sequential_frames = ?", {++frames_});
+  void add(const Frame& frame) override {
+    dropouts_.run("BEGIN");
+    for (const DamagedSpan& span : frame.metadata.damage) {
+      const double first = std::max(span.first, 0);
+      const double end = std::min(span.first + span.count, frame_samples_);
+      if (end > first) {
+        dropouts_.run("INSERT OR IGNORE INTO dropout_run VALUES (1, ?, ?, ?, 100)", {frames_, first, end - first});
+      }
+    }
+    dropouts_.run("COMMIT");
+    // PAL's sync tip is the lowest legal code, so keeping the reserved ones out would clip its noise.
+    has_reserved_codes_ = has_reserved_codes_ || frame.has_reserved_codes;
+    database_.run("UPDATE cvbs_file SET number_of_sequential_frames = ?, has_nonstandard_values = ?",
+                  {++frames_, has_reserved_codes_ ? 1.0 : 0.0});
   }
   void commit() override {}
 
  private:
   Database database_;
+  Database dropouts_;
+  int frame_samples_;
   double frames_ = 0;
+  bool has_reserved_codes_ = false;
 };
+
+std::vector<StoredDamage> read_dropouts(const Path& path, int frame_words) {
+  std::vector<StoredDamage> damage;
+  if (!std::filesystem::exists(path)) {
+    return damage;
+  }
+  check_sidecar_size(path);
+  Database database(path, File::Mode::read);
+  // An earlier version of this sidecar marks only whole frames, which cannot be concealed.
+  if (!database.has_table("dropout_run")) {
+    return damage;
+  }
+  database.run("SELECT frame_id, sample_start, sample_count FROM dropout_run", {}, [&](const Database::Record& row) {
+    const double frame = row.number("frame_id").value_or(-1);
+    const double first = row.number("sample_start").value_or(-1);
+    const double count = std::min(row.number("sample_count").value_or(0), frame_words - first);
+    if (frame >= 0 && frame < 1e9 && first >= 0 && count >= 1) {
+      damage.push_back({floor_int(frame) * frame_words + floor_int(first), static_cast<int>(count)});
+    }
+  });
+  std::ranges::sort(damage, {}, &StoredDamage::first);
+  return damage;
+}
 
 }  // namespace
 
@@ -135,8 +183,8 @@ const Standard& preset_standard(const std::string& name, bool has_setup, const P
 ArchiveLayout composite_layout(const StreamFormat& format) { return layout_of(format, {Word::s16, 1, 0}); }
 
 std::unique_ptr<SidecarWriter> write_composite_sidecar(const ArchivePaths& paths, const StreamFormat& format,
-                                                       bool on_standard_phases) {
-  return std::make_unique<CompositeSidecar>(paths.database, format, on_standard_phases);
+                                                       const ArchiveOptions& options) {
+  return std::make_unique<CompositeSidecar>(paths, format, options.remodulate);
 }
 
 ArchiveContents read_composite_sidecar(const ArchivePaths& paths, Signal signal) {
@@ -155,7 +203,8 @@ ArchiveContents read_composite_sidecar(const ArchivePaths& paths, Signal signal)
     throw InputError(fmt::format("the sidecar {} names the sample encoding \"{:.40}\", which is not known",
                                  paths.database.string(), name));
   }
-  if (!encoding || !row.text("signal_state_preset").starts_with("STANDARD_TBC_")) {
+  const std::string state = row.text("signal_state_preset");
+  if (!encoding || !(state.starts_with("STANDARD_TBC_") || state.starts_with("STANDARD_STABLE_"))) {
     return {examine(paths.samples.front(), {.standard = named.id}, signal), {}};
   }
 
@@ -164,7 +213,9 @@ ArchiveContents read_composite_sidecar(const ArchivePaths& paths, Signal signal)
   return {layout_of(StreamFormat::on_grid(preset_standard(row.text("preset"), has_setup, paths.database),
                                           Timing::locked, signal),
                     *encoding),
-          {}};
+          read_dropouts(paths.dropouts, named.frame_samples),
+          {},
+          floor_int(std::clamp(row.number("number_of_sequential_frames").value_or(0), 0.0, 1e9))};
 }
 
 }  // namespace cvbs

@@ -12,7 +12,7 @@ const Standard& preset_standard(const std::string& name, bool has_setup, const P
 
 ArchiveLayout composite_layout(const StreamFormat& format);
 std::unique_ptr<SidecarWriter> write_composite_sidecar(const ArchivePaths& paths, const StreamFormat& format,
-                                                       bool on_standard_phases);
+                                                       const ArchiveOptions& options);
 
 /// With no sidecar, the samples themselves are examined.
 ArchiveContents read_composite_sidecar(const ArchivePaths& paths, Signal signal);

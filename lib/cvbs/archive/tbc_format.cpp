@@ -39,11 +39,16 @@ TbcParameters TbcParameters::of(const Standard& standard) {
           .width = static_cast<int>(standard.line_samples()),
           .height = (standard.scan.lines + 1) / 2,
           .black_code = words_per_code * std::round(std::lerp(levels.blanking, levels.white, standard.setup)),
-          .white_code = words_per_code * levels.white,
-          .subcarrier_locked = standard.id == StandardId::pal};
+          .white_code = words_per_code * levels.white};
 }
 
-int tbc_delay(const Standard& standard) { return standard.id == StandardId::pal ? 10 : 2; }
+Positions tbc_words(const Standard& standard, int quarters) {
+  // Some tools take every PAL row to start at 0H, whatever the sidecar says, and all of them measure its burst.
+  if (standard.id == StandardId::pal) {
+    return {standard.first_zero_h, standard.line_samples() / TbcParameters::of(standard).width};
+  }
+  return {-2.0 - quarters, 1};
+}
 
 ArchiveLayout tbc_layout(const TbcParameters& stated, Signal signal, const Path& sidecar) {
   const Scan& scan = preset_standard(stated.system, true, sidecar).scan;

@@ -22,10 +22,12 @@ struct TbcParameters {
 /// `sidecar` is named in the InputError for parameters that make no sense.
 ArchiveLayout tbc_layout(const TbcParameters& stated, Signal signal, const Path& sidecar);
 
-/// Words by which frames are stored late, to put 0H in the column where other tools have it.
-int tbc_delay(const Standard& standard);
+/// Where a stored frame's words lie among the samples of the grid, with 0H in the column where other tools have it.
+/// `quarters` is the whole quarter cycles by which the frame's subcarrier leads the standard's.
+Positions tbc_words(const Standard& standard, int quarters);
 
-std::unique_ptr<SidecarWriter> write_tbc_sidecars(const ArchivePaths& paths, const Standard& standard);
+std::unique_ptr<SidecarWriter> write_tbc_sidecars(const ArchivePaths& paths, const Standard& standard,
+                                                  const ArchiveOptions& options);
 ArchiveContents read_tbc_sidecars(const ArchivePaths& paths, Signal signal);
 
 }  // namespace cvbs

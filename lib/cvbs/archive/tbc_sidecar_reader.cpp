@@ -4,6 +4,7 @@
 #include "cvbs/archive/database.hpp"
 #include "cvbs/archive/json_leaves.hpp"
 #include "cvbs/archive/tbc_format.hpp"
+#include "cvbs/dsp/shapes.hpp"
 #include "cvbs/standard/error.hpp"
 
 namespace cvbs {
@@ -19,6 +20,10 @@ struct Sidecar {
   TbcParameters parameters;
   bool starts_with_second_field = false;
   std::vector<Dropout> dropouts;
+  std::vector<double> padded_fields;
+  double fields = 0;
+  bool widescreen = false;
+  double sound_rate_hz = 0;
 };
 
 int size_from(double value) { return value >= 0 && value < 1e6 ? static_cast<int>(value) : 0; }
@@ -34,6 +39,15 @@ Sidecar read_database(const Path& path) {
                           row.number("white_16b_ire").value_or(-1),
                           row.number("is_subcarrier_locked").value_or(0) != 0,
                           row.text("capture_notes") != "Written by gst-cvbs"};
+    sidecar.fields = row.number("number_of_sequential_fields").value_or(0);
+    sidecar.widescreen = row.number("is_widescreen").value_or(0) != 0;
+  });
+  if (database.has_table("pcm_audio_parameters")) {
+    database.run("SELECT * FROM pcm_audio_parameters LIMIT 1", {},
+                 [&](const Database::Record& row) { sidecar.sound_rate_hz = row.number("sample_rate").value_or(0); });
+  }
+  database.run("SELECT field_id FROM field_record WHERE pad", {}, [&](const Database::Record& row) {
+    sidecar.padded_fields.push_back(row.number("field_id").value_or(-1));
   });
   database.run("SELECT is_first_field FROM field_record WHERE field_id = 0", {}, [&](const Database::Record& row) {
     sidecar.starts_with_second_field = row.number("is_first_field") == 0;
@@ -57,11 +71,18 @@ Sidecar read_json(const Path& path) {
     if (way.size() == 2 && way[0].key == "videoParameters" && video.size() < most_parameters) {
       video[way[1].key] = value;
     }
+    if (way.size() == 2 && way[0].key == "pcmAudioParameters" && way[1].key == "sampleRate" && value.is_number()) {
+      sidecar.sound_rate_hz = value.get<double>();
+    }
     if (way.size() < 3 || way[0].key != "fields") {
       return;
     }
     if (way[1].index == 0 && way[2].key == "isFirstField") {
       sidecar.starts_with_second_field = !value.get<bool>();
+    }
+    sidecar.fields = static_cast<double>(way[1].index + 1);
+    if (way[2].key == "pad" && value == true) {
+      sidecar.padded_fields.push_back(sidecar.fields - 1);
     }
     const std::array columns{std::pair{"fieldLine", &Dropout::row}, std::pair{"startx", &Dropout::start},
                              std::pair{"endx", &Dropout::end}};
@@ -84,6 +105,7 @@ Sidecar read_json(const Path& path) {
                           video.at("white16bIre").get<double>(),
                           video.value("isSubcarrierLocked", false),
                           video.contains("gitCommit") || video.contains("tapeFormat")};
+    sidecar.widescreen = video.value("isWidescreen", false);
   } catch (const json::exception& error) {
     const std::string_view what = error.what();
     throw InputError(
@@ -107,6 +129,15 @@ ArchiveContents read_tbc_sidecars(const ArchivePaths& paths, Signal signal) {
   ArchiveContents contents{tbc_layout(parameters, signal, path), {}};
   const int skipped = sidecar.starts_with_second_field ? 1 : 0;
   contents.layout.first_word = std::int64_t{skipped} * parameters.width * parameters.height;
+  contents.promised_frames = floor_int(std::clamp(sidecar.fields - skipped, 0.0, 1e9) / 2);
+  contents.widescreen = sidecar.widescreen;
+  contents.sound_rate_hz = sidecar.sound_rate_hz;
+  for (const double field : sidecar.padded_fields) {
+    if (field >= skipped && field < 1e9) {
+      contents.padded_fields.push_back(floor_int(field) - skipped);
+    }
+  }
+  std::ranges::sort(contents.padded_fields);
   for (const Dropout& dropout : sidecar.dropouts) {
     const bool inside = dropout.field >= skipped && dropout.field < 1e9 && dropout.row >= 1 &&
                         dropout.row <= parameters.height && dropout.start >= 0 && dropout.start < dropout.end &&

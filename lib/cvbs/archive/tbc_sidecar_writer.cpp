@@ -1,21 +1,24 @@
 // Writes NAME.tbc.json and NAME.tbc.db, a field at a time so that memory stays flat.
+#include <fmt/core.h>
+
 #include <nlohmann/json.hpp>
 
 #include "cvbs/archive/database.hpp"
 #include "cvbs/archive/tbc_format.hpp"
+#include "cvbs/dsp/shapes.hpp"
 
 namespace cvbs {
 namespace {
 
 using nlohmann::json;
 
-/// Columns, for 0H where tbc_delay() puts it.
+/// Columns, for 0H where tbc_words() puts it.
 struct Windows {
   double burst_start, burst_end, active_start, active_end;
 
   static Windows of(const Standard& standard) {
     if (standard.id == StandardId::pal) {
-      return {109, 149, 200, 1122};
+      return {98, 138, 185, 1107};
     }
     return standard.id == StandardId::pal_m ? Windows{78, 120, 134, 894} : Windows{74, 110, 134, 894};
   }
@@ -23,13 +26,16 @@ struct Windows {
 
 class TbcSidecars : public SidecarWriter {
  public:
-  TbcSidecars(const ArchivePaths& paths, const Standard& standard)
+  TbcSidecars(const ArchivePaths& paths, const Standard& standard, bool widescreen)
       : standard_(standard),
+        widescreen_(widescreen),
         parameters_(TbcParameters::of(standard)),
         windows_(Windows::of(standard)),
         json_(paths.json, File::Mode::replace),
         database_(paths.database, File::Mode::replace) {
+    database_.run("BEGIN");
     create_tables();
+    database_.run("COMMIT");
     append("{\"fields\":[");
   }
 
@@ -70,13 +76,29 @@ class TbcSidecars : public SidecarWriter {
     database_.run(
         "CREATE TABLE drop_outs (capture_id INTEGER NOT NULL, field_id INTEGER NOT NULL, field_line INTEGER NOT NULL, "
         "startx INTEGER NOT NULL, endx INTEGER NOT NULL)");
+    // ld-process-vbi stores its results in these, and does not make them.
+    for (const auto& [table, columns] :
+         {std::pair{"vits_metrics", "b_psnr REAL, w_snr REAL"},
+          {"vbi", "vbi0 INTEGER NOT NULL, vbi1 INTEGER NOT NULL, vbi2 INTEGER NOT NULL"},
+          {"vitc",
+           "vitc0 INTEGER NOT NULL, vitc1 INTEGER NOT NULL, vitc2 INTEGER NOT NULL, vitc3 INTEGER NOT NULL, vitc4 "
+           "INTEGER NOT NULL, vitc5 INTEGER NOT NULL, vitc6 INTEGER NOT NULL, vitc7 INTEGER NOT NULL"},
+          {"closed_caption", "data0 INTEGER, data1 INTEGER"}}) {
+      database_.run(fmt::format("CREATE TABLE {} (capture_id INTEGER NOT NULL, field_id INTEGER NOT NULL, {}, PRIMARY "
+                                "KEY (capture_id, field_id))",
+                                table, columns)
+                        .c_str());
+    }
+    database_.run(
+        "CREATE TABLE pcm_audio_parameters (capture_id INTEGER PRIMARY KEY, bits INTEGER, is_signed INTEGER, "
+        "is_little_endian INTEGER, sample_rate REAL)");
     // The other tools' schema allows only their own two names for the decoder.
     database_.run(
-        "INSERT INTO capture VALUES (1, ?, 'vhs-decode', '', '', ?, ?, ?, ?, ?, 0, ?, ?, 0, ?, 0, ?, ?, ?, 'Written by "
+        "INSERT INTO capture VALUES (1, ?, 'vhs-decode', '', '', ?, ?, ?, ?, ?, 0, ?, ?, 0, 0, ?, ?, ?, ?, 'Written by "
         "gst-cvbs')",
         {parameters_.system, standard_.grid_rate().value(), windows_.active_start, windows_.active_end,
          static_cast<double>(parameters_.width), static_cast<double>(parameters_.height), windows_.burst_start,
-         windows_.burst_end, parameters_.subcarrier_locked ? 1.0 : 0.0, parameters_.white_code, parameters_.black_code,
+         windows_.burst_end, widescreen_ ? 1.0 : 0.0, parameters_.white_code, parameters_.black_code,
          64.0 * InterfaceLevels::of(standard_.scan).blanking});
   }
 
@@ -88,20 +110,25 @@ class TbcSidecars : public SidecarWriter {
     const auto confidence = static_cast<int>(100 * found / std::ssize(lines));
     const double burst_ire = std::round(1e4 * lines[lines.size() / 2].burst_amplitude) / 100;
     const int phase_id = 2 * frame.colour_frame + field + 1;
+    const bool is_padding = !frame.metadata.has_signal();
     const auto id = static_cast<double>(fields_++);
     database_.run(
         "INSERT INTO field_record (capture_id, field_id, is_first_field, field_phase_id, sync_conf, median_burst_ire, "
-        "pad) VALUES (1, ?, ?, ?, ?, ?, 0)",
-        {id, 1.0 - field, static_cast<double>(phase_id), static_cast<double>(confidence), burst_ire});
+        "pad) VALUES (1, ?, ?, ?, ?, ?, ?)",
+        {id, 1.0 - field, static_cast<double>(phase_id), static_cast<double>(confidence), burst_ire,
+         is_padding ? 1.0 : 0.0});
     json entry{{"seqNo", fields_},
                {"isFirstField", field == 0},
                {"fieldPhaseID", phase_id},
                {"syncConf", confidence},
                {"medianBurstIRE", burst_ire}};
+    if (is_padding) {
+      entry["pad"] = true;
+    }
 
     const int width = parameters_.width;
     for (const DamagedSpan& span : frame.metadata.damage) {
-      const int first = std::max(span.first + frame.delay, 0);
+      const int first = std::max(static_cast<int>(round_int((span.first - frame.words.first) / frame.words.step)), 0);
       const int row = first / width - field * parameters_.height + 1;
       if (row < 1 || row > parameters_.height) {
         continue;
@@ -130,14 +157,15 @@ class TbcSidecars : public SidecarWriter {
                      {"black16bIre", whole(parameters_.black_code)},
                      {"white16bIre", whole(parameters_.white_code)},
                      {"sampleRate", standard_.grid_rate().value()},
-                     {"isSubcarrierLocked", parameters_.subcarrier_locked},
-                     {"isWidescreen", false},
+                     {"isSubcarrierLocked", false},
+                     {"isWidescreen", widescreen_},
                      {"isMapped", false}};
     json_.write(json_size_, text + "],\n\"videoParameters\":" + video.dump() + "}\n");
     json_size_ += std::ssize(text);
   }
 
   const Standard& standard_;
+  bool widescreen_;
   TbcParameters parameters_;
   Windows windows_;
   File json_;
@@ -148,8 +176,9 @@ class TbcSidecars : public SidecarWriter {
 
 }  // namespace
 
-std::unique_ptr<SidecarWriter> write_tbc_sidecars(const ArchivePaths& paths, const Standard& standard) {
-  return std::make_unique<TbcSidecars>(paths, standard);
+std::unique_ptr<SidecarWriter> write_tbc_sidecars(const ArchivePaths& paths, const Standard& standard,
+                                                  const ArchiveOptions& options) {
+  return std::make_unique<TbcSidecars>(paths, standard, options.widescreen);
 }
 
 }  // namespace cvbs

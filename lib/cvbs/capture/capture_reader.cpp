@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "cvbs/capture/non_video.hpp"
+#include "cvbs/capture/stated_header.hpp"
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/standard/error.hpp"
 
@@ -10,10 +11,8 @@ namespace cvbs {
 namespace {
 
 constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max() / 2;
-// Small enough for the whole chain to work in a core's own cache, and a line short of one of the pool's sizes.
-constexpr std::size_t block_samples = 7 << 13;
 constexpr std::size_t longest_push = 1 << 20;
-constexpr std::size_t specimen_bytes = 1 << 16;
+constexpr std::size_t specimen_bytes = 1 << 18;
 constexpr int watch_lines = 600;              // How often a change of standard is looked for.
 constexpr int watches_between_surveys = 256;  // Some changes leave the line rate alone.
 
@@ -28,6 +27,11 @@ Layout with_defaults(Layout given) {
   return given;
 }
 
+/// The first byte from this one on that is a whole number of units into the samples.
+std::int64_t next_boundary(std::int64_t byte, const Layout& layout, std::int64_t unit) {
+  return layout.byte_of(0) + (std::max<std::int64_t>(byte - layout.byte_of(0), 0) + unit - 1) / unit * unit;
+}
+
 }  // namespace
 
 CaptureReader::CaptureReader(Layout given, const Start& start, OnIdentity on_identity, Output& output)
@@ -37,9 +41,31 @@ CaptureReader::CaptureReader(Layout given, const Start& start, OnIdentity on_ide
       output_(output),
       identity_(start.known),
       confirmed_(start.known),
+      awaits_header_(start.byte == 0 && given_.offset < 0 && !start.known),
       held_from_(start.byte),
       emitted_(start.byte),
       inspect_at_(start.byte) {
+  if (!awaits_header_) {
+    begin();
+  }
+}
+
+/// Returns false while more bytes are needed.
+bool CaptureReader::read_header() {
+  if (std::ssize(held_) < stated_header_bytes(held_) && !ended_) {
+    return false;
+  }
+  if (const std::optional<StatedLayout> stated = read_stated_header(held_)) {
+    given_ = with_defaults(stated->complete(given_));
+  } else if (const std::optional<std::string> other = describe_other_file(held_)) {
+    throw InputError(*other);
+  }
+  awaits_header_ = false;
+  begin();
+  return true;
+}
+
+void CaptureReader::begin() {
   if (live_ && given_.rate_hz == 0 && given_.standard != StandardId::automatic) {
     given_.rate_hz = given_.header_rate_hz;
   }
@@ -49,6 +75,8 @@ CaptureReader::CaptureReader(Layout given, const Start& start, OnIdentity on_ide
       identity_->layout.polarity = Polarity::normal;
     }
   }
+  const Layout layout = wanted();
+  inspect_at_ = next_boundary(inspect_at_, layout, confirmed_ ? layout.packing().bytes : layout.alignment());
   if (given_.timing == Timing::locked || (confirmed_ && given_.standard != StandardId::automatic)) {
     inspect_at_ = never;
   }
@@ -82,22 +110,24 @@ void CaptureReader::push(Bytes bytes) {
   while (!bytes.empty()) {
     // The usual case: nothing is held, and nothing here is to be inspected.
     const std::int64_t unit = identity_ ? identity_->layout.packing().bytes : 1;
-    const std::int64_t direct =
-        identity_ && held_.empty() ? std::min(std::ssize(bytes), inspect_at_ - backlog_ - emitted_) / unit * unit : 0;
+    const std::int64_t direct = unpacker_ && held_.empty() && emitted_ == held_from_
+                                    ? std::min(std::ssize(bytes), inspect_at_ - backlog_ - emitted_) / unit * unit
+                                    : 0;
     if (direct > 0) {
       emit(bytes.first(direct));
       held_from_ = emitted_;
       bytes = bytes.subspan(direct);
       continue;
     }
-    const bool completes_a_packing = std::ssize(held_) < unit && received() + unit < inspect_at_ - backlog_;
+    const bool completes_a_packing =
+        unpacker_ && std::ssize(held_) < unit && received() + unit < inspect_at_ - backlog_;
     const auto part = bytes.first(std::min(bytes.size(), completes_a_packing ? unit - held_.size() : longest_push));
     held_.insert(held_.end(), part.begin(), part.end());
     bytes = bytes.subspan(part.size());
     run();
   }
   if (live_) {
-    write_block();
+    flush();
   }
 }
 
@@ -108,7 +138,7 @@ void CaptureReader::inspect_the_rest() {
 
 std::string CaptureReader::refusal() const {
   if (synced_bytes_ == 0) {
-    return describe_non_video(specimen_);
+    return describe_non_video(Bytes(specimen_).subspan(std::min(std::ssize(specimen_), given_.byte_of(0))), given_);
   }
   if (synced_bytes_ <= field_bytes_) {
     return too_short_text;
@@ -121,17 +151,20 @@ void CaptureReader::finish() {
   if (identity_) {
     release(received());
   }
-  write_block();
+  flush();
   if (!live_ && (!identity_ || received() == 0)) {
     throw InputError(refusal());
   }
 }
 
 void CaptureReader::run() {
+  if (awaits_header_ && !read_header()) {
+    return;
+  }
   do {
     release(std::min(cleared_until(), received()));
   } while (inspect_at_ < received() && inspect());
-  const std::int64_t keep_from = std::min(emitted_, inspect_at_);
+  const std::int64_t keep_from = std::min({emitted_, inspect_at_, received()});
   held_.erase(held_.begin(), held_.begin() + (keep_from - held_from_));
   held_from_ = keep_from;
   if (held_.empty() && inspect_at_ == never) {
@@ -176,8 +209,8 @@ bool CaptureReader::inspect() {
 bool CaptureReader::check_given_options() {
   constexpr int failures_between_checks = 512;
   constexpr std::int64_t most_bytes = 12 << 20;
-  const bool any_given =
-      given_.format != SampleFormat::automatic || given_.rate_hz > 0 || given_.polarity != Polarity::automatic;
+  const bool any_given = given_.format != SampleFormat::automatic || given_.rate_hz > 0 ||
+                         given_.polarity != Polarity::automatic || given_.channel_is_fixed || given_.offset > 0;
   if (confirmed_ || live_ || !any_given || failures_ % failures_between_checks != 3) {
     return true;
   }
@@ -192,8 +225,8 @@ bool CaptureReader::check_given_options() {
 
 void CaptureReader::pass_over() {
   // The vertical interval hides a train for a moment, so a step must not be a whole number of fields.
-  const std::int64_t step =
-      aligned(static_cast<double>(FormatDetector::bytes_wanted(wanted())) * (wanted().rate_hz > 0 ? 1.2 : 0.2));
+  const double looks = (wanted().rate_hz > 0 ? 1.2 : 0.2) * (wanted().format == SampleFormat::automatic ? 0.5 : 1);
+  const std::int64_t step = aligned(static_cast<double>(FormatDetector::bytes_wanted(wanted())) * looks);
   constexpr int steps_held = 4;
   backlog_ = std::min(backlog_ + step, steps_held * step);
   inspect_at_ += step;
@@ -212,6 +245,13 @@ void CaptureReader::pass_over() {
 }
 
 void CaptureReader::accept(Identity identity, double period) {
+  if (wanted().offset < 0) {
+    inspect_at_ += identity.layout.offset;
+    identity.layout.offset = inspect_at_ % identity.layout.packing().bytes;
+  } else {
+    identity.layout.offset = wanted().offset;
+  }
+  identity.layout.channel_is_fixed = true;
   if (confirmed_ && identity_) {
     const Standard& old = standard_for(identity_->layout.standard);
     const Standard& now = standard_for(identity.layout.standard);
@@ -222,9 +262,10 @@ void CaptureReader::accept(Identity identity, double period) {
   }
   const Layout& layout = identity.layout;
   if (!identity_ || layout.standard != identity_->layout.standard || layout.polarity != identity_->layout.polarity ||
+      layout.byte_of(0) != identity_->layout.byte_of(0) || layout.channel != identity_->layout.channel ||
       identity.doubt != identity_->doubt) {
-    write_block();
-    announced_ = false;
+    flush();
+    unpacker_.reset();
   }
   const bool watch = given_.standard == StandardId::automatic;
   inspect_at_ =
@@ -238,53 +279,33 @@ void CaptureReader::accept(Identity identity, double period) {
 }
 
 void CaptureReader::release(std::int64_t until) {
-  if (until <= emitted_) {
-    return;
-  }
   if (!identity_) {
-    emitted_ = std::max(emitted_, until / given_.alignment() * given_.alignment());
+    emitted_ = std::max(emitted_, until);
     return;
   }
   const std::int64_t unit = identity_->layout.packing().bytes;
-  emit(Bytes(held_).subspan(emitted_ - held_from_, (until - emitted_) / unit * unit));
+  emitted_ = next_boundary(emitted_, identity_->layout, unit);
+  if (until > emitted_) {
+    emit(Bytes(held_).subspan(emitted_ - held_from_, (until - emitted_) / unit * unit));
+  }
 }
 
 void CaptureReader::emit(Bytes bytes) {
   if (!identity_ || bytes.empty()) {
     return;
   }
-  const Layout& layout = identity_->layout;
-  const Packing packing = layout.packing();
-  const int channels = channels_of(layout.signal);
-  if (!std::exchange(announced_, true)) {
-    on_identity_(*identity_, static_cast<double>(packing.samples_in(emitted_)) * 1e9 / layout.rate_hz);
+  if (!unpacker_) {
+    const Layout& layout = identity_->layout;
+    unpacker_.emplace(layout, output_);
+    on_identity_(*identity_, static_cast<double>(layout.samples_before(emitted_)) * 1e9 / layout.rate_hz);
   }
-  while (!bytes.empty()) {
-    if (!writable_.owner) {
-      writable_ = WritableBlock(block_samples * channels);
-    }
-    const std::int64_t count = std::min<std::int64_t>(packing.samples_in(std::ssize(bytes)),
-                                                      static_cast<std::int64_t>(block_samples - filled_));
-    layout.unpack(bytes.data(), writable_.samples.subspan(filled_ * channels, count * channels));
-    filled_ += count;
-    emitted_ += packing.bytes_for(count);
-    bytes = bytes.subspan(packing.bytes_for(count));
-    if (filled_ == block_samples) {
-      write_block();
-    }
-  }
+  unpacker_->push(std::exchange(emitted_, emitted_ + std::ssize(bytes)), bytes);
 }
 
-void CaptureReader::write_block() {
-  if (filled_ == 0 || !identity_) {
-    return;
+void CaptureReader::flush() {
+  if (unpacker_) {
+    unpacker_->flush();
   }
-  const Layout& layout = identity_->layout;
-  const double sample_ns = 1e9 / layout.rate_hz;
-  const auto end = static_cast<double>(layout.packing().samples_in(emitted_));
-  const std::size_t count = std::exchange(filled_, 0);
-  output_.write(writable_.finish(count * channels_of(layout.signal), (end - static_cast<double>(count)) * sample_ns,
-                                 end * sample_ns));
 }
 
 }  // namespace cvbs

@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "cvbs/capture/identify.hpp"
-#include "cvbs/dsp/stage.hpp"
+#include "cvbs/capture/unpacker.hpp"
 
 namespace cvbs {
 
@@ -18,7 +18,7 @@ class CaptureReader {
   /// Called before the first block, and again before the first of another standard.
   using OnIdentity = std::function<void(const Identity& identity, double time_ns)>;
 
-  /// Blocks are timed from the capture's first byte.
+  /// Blocks are timed from the capture's first sample.
   CaptureReader(Layout given, const Start& start, OnIdentity on_identity, Output& output);
 
   void push(Bytes bytes);
@@ -30,6 +30,8 @@ class CaptureReader {
   /// Why no video was found.
   [[nodiscard]] std::string refusal() const;
 
+  /// With what the capture's own header adds.
+  [[nodiscard]] const Layout& given() const { return given_; }
   /// What was found, once video has been seen.
   [[nodiscard]] std::optional<Identity> found() const { return confirmed_ ? identity_ : std::nullopt; }
   /// True while something like sync has been seen, and more bytes will settle it.
@@ -42,6 +44,8 @@ class CaptureReader {
   [[nodiscard]] std::int64_t aligned(double size) const;
   [[nodiscard]] Layout wanted() const;
   [[nodiscard]] std::int64_t cleared_until() const;
+  bool read_header();
+  void begin();
   void run();
   bool inspect();
   bool check_given_options();
@@ -49,7 +53,7 @@ class CaptureReader {
   void accept(Identity identity, double period);
   void release(std::int64_t until);
   void emit(Bytes bytes);
-  void write_block();
+  void flush();
 
   Layout given_;
   bool live_;
@@ -57,8 +61,8 @@ class CaptureReader {
   Output& output_;
   FormatDetector detector_;
   std::optional<Identity> identity_;
-  bool announced_ = false;
   bool confirmed_ = false;  ///< Video has been seen.
+  bool awaits_header_;
   bool ended_ = false;
 
   // Offsets are bytes of the capture.
@@ -75,8 +79,7 @@ class CaptureReader {
   std::int64_t failures_ = 0;
   std::vector<std::uint8_t> specimen_;
 
-  WritableBlock writable_;
-  std::size_t filled_ = 0;
+  std::optional<Unpacker> unpacker_;  ///< From when the identity has been announced.
 };
 
 }  // namespace cvbs

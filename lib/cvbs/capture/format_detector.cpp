@@ -1,12 +1,8 @@
 #include "cvbs/capture/format_detector.hpp"
 
-#include <numeric>
-
-#include "cvbs/capture/sample_width.hpp"
 #include "cvbs/capture/signedness.hpp"
 #include "cvbs/capture/survey.hpp"
-#include "cvbs/dsp/averages.hpp"
-#include "cvbs/dsp/kernels.hpp"
+#include "cvbs/capture/word_finder.hpp"
 #include "cvbs/dsp/shapes.hpp"
 
 namespace cvbs {
@@ -17,58 +13,45 @@ double samples_wanted(const Layout& given) {
   return (PulseSearch::train_lines + 1) * (given.rate_hz > 0 ? given.rate_hz : highest_rate_hz) / slowest_line_rate_hz;
 }
 
-/// Video is smooth and noise is not; nor is video read in the wrong format. This is the mean step between samples
-/// over the spread of their short means: about 9 for white noise, and well under 1 for a clean capture.
-double roughness(const SampleWindow& window) {
-  constexpr std::size_t run = 64;
-  const auto samples = window.read(0, std::min<std::int64_t>(window.end(), 1 << 15));
-  std::vector<float> means(samples.size() / run);
-  run_means(samples.data(), run, means);
-  std::erase_if(means, [](float mean) { return !std::isfinite(mean); });
-  if (means.empty()) {
-    return HUGE_VAL;
-  }
-  const double spread = quantile<float>(means, 0.97) - quantile<float>(means, 0.03);
-  RunningMean step(1 << 30);
-  for (std::size_t i = 1; i < samples.size(); i += 7) {
-    if (std::isfinite(samples[i] - samples[i - 1])) {
-      step.add(std::abs(samples[i] - samples[i - 1]));
+/// The layouts that are worth searching for sync, but for their channel and polarity.
+std::vector<Layout> likely_layouts(Bytes bytes, const Layout& given) {
+  std::vector<Layout> layouts;
+  for (const WordGuess& guess : guess_words(bytes, given)) {
+    Layout& layout = layouts.emplace_back(given);
+    layout.format = guess.format;
+    layout.offset = guess.skip;
+    if (given.format != SampleFormat::automatic) {
+      continue;
+    }
+    const auto settle_signedness = [&] {
+      layout.format = guess.format;
+      layout.format = format_that_wraps_less(bytes.first(std::min<std::size_t>(bytes.size(), 1 << 16)), layout)
+                          .value_or(guess.format);
+    };
+    settle_signedness();
+    if (given.channels == 0 && given.signal == Signal::composite &&
+        seems_two_channels(bytes.subspan(guess.skip), layout)) {
+      layout.channels = 2;
+      settle_signedness();
     }
   }
-  return spread > 0 ? 3.8 * step.value() / spread : HUGE_VAL;
+  return layouts;
 }
 
-std::vector<SampleFormat> likely_formats(Bytes bytes, const Layout& given, const StreamFormat& any) {
-  if (given.format != SampleFormat::automatic) {
-    return {given.format};
-  }
-  const bool narrow = bytes_seem_samples(bytes, given.capture_channels());
-  // A word read as a float's exponent magnifies sync, so that it can seem the smoothest reading of all.
-  const bool words = given.capture_channels() == 1 && words_seem_samples(bytes);
-  std::vector<std::pair<double, SampleFormat>> ranked;
-  // Signed and unsigned read alike where no code wraps; then the usual one of each width stands for both.
-  for (const SampleFormat usual :
-       {SampleFormat::u8, SampleFormat::s16le, SampleFormat::f32le, SampleFormat::packed10}) {
-    Layout layout = given;
-    layout.format = usual;
-    layout.format =
-        format_that_wraps_less(bytes.first(std::min<std::size_t>(bytes.size(), 1 << 16)), layout).value_or(usual);
-    const double rough = roughness(window_of(bytes, layout, any, 1 << 15));
-    constexpr double roughest_video = 7;
-    const bool width_fits = narrow == (packing_of(usual).bytes == 1);
-    if (rough < roughest_video && !has_wrong_width(bytes, layout)) {
-      ranked.emplace_back(words && usual == SampleFormat::f32le ? roughest_video : rough * (width_fits ? 1 : 4),
-                          layout.format);
+/// Each channel that may have the video, with each polarity.
+std::vector<Layout> ways_to_read(Layout layout) {
+  const Layout given = layout;
+  const int last = given.channel_is_fixed ? given.channel : given.capture_channels() - channels_of(given.signal);
+  std::vector<Layout> ways;
+  for (; layout.channel <= last; ++layout.channel) {
+    for (const Polarity polarity : {Polarity::normal, Polarity::inverted}) {
+      layout.polarity = polarity;
+      if (given.polarity == Polarity::automatic || given.polarity == polarity) {
+        ways.push_back(layout);
+      }
     }
   }
-  std::ranges::sort(ranked);
-  // With the rate fixed, a wrong rate must not be explained away by a wrong width.
-  if (given.rate_hz >= 2 * lowest_rate_hz && !ranked.empty()) {
-    std::erase_if(ranked, [best = ranked.front().first](const auto& entry) { return entry.first > 3 * best; });
-  }
-  std::vector<SampleFormat> formats(ranked.size());
-  std::ranges::transform(ranked, formats.begin(), [](const auto& entry) { return entry.second; });
-  return formats;
+  return ways;
 }
 
 std::vector<double> rates_to_try(const Layout& given) {
@@ -83,7 +66,7 @@ std::vector<double> rates_to_try(const Layout& given) {
   for (int step = 0; lowest_rate_hz * std::pow(ratio, step) < highest_rate_hz; ++step) {
     rates.push_back(lowest_rate_hz * std::pow(ratio, step));
   }
-  // A capture that is too slow must be found as it is, or its words would be taken for bytes at twice the rate.
+  // A capture that is too slow is found as it is, so that its refusal can say so.
   for (int step = 1; lowest_rate_hz / std::pow(ratio, step) > lowest_rate_hz / 3; ++step) {
     rates.push_back(lowest_rate_hz / std::pow(ratio, step));
   }
@@ -93,10 +76,9 @@ std::vector<double> rates_to_try(const Layout& given) {
 }  // namespace
 
 SampleWindow window_of(Bytes bytes, const Layout& layout, const StreamFormat& format, double samples) {
-  const Packing packing = layout.packing();
-  const std::int64_t count = packing.samples_in(std::min(std::ssize(bytes), packing.bytes_for(ceil_int(samples))));
+  const std::int64_t count = layout.samples_before(std::min(std::ssize(bytes), layout.byte_of(ceil_int(samples))));
   WritableBlock writable(count * format.channels());
-  layout.unpack(bytes.data(), writable.samples);
+  layout.unpack(bytes.subspan(std::min(std::ssize(bytes), layout.byte_of(0))).data(), writable.samples);
   SampleWindow window(format);
   window.append(writable.finish(0, 0));
   window.close();
@@ -106,7 +88,7 @@ SampleWindow window_of(Bytes bytes, const Layout& layout, const StreamFormat& fo
 std::int64_t FormatDetector::bytes_wanted(const Layout& given) {
   Layout widest = given;
   if (given.format == SampleFormat::automatic) {
-    widest.format = SampleFormat::f32le;
+    widest.format = SampleFormat::f64le;
   }
   return widest.packing().bytes_for(ceil_int(samples_wanted(given)));
 }
@@ -121,14 +103,8 @@ std::vector<Candidate> FormatDetector::look(Bytes bytes, const Layout& given) {
   const std::vector<double> rates = rates_to_try(given);
 
   std::vector<Candidate> candidates;
-  for (const SampleFormat format : likely_formats(bytes, given, any)) {
-    for (const Polarity polarity : {Polarity::normal, Polarity::inverted}) {
-      if (given.polarity != Polarity::automatic && given.polarity != polarity) {
-        continue;
-      }
-      Layout layout = given;
-      layout.format = format;
-      layout.polarity = polarity;
+  for (const Layout& words : likely_layouts(bytes, given)) {
+    for (const Layout& layout : ways_to_read(words)) {
       const SampleWindow window = window_of(bytes, layout, any, samples_wanted(given));
       std::optional<Candidate> candidate;
       for (std::size_t i = 0; i < scans.size() * rates.size() && !candidate; ++i) {

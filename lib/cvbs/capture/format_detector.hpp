@@ -24,7 +24,8 @@ class FormatDetector {
   /// Bytes that look() can use.
   static std::int64_t bytes_wanted(const Layout& given);
 
-  /// Every reading that agrees with what was given, the likeliest first.
+  /// Every reading that agrees with what was given, the likeliest first. Their offsets count from these bytes, which
+  /// start on a sample if an offset was given.
   std::vector<Candidate> look(Bytes bytes, const Layout& given);
 
  private:

@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "cvbs/capture/rate_estimate.hpp"
-#include "cvbs/capture/sample_width.hpp"
 #include "cvbs/capture/signedness.hpp"
+#include "cvbs/capture/word_finder.hpp"
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/standard/error.hpp"
 
@@ -24,10 +24,10 @@ Bytes surveyed(Bytes bytes, const Candidate& candidate) {
 }
 
 /// The first look may have seen little but the noise before the picture, so the middle of the survey is judged too.
-bool guessed_wrong_width(Bytes bytes, const Candidate& candidate) {
-  const std::int64_t unit = candidate.layout.alignment();
-  const std::int64_t middle = std::ssize(surveyed(bytes, candidate)) / 2 / unit * unit;
-  return candidate.format_is_guess && has_wrong_width(bytes.subspan(middle), candidate.layout);
+Bytes middle_of_survey(Bytes bytes, const Candidate& candidate) {
+  const Layout& layout = candidate.layout;
+  const std::int64_t size = std::ssize(surveyed(bytes, candidate));
+  return bytes.subspan(std::min(size, layout.byte_of(layout.samples_before(size / 2))));
 }
 
 /// A tape usually begins with black. If that wraps neither way, the reading that leaves room for a picture is taken.
@@ -188,13 +188,22 @@ std::optional<Video> follow_sync(Bytes bytes, const Candidate& candidate, std::o
   return std::nullopt;
 }
 
+/// Another width of sample that shows video too.
+const Candidate* rival_of(Bytes bytes, const Candidate& winner, std::span<const Candidate> candidates) {
+  std::optional<std::int64_t> other_lines;
+  const auto found = std::ranges::find_if(candidates, [&](const Candidate& other) {
+    return other.layout.packing().bytes != winner.layout.packing().bytes &&
+           !is_outdone(middle_of_survey(bytes, other), other.layout) && follow_sync(bytes, other, other_lines);
+  });
+  return found != candidates.end() ? &*found : nullptr;
+}
+
 }  // namespace
 
 std::int64_t bytes_to_identify(std::span<const Candidate> candidates) {
   std::int64_t size = 0;
   for (const Candidate& candidate : candidates) {
-    size =
-        std::max(size, candidate.layout.packing().bytes_for(ceil_int(lines_to_survey(candidate) * candidate.period)));
+    size = std::max(size, candidate.layout.byte_of(ceil_int(lines_to_survey(candidate) * candidate.period)));
   }
   return size;
 }
@@ -203,7 +212,7 @@ std::optional<Identity> identify(Bytes bytes, std::span<const Candidate> candida
   std::optional<Video> best;
   std::optional<std::int64_t> other_lines;
   for (const Candidate& first_look : candidates) {
-    if (guessed_wrong_width(bytes, first_look)) {
+    if (first_look.format_is_guess && is_outdone(middle_of_survey(bytes, first_look), first_look.layout)) {
       continue;
     }
     std::optional<Video> video = follow_sync(bytes, with_settled_signedness(bytes, first_look), other_lines);
@@ -222,13 +231,23 @@ std::optional<Identity> identify(Bytes bytes, std::span<const Candidate> candida
     return std::nullopt;
   }
   const auto& [candidate, found, window] = *best;
-  return with_rate_in_limits(candidate.layout.standard == StandardId::automatic
-                                 ? name_standard(candidate, found, window)
-                                 : check_standard(candidate, found, window));
+  if (candidate.format_is_guess && has_rough_lanes(middle_of_survey(bytes, candidate), candidate.layout)) {
+    throw InputError(
+        "there is video sync, but no known sample format explains the rest of the bytes; give the format, the channels "
+        "and the offset, or convert the samples to plain words");
+  }
+  Identity identity = with_rate_in_limits(candidate.layout.standard == StandardId::automatic
+                                              ? name_standard(candidate, found, window)
+                                              : check_standard(candidate, found, window));
+  if (const Candidate* rival = rival_of(bytes, candidate, candidates)) {
+    identity.doubt = fmt::format("the samples are taken as {}, but {} explains them as well; give the format",
+                                 name_of(candidate.layout.format), name_of(rival->layout.format));
+  }
+  return identity;
 }
 
 std::optional<std::string> find_contradiction(Bytes bytes, const Layout& given, FormatDetector& detector) {
-  const Layout open{.signal = given.signal, .channels = given.channels, .channel = given.channel};
+  const Layout open{.signal = given.signal, .channels = given.channels};
   const std::optional<Identity> found = identify(bytes, detector.look(bytes, open));
   if (!found) {
     return std::nullopt;
@@ -241,6 +260,11 @@ std::optional<std::string> find_contradiction(Bytes bytes, const Layout& given, 
     wrong = fmt::format("the rate was given as {:.9g}", given.rate_hz);
   } else if (given.polarity != Polarity::automatic && given.polarity != likely.polarity) {
     wrong = fmt::format("the polarity was given as {}", name_of(given.polarity));
+  } else if (given.channel_is_fixed && given.channel != likely.channel) {
+    wrong = fmt::format("the channel was given as {}", given.channel);
+  } else if (given.offset >= 0 && likely.offset > 0) {
+    return fmt::format("the offset was given as {}, which shows no sync; the samples seem to start at byte {}",
+                       given.offset, given.offset + likely.offset);
   } else {
     return std::nullopt;
   }

@@ -51,8 +51,10 @@ void Layout::check() const {
 }
 
 std::string Layout::describe() const {
-  return fmt::format("{} at {}{:.9g} samples a second, as {}", name_of(standard), rate_is_estimate ? "about " : "",
-                     rate_hz, name_of(format));
+  return fmt::format(
+      "{} at {}{:.9g} samples a second, as {}{}{}", name_of(standard), rate_is_estimate ? "about " : "", rate_hz,
+      name_of(format), offset > 0 ? fmt::format(" from byte {}", offset) : "",
+      capture_channels() > channels_of(signal) ? fmt::format(", on channel {} of 0 to {}", channel, channels - 1) : "");
 }
 
 void Layout::unpack(const std::uint8_t* bytes, std::span<float> out) const {
@@ -76,6 +78,25 @@ void Layout::unpack(const std::uint8_t* bytes, std::span<float> out) const {
     bytes += packing().bytes_for(static_cast<std::int64_t>(count));
     out = out.subspan(count * used);
   }
+}
+
+Layout StatedLayout::complete(Layout given) const {
+  // FLAC keeps unsigned samples as signed ones, so only the width can be contradicted.
+  if (given.format != SampleFormat::automatic && packing_of(given.format).bytes != packing_of(format).bytes) {
+    throw SettingsError(fmt::format("the format was given as {}, but the file's header says {}", name_of(given.format),
+                                    name_of(format)));
+  }
+  if (given.channels != 0 && given.channels != channels) {
+    throw SettingsError(fmt::format("{} channels were given, but the file's header says {}", given.channels, channels));
+  }
+  if (given.offset > 0) {
+    throw SettingsError("an offset was given, but the file's header says where its samples are");
+  }
+  given.format = format;
+  given.channels = channels;
+  given.offset = offset;
+  given.header_rate_hz = rate_hz > 0 ? rate_from_header(rate_hz) : 0;
+  return given;
 }
 
 double rate_from_header(double header_hz) {

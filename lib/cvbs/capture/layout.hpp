@@ -28,8 +28,10 @@ struct Layout {
   StandardId standard = StandardId::automatic;
   Polarity polarity = Polarity::automatic;
   Signal signal = Signal::composite;
-  int channels = 0;  ///< Interleaved in the capture; 0 is as many as the signal has.
-  int channel = 0;   ///< The first of those to use.
+  int channels = 0;               ///< Interleaved in the capture; 0 is as many as the signal has.
+  int channel = 0;                ///< The first of those to use.
+  bool channel_is_fixed = false;  ///< Otherwise the first channel that shows video is used.
+  std::int64_t offset = -1;       ///< Bytes before the first sample; negative is automatic.
   Timing timing = Timing::free;
 
   double header_rate_hz = 0;  ///< What a container claims; tried before any other.
@@ -43,7 +45,14 @@ struct Layout {
   /// Of all the capture's channels together.
   [[nodiscard]] Packing packing() const;
   /// Bytes, or samples, that are a whole number of packings whatever the format turns out to be.
-  [[nodiscard]] std::int64_t alignment() const { return std::int64_t{20} * capture_channels(); }
+  [[nodiscard]] std::int64_t alignment() const { return std::int64_t{240} * capture_channels(); }
+  [[nodiscard]] std::int64_t byte_of(std::int64_t sample) const {
+    return std::max<std::int64_t>(offset, 0) + packing().bytes_for(sample);
+  }
+  /// Whole samples before this byte.
+  [[nodiscard]] std::int64_t samples_before(std::int64_t byte) const {
+    return packing().samples_in(std::max<std::int64_t>(byte - byte_of(0), 0));
+  }
   [[nodiscard]] StreamFormat stream_format() const;
   /// Throws SettingsError where the parts contradict each other.
   void check() const;
@@ -51,6 +60,17 @@ struct Layout {
 
   /// The signal's channels, interleaved, with sync going down. `out` takes whole packings.
   void unpack(const std::uint8_t* bytes, std::span<float> out) const;
+};
+
+/// What a file says of its own samples.
+struct StatedLayout {
+  SampleFormat format = SampleFormat::automatic;
+  int channels = 0;
+  double rate_hz = 0;  ///< As rate_from_header() takes it; 0 where it gives none.
+  std::int64_t offset = 0;
+
+  /// Adds this to what the user gave. Throws SettingsError where they contradict each other.
+  [[nodiscard]] Layout complete(Layout given) const;
 };
 
 /// The rate that a container's header stands for: FLAC cannot hold such rates, so captures give theirs in kHz.

@@ -6,8 +6,9 @@
 namespace cvbs {
 
 Packer::Packer(const PackSettings& settings) : settings_(settings), packing_(packing_of(settings.format)) {
-  if (settings.format == SampleFormat::automatic) {
-    throw SettingsError("format=auto is for reading; name the format to write");
+  if (settings.format == SampleFormat::automatic || settings.format == SampleFormat::f16le) {
+    throw SettingsError(std::string("format=") + name_of(settings.format) +
+                        " is for reading; name another format to write");
   }
 }
 

@@ -1,9 +1,9 @@
 #include "cvbs/capture/sample_format.hpp"
 
 #include <bit>
+#include <cmath>
 #include <cstring>
 
-#include "cvbs/dsp/code_kernels.hpp"
 #include "cvbs/dsp/kernels.hpp"
 
 namespace cvbs {
@@ -11,23 +11,41 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little, "Files are read and written in the machine's byte order");
 
-struct IntegerCoding {
-  Word word;
-  float half_range;
-  bool is_signed;
-};
+using enum WordLayout::Kind;
 
-IntegerCoding coding_of(SampleFormat format) {
-  switch (format) {
-    case SampleFormat::u8: return {Word::u8, 128, false};
-    case SampleFormat::s8: return {Word::s8, 128, true};
-    case SampleFormat::u16le: return {Word::u16, 32768, false};
-    case SampleFormat::packed10: return {Word::u16, 512, false};
-    default: return {Word::s16, 32768, true};
-  }
+// clang-format off
+constexpr auto stored_words = std::to_array<std::pair<SampleFormat, WordLayout>>({
+    {SampleFormat::u8, {1, unsigned_integer}},          {SampleFormat::s8, {1, signed_integer}},
+    {SampleFormat::u16le, {2, unsigned_integer}},       {SampleFormat::s16le, {2, signed_integer}},
+    {SampleFormat::u16be, {2, unsigned_integer, true}}, {SampleFormat::s16be, {2, signed_integer, true}},
+    {SampleFormat::u24le, {3, unsigned_integer}},       {SampleFormat::s24le, {3, signed_integer}},
+    {SampleFormat::u24be, {3, unsigned_integer, true}}, {SampleFormat::s24be, {3, signed_integer, true}},
+    {SampleFormat::u32le, {4, unsigned_integer}},       {SampleFormat::s32le, {4, signed_integer}},
+    {SampleFormat::u32be, {4, unsigned_integer, true}}, {SampleFormat::s32be, {4, signed_integer, true}},
+    {SampleFormat::f32le, {4, floating}},               {SampleFormat::f32be, {4, floating, true}},
+    {SampleFormat::f64le, {8, floating}},               {SampleFormat::f64be, {8, floating, true}},
+    {SampleFormat::s64le, {8, signed_integer}},         {SampleFormat::f16le, {2, floating}},
+    {SampleFormat::packed10, {2, unsigned_integer}},
+});
+// clang-format on
+
+/// The code of +1, counted from that of 0.
+double half_range(SampleFormat format) {
+  return format == SampleFormat::packed10 ? 512 : std::ldexp(1, 8 * std::min(word_of(format).bytes, 4) - 1);
 }
 
-// Words may start on odd bytes, and packed samples on any bit, so both go through a small aligned store.
+/// The commonest words have kernels of their own.
+std::optional<Word> native_word(WordLayout word) {
+  if (word.bytes > 2 || word.big_endian || word.kind == floating) {
+    return std::nullopt;
+  }
+  if (word.bytes == 1) {
+    return word.kind == signed_integer ? Word::s8 : Word::u8;
+  }
+  return word.kind == signed_integer ? Word::s16 : Word::u16;
+}
+
+// Packed samples start on any bit, so they go through a small aligned store.
 using Words = std::array<std::uint16_t, 2048>;
 
 void unpack_tens(const std::uint8_t* bytes, std::span<std::uint16_t> words) {
@@ -54,49 +72,66 @@ void pack_tens(std::span<const std::uint16_t> words, std::uint8_t* bytes) {
   }
 }
 
-}  // namespace
-
-Packing packing_of(SampleFormat format) {
-  switch (format) {
-    case SampleFormat::u16le:
-    case SampleFormat::s16le: return {2, 1};
-    case SampleFormat::f32le: return {4, 1};
-    case SampleFormat::packed10: return {5, 4};
-    default: return {1, 1};
+/// No device takes these forms, so they are written plainly.
+void pack_rare(std::span<const float> in, SampleFormat format, std::uint8_t* bytes) {
+  const WordLayout word = word_of(format);
+  const double half = half_range(format);
+  for (const float sample : in) {
+    std::uint64_t bits =
+        word.bytes == 4 ? std::bit_cast<std::uint32_t>(sample) : std::bit_cast<std::uint64_t>(double{sample});
+    if (word.kind != floating) {
+      const double code = std::fmin(std::fmax(sample * half, -half), half - 1);
+      bits = std::llround(word.kind == signed_integer ? code : code + half);
+    }
+    for (int byte = 0; byte < word.bytes; ++byte) {
+      *bytes++ = bits >> 8 * (word.big_endian ? word.bytes - 1 - byte : byte) & 0xFFU;
+    }
   }
 }
 
-float code_step(SampleFormat format) { return format == SampleFormat::f32le ? 0 : 1 / coding_of(format).half_range; }
+}  // namespace
+
+WordLayout word_of(SampleFormat format) {
+  const auto* entry = std::ranges::find(stored_words, format, [](const auto& one) { return one.first; });
+  return (entry != stored_words.end() ? *entry : stored_words.front()).second;
+}
+
+std::optional<SampleFormat> format_of(WordLayout word) {
+  word.big_endian = word.big_endian && word.bytes > 1;
+  const auto* entry = std::ranges::find(stored_words, word, [](const auto& one) { return one.second; });
+  return entry != stored_words.end() ? std::optional(entry->first) : std::nullopt;
+}
+
+Packing packing_of(SampleFormat format) {
+  return format == SampleFormat::packed10 ? Packing{5, 4} : Packing{word_of(format).bytes, 1};
+}
+
+float code_step(SampleFormat format) {
+  return word_of(format).kind == floating ? 0 : static_cast<float>(1 / half_range(format));
+}
 
 void unpack_samples(const std::uint8_t* bytes, SampleFormat format, float gain, std::span<float> out) {
   if (out.empty()) {
     return;
   }
-  if (format == SampleFormat::f32le) {
+  if (format == SampleFormat::f32le && gain == 1) {
     std::memcpy(out.data(), bytes, out.size_bytes());
-    if (gain != 1) {
-      scale(out.data(), gain, 0, out);
-    }
     return;
   }
-  const IntegerCoding coding = coding_of(format);
-  const Levels levels{gain / coding.half_range, coding.is_signed ? 0 : -gain};
-  const Packing packing = packing_of(format);
-  const bool aligned = std::bit_cast<std::uintptr_t>(bytes) % packing.bytes == 0;
-  if (format != SampleFormat::packed10 && aligned) {
-    return load_codes(bytes, coding.word, levels, out);
+  const WordLayout word = word_of(format);
+  const Levels levels{word.kind == floating ? gain : gain * code_step(format),
+                      word.kind == unsigned_integer && word.bytes < 4 ? -gain : 0};
+  if (format != SampleFormat::packed10) {
+    const std::optional<Word> native = native_word(word);
+    return native ? load_codes(bytes, *native, levels, out) : load_words(bytes, word, levels, out);
   }
 
   Words words;
   for (; !out.empty(); out = out.subspan(std::min(out.size(), words.size()))) {
     const auto part = out.first(std::min(out.size(), words.size()));
-    if (format == SampleFormat::packed10) {
-      unpack_tens(bytes, std::span(words).first(part.size()));
-    } else {
-      std::memcpy(words.data(), bytes, 2 * part.size());
-    }
-    load_codes(words.data(), coding.word, levels, part);
-    bytes += packing.bytes_for(std::ssize(part));
+    unpack_tens(bytes, std::span(words).first(part.size()));
+    load_codes(words.data(), Word::u16, levels, part);
+    bytes += packing_of(format).bytes_for(std::ssize(part));
   }
 }
 
@@ -108,18 +143,22 @@ void pack_samples(std::span<const float> in, SampleFormat format, std::uint8_t* 
     std::memcpy(bytes, in.data(), in.size_bytes());
     return;
   }
-  const IntegerCoding coding = coding_of(format);
-  const float zero = coding.is_signed ? 0 : coding.half_range;
-  const Levels levels{coding.half_range, zero};
-  const CodeRange range{zero - coding.half_range, zero + coding.half_range - 1};
+  const std::optional<Word> native = native_word(word_of(format));
+  if (!native) {
+    return pack_rare(in, format, bytes);
+  }
+  const auto half = static_cast<float>(half_range(format));
+  const float zero = word_of(format).kind == signed_integer ? 0 : half;
+  const Levels levels{half, zero};
+  const CodeRange range{zero - half, zero + half - 1};
   if (format != SampleFormat::packed10) {
-    return store_codes(in, levels, range, coding.word, bytes);
+    return store_codes(in, levels, range, *native, bytes);
   }
 
   Words words;
   for (; !in.empty(); in = in.subspan(std::min(in.size(), words.size()))) {
     const auto part = in.first(std::min(in.size(), words.size()));
-    store_codes(part, levels, range, coding.word, words.data());
+    store_codes(part, levels, range, *native, words.data());
     pack_tens(std::span(words).first(part.size()), bytes);
     bytes += packing_of(format).bytes_for(std::ssize(part));
   }

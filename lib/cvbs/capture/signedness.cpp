@@ -5,13 +5,13 @@
 namespace cvbs {
 
 SampleFormat twin_of(SampleFormat format) {
-  switch (format) {
-    case SampleFormat::u8: return SampleFormat::s8;
-    case SampleFormat::s8: return SampleFormat::u8;
-    case SampleFormat::u16le: return SampleFormat::s16le;
-    case SampleFormat::s16le: return SampleFormat::u16le;
-    default: return format;
+  using enum WordLayout::Kind;
+  WordLayout word = word_of(format);
+  if (word.kind == floating || format == SampleFormat::packed10) {
+    return format;
   }
+  word.kind = word.kind == signed_integer ? unsigned_integer : signed_integer;
+  return format_of(word).value_or(format);
 }
 
 std::optional<SampleFormat> format_that_wraps_less(Bytes bytes, const Layout& layout) {
@@ -19,17 +19,17 @@ std::optional<SampleFormat> format_that_wraps_less(Bytes bytes, const Layout& la
     return layout.format;
   }
   // Only the high byte of a word can wrap. A wrap is a step across most of the range.
-  const std::size_t width = packing_of(layout.format).bytes;
-  const std::size_t pitch = width * layout.capture_channels();
+  const WordLayout word = word_of(layout.format);
+  const std::size_t pitch = std::size_t{1} * word.bytes * layout.capture_channels();
   std::int64_t unsigned_excess = 0;
-  for (std::size_t i = pitch + width - 1; i < bytes.size(); i += width) {
+  for (std::size_t i = layout.byte_of(1) + (word.big_endian ? 0 : word.bytes - 1); i < bytes.size(); i += word.bytes) {
     unsigned_excess += std::abs(bytes[i] - bytes[i - pitch]) - std::abs((bytes[i] ^ 0x80) - (bytes[i - pitch] ^ 0x80));
   }
   if (unsigned_excess == 0) {
     return std::nullopt;
   }
-  const SampleFormat as_unsigned = width == 1 ? SampleFormat::u8 : SampleFormat::u16le;
-  return unsigned_excess < 0 ? as_unsigned : twin_of(as_unsigned);
+  return (unsigned_excess < 0) == (word.kind == WordLayout::Kind::unsigned_integer) ? layout.format
+                                                                                    : twin_of(layout.format);
 }
 
 bool has_room_for_white(const SyncLevels& levels) {

@@ -13,6 +13,20 @@ enum class Word { u8, s8, u16, s16 };
 /// out = code × gain + offset.
 void load_codes(const void* codes, Word word, Levels levels, std::span<float> out);
 
+struct WordLayout {
+  enum class Kind { unsigned_integer, signed_integer, floating };
+
+  int bytes = 1;
+  Kind kind = Kind::unsigned_integer;
+  bool big_endian = false;
+
+  bool operator==(const WordLayout&) const = default;
+};
+
+/// The same for words of 2, 3, 4 or 8 bytes in either order. A float of 2 bytes is little-endian. So is an
+/// integer of 8, which fits in 4.
+void load_words(const std::uint8_t* bytes, WordLayout word, Levels levels, std::span<float> out);
+
 struct CodeRange {
   float lowest;
   float highest;
