@@ -107,7 +107,7 @@ class UnpackBin : public CaptureInlet {
       gst_event_parse_segment(last.get(), &segment);
     }
     report_any_cut(segment == nullptr || !GST_CLOCK_TIME_IS_VALID(segment->stop) || samples() == 0 ||
-                   input().sample_at(segment->stop) >= samples());
+                   segment->stop >= segment->duration || input().sample_at(segment->stop) >= samples());
   }
 
   [[nodiscard]] CaptureInput input() const {

@@ -64,7 +64,8 @@ void CaptureInlet::open() {
   samples_ = position_ = 0;
   file_bytes_.reset();
   held_.clear();
-  held_events_.clear();
+  head_.clear();
+  waiting_.clear();
   flac_ = {};
   wav_ = {};
   const std::optional<Path> path = upstream_file();
@@ -103,34 +104,30 @@ void CaptureInlet::begin(Container container, bool running) {
 }
 
 void CaptureInlet::take(BufferRef buffer) {
-  // Even where the file has been looked at, a table is read from all of its head at once.
-  if (is_known_ && (!table_ || position_ > 0)) {
+  if (is_known_) {
     return pass_on(std::move(buffer));
   }
-  if (held_.empty()) {
+  {
     const Mapped mapped(buffer.get(), GST_MAP_READ);
-    if (!is_known_ && std::ssize(mapped.bytes()) >= container_head_bytes(mapped.bytes())) {
-      begin(container_of(mapped.bytes()), true);
-      return pass_on(BufferRef(gst_buffer_ref(buffer.get())));
-    }
-    first_time_ = GST_BUFFER_PTS(buffer.get());
+    head_.insert(head_.end(), mapped.bytes().begin(), mapped.bytes().end());
   }
-  const Mapped mapped(buffer.get(), GST_MAP_READ);
-  held_.insert(held_.end(), mapped.bytes().begin(), mapped.bytes().end());
-  if (std::ssize(held_) >= container_head_bytes(held_)) {
+  waiting_.emplace_back(std::move(buffer));
+  if (std::ssize(head_) >= container_head_bytes(head_)) {
     release_head();
   }
 }
 
 void CaptureInlet::release_head() {
-  if (!is_known_) {
-    begin(container_of(held_), true);
+  if (head_.empty()) {
+    throw InputError("the capture is empty");
   }
-  BufferRef head = copy_of(std::exchange(held_, {}));
-  GST_BUFFER_PTS(head.get()) = first_time_;
-  pass_on(std::move(head));
-  for (EventRef& event : std::exchange(held_events_, {})) {
-    take_event(std::move(event));
+  begin(container_of(std::exchange(head_, {})), true);
+  for (auto& item : std::exchange(waiting_, {})) {
+    if (auto* buffer = std::get_if<BufferRef>(&item)) {
+      pass_on(std::move(*buffer));
+    } else {
+      pass_event(std::move(std::get<EventRef>(item)));
+    }
   }
 }
 
@@ -144,7 +141,6 @@ void CaptureInlet::pass_on(BufferRef buffer) {
     flac_.push(mapped.bytes());
     send(BufferRef(gst_buffer_ref(buffer.get())));
   } else if (table_) {
-    position_ += std::ssize(mapped.bytes());
     table_->push(mapped.bytes());
   } else {
     held_.insert(held_.end(), mapped.bytes().begin(), mapped.bytes().end());
@@ -163,6 +159,11 @@ void CaptureInlet::pass_wav(bool at_end) {
     // The byte before the frontier waits, because what follows it may show that it was not padding.
     const bool is_mapped = at_end || wav_.frontier() < position_;
     const std::int64_t until = is_mapped ? end : std::clamp(wav_.frontier() - 1, position_, end);
+    // wavparse takes a length of 0 at its word, even when told to ignore lengths.
+    for (std::int64_t byte = std::max(wav_.length_field().first, position_);
+         byte < std::min(wav_.length_field().end, until); ++byte) {
+      held_[byte - position_] = 0xFF;
+    }
     const auto keep = [&](std::int64_t first, std::int64_t last) {
       const auto place = [&](std::int64_t byte) {
         return held_.begin() + (std::clamp(byte, position_, until) - position_);
@@ -201,15 +202,25 @@ void CaptureInlet::write(Block block) {
 
 bool CaptureInlet::take_event(EventRef event) {
   const GstEventType type = GST_EVENT_TYPE(event.get());
-  const bool holds_head = !held_.empty() && (!is_known_ || table_);
+  flow_ = GST_FLOW_OK;
+  if (!is_known_ && (type == GST_EVENT_EOS || type == GST_EVENT_SEGMENT_DONE)) {
+    release_head();
+  }
+  if (is_known_) {
+    return pass_event(std::move(event));
+  }
+  if (type == GST_EVENT_FLUSH_STOP) {
+    head_.clear();
+    std::erase_if(waiting_, [](const auto& item) { return std::holds_alternative<BufferRef>(item); });
+  } else if (GST_EVENT_IS_SERIALIZED(event.get())) {
+    waiting_.emplace_back(std::move(event));
+  }
+  return true;
+}
+
+bool CaptureInlet::pass_event(EventRef event) {
+  const GstEventType type = GST_EVENT_TYPE(event.get());
   if (type == GST_EVENT_EOS || type == GST_EVENT_SEGMENT_DONE) {
-    flow_ = GST_FLOW_OK;
-    if (holds_head) {
-      release_head();
-    }
-    if (!is_known_) {
-      throw InputError("the capture is empty");
-    }
     if (table_) {
       table_->finish();
     } else if (container_ == Container::wav) {
@@ -217,19 +228,12 @@ bool CaptureInlet::take_event(EventRef event) {
     } else if (!file_bytes_ && is_flac(container_)) {
       is_cut_ = flac_.is_cut();
     }
-  } else if (type == GST_EVENT_FLUSH_STOP) {
-    held_.clear();
-    held_events_.clear();
-  } else if (holds_head && GST_EVENT_IS_SERIALIZED(event.get())) {
-    held_events_.push_back(std::move(event));
-    return true;
   } else if (table_ && (type == GST_EVENT_CAPS || type == GST_EVENT_SEGMENT)) {
     return true;
   } else if (type == GST_EVENT_SEGMENT && container_ == Container::wav) {
     event = segment_of_kept(std::move(event));
   }
-  // Until there is a target, the inner pad keeps what is sticky, and nothing else can matter yet.
-  return gst_pad_push_event(inner_pad_.get(), event.release()) || !is_known_;
+  return gst_pad_push_event(inner_pad_.get(), event.release()) != FALSE;
 }
 
 EventRef CaptureInlet::segment_of_kept(EventRef event) {

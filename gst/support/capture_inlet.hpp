@@ -3,6 +3,7 @@
 #pragma once
 
 #include <mutex>
+#include <variant>
 
 #include "cvbs/capture/container.hpp"
 #include "cvbs/capture/flac_end.hpp"
@@ -38,6 +39,7 @@ class CaptureInlet : public Element, private Output {
   void pass_wav(bool at_end);
   void send(BufferRef buffer);
   bool take_event(EventRef event);
+  bool pass_event(EventRef event);
   EventRef segment_of_kept(EventRef event);
   bool send_upstream(EventRef event);
   bool answer_downstream(GstQuery* query);
@@ -57,10 +59,10 @@ class CaptureInlet : public Element, private Output {
 
   // Under the stream lock.
   std::optional<std::int64_t> file_bytes_;
-  std::vector<std::uint8_t> held_;
-  std::vector<EventRef> held_events_;  ///< They came after the first of the bytes.
-  std::int64_t position_ = 0;          ///< Of the first byte that is held, or else the next to come.
-  GstClockTime first_time_ = GST_CLOCK_TIME_NONE;
+  std::vector<std::uint8_t> head_;
+  std::vector<std::variant<BufferRef, EventRef>> waiting_;  ///< All that came before the container was known.
+  std::vector<std::uint8_t> held_;                          ///< Of a WAV, until the map reaches them.
+  std::int64_t position_ = 0;                               ///< Of the first of those.
   FlacEnd flac_;
   std::unique_ptr<TableReader> table_;
   bool table_has_begun_ = false;

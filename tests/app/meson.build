@@ -1,10 +1,13 @@
 app_test_sources = files(
   'doubts_test.cpp',
+  'forms_test.cpp',
   'instruments_test.cpp',
   'main.cpp',
   'playout_test.cpp',
   'reading_test.cpp',
   'fixture.cpp',
+  'safety_test.cpp',
+  'sidecars_test.cpp',
   'writing_test.cpp',
 )
 

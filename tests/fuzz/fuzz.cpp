@@ -1,5 +1,5 @@
-// libFuzzer targets for all that the project itself parses. CVBS_FUZZ picks one: detect, lock or sidecar. A real
-// signal is megabytes long, so the first two treat the input as edits to one.
+// libFuzzer targets for all that the project itself parses. CVBS_FUZZ picks one: detect, lock, sidecar, header or
+// table. A real signal is megabytes long, so the first two treat the input as edits to one.
 #include <unistd.h>
 
 #include <bit>
@@ -9,7 +9,12 @@
 #include "cvbs/archive/archive_reader.hpp"
 #include "cvbs/archive/archive_writer.hpp"
 #include "cvbs/capture/capture_reader.hpp"
+#include "cvbs/capture/container.hpp"
 #include "cvbs/capture/flac_end.hpp"
+#include "cvbs/capture/non_video.hpp"
+#include "cvbs/capture/stated_header.hpp"
+#include "cvbs/capture/table_reader.hpp"
+#include "cvbs/capture/wav_map.hpp"
 #include "cvbs/clamp/sag_clamp.hpp"
 #include "cvbs/generate/encoder.hpp"
 #include "cvbs/generate/patterns.hpp"
@@ -75,7 +80,7 @@ std::vector<float> edited_signal(Bytes edits) {
 
 void fuzz_detection(Bytes input) {
   const auto choice = take<std::uint8_t>(input);
-  const auto format = static_cast<SampleFormat>(1 + choice % 6);
+  const auto format = static_cast<SampleFormat>(1 + choice % 20);
   std::vector<std::uint8_t> bytes(input.begin(), input.end());
   if (choice < 128) {
     std::vector<float> samples = edited_signal(input);
@@ -149,6 +154,7 @@ class Archives {
       writer.push(frame);
       writer.finish();
     }
+    std::filesystem::copy(folder / "a.meta", folder / "sound.meta");
   }
   ~Archives() { std::filesystem::remove_all(folder); }
   Archives(const Archives&) = delete;
@@ -162,20 +168,74 @@ const Path& archive_folder() {
   return archives.folder;
 }
 
-constexpr std::array sidecar_names{"a.tbc.db", "a.tbc.json", "a.meta"};
+constexpr std::array sidecar_names{"a.tbc.db", "a.tbc.json", "a.meta", "a.dropouts.meta"};
 
 void fuzz_sidecar(Bytes input) {
   for (const std::string name : sidecar_names) {
     const Path path = archive_folder() / name;
     File(path, File::Mode::replace).write(0, input.data(), input.size());
     try {
-      flac_length(File(path, File::Mode::read));
-      ArchiveReader(archive_folder() / (name == "a.meta" ? "a.composite" : "a.tbc")).read(0);
+      ArchiveReader(archive_folder() / (name.ends_with("meta") ? "a.composite" : "a.tbc")).read(0);
     } catch (const InputError&) {
     } catch (const FileError&) {
     }
+    // The dropouts are read only beside a sound sidecar.
     std::filesystem::remove(path);
+    if (name == "a.meta") {
+      std::filesystem::copy(archive_folder() / "sound.meta", path);
+    }
   }
+}
+
+/// The first byte picks the magic number that the rest follows, which mutation would seldom find.
+void fuzz_header(Bytes input) {
+  using namespace std::string_view_literals;
+  constexpr std::array starts{
+      "\x93NUMPY\1\0\x50\0{'descr': '<f4', 'fortran_order': False, 'shape': ("sv,
+      "\x93NUMPY"sv,
+      "riff\x2E\x91\xCF\x11............................wavefmt ............\x28\0\0\0\0\0\0\0"sv,
+      "caff\0\1\0\0desc\0\0\0\0\0\0\0\x20\x41\0\0\0\0\0\0\0lpcm"sv,
+      ".snd\0\0"sv,
+      "RIFF\0\1\0\0WAVEfmt \x10\0\0\0\1\0\1\0\0\0\1\0\0\0\2\0\2\0\x10\0data"sv,
+      "RF64....WAVEds64"sv,
+      "ID3\4"sv,
+      "fLaC"sv,
+      "OggS\0"sv,
+      "\xFF\xF8\xC9\x08\x00\x95\xFF\xF8\xC9\x08\x01\x92"sv,
+      ""sv};
+  const std::string_view start = starts[take<std::uint8_t>(input) % starts.size()];
+  std::vector<std::uint8_t> bytes(start.begin(), start.end());
+  bytes.insert(bytes.end(), input.begin(), input.end());
+  FlacEnd end;
+  end.push(bytes);
+  static_cast<void>(end.is_cut() && end.samples());
+  describe_other_file(bytes);
+  container_head_bytes(bytes);
+  WavMap map;
+  while (container_of(bytes) == Container::wav && map.frontier() < std::ssize(bytes)) {
+    map.learn(Bytes(bytes).subspan(map.frontier()));
+    static_cast<void>(map.file_byte(map.kept_before(std::ssize(bytes))));
+  }
+  if (const auto stated = read_stated_header(bytes)) {
+    static_cast<void>(stated->complete({}));
+  }
+}
+
+/// Half the inputs are title rows for a sound table, or damage within one.
+void fuzz_table(Bytes input) {
+  const auto choice = take<std::uint8_t>(input);
+  std::string rows;
+  for (int row = 0; row < (choice < 128 ? 60 : 0); ++row) {
+    rows += std::to_string(row * (1 + choice % 8)) + (choice % 16 < 8 ? "e-9" : "") + ",;\t "[choice / 16 % 4] +
+            std::to_string(row % 7) + "\n";
+  }
+  std::vector<std::uint8_t> bytes(rows.begin(), rows.end());
+  bytes.insert(bytes.begin() + (choice < 64 ? 0 : std::ssize(bytes) / 2), input.begin(), input.end());
+  CallbackOutput nowhere;
+  TableReader reader(nowhere);
+  reader.push(bytes);
+  reader.finish();
+  static_cast<void>(reader.layout().complete({}));
 }
 
 std::string_view chosen_target() {
@@ -204,6 +264,12 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     }
     if (target == "lock") {
       fuzz_lock({data, size});
+    }
+    if (target == "header") {
+      fuzz_header({data, size});
+    }
+    if (target == "table") {
+      fuzz_table({data, size});
     }
     if (target == "sidecar") {
       fuzz_sidecar({data, size});

@@ -3,6 +3,7 @@
 
 #include <numeric>
 
+#include "cvbs/capture/sample_format.hpp"
 #include "cvbs/dsp/code_kernels.hpp"
 #include "cvbs/dsp/steady_resampler.hpp"
 #include "kernel_fixture.hpp"
@@ -92,6 +93,32 @@ void check_codes(Word word, std::span<const float> in) {
     ASSERT_NEAR(codes[i], wanted, 0.505) << i;
     ASSERT_EQ(back[i], 0.5 * codes[i] - 1) << i;
   }
+}
+
+TEST_P(Kernel, WordsOfEveryWidthAndOrder) {
+  for (const auto& [format, name, meaning] : names_of(SampleFormat{})) {
+    if (format == SampleFormat::automatic || format == SampleFormat::f16le) {
+      continue;
+    }
+    // One byte in, so that no word is aligned, and with none to spare at the end.
+    std::vector<std::uint8_t> bytes(1 + packing_of(format).bytes_for(200));
+    pack_samples({b_, 200}, format, &bytes[1]);
+    Row out(200);
+    unpack_samples(&bytes[1], format, -1, out.span());
+    const bool starts_at_zero = format == SampleFormat::u32le || format == SampleFormat::u32be;
+    EXPECT_TRUE(matches(
+        out, [&](int i) { return -b_[i] - (starts_at_zero ? 1 : 0); }, code_step(format) + 2e-7))
+        << name;
+  }
+  const auto first_of = [](std::vector<std::uint8_t> bytes, SampleFormat format) {
+    float sample = 0;
+    unpack_samples(bytes.data(), format, 1, {&sample, 1});
+    return sample;
+  };
+  EXPECT_EQ(first_of({0xC0, 0, 0}, SampleFormat::s24be), -0.5);
+  EXPECT_EQ(first_of({0, 0, 0xC0}, SampleFormat::u24le), 0.5);
+  EXPECT_EQ(first_of({0x3F, 0xF8, 0, 0, 0, 0, 0, 0}, SampleFormat::f64be), 1.5);
+  EXPECT_EQ(first_of({0, 0xBE}, SampleFormat::f16le), -1.5);
 }
 
 TEST_P(Kernel, Codes) {

@@ -58,7 +58,9 @@ void ArchiveWriter::take(const FrameView& frame) {
   const std::optional<int> own_place = colour_frame_of(metadata);
   colour_frame_ = own_place.value_or((colour_frame_ + 1) % standard.colour_frames);
   if (!metadata.has_signal()) {
-    return store(black_.encode(colour_frame_, {}), 0);
+    Block black = black_.encode(colour_frame_, {});
+    black.metadata = frame.block().metadata;
+    return store(black, 0);
   }
 
   // Whole quarter cycles need no remodulation: .composite allows them, and in a .tbc the rows are moved instead.

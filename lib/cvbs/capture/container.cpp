@@ -19,13 +19,21 @@ std::int64_t id3_bytes(Bytes head) {
   return size + ((head[5] & 0x10) != 0 ? 20 : 10);
 }
 
+/// STREAMINFO has the depth, less 1, in five bits (RFC 9639 §8.2).
+void check_flac_depth(Bytes head, std::size_t at) {
+  if (has_mark(head, at, "fLaC") && (big_endian_at(head, at + 20, 2) >> 4U & 31U) >= 24) {
+    throw InputError("GStreamer cannot read FLAC of more than 24 bits; pipe it in: flac -dc FILE | cvbs decode - OUT");
+  }
+}
+
 }  // namespace
 
 std::int64_t container_head_bytes(Bytes head) {
-  return may_be_text(head.first(std::min<std::size_t>(head.size(), 4096))) ? table_head_bytes : id3_bytes(head) + 16;
+  return may_be_text(head.first(std::min<std::size_t>(head.size(), 4096))) ? table_head_bytes : id3_bytes(head) + 24;
 }
 
 Container container_of(Bytes head) {
+  check_flac_depth(head, id3_bytes(head));
   if (const std::int64_t tag = id3_bytes(head); tag > 0) {
     if (!has_mark(head, tag, "fLaC")) {
       throw InputError("this starts with an ID3 tag, as an MP3 does, but no FLAC follows it");

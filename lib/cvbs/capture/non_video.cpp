@@ -109,7 +109,7 @@ std::string describe_non_video(Bytes bytes, const Layout& given) {
     return "the capture is empty";
   }
   if (given.format == SampleFormat::automatic && is_text(bytes)) {
-    return "this is text, but not a table of samples";
+    return "this is text, but not a table with a column of plain numbers as samples";
   }
   if (bytes.size() < 1 << 16) {
     return too_short_text;

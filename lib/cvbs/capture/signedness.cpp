@@ -22,7 +22,10 @@ std::optional<SampleFormat> format_that_wraps_less(Bytes bytes, const Layout& la
   const WordLayout word = word_of(layout.format);
   const std::size_t pitch = std::size_t{1} * word.bytes * layout.capture_channels();
   std::int64_t unsigned_excess = 0;
-  for (std::size_t i = layout.byte_of(1) + (word.big_endian ? 0 : word.bytes - 1); i < bytes.size(); i += word.bytes) {
+  // The first bytes may be a header, whose steps tell nothing.
+  const std::int64_t first = 1 + layout.samples_before(std::min<std::int64_t>(std::ssize(bytes) / 8, 1 << 14));
+  for (std::size_t i = layout.byte_of(first) + (word.big_endian ? 0 : word.bytes - 1); i < bytes.size();
+       i += word.bytes) {
     unsigned_excess += std::abs(bytes[i] - bytes[i - pitch]) - std::abs((bytes[i] ^ 0x80) - (bytes[i - pitch] ^ 0x80));
   }
   if (unsigned_excess == 0) {

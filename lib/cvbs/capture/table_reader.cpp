@@ -35,29 +35,41 @@ double rounded_rate(double rate_hz) {
     return known.front();
   }
   const double unit_hz = exp10(std::floor(std::log10(rate_hz)) - 2);
-  const double round_hz = std::round(rate_hz / unit_hz) * unit_hz;
+  const double round_hz = std::round(std::round(rate_hz / unit_hz) * unit_hz);
   return std::abs(round_hz / rate_hz - 1) < tolerance ? round_hz : rate_hz;
 }
 
 }  // namespace
 
 void TableReader::push(Bytes bytes) {
-  decoder_.append(bytes, text_);
-  if (!shape_) {
-    shape_ = TableShape::of(std::string_view(text_).substr(0, table_head_bytes));
-    if (!shape_) {
-      throw InputError("this is text, but not a table of samples");
-    }
-    if (shape_->value_columns.size() > most_capture_channels) {
-      throw InputError(fmt::format("the table has {} columns of samples, which is past the limit of {}",
-                                   shape_->value_columns.size(), most_capture_channels));
-    }
-    channels_.resize(shape_->value_columns.size());
+  if (shape_) {
+    decoder_.append(bytes, text_);
+  } else if (head_.insert(head_.end(), bytes.begin(), bytes.end()); std::ssize(head_) >= table_head_bytes) {
+    find_shape();
   }
   read_rows();
 }
 
+void TableReader::find_shape() {
+  const std::vector<std::uint8_t> all = std::exchange(head_, {});
+  const Bytes head = Bytes(all).first(std::min<std::size_t>(all.size(), table_head_bytes));
+  decoder_.append(head, text_);
+  shape_ = TableShape::of(text_);
+  if (!shape_) {
+    throw InputError("this is text, but not a table of samples");
+  }
+  if (shape_->value_columns.size() > most_capture_channels) {
+    throw InputError(fmt::format("the table has {} columns of samples, which is past the limit of {}",
+                                 shape_->value_columns.size(), most_capture_channels));
+  }
+  channels_.resize(shape_->value_columns.size());
+  decoder_.append(Bytes(all).subspan(head.size()), text_);
+}
+
 void TableReader::finish() {
+  if (!shape_) {
+    find_shape();
+  }
   text_ += '\n';
   read_rows();
   write_block();

@@ -15,7 +15,7 @@ class TableReader {
 
   explicit TableReader(Output& output) : output_(output) {}
 
-  /// The first bytes pushed are those that is_table() was given. Throws InputError past the limits.
+  /// Throws InputError past the limits.
   void push(Bytes bytes);
   void finish();
 
@@ -23,6 +23,7 @@ class TableReader {
   [[nodiscard]] StatedLayout layout() const;
 
  private:
+  void find_shape();
   void read_rows();
   void read_row(std::string_view row);
   void check_clock();
@@ -31,6 +32,7 @@ class TableReader {
   void write_block();
 
   Output& output_;
+  std::vector<std::uint8_t> head_;
   TextDecoder decoder_;
   std::string text_;
   std::optional<TableShape> shape_;

@@ -142,9 +142,9 @@ std::optional<TableShape> shape_of_rows(std::span<const std::string_view> rows) 
       const auto& column = columns[i];
       // A time whose digits are too few stands still for many rows, but never goes back.
       const bool is_clock = !column.empty() && std::ranges::is_sorted(column, {}, &TableNumber::value) &&
-                            column.front().value < column.back().value && shape.value_columns.empty() &&
-                            i + 1 < columns.size() && !columns[i + 1].empty();
-      if (is_clock) {
+                            column.front().value < column.back().value;
+      if (is_clock && (!shape.clock_column || shape.clock_unit_s == 0)) {
+        // Where sample numbers come before the times, the times are the clock.
         shape.clock_column = i;
         shape.clock_unit_s =
             column[column.size() / 2].resolution == 1 && column[1].value == column[0].value + 1 ? 0 : 1;

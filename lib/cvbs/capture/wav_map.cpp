@@ -72,6 +72,7 @@ void WavMap::learn_chunk(Bytes bytes) {
   if (!has_mark(bytes, 0, "data") || !in_header_) {
     return advance(8 + size + size % 2, !has_samples_);
   }
+  length_field_ = has_samples_ ? length_field_ : Range{frontier_ + 4, frontier_ + 8};
   advance(8, !has_samples_);
   has_samples_ = true;
   in_header_ = false;

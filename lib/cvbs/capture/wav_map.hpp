@@ -24,6 +24,8 @@ class WavMap {
   void learn(Bytes bytes);
 
   [[nodiscard]] const std::vector<Range>& left_out() const { return left_out_; }
+  /// Where the first header gives the samples' length.
+  [[nodiscard]] Range length_field() const { return length_field_; }
   /// Between bytes of the file and bytes of what is kept.
   [[nodiscard]] std::int64_t kept_before(std::int64_t file_byte) const;
   [[nodiscard]] std::int64_t file_byte(std::int64_t kept_byte) const;
@@ -36,6 +38,7 @@ class WavMap {
 
   std::int64_t frontier_ = 0;
   std::vector<Range> left_out_;
+  Range length_field_{};
   std::int64_t riff_end_ = 0;
   std::int64_t promised_end_ = 0;
   std::int64_t long_data_bytes_ = -1;  ///< From an RF64's ds64 chunk.

@@ -140,17 +140,21 @@ double bits_per_byte(Bytes bytes, SampleFormat format, int channels) {
   RunningMean cost(1 << 30);
   for (int channel = 0; channel < channels; ++channel) {
     std::vector<Trace> traces;
-    std::uint64_t step = 0;
+    std::vector<std::uint64_t> steps;
     for (std::size_t first = 0; first + size <= bytes.size() && traces.size() < pieces; first += pitch) {
       traces.push_back(trace_of(bytes.subspan(first, size), format, channels, channel));
-      step = std::gcd(step, traces.back().common_step);
+      if (traces.back().common_step > 0) {
+        steps.push_back(traces.back().common_step);
+      }
     }
+    // A header spoils the step of one piece, and a flat signal exaggerates that of another.
+    const std::uint64_t usual_step = steps.empty() ? 1 : quantile<std::uint64_t>(steps, 0.25);
     for (Trace& trace : traces) {
       if (!trace.plausible) {
         cost.add(8);
         continue;
       }
-      const double unit = static_cast<double>(std::max<std::uint64_t>(step, 1)) * std::exp2(trace.log2_unit);
+      const double unit = static_cast<double>(std::gcd(usual_step, trace.common_step)) * std::exp2(trace.log2_unit);
       const double power = unpredicted_power(std::move(trace.values)) / square(unit);
       const double bits = std::log2(1 + radians_per_cycle * std::numbers::e * power) / 2;
       const double credit = std::min(credit_for(format), bits);

@@ -1,0 +1,170 @@
+// The parsers of headers and tables, and the competition between readings of bare bytes.
+#include <fmt/core.h>
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "cvbs/capture/container.hpp"
+#include "cvbs/capture/non_video.hpp"
+#include "cvbs/capture/stated_header.hpp"
+#include "cvbs/capture/table_reader.hpp"
+#include "cvbs/capture/word_finder.hpp"
+#include "cvbs/dsp/shapes.hpp"
+#include "cvbs/standard/error.hpp"
+
+namespace cvbs::test {
+namespace {
+
+Bytes bytes_in(std::string_view text) { return {reinterpret_cast<const std::uint8_t*>(text.data()), text.size()}; }
+
+std::vector<std::uint8_t> packed(SampleFormat format, std::size_t header, const std::function<double(double)>& wave) {
+  std::vector<float> samples(1 << 17);
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    samples[i] = static_cast<float>(wave(static_cast<double>(i)));
+  }
+  std::vector<std::uint8_t> bytes(header + packing_of(format).bytes_for(std::ssize(samples)), 7);
+  pack_samples(samples, format, &bytes[header]);
+  return bytes;
+}
+
+TEST(WordFinder, FindsWidthOrderAndFirstByteOfAnyWaveform) {
+  using enum SampleFormat;
+  std::mt19937 random(1);
+  std::normal_distribution noise(0.0, 0.003);
+  for (const SampleFormat format :
+       {u8, s16le, s16be, s24le, s24be, s32le, s32be, f32le, f32be, f64le, f64be, packed10}) {
+    const std::size_t header = random() % 50;
+    const double tone = std::uniform_real_distribution(0.05, 0.45)(random);
+    const auto guesses = guess_words(
+        packed(format, header,
+               [&](double i) { return 0.4 * phasor(i / 1820).real() + 0.2 * phasor(tone * i).real() + noise(random); }),
+        {});
+    ASSERT_EQ(guesses.size(), 1U) << name_of(format);
+    EXPECT_EQ(guesses[0].format, format) << name_of(format);
+    EXPECT_EQ(guesses[0].skip, header % packing_of(format).bytes) << name_of(format);
+  }
+}
+
+TEST(NonVideo, CallsOnlyNoiseNoiseAndOnlyACarrierRf) {
+  std::mt19937 random(1);
+  std::normal_distribution noise(0.0, 0.05);
+  const auto says = [](const char* word, SampleFormat format, const std::function<double(double)>& wave) {
+    return describe_non_video(packed(format, 0, wave)).find(word) != std::string::npos;
+  };
+  const auto sound = [&](double i) { return 0.5 * phasor(i / 300).real() + noise(random) / 10; };
+  for (const SampleFormat format : {SampleFormat::u8, SampleFormat::s16le, SampleFormat::s24be, SampleFormat::f64le}) {
+    EXPECT_TRUE(says("noise", format, [&](double) { return noise(random); })) << name_of(format);
+    EXPECT_TRUE(says("RF", format, [&](double i) { return 0.5 * phasor(0.21 * i + sound(i)).real(); }))
+        << name_of(format);
+    EXPECT_FALSE(says("noise", format, sound) || says("RF", format, sound)) << name_of(format);
+  }
+}
+
+std::optional<StatedLayout> npy_with(const std::string& dictionary) {
+  return read_stated_header(
+      bytes_in(std::string("\x93NUMPY\1\0", 8) + static_cast<char>(dictionary.size()) + '\0' + dictionary));
+}
+
+TEST(StatedHeader, ReadsNumpysShapesAndRefusesThoseOutOfTimeOrder) {
+  const auto header = [](const char* type, const char* transposed, const char* shape) {
+    return fmt::format("{{'descr': '{}', 'fortran_order': {}, 'shape': ({}), }}\n", type, transposed, shape);
+  };
+  const StatedLayout plain = npy_with(header(">i2", "False", "900000,")).value();
+  EXPECT_EQ(plain.format, SampleFormat::s16be);
+  EXPECT_EQ(plain.offset, 10 + header(">i2", "False", "900000,").size());
+  EXPECT_EQ(npy_with(header("|u1", "False", "900000, 2")).value().channels, 2);
+  EXPECT_EQ(npy_with(header("<f8", "True", "2, 900000")).value().channels, 2);
+  EXPECT_EQ(npy_with(header("<f4", "False", "1, 525, 1820")).value().channels, 1);
+  for (const std::string& wrong : {header("<f4", "False", "2, 900000"), header("<f4", "True", "525, 1820"),
+                                   header("<c8", "False", "9,"), std::string("{}")}) {
+    EXPECT_THROW(npy_with(wrong), InputError) << wrong;
+  }
+}
+
+struct Table : Output {
+  explicit Table(const std::string& text, std::size_t piece = 1000) {
+    EXPECT_EQ(container_of(bytes_in(text)), Container::table);
+    TableReader reader(*this);
+    for (std::size_t at = 0; at < text.size(); at += piece) {
+      reader.push(bytes_in(std::string_view(text).substr(at, piece)));
+    }
+    reader.finish();
+    layout = reader.layout();
+  }
+  void write(Block block) override { samples.insert(samples.end(), block.samples.begin(), block.samples.end()); }
+  void report(const Reading& /*reading*/) override {}
+  void doubt(const Remark& remark) override { doubts += remark.text; }
+
+  StatedLayout layout;
+  std::vector<float> samples;
+  std::string doubts;
+};
+
+double volts_at(int row) { return std::round(500 * phasor(row / 97.0).imag()) / 1000; }
+
+/// `row` is given the sample's number, its time in seconds and in ms, and its volts.
+std::string table_of(const std::string& titles, const char* row, char point = '.', double rate_hz = 25e6) {
+  std::string rows;
+  for (int i = 0; i < 12000; ++i) {
+    rows += fmt::format(fmt::runtime(row), i, i / rate_hz - 1e-4, 1e3 * i / rate_hz, volts_at(i));
+  }
+  std::ranges::replace(rows, '.', point);
+  return titles + rows;
+}
+
+std::string as_utf16(const std::string& text, bool big_endian) {
+  std::string wide = big_endian ? "\xFE\xFF" : "\xFF\xFE";
+  for (const char letter : text) {
+    wide += big_endian ? std::string{'\0', letter} : std::string{letter, '\0'};
+  }
+  return wide;
+}
+
+TEST(TableReader, GivesTheSameSamplesAndRateHoweverTheTableWasSaved) {
+  for (const std::string& text :
+       {table_of("TIME,CH1\n", "{1:.8e},{3}\n"), table_of("", "{1:.4e},{3}\n") + "End of data",
+        table_of("\xEF\xBB\xBFModel;X 1000\r\n\r\nt;u\r\n", "{1:.9f};{3:.3f}\r\n", ','),
+        table_of("Time\tChannel A\n(ms)\t(V)\n\n", "{2:.5f}\t{3:+.2E}\n", ','),
+        table_of("X,CH1,Start,Increment,\nSequence,Volt,-6e-3,4e-08\n", "{0},{3},\n"),
+        table_of("#Sample rate: 25 MHz\nvolts\n", "{3:.3f}\r", ','),
+        table_of("Sample Interval,CH1:0.00000004\n", "{3:.3f}\n"),
+        table_of("\"u\",\"t\"\n", "\"{3:.3f}\",\"{1:.9f}\"\n", ','), table_of("% n t u\n", "  {0}   {1:.9f} {3:.3f}\n"),
+        as_utf16(table_of("t\tu\r\n", "{1:.9f}\t{3}\r\n"), false),
+        as_utf16(table_of("t,u\n", "{1:.9f}, {3}\n"), true)}) {
+    SCOPED_TRACE(text.substr(0, 60));
+    const Table table(text, 333);
+    EXPECT_EQ(table.layout.rate_hz, 25e6);
+    EXPECT_EQ(table.doubts, "");
+    ASSERT_EQ(table.samples.size(), 12000U);
+    for (int i = 0; i < 12000; ++i) {
+      ASSERT_NEAR(table.samples[i], volts_at(i), 1e-6) << i;
+    }
+  }
+}
+
+TEST(TableReader, ReducesAFastRateAndRefusesOnePastItsLimits) {
+  // A tone of 1/97 of the rate is 10 MHz, which passes. One of 1 GHz must not.
+  const Table table(table_of("", "{1:.9e},{3}\n", '.', 1e9));
+  EXPECT_EQ(table.layout.rate_hz, 125e6);
+  for (std::size_t i = 0; i < table.samples.size(); ++i) {
+    ASSERT_NEAR(table.samples[i], 0.5 * phasor((8.0 * static_cast<double>(i) + 39.5) / 97).imag(), 2e-3);
+  }
+  std::string ripple;
+  for (int i = 0; i < 12000; ++i) {
+    ripple += fmt::format("{:.6e},{:.4f}\n", i / 5e9, phasor(0.2 * i).real());
+  }
+  EXPECT_LT(std::ranges::max(Table(ripple).samples), 1e-3);
+  EXPECT_THROW(Table(table_of("", "{1:.9e},{3}\n", '.', 6e9)), InputError);
+  EXPECT_THROW(Table(table_of("", "{1:.9e},{3}\n", '.', 5e6)), InputError);
+  EXPECT_THROW(Table(table_of("", "{1:.9e},{3}\n") + std::string(9000, '1')), InputError);
+}
+
+TEST(TableReader, NamesTheLineOfAMissingRowAndOfAnUnreadableCell) {
+  std::string text = table_of("t,u\n", "{1:.9f},{3:+.3f}\n");
+  const std::size_t row = text.find("\n0.000100000,") + 1;
+  EXPECT_NE(Table(std::string(text).erase(row, 19)).doubts.find("jumps at line 5002"), std::string::npos);
+  EXPECT_NE(Table(text.replace(row + 12, 6, "inf")).doubts.find("line 5002 has no number"), std::string::npos);
+}
+
+}  // namespace
+}  // namespace cvbs::test
