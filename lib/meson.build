@@ -81,14 +81,18 @@ lib_sources = files(
   'cvbs/measure/jitter_meter.cpp',
   'cvbs/measure/jitter_spectrum.cpp',
   'cvbs/measure/line_probe.cpp',
+  'cvbs/measure/monitor.cpp',
   'cvbs/measure/noise_meter.cpp',
+  'cvbs/measure/picture_meter.cpp',
   'cvbs/measure/test_line_meter.cpp',
   'cvbs/picture/concealment.cpp',
   'cvbs/picture/decoder.cpp',
   'cvbs/picture/frame_stage.cpp',
   'cvbs/picture/picture_io.cpp',
+  'cvbs/picture/recolour.cpp',
   'cvbs/picture/remodulator.cpp',
   'cvbs/picture/video_sampler.cpp',
+  'cvbs/playout/clock_steering.cpp',
   'cvbs/playout/frame_synchroniser.cpp',
   'cvbs/playout/sound_clock.cpp',
   'cvbs/standard/format.cpp',
@@ -119,6 +123,7 @@ kernel_sources = files(
   'cvbs/dsp/kernels.cpp',
   'cvbs/dsp/polyphase_kernel.cpp',
   'cvbs/generate/harmonic_kernel.cpp',
+  'cvbs/measure/level_kernels.cpp',
 )
 
 lib_dependencies = [

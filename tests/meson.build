@@ -18,6 +18,7 @@ lib_test_sources = files(
   'lib/jitter_meter_test.cpp',
   'lib/kernels_test.cpp',
   'lib/picture_kernels_test.cpp',
+  'lib/playout_test.cpp',
   'lib/real_faults_test.cpp',
   'lib/sag_clamp_test.cpp',
   'lib/sidecar_test.cpp',

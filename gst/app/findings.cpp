@@ -135,6 +135,10 @@ void Findings::take(const GstStructure& message, const std::string& element) {
     note("skew", "skew");
   } else if (element == "wander") {
     take_wander(message, time_s);
+  } else if (kind == "cvbsmonitor") {
+    for (const char* name : {"luma-lowest", "luma-highest", "chroma-highest", "illegal"}) {
+      note(name, name);
+    }
   } else if (kind == "vitsmeasure") {
     for (const char* name : {"bar-amplitude", "line-tilt", "k-2t", "chroma-gain", "chroma-delay", "luma-nonlinearity",
                              "differential-gain", "differential-phase", "snr", "snr-weighted"}) {

@@ -51,7 +51,7 @@ class Findings {
 
   /// The meters whose messages are gathered, as parts of a pipeline's description.
   static std::string meters_before_lock();
-  static std::string meters_after_lock() { return "vitsmeasure name=frames ! "; }
+  static std::string meters_after_lock() { return "cvbsmonitor ! vitsmeasure name=frames ! "; }
 
   void take(const GstStructure& message, const std::string& element);
   /// Once the last frame, which ends at this time, has been read.

@@ -33,6 +33,8 @@ std::vector<Definition> definitions(const Standard& standard, const std::vector<
   const auto official = [&](double centre, double tolerance) {
     return standardised ? around(centre, tolerance, source) : Limits{};
   };
+  // BT.1700 gives PAL-M's as 316 to 317 mV, and a tolerance only for 625 lines.
+  const double burst = standard.id == StandardId::pal_m ? 316.5 / 7 : 200 * standard.burst_amplitude;
   // No standard limits distortion in a source; these are what a good studio path stays within.
   const char* guide = "guide";
   std::vector<Definition> all{
@@ -42,7 +44,7 @@ std::vector<Definition> definitions(const Standard& standard, const std::vector<
       {"sc-h-phase", "SC-H phase", "deg", 1, 1,
        standard.colour == ColourId::pal ? around(0, 20, guide) : official(0, 10)},
       {"burst-amplitude", "Burst, peak to peak", "%", 100, 1,
-       official(200 * standard.burst_amplitude, is_525 ? 1 : 20 * standard.burst_amplitude)},
+       official(burst, standard.colour == ColourId::ntsc ? 1 : burst / 10)},
       {"sync-amplitude", "Sync, after gain", "%", 100, 1, official(-100 * standard.scan.sync_level, is_525 ? 1 : 1.3)},
       {"time-base-error", "Time-base error, p-p", "us", 1, 3},
       {"jitter-rms", "Line jitter, rms", "ns", 1, 1},
@@ -50,6 +52,10 @@ std::vector<Definition> definitions(const Standard& standard, const std::vector<
       {"skew", "Skew at the head switch", "ns", 1, 0},
       {"ghost", "Ghost", "%", 100, 1, around(0, 2, guide)},
       {"ghost-delay", "Ghost's delay", "us", 1e-3, 2},
+      {"luma-lowest", "Picture, darkest", "%", 100, 1},
+      {"luma-highest", "Picture, brightest", "%", 100, 1},
+      {"chroma-highest", "Chroma, strongest", "%", 100, 1},
+      {"illegal", "Picture at illegal levels", "%", 100, 2, {{}, 1, "EBU R 103"}},
       {"bar-amplitude", "Bar amplitude", "%", 100, 1, around(100, 3, guide)},
       {"line-tilt", "Line tilt", "%", 1, 2, {{}, 1, guide}},
       {"k-2t", "K factor, 2T", "%", 1, 2, {{}, 2, guide}},

@@ -20,6 +20,7 @@ namespace {
 
 struct SamplerSettings : DecoderSettings {
   bool progressive = false;
+  Timestamps timestamps = Timestamps::capture;
   int line_start_clocks = 0;
 };
 
@@ -40,7 +41,7 @@ class ChromaSamplerElement : public Adjustable<SamplerSettings, PictureFilter> {
   }
 
   std::unique_ptr<Stage> make_stage(const StreamFormat& input, const SamplerSettings& values) override {
-    const PictureShape shape = pictures_.emplace(*this, input.scan()).take_new_shape().value();
+    const PictureShape shape = pictures_.emplace(*this, input.scan(), values.timestamps).take_new_shape().value();
     return std::make_unique<Decoder>(input, shape.raster, shape.picture, values, *pictures_);
   }
   void adjust(Stage& stage, const SamplerSettings& values) override { static_cast<Decoder&>(stage).adjust(values); }
@@ -109,6 +110,8 @@ std::vector<Property> describe_chromasampler(GstElementClass* element_class) {
             &SamplerSettings::conceal, Use::while_playing)
       .flag("progressive", "Give one picture of half the rows for each field", &SamplerSettings::progressive,
             Use::at_start)
+      .choice("timestamps", "How decoded pictures are timed", &SamplerSettings::timestamps, "GstCvbsTimestamps",
+              Use::at_start)
       .integer("line-start", "Luma clocks after 0H at which whole-line video's lines begin",
                &SamplerSettings::line_start_clocks, -68, 132, Use::at_start)
       .done();

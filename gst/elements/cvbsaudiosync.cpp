@@ -4,8 +4,12 @@
  *
  * cvbsaudiosync makes sound follow the picture's clock. For each buffer on its "video" pad, which carries the capture's
  * own times, it sends exactly one nominal frame of the sound on its "audio" pad that was recorded during that frame. So
- * the sound fits the frames once they are stamped at the nominal rate from 0. Missing sound is silence. It ends with
- * the picture.
+ * the sound fits the frames once they are stamped at the nominal rate from 0, as chromasampler timestamps=nominal does.
+ *
+ * Frames that have been through framesync keep their own times instead, and each gets the sound that came in with it,
+ * so the sound follows every slip with a short cross-fade.
+ *
+ * Missing sound is silence. Frames outside the segment get none. It ends with the picture.
  *
  * ## Example launch line
  * |[
@@ -22,6 +26,7 @@
 #include "support/aggregator.hpp"
 #include "support/buffers.hpp"
 #include "support/caps.hpp"
+#include "support/metas.hpp"
 #include "support/properties.hpp"
 #include "support/sound_reader.hpp"
 
@@ -69,6 +74,7 @@ class AudioSyncElement : public Aggregator {
     SoundClock clock;
     double origin_ns = 0;  ///< Of the output. It is negative where a seek began within the first frame.
     guint64 frames = 0;
+    guint64 sent = 0;  ///< Samples since `origin_ns`.
     std::optional<std::int64_t> waiting_for;
     std::int64_t silent_until = 0;  ///< The end of a gap in the sound.
   };
@@ -78,6 +84,45 @@ class AudioSyncElement : public Aggregator {
     const double rate = output_segment().rate;
     const std::optional<double> running_ns = peek_running_ns(pad, fallback_ns / rate);
     return running_ns ? std::optional(*running_ns * rate) : std::nullopt;
+  }
+
+  [[nodiscard]] Fraction nominal_rate() const {
+    const CapsRef caps = caps_on(video_);
+    const BufferRef frame(gst_aggregator_pad_peek_buffer(video_));
+    if (!has_media_type(caps.get(), signal_media_type) || !frame || !GST_BUFFER_DURATION_IS_VALID(frame.get())) {
+      return frame_rate_of(caps.get());
+    }
+    return format_of(caps.get()).scan().rate_for(static_cast<double>(GST_BUFFER_DURATION(frame.get())));
+  }
+
+  /// A frame on the sound's clock, and the samples that it is to get.
+  struct Turn {
+    double start_ns;
+    double length_ns;
+    std::size_t count;
+    double stretch = 1;  ///< The nominal length of a frame over that of these samples.
+  };
+
+  Turn turn_of(double start_ns) {
+    const BufferRef frame(gst_aggregator_pad_peek_buffer(video_));
+    const double nominal_ns = 1e9 / run_->frame_rate.value();
+    const double length_ns = frame && GST_BUFFER_DURATION_IS_VALID(frame.get())
+                                 ? static_cast<double>(GST_BUFFER_DURATION(frame.get()))
+                                 : nominal_ns;
+    const std::optional<SyncMeta> sync = frame ? read_sync_meta(frame.get()) : std::nullopt;
+    if (!sync) {
+      return {start_ns, length_ns, run_->samples_before(run_->frames + 1) - run_->samples_before(run_->frames)};
+    }
+    const double sample_ns = 1e9 / run_->out_rate_hz;
+    // framesync's own time jumps when it takes up a reference.
+    if (std::abs(start_ns - run_->origin_ns - static_cast<double>(run_->sent) * sample_ns) > 2 * sample_ns) {
+      run_->origin_ns = start_ns;
+      run_->sent = 0;
+    }
+    const double end = (start_ns + std::clamp(length_ns, nominal_ns / 2, 2 * nominal_ns) - run_->origin_ns) / sample_ns;
+    const std::size_t count = round_int(end) - run_->sent;
+    return {start_ns - sync->delay_ns, sync->input_duration_ns, count,
+            nominal_ns / (static_cast<double>(count) * sample_ns)};
   }
 
   void start() {
@@ -97,25 +142,21 @@ class AudioSyncElement : public Aggregator {
     gst_structure_fixate_field_nearest_int(fields, "rate", in.rate);
     int out_rate_hz = in.rate;
     gst_structure_get_int(fields, "rate", &out_rate_hz);
-    run_ = std::make_unique<Run>(in, out_rate_hz, frame_rate_of(caps_on(video_).get()), peek_ns(audio_, 0).value_or(0));
+    run_ = std::make_unique<Run>(in, out_rate_hz, nominal_rate(), peek_ns(audio_, 0).value_or(0));
     gst_aggregator_set_src_caps(base(), CapsRef(gst_caps_fixate(out_caps.release())).get());
   }
 
-  std::int64_t plan(double start_ns, std::size_t count) {
+  std::int64_t plan(const Turn& turn) {
     const SoundSettings now = settings.get();
-    const BufferRef frame(gst_aggregator_pad_peek_buffer(video_));
-    const double length_ns = frame && GST_BUFFER_DURATION_IS_VALID(frame.get())
-                                 ? static_cast<double>(GST_BUFFER_DURATION(frame.get()))
-                                 : 1e9 / run_->frame_rate.value();
     const double samples_per_ns = run_->in_rate_hz * (1 + now.ppm * 1e-6) / 1e9;
     const double sound_ns =
         run_->start_ns + 1e9 * now.offset_s + static_cast<double>(run_->reader.position()) / samples_per_ns;
-    const SoundClock::Step step = run_->clock.next(start_ns, start_ns + length_ns, sound_ns);
+    const SoundClock::Step step = run_->clock.next(turn.start_ns, turn.start_ns + turn.length_ns, sound_ns);
     if (step.jump_ns != 0) {
-      CVBS_DEBUG("the sound jumps by %.0f ns to meet the frame at %.0f ns", step.jump_ns, start_ns);
+      CVBS_DEBUG("the sound jumps by %.0f ns to meet the frame at %.0f ns", step.jump_ns, turn.start_ns);
     }
     return run_->reader.prepare(round_int(step.jump_ns * samples_per_ns),
-                                step.speed * samples_per_ns * 1e9 / run_->out_rate_hz, count);
+                                step.speed * turn.stretch * samples_per_ns * 1e9 / run_->out_rate_hz, turn.count);
   }
 
   /// Takes sound, or the silence that stands for lost sound, towards this sample. Returns false if none has come.
@@ -170,10 +211,10 @@ class AudioSyncElement : public Aggregator {
       start();
       run_->origin_ns = std::min(*start_ns, 0.0);
     }
-    const guint64 first = run_->samples_before(run_->frames);
-    const std::size_t count = run_->samples_before(run_->frames + 1) - first;
+    const Turn turn = turn_of(*start_ns);
+    const std::size_t count = turn.count;
     const std::optional<std::int64_t> planned = run_->waiting_for;
-    const std::int64_t needed = planned ? *planned : plan(*start_ns, count);
+    const std::int64_t needed = planned ? *planned : plan(turn);
     run_->waiting_for = needed;
     while (run_->reader.end() < needed && !is_spent(audio_)) {
       if (!take_sound(needed) && !is_spent(audio_)) {
@@ -187,7 +228,8 @@ class AudioSyncElement : public Aggregator {
       return output_ns((run_->origin_ns + 1e9 * static_cast<double>(sample) / run_->out_rate_hz) /
                        output_segment().rate);
     };
-    stamp(out.get(), time_ns(first), time_ns(first + count));
+    stamp(out.get(), time_ns(run_->sent), time_ns(run_->sent + count));
+    run_->sent += count;
     gst_aggregator_pad_drop_buffer(video_);
     run_->waiting_for.reset();
     ++run_->frames;

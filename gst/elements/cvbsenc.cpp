@@ -3,67 +3,122 @@
  * @title: cvbsenc
  *
  * cvbsenc encodes pictures on chromasampler's rasters as frames of analogue video, at SC-H 0, from colour field 1. The
- * standard and the signal come from the output caps. A gap in the input becomes black burst.
+ * standard and the signal come from the output caps, unless the property names one. It asks upstream for the standard's
+ * raster, frame rate and pixel aspect, keeps the fields in their order, and converts any matrix and range. A gap in the
+ * input becomes black burst.
  *
  * ## Example launch line
  * |[
- * gst-launch-1.0 videotestsrc num-buffers=25 ! video/x-raw,width=720,height=576,framerate=25/1 ! cvbsenc ! \
- *     video/x-cvbs,standard=pal ! fakesink
+ * gst-launch-1.0 videotestsrc num-buffers=25 ! videoconvert ! videoscale ! videorate ! cvbsenc standard=pal ! fakesink
  * ]|
  */
 #include <fmt/core.h>
 
-#include "cvbs/dsp/shapes.hpp"
 #include "cvbs/generate/encoder.hpp"
-#include "cvbs/picture/video_sampler.hpp"
 #include "elements/elements.hpp"
+#include "support/encoder_input.hpp"
 #include "support/signal_filter.hpp"
-#include "support/video_io.hpp"
 
 namespace cvbs::gst {
 namespace {
 
+struct EncoderSettings {
+  StandardId standard = StandardId::automatic;
+};
+
 class EncoderElement : public Transform {
  public:
   using Transform::Transform;
+  Shared<EncoderSettings> settings;
+
+  void change_state(GstStateChange change) override {
+    Transform::change_state(change);
+    is_ready_ = GST_STATE_TRANSITION_NEXT(change) != GST_STATE_NULL;
+  }
 
  private:
   struct Run {
-    Run(const VideoFormat& video, const StreamFormat& format, const Raster& raster)
-        : input(video), encoder(format, raster, video.picture.chroma_step), frame_ns(format.scan().frame_ns()) {}
-    VideoAccess input;
+    Run(const GstCaps* caps, const StreamFormat& format)
+        : input(caps),
+          encoder(format, input.raster_for(nullptr), input.chroma_step()),
+          frame_ns(format.scan().frame_ns()) {}
+    EncoderInput input;
     Encoder encoder;
     double frame_ns;
     std::int64_t frames = 0;
   };
 
-  static Raster raster_of(const VideoFormat& video) {
-    const Scan* scan = scan_of_video(video.picture.width, video.picture.height);
-    const std::optional<Raster> raster =
-        scan != nullptr ? find_raster(*scan, video.picture.height, video.top_field_first) : std::nullopt;
-    if (!raster) {
-      throw NegotiationError(fmt::format("pictures of {} rows fit no standard", video.picture.height));
+  [[nodiscard]] CapsRef allowed(const Scan* scan) const {
+    CapsRef all = framed_offers(scan);
+    const StandardId chosen = settings.get().standard;
+    if (chosen == StandardId::automatic) {
+      return all;
     }
-    return *raster;
+    return with_fields_of(all, caps_of(StreamFormat::on_grid(standard_for(chosen), Timing::framed)).get(),
+                          {"standard"});
   }
 
-  [[nodiscard]] CapsRef offers(const GstCaps* input) const override {
-    const VideoFormat video = video_format_of(input);
-    raster_of(video);
-    const Scan* scan = scan_of_video(video.picture.width, video.picture.height);
-    const double frame_rate = video.frame_rate.value();
-    if (frame_rate != 0 && std::abs(frame_rate / scan->frame_rate.value() - 1) > 0.002) {
+  /// Asks for the scan's own frame rate and pixel aspect, each unless upstream cannot give it. 1125 lines are a last
+  /// resort, or any video at 30 frames a second would be scaled to them.
+  [[nodiscard]] CapsRef wanted_input(const GstCaps* downstream, const GstCaps* filter) const override {
+    std::vector<const Scan*> scans;
+    const CapsRef outputs = with_fields_of(allowed(nullptr), downstream, kept_fields());
+    for (guint i = 0; i < gst_caps_get_size(outputs.get()); ++i) {
+      const Scan& scan = format_of(CapsRef(gst_caps_copy_nth(outputs.get(), i)).get()).scan();
+      if (std::ranges::count(scans, scan.lines, &Scan::lines) == 0) {
+        scans.push_back(&scan);
+      }
+    }
+    const auto caps_with = [&](bool exact_rate, bool true_shape, bool with_hd = true) {
+      CapsRef caps(gst_caps_new_empty());
+      for (const Scan* scan : scans) {
+        if (with_hd || !scan->tri_level) {
+          caps = join(std::move(caps), encodable_video_caps(*scan, exact_rate, true_shape));
+        }
+      }
+      return caps;
+    };
+    // While the pipeline is being linked, upstream's answer is not yet its last word.
+    if (!is_ready_ || !gst_pad_is_linked(sink_pad())) {
+      return caps_with(false, false);
+    }
+    const CapsRef upstream(gst_pad_peer_query_caps(sink_pad(), const_cast<GstCaps*>(filter)));
+    for (const bool with_hd : {false, true}) {
+      for (const auto& [exact_rate, true_shape] :
+           {std::pair{true, true}, {true, false}, {false, true}, {false, false}}) {
+        if (CapsRef caps = caps_with(exact_rate, true_shape, with_hd);
+            gst_caps_can_intersect(caps.get(), upstream.get())) {
+          return caps;
+        }
+      }
+    }
+    return caps_with(false, false);
+  }
+
+  [[nodiscard]] CapsRef offers(const GstCaps* caps) const override {
+    const EncoderInput input(caps);
+    const Scan& scan = input.scan();
+    const double frame_rate = input.given().frame_rate.value();
+    if (frame_rate != 0 && std::abs(frame_rate / scan.frame_rate.value() - 1) > 0.002) {
       throw NegotiationError(
           fmt::format("{} lines run at {:.5g} frames a second, not {:.5g}; convert the rate first, with videorate",
-                      scan->lines, scan->frame_rate.value(), frame_rate));
+                      scan.lines, scan.frame_rate.value(), frame_rate));
     }
-    return framed_offers(scan);
+    CapsRef all = allowed(&scan);
+    if (gst_caps_is_empty(all.get())) {
+      throw NegotiationError(fmt::format("pictures of {} rows do not fit {}; convert them first, with videoscale",
+                                         input.given().picture.height, name_of(settings.get().standard)));
+    }
+    return all;
   }
 
   void start(const GstCaps* caps) override {
-    const VideoFormat video = video_format_of(caps);
-    run_ = std::make_unique<Run>(video, format_of(output_caps()), raster_of(video));
+    run_ = std::make_unique<Run>(caps, format_of(output_caps()));
     run_caps_.reset(gst_caps_copy(output_caps()));
+    const GstVideoTransferFunction transfer = run_->input.given().info.colorimetry.transfer;
+    if (transfer == GST_VIDEO_TRANSFER_SMPTE2084 || transfer == GST_VIDEO_TRANSFER_ARIB_STD_B67) {
+      warn("the pictures have high dynamic range, which is not converted, so they will look flat");
+    }
   }
 
   /// Nothing is held back, so a new standard or signal needs only a new encoder.
@@ -84,7 +139,8 @@ class EncoderElement : public Transform {
   }
 
   double consume(GstBuffer* buffer, double expected_ns) override {
-    const RowSource picture = rows_of(run_->input.format().picture, run_->input.read(buffer));
+    run_->encoder.use_raster(run_->input.raster_for(buffer));
+    const RowSource picture = run_->input.read(buffer);
     const double end_ns =
         encode(picture, GST_BUFFER_PTS_IS_VALID(buffer) ? static_cast<double>(GST_BUFFER_PTS(buffer)) : expected_ns);
     run_->input.release();
@@ -102,13 +158,17 @@ class EncoderElement : public Transform {
 
   std::unique_ptr<Run> run_;
   CapsRef run_caps_;
+  std::atomic<bool> is_ready_ = false;
 };
 
 std::vector<Property> describe_cvbsenc(GstElementClass* element_class) {
   Transform::describe_class(element_class);
   add_pad_template(element_class, "sink", GST_PAD_SINK, encodable_video_caps());
   add_pad_template(element_class, "src", GST_PAD_SRC, signal_caps(Timing::framed));
-  return {};
+  return Properties<EncoderElement>()
+      .choice("standard", "The television standard; auto takes it from the caps on either side",
+              &EncoderSettings::standard, "GstCvbsStandard", Use::at_start)
+      .done();
 }
 
 ElementType cvbsenc_type() {

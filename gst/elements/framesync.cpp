@@ -8,10 +8,12 @@
  *
  * A "framesync" message gives:
  * |[
- * event   "drop", "duplicate", "input-found", "input-lost", "reference-found" or "reference-lost"
+ * event   "drop", "duplicate", "input-found", "input-lost", "reference-found", "reference-lost", "wrong-standard" or
+ *         "right-standard"; the last two also have alarm="wrong-standard", active, and the input's standard
  * frames  how many were dropped or duplicated
- * delay   the picture's delay, in ns, by which sound should be held back
+ * delay   the ns by which the picture leaves later than it came, as the property gives it
  * ]|
+ * cvbsaudiosync, given the output, makes sound follow that delay.
  *
  * ## Example launch line
  * |[
@@ -28,21 +30,20 @@
 #include "support/aggregator.hpp"
 #include "support/buffers.hpp"
 #include "support/caps.hpp"
+#include "support/metas.hpp"
 #include "support/properties.hpp"
 #include "support/timeline.hpp"
 
 namespace cvbs::gst {
 namespace {
 
-class FrameSyncElement : public Aggregator {
+class FrameSyncElement : public Aggregator, private Output {
  public:
-  explicit FrameSyncElement(GstElement* element)
-      : Aggregator(element),
-        input_(add_sink_pad("sink")),
-        messages_({}, [this](const Reading& reading) { report(reading); }) {}
+  explicit FrameSyncElement(GstElement* element) : Aggregator(element), input_(add_sink_pad("sink")) {}
 
   Shared<SynchroniserSettings> settings;
   std::atomic<std::uint64_t> frames_in = 0, frames_out = 0, dropped = 0, duplicated = 0, delay_ns = 0;
+  std::atomic<bool> has_input = false, has_reference = false;
 
  private:
   struct Slot {
@@ -50,40 +51,73 @@ class FrameSyncElement : public Aggregator {
     bool from_reference;
   };
 
-  void report(Reading reading) const {
-    reading.start_ns = output_ns(reading.start_ns);
-    reading.end_ns = output_ns(reading.end_ns);
-    post(reading, output_segment());
+  void write(Block /*block*/) override {}
+  void doubt(const Remark& remark) override { warn(remark); }
+  void report(const Reading& reading) override {
+    post({output_ns(reading.start_ns), output_ns(reading.end_ns), reading.values}, output_segment());
   }
 
-  /// Takes the format from the input, else from the reference, else from downstream.
-  void configure(GstAggregatorPad* reference) {
-    const CapsRef input_caps = caps_on(input_);
-    const CapsRef reference_caps = reference != nullptr ? caps_on(reference) : nullptr;
-    if (store_ && !input_caps && !reference_caps) {
-      return;
+  /// The input's own format, unless the reference has another grid or downstream refuses it. Then the reference's, the
+  /// one in use, or what downstream wants, in that order.
+  [[nodiscard]] StreamFormat choose_format(const GstCaps* input, const GstCaps* reference) const {
+    const Standard* house = reference != nullptr ? format_of(reference).standard : nullptr;
+    const auto fits = [&](const StreamFormat& format) {
+      return house == nullptr || house->frame_samples == format.standard->frame_samples;
+    };
+    if (input != nullptr && fits(format_of(input)) &&
+        (!store_ || gst_pad_peer_query_accept_caps(base()->srcpad, const_cast<GstCaps*>(input)))) {
+      return format_of(input);
     }
-    const CapsRef offered = input_caps || reference_caps ? nullptr : choose_caps(base()->srcpad, framed_offers().get());
-    if (!input_caps && !reference_caps && !offered) {
+    if (store_ && fits(format_)) {
+      return format_;
+    }
+    if (reference != nullptr) {
+      return format_of(reference);
+    }
+    const CapsRef offered = choose_caps(base()->srcpad, framed_offers().get());
+    if (!offered) {
       throw refusal_by_peer(base()->srcpad, framed_offers().get());
     }
-    GstCaps* leading = input_caps ? input_caps.get() : reference_caps.get();
-    const StreamFormat format = format_of(leading != nullptr ? leading : offered.get());
-    if (reference_caps) {
-      const Standard& other = *format_of(reference_caps.get()).standard;
-      if (other.frame_samples != format.standard->frame_samples) {
-        throw NegotiationError(fmt::format("the input is {}, which cannot be locked to a {} reference",
-                                           format.standard->name(), other.name()));
-      }
-    }
-    if (store_ && format.standard == format_.standard && format.signal == format_.signal) {
+    return format_of(offered.get());
+  }
+
+  void configure(GstAggregatorPad* reference) {
+    CapsRef input_caps = caps_on(input_);
+    CapsRef reference_caps = reference != nullptr ? caps_on(reference) : nullptr;
+    if (store_ && input_caps == input_caps_ && reference_caps == reference_caps_) {
       return;
     }
-    CVBS_DEBUG("the output is %s %s", format.standard->name(), name_of(format.signal));
-    format_ = format;
-    earlier_ = totals();
-    store_ = std::make_unique<FrameSynchroniser>(format_, messages_);
-    gst_aggregator_set_src_caps(base(), caps_of(format_).get());
+    const StreamFormat format = choose_format(input_caps.get(), reference_caps.get());
+    input_caps_ = std::move(input_caps);
+    reference_caps_ = std::move(reference_caps);
+    if (!store_ || format.standard != format_.standard || format.signal != format_.signal) {
+      CVBS_DEBUG("the output is %s %s", format.standard->name(), name_of(format.signal));
+      format_ = format;
+      earlier_ = totals();
+      store_ = std::make_unique<FrameSynchroniser>(format_, static_cast<Output&>(*this));
+      gst_aggregator_set_src_caps(base(), caps_of(format_).get());
+    }
+    if (input_caps_ && !takes_input()) {
+      // A generator can put this right.
+      gst_pad_push_event(GST_PAD(input_), gst_event_new_reconfigure());
+    }
+  }
+
+  [[nodiscard]] bool takes_input() const {
+    const StreamFormat input = format_of(input_caps_.get());
+    return input.standard == format_.standard && input.signal == format_.signal;
+  }
+
+  /// Any standard is taken, but the reference's comes first.
+  [[nodiscard]] CapsRef preferred_caps(GstAggregatorPad* pad) const override {
+    const Ref<GstPad> reference(gst_element_get_static_pad(element(), "reference"));
+    CapsRef wanted(reference && pad == input_ ? gst_pad_get_current_caps(reference.get()) : nullptr);
+    if (!wanted && reference && pad == input_) {
+      wanted.reset(gst_pad_peer_query_caps(reference.get(), nullptr));
+    }
+    const CapsRef downstream(gst_pad_peer_query_caps(base()->srcpad, nullptr));
+    const CapsRef house = with_fields_of(signal_caps(Timing::framed), wanted.get(), {"standard"});
+    return join(with_fields_of(house, downstream.get(), {"standard", "signal"}), CapsRef(gst_caps_copy(house.get())));
   }
 
   static Block pop_frame(GstAggregatorPad* pad, double start_ns) {
@@ -119,7 +153,7 @@ class FrameSyncElement : public Aggregator {
   }
 
   /// Stores every input frame begun by then. Returns false while more may come.
-  bool take_input(double until_ns, bool timed_out) {
+  bool take_input(GstAggregatorPad* reference, double until_ns, bool timed_out) {
     for (;;) {
       const std::optional<double> next_ns = peek_running_ns(input_, input_end_ns_);
       if (!next_ns) {
@@ -129,13 +163,17 @@ class FrameSyncElement : public Aggregator {
       if (start_ns > until_ns + same_instant_ns) {
         return true;
       }
-      configure(nullptr);
+      configure(reference);
       const BufferRef buffer(gst_aggregator_pad_peek_buffer(input_));
       const Block frame = pop_frame(input_, start_ns);
+      input_end_ns_ = frame.end_ns;
+      if (!takes_input()) {
+        store_->turn_away(*format_of(input_caps_.get()).standard);
+        continue;
+      }
       if (buffer) {
         timeline_.add_metas(buffer.get(), {frame.start_ns, frame.end_ns});
       }
-      input_end_ns_ = frame.end_ns;
       store_->store(frame);
     }
     // No frame can begin before the last one has ended, but for a field that was cut short.
@@ -147,7 +185,7 @@ class FrameSyncElement : public Aggregator {
     GstAggregatorPad* reference = reference_pad ? GST_AGGREGATOR_PAD(reference_pad.get()) : nullptr;
     configure(reference);
     const std::optional<Slot> slot = next_slot(reference, timed_out);
-    if (!slot || !take_input(slot->start_ns, timed_out)) {
+    if (!slot || !take_input(reference, slot->start_ns, timed_out)) {
       return GST_AGGREGATOR_FLOW_NEED_DATA;
     }
     const bool reference_ended = reference == nullptr || gst_aggregator_pad_is_eos(reference);
@@ -178,6 +216,9 @@ class FrameSyncElement : public Aggregator {
       timeline_.send_events(base()->srcpad, shown->start_ns + same_instant_ns);
       timeline_.give_metas(buffer.get(), {shown->start_ns, shown->end_ns});
     }
+    const Block* source = store_->counts().has_input ? store_->shown() : nullptr;
+    attach_sync_meta(buffer.get(), {store_->counts().delay_ns,
+                                    source != nullptr ? source->end_ns - source->start_ns : format_.scan().frame_ns()});
     const GstFlowReturn flow = send(std::move(buffer));
     if (!store_->has_unshown()) {
       timeline_.send_events(base()->srcpad, HUGE_VAL);
@@ -203,8 +244,13 @@ class FrameSyncElement : public Aggregator {
       return earlier_;
     }
     const FrameSynchroniser::Counts& now = store_->counts();
-    return {earlier_.in + now.in, earlier_.out + now.out, earlier_.dropped + now.dropped,
-            earlier_.duplicated + now.duplicated, now.delay_ns};
+    return {earlier_.in + now.in,
+            earlier_.out + now.out,
+            earlier_.dropped + now.dropped,
+            earlier_.duplicated + now.duplicated,
+            now.delay_ns,
+            now.has_input,
+            now.has_reference};
   }
 
   void publish(const FrameSynchroniser::Counts& counts) {
@@ -213,6 +259,8 @@ class FrameSyncElement : public Aggregator {
     dropped = counts.dropped;
     duplicated = counts.duplicated;
     delay_ns = clock_time(counts.delay_ns);
+    has_input = counts.has_input;
+    has_reference = counts.has_reference;
   }
 
   [[nodiscard]] GstClockTime due() const override { return clock_time(due_ns_); }
@@ -221,6 +269,7 @@ class FrameSyncElement : public Aggregator {
     earlier_ = totals();
     store_.reset();
     timeline_ = {};
+    has_input = has_reference = false;
     started_ = false;
     due_ns_ = input_end_ns_ = 0;
   }
@@ -234,7 +283,8 @@ class FrameSyncElement : public Aggregator {
   }
 
   GstAggregatorPad* input_;
-  CallbackOutput messages_;
+  CapsRef input_caps_;  ///< Those for which the format was chosen.
+  CapsRef reference_caps_;
   Timeline timeline_;  ///< In running time.
   StreamFormat format_;
   std::unique_ptr<FrameSynchroniser> store_;
@@ -264,6 +314,8 @@ std::vector<Property> describe_framesync(GstElementClass* element_class) {
   return Properties<FrameSyncElement>()
       .choice("on-loss", "What is shown once the input has been missing for two frames", &S::on_loss, "GstCvbsOnLoss",
               Use::while_playing)
+      .choice("vertical-interval", "What becomes of the input's data and test lines", &S::vertical_interval,
+              "GstCvbsVerticalInterval", Use::while_playing)
       .integer("h-offset", "Samples by which the picture is moved right of the reference's sync", &S::h_offset_samples,
                -400, 400, Use::controllable)
       .integer("v-offset", "Lines of a field by which the picture is moved down", &S::v_offset_lines, -100, 100,
@@ -275,7 +327,9 @@ std::vector<Property> describe_framesync(GstElementClass* element_class) {
       .counter("drop", "Input frames never shown", &FrameSyncElement::dropped)
       .counter("duplicate", "Times that a frame was shown again because the next had not begun",
                &FrameSyncElement::duplicated)
-      .counter("delay", "The picture's present delay, in ns", &FrameSyncElement::delay_ns)
+      .counter("delay", "The ns by which the picture leaves later than it came", &FrameSyncElement::delay_ns)
+      .state("input-present", "The input has a signal of the right standard", &FrameSyncElement::has_input)
+      .state("reference-present", "The reference has a signal", &FrameSyncElement::has_reference)
       .add(post_messages_property())
       .done();
 }

@@ -21,6 +21,8 @@
  * ghost-delay       in ns
  * ]|
  *
+ * With provide-clock=true, the pipeline's clock runs at a live signal's rate, and coasts while that is lost.
+ *
  * A warning says, once, each thing that makes the result doubtful.
  *
  * ## Example launch line
@@ -31,6 +33,7 @@
 #include "cvbs/lock/genlock.hpp"
 
 #include "elements/elements.hpp"
+#include "support/house_clock.hpp"
 #include "support/signal_filter.hpp"
 
 namespace cvbs::gst {
@@ -39,17 +42,62 @@ namespace {
 class GenlockElement : public StageFilter<Genlock, GenlockSettings> {
  public:
   using StageFilter::StageFilter;
+  std::atomic<bool> locked = false;
+
+  [[nodiscard]] bool provides_clock() const {
+    GST_OBJECT_LOCK(element());
+    const bool provides = GST_OBJECT_FLAG_IS_SET(element(), GST_ELEMENT_FLAG_PROVIDE_CLOCK);
+    GST_OBJECT_UNLOCK(element());
+    return provides;
+  }
+  void provide_clock(bool provides) {
+    GST_OBJECT_LOCK(element());
+    GST_OBJECT_FLAG_UNSET(element(), GST_ELEMENT_FLAG_PROVIDE_CLOCK);
+    GST_OBJECT_FLAG_SET(element(), provides ? GST_ELEMENT_FLAG_PROVIDE_CLOCK : 0);
+    GST_OBJECT_UNLOCK(element());
+    gst_element_post_message(element(), provides
+                                            ? gst_message_new_clock_provide(GST_OBJECT(element()), clock_.get(), TRUE)
+                                            : gst_message_new_clock_lost(GST_OBJECT(element()), clock_.get()));
+  }
+  [[nodiscard]] GstClock* clock() const { return provides_clock() ? GST_CLOCK(gst_object_ref(clock_.get())) : nullptr; }
 
  private:
+  void report(const Reading& reading) override {
+    if (const bool* is_locked = reading.find<bool>("locked")) {
+      locked = *is_locked;
+    }
+    StageFilter::report(reading);
+  }
+
+  /// The samples are on the signal's own grid, so counting them tells its time.
+  void write(Block block) override {
+    samples_ += std::ssize(block.samples) / format().channels();
+    if (live() && locked) {
+      clock_.observe(1e9 * static_cast<double>(samples_) / format().standard->grid_rate().value());
+    } else {
+      clock_.interrupt();
+    }
+    StageFilter::write(std::move(block));
+  }
+
+  void stop() override {
+    StageFilter::stop();
+    locked = false;
+  }
+
   [[nodiscard]] StreamFormat output_format(const StreamFormat& input) const override {
     return StreamFormat::on_grid(*input.standard, Timing::locked, input.signal);
   }
+
+  HouseClock clock_;
+  std::int64_t samples_ = 0;
 };
 
 std::vector<Property> describe_genlock(GstElementClass* element_class) {
   Transform::describe_class(element_class);
   add_pad_template(element_class, "sink", GST_PAD_SINK, signal_caps(Timing::free));
   add_pad_template(element_class, "src", GST_PAD_SRC, signal_caps(Timing::locked, Timing::locked));
+  element_class->provide_clock = [](GstElement* element) { return Element::of<GenlockElement>(element).clock(); };
   return Properties<GenlockElement>()
       .choice("lock", "What the samples follow", &GenlockSettings::lock, "GstCvbsLockMode", Use::while_playing)
       .number("phase", "Degrees of subcarrier by which samples are taken later", &GenlockSettings::phase_degrees, -180,
@@ -61,6 +109,16 @@ std::vector<Property> describe_genlock(GstElementClass* element_class) {
       .number("clock-error", "The ppm by which the ADC's clock is known to be fast; applied to the readings",
               &GenlockSettings::clock_error_ppm, -1e4, 1e4, Use::while_playing)
       .flag("deghost", "Cancel the strongest echo, up to 8 us late", &GenlockSettings::deghost, Use::while_playing)
+      .state("locked", "Sync was followed through the last field", &GenlockElement::locked)
+      .add({g_param_spec_boolean("provide-clock", nick_for("provide-clock"),
+                                 "Offer the pipeline a clock that runs at a live signal's rate", FALSE,
+                                 flags_for(Use::at_start)),
+            [](Element& self, const GValue* value) {
+              static_cast<GenlockElement&>(self).provide_clock(g_value_get_boolean(value) != FALSE);
+            },
+            [](Element& self, GValue* value) {
+              g_value_set_boolean(value, static_cast<GenlockElement&>(self).provides_clock());
+            }})
       .add(post_messages_property())
       .add(Filter::thinning_property())
       .done();

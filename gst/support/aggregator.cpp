@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "support/buffers.hpp"
+#include "support/caps.hpp"
 
 namespace cvbs::gst {
 namespace {
@@ -115,7 +116,13 @@ void Aggregator::describe_class(GstElementClass* element_class) {
     if (GST_QUERY_TYPE(query) == GST_QUERY_ALLOCATION) {
       return FALSE;
     }
-    return parent_class()->sink_query(aggregator, pad, query);
+    if (GST_QUERY_TYPE(query) != GST_QUERY_CAPS) {
+      return parent_class()->sink_query(aggregator, pad, query);
+    }
+    auto& self = of<Aggregator>(aggregator);
+    return self.guard([&] {
+      answer_caps(query, join(self.preferred_caps(pad), CapsRef(gst_pad_get_pad_template_caps(GST_PAD(pad)))));
+    });
   };
   base_class->sink_event_pre_queue = queue_event;
   base_class->sink_event = [](GstAggregator* aggregator, GstAggregatorPad* pad, GstEvent* event) -> gboolean {

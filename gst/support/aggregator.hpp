@@ -26,6 +26,10 @@ class Aggregator : public Element {
   virtual void reset() = 0;
   /// May take a serialized event for itself, when its turn on the pad comes. Those that it leaves go to the base class.
   virtual void intercept(GstAggregatorPad* /*pad*/, EventRef& /*event*/) {}
+  /// What an input should have if it has the choice; the pad's template follows these. May be called from any thread.
+  [[nodiscard]] virtual CapsRef preferred_caps(GstAggregatorPad* /*pad*/) const {
+    return CapsRef(gst_caps_new_empty());
+  }
   /// The running time at which a live output is next due.
   [[nodiscard]] virtual GstClockTime due() const { return GST_CLOCK_TIME_NONE; }
 

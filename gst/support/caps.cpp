@@ -78,6 +78,7 @@ Fraction frame_rate_of(const GstCaps* caps) {
 }
 
 CapsRef join(CapsRef first, CapsRef second) {
+  first.reset(gst_caps_make_writable(first.release()));
   gst_caps_append(first.get(), second.release());
   return first;
 }
@@ -97,27 +98,30 @@ CapsRef choose_caps(GstPad* pad, const GstCaps* offers) {
   return nullptr;
 }
 
-CapsRef caps_that_suit(GstPad* sink_pad, GstPad* source_pad, const std::vector<const char*>& kept_fields,
-                       GstCaps* filter) {
-  CapsRef result(gst_pad_get_pad_template_caps(sink_pad));
-  const CapsRef downstream(gst_pad_peer_query_caps(source_pad, nullptr));
-  if (has_media_type(result.get(), signal_media_type) && has_media_type(downstream.get(), signal_media_type)) {
-    CapsRef wanted(gst_caps_new_empty());
-    for (guint i = 0; i < gst_caps_get_size(downstream.get()); ++i) {
-      GstStructure* kept = gst_structure_new_empty(signal_media_type);
-      for (const char* key : kept_fields) {
-        if (const GValue* value = gst_structure_get_value(gst_caps_get_structure(downstream.get(), i), key)) {
-          gst_structure_set_value(kept, key, value);
-        }
+CapsRef with_fields_of(const CapsRef& caps, const GstCaps* other, const std::vector<const char*>& fields) {
+  if (!has_media_type(caps.get(), signal_media_type) || !has_media_type(other, signal_media_type)) {
+    return CapsRef(gst_caps_copy(caps.get()));
+  }
+  CapsRef wanted(gst_caps_new_empty());
+  for (guint i = 0; i < gst_caps_get_size(other); ++i) {
+    GstStructure* kept = gst_structure_new_empty(signal_media_type);
+    for (const char* key : fields) {
+      if (const GValue* value = gst_structure_get_value(gst_caps_get_structure(other, i), key)) {
+        gst_structure_set_value(kept, key, value);
       }
-      wanted.reset(gst_caps_merge_structure(wanted.release(), kept));
     }
-    result.reset(gst_caps_intersect_full(wanted.get(), result.get(), GST_CAPS_INTERSECT_FIRST));
+    wanted.reset(gst_caps_merge_structure(wanted.release(), kept));
   }
+  return CapsRef(gst_caps_intersect_full(wanted.get(), caps.get(), GST_CAPS_INTERSECT_FIRST));
+}
+
+void answer_caps(GstQuery* query, CapsRef caps) {
+  GstCaps* filter = nullptr;
+  gst_query_parse_caps(query, &filter);
   if (filter != nullptr) {
-    result.reset(gst_caps_intersect_full(filter, result.get(), GST_CAPS_INTERSECT_FIRST));
+    caps.reset(gst_caps_intersect_full(filter, caps.get(), GST_CAPS_INTERSECT_FIRST));
   }
-  return result;
+  gst_query_set_caps_result(query, caps.get());
 }
 
 NegotiationError refusal_by_peer(GstPad* pad, const GstCaps* offers, std::source_location where) {

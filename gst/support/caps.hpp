@@ -38,9 +38,10 @@ CapsRef join(CapsRef first, CapsRef second);
 /// The first of `offers` that `pad`'s peer takes, in the peer's order of preference, fixated; or null.
 CapsRef choose_caps(GstPad* pad, const GstCaps* offers);
 
-/// The sink pad's template, with these fields as the source pad's peer wants them, where both carry a signal.
-CapsRef caps_that_suit(GstPad* sink_pad, GstPad* source_pad, const std::vector<const char*>& kept_fields,
-                       GstCaps* filter);
+/// `caps`, with these fields as `other` has them and in its order, where both carry a signal.
+CapsRef with_fields_of(const CapsRef& caps, const GstCaps* other, const std::vector<const char*>& fields);
+/// Answers a CAPS query with those of these that pass its filter.
+void answer_caps(GstQuery* query, CapsRef caps);
 /// Says that `pad`'s peer takes none of `offers`, and what may be missing between them.
 NegotiationError refusal_by_peer(GstPad* pad, const GstCaps* offers,
                                  std::source_location where = std::source_location::current());

@@ -6,11 +6,24 @@ namespace cvbs::gst {
 
 bool DecodedPictures::wants(const Block& frame) {
   has_signal_ = frame.metadata->has_signal();
-  if (scan_.tri_level && has_signal_ && !is_slow_) {
-    is_slow_ = frame.end_ns - frame.start_ns > scan_.frame_ns() * 1.0005;
+  if (scan_.tri_level && has_signal_ && !rate_) {
+    rate_ = scan_.rate_for(frame.end_ns - frame.start_ns);
     filter_.offer_again();
   }
-  return filter_.is_due({frame.start_ns, frame.end_ns});
+  captured_ = {frame.start_ns, frame.end_ns};
+  stamped_ = timestamps_ == Timestamps::nominal ? nominal_span() : captured_;
+  return filter_.is_due(stamped_);
+}
+
+Span DecodedPictures::nominal_span() {
+  const auto segment_ns = static_cast<double>(filter_.output_segment().start);
+  if (!origin_ns_ && captured_.to <= segment_ns) {
+    return captured_;
+  }
+  origin_ns_ = origin_ns_.value_or(std::min(captured_.from, segment_ns));
+  const double frame_ns = 1e9 / rate_.value_or(scan_.frame_rate).value();
+  const double start_ns = *origin_ns_ + frames_++ * frame_ns;
+  return {start_ns, start_ns + frame_ns};
 }
 
 std::optional<PictureShape> DecodedPictures::take_new_shape() {
@@ -24,13 +37,22 @@ std::optional<PictureShape> DecodedPictures::take_new_shape() {
   }
   const VideoFormat& video = access_.emplace(video_format_of(caps_.get())).format();
   const int rows = video.picture.height * (video.picture.interlaced ? 1 : 2);
-  return PictureShape{find_raster(scan_, rows, video.top_field_first).value_or(rasters_of(scan_).front()),
-                      video.picture};
+  return PictureShape{
+      find_raster(scan_, rows,
+                  video.picture.interlaced ? video.top_field_first : rasters_of(scan_).front().top_field_first())
+          .value_or(rasters_of(scan_).front()),
+      video.picture};
 }
 
 void DecodedPictures::end_picture(double start_ns, double end_ns) {
   BufferRef buffer = access_->end_writing();
-  stamp(buffer.get(), start_ns, end_ns);
+  const auto restamped = [&](double ns) {
+    const double length_ns = captured_.to - captured_.from;
+    return timestamps_ == Timestamps::capture || length_ns <= 0
+               ? ns
+               : std::lerp(stamped_.from, stamped_.to, (ns - captured_.from) / length_ns);
+  };
+  stamp(buffer.get(), restamped(start_ns), restamped(end_ns));
   const VideoFormat& video = access_->format();
   if (video.picture.interlaced) {
     GST_BUFFER_FLAG_SET(buffer.get(),

@@ -7,9 +7,20 @@
 
 namespace cvbs::gst {
 
+enum class Timestamps { capture, nominal };
+
+constexpr auto names_of(Timestamps /*tag*/) {
+  return std::to_array<Named<Timestamps>>({
+      {Timestamps::capture, "capture", "The time at which each frame was captured"},
+      {Timestamps::nominal, "nominal",
+       "Evenly at the standard's rate from the segment's start, as cvbsaudiosync's sound is"},
+  });
+}
+
 class DecodedPictures : public PictureSink {
  public:
-  DecodedPictures(PictureFilter& filter, const Scan& scan) : filter_(filter), scan_(scan) {}
+  DecodedPictures(PictureFilter& filter, const Scan& scan, Timestamps timestamps)
+      : filter_(filter), scan_(scan), timestamps_(timestamps) {}
 
   bool wants(const Block& frame) override;
   /// The first call always gives one.
@@ -18,14 +29,21 @@ class DecodedPictures : public PictureSink {
   void end_picture(double start_ns, double end_ns) override;
 
   /// Whether 1125 lines have been seen to come at 59.94 fields a second.
-  [[nodiscard]] bool is_slow() const { return is_slow_.value_or(false); }
+  [[nodiscard]] bool is_slow() const { return rate_.value_or(scan_.frame_rate) != scan_.frame_rate; }
 
  private:
+  Span nominal_span();
+
   PictureFilter& filter_;
   const Scan& scan_;
+  Timestamps timestamps_;
   CapsRef caps_;
   std::optional<VideoAccess> access_;
-  std::optional<bool> is_slow_;
+  std::optional<Fraction> rate_;
+  std::optional<double> origin_ns_;  ///< Of nominal time.
+  double frames_ = 0;                ///< Since then.
+  Span captured_;                    ///< The frame in hand.
+  Span stamped_;
   bool has_signal_ = false;
 };
 

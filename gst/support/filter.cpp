@@ -231,8 +231,12 @@ bool Filter::answer_upstream(GstQuery* query) {
   }
   GstCaps* filter = nullptr;
   gst_query_parse_caps(query, &filter);
-  gst_query_set_caps_result(query, caps_that_suit(sink_pad_, source_pad_, kept_fields(), filter).get());
+  answer_caps(query, wanted_input(CapsRef(gst_pad_peer_query_caps(source_pad_, nullptr)).get(), filter));
   return true;
+}
+
+CapsRef Filter::wanted_input(const GstCaps* downstream, const GstCaps* /*filter*/) const {
+  return with_fields_of(CapsRef(gst_pad_get_pad_template_caps(sink_pad_)), downstream, kept_fields());
 }
 
 bool Filter::answer_downstream(GstQuery* query) {
@@ -262,7 +266,8 @@ void Filter::set_latency(double ns) {
 }
 
 void Filter::report(const Reading& reading) {
-  if (const auto interval_ns = static_cast<double>(message_interval_); interval_ns > 0) {
+  if (const auto interval_ns = static_cast<double>(message_interval_);
+      interval_ns > 0 && reading.find<std::string>("alarm") == nullptr) {
     if (reading.start_ns < next_report_ns_) {
       return;
     }

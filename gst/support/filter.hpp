@@ -57,6 +57,8 @@ class Filter : public Element, public Output {
   virtual bool answer_allocation(GstQuery* /*query*/) { return false; }
   /// The fields of downstream's video/x-cvbs caps that the input must have too.
   [[nodiscard]] virtual std::vector<const char*> kept_fields() const { return {"standard", "signal"}; }
+  /// For a CAPS query on the sink pad, whose filter may be null. May be called from any thread.
+  [[nodiscard]] virtual CapsRef wanted_input(const GstCaps* downstream, const GstCaps* filter) const;
   /// May be called from any thread.
   [[nodiscard]] virtual bool declared_live() const { return false; }
 

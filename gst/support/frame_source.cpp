@@ -55,6 +55,10 @@ bool FrameSource::negotiate() {
     }
     const StreamFormat format = format_of(caps.get());
     CVBS_DEBUG("the output is %" GST_PTR_FORMAT, caps.get());
+    // Frames of another length go on from the same time.
+    if (next_ && standard_.load()->scan.lines != format.scan().lines) {
+      start_time_ = time_of(*std::exchange(next_, {})) + clock_time(format.scan().frame_ns()) - 2;
+    }
     standard_ = format.standard;
     configure(format);
     gst_base_src_set_caps(base(), caps.get());

@@ -104,6 +104,7 @@ bool still_holds(const GstMeta& meta, Likeness likeness) {
 void register_metas() {
   register_custom(GST_CVBS_META_NAME, "cvbs", copy_if_whole);
   register_custom(GST_CVBS_PICTURE_META_NAME, nullptr, copy_fields);
+  register_custom(GST_CVBS_SYNC_META_NAME, nullptr, copy_fields);
 }
 
 void attach_metadata(GstBuffer* buffer, const LineMetadata& metadata) {
@@ -146,6 +147,24 @@ std::shared_ptr<const LineMetadata> read_metadata(GstBuffer* buffer, double samp
 void attach_picture_meta(GstBuffer* buffer, bool had_signal) {
   gst_structure_set(gst_custom_meta_get_structure(gst_buffer_add_custom_meta(buffer, GST_CVBS_PICTURE_META_NAME)),
                     "signal", G_TYPE_BOOLEAN, static_cast<gboolean>(had_signal), nullptr);
+}
+
+void attach_sync_meta(GstBuffer* buffer, SyncMeta sync) {
+  GstCustomMeta* meta = gst_buffer_get_custom_meta(buffer, GST_CVBS_SYNC_META_NAME);
+  gst_structure_set(
+      gst_custom_meta_get_structure(meta != nullptr ? meta
+                                                    : gst_buffer_add_custom_meta(buffer, GST_CVBS_SYNC_META_NAME)),
+      "delay", G_TYPE_DOUBLE, sync.delay_ns, "input-duration", G_TYPE_DOUBLE, sync.input_duration_ns, nullptr);
+}
+
+std::optional<SyncMeta> read_sync_meta(GstBuffer* buffer) {
+  GstCustomMeta* meta = gst_buffer_get_custom_meta(buffer, GST_CVBS_SYNC_META_NAME);
+  SyncMeta sync{};
+  const bool is_whole =
+      meta != nullptr && gst_structure_get(gst_custom_meta_get_structure(meta), "delay", G_TYPE_DOUBLE, &sync.delay_ns,
+                                           "input-duration", G_TYPE_DOUBLE, &sync.input_duration_ns, nullptr);
+  return is_whole && std::abs(sync.delay_ns) + std::abs(sync.input_duration_ns) < 1e12 ? std::optional(sync)
+                                                                                       : std::nullopt;
 }
 
 bool copy_foreign_metas(GstBuffer* from, GstBuffer* to, Likeness likeness) {

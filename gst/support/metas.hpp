@@ -1,6 +1,8 @@
 // This plugin's own metas, and the rule for carrying other people's.
 #pragma once
 
+#include <optional>
+
 #include "cvbs/standard/line_metadata.hpp"
 #include "cvbs/standard/standard.hpp"
 #include "support/refs.hpp"
@@ -16,6 +18,14 @@ std::shared_ptr<const LineMetadata> read_metadata(GstBuffer* buffer, double samp
 
 /// As GstCvbsPictureMeta.
 void attach_picture_meta(GstBuffer* buffer, bool had_signal);
+
+/// How a frame that left framesync stands to the one that went in. It is GstCvbsSyncMeta.
+struct SyncMeta {
+  double delay_ns;
+  double input_duration_ns;
+};
+void attach_sync_meta(GstBuffer* buffer, SyncMeta sync);
+std::optional<SyncMeta> read_sync_meta(GstBuffer* buffer);
 
 /// What an output still has in common with its input.
 enum class Likeness {

@@ -11,6 +11,7 @@ class PictureFilter : public SignalFilter {
   using SignalFilter::SignalFilter;
   static void describe_class(GstElementClass* element_class);
 
+  using Filter::output_segment;
   using Filter::push;
   using Transform::offer_again;
   using Transform::output_caps;

@@ -107,13 +107,20 @@ class Properties {
                       member, g_value_get_enum,
                       [](GValue* value, Enum held) { g_value_set_enum(value, static_cast<gint>(held)); });
   }
-  /// A value that can only be read.
+  /// Values that can only be read.
   Properties& counter(const char* name, const char* text, std::atomic<std::uint64_t> Owner::*member) {
     const auto flags = static_cast<GParamFlags>(G_PARAM_READABLE | G_PARAM_STATIC_STRINGS);
     return add(
         {g_param_spec_uint64(name, nick_for(name), text, 0, G_MAXUINT64, 0, flags),
          {},
          [member](Element& self, GValue* value) { g_value_set_uint64(value, static_cast<Owner&>(self).*member); }});
+  }
+  Properties& state(const char* name, const char* text, std::atomic<bool> Owner::*member) {
+    const auto flags = static_cast<GParamFlags>(G_PARAM_READABLE | G_PARAM_STATIC_STRINGS);
+    return add(
+        {g_param_spec_boolean(name, nick_for(name), text, FALSE, flags), {}, [member](Element& self, GValue* value) {
+           g_value_set_boolean(value, (static_cast<Owner&>(self).*member).load());
+         }});
   }
   /// Setting the last property also does this, even where the value is its default.
   Properties& when_set(void (*change)(Settings&)) {

@@ -7,7 +7,10 @@
 namespace cvbs::gst {
 
 SoundReader::SoundReader(int channels, int in_rate_hz, int out_rate_hz)
-    : channels_(channels), resampler_(nullptr, gst_audio_resampler_free) {
+    : channels_(channels),
+      history_(in_rate_hz / 4),
+      fade_(in_rate_hz / 250),
+      resampler_(nullptr, gst_audio_resampler_free) {
   GstStructure* options =
       gst_structure_new("options", GST_AUDIO_RESAMPLER_OPT_FILTER_MODE, GST_TYPE_AUDIO_RESAMPLER_FILTER_MODE,
                         GST_AUDIO_RESAMPLER_FILTER_MODE_INTERPOLATED, nullptr);
@@ -31,19 +34,35 @@ void SoundReader::append(std::span<const std::uint8_t> bytes) {
 
 std::int64_t SoundReader::prepare(std::int64_t jump, double step, std::size_t count) {
   constexpr int resolution = 1 << 20;
+  jumped_from_ = jump != 0 && primed_ ? std::optional(next_) : std::nullopt;
   next_ += jump;
   gst_audio_resampler_update(resampler_.get(), static_cast<int>(round_int(step * resolution)), resolution, nullptr);
   wanted_ = gst_audio_resampler_get_in_frames(resampler_.get(), count) +
             (primed_ ? 0 : gst_audio_resampler_get_max_latency(resampler_.get()));
-  return next_ + static_cast<std::int64_t>(wanted_);
+  // Sound that is far behind is not kept, so the fade is then from silence.
+  jumped_from_ = jumped_from_ && std::abs(jump) > history_ ? std::optional(-history_) : jumped_from_;
+  return std::max(next_ + static_cast<std::int64_t>(wanted_),
+                  jumped_from_.value_or(-history_) + static_cast<std::int64_t>(fade_));
+}
+
+std::vector<float> SoundReader::copy_of(std::int64_t first, std::size_t count) const {
+  std::vector<float> samples(count * channels_);
+  const std::int64_t from = std::max(first, held_from_);
+  const std::int64_t to = std::min(first + static_cast<std::int64_t>(count), end());
+  if (from < to) {
+    std::copy_n(&held_[(from - held_from_) * channels_], (to - from) * channels_, &samples[(from - first) * channels_]);
+  }
+  return samples;
 }
 
 void SoundReader::read(void* out, std::size_t count) {
-  std::vector<float> in(wanted_ * channels_);
-  const std::int64_t first = std::max(next_, held_from_);
-  const std::int64_t last = std::min(next_ + static_cast<std::int64_t>(wanted_), end());
-  if (first < last) {
-    std::copy_n(&held_[(first - held_from_) * channels_], (last - first) * channels_, &in[(first - next_) * channels_]);
+  std::vector<float> in = copy_of(next_, wanted_);
+  if (jumped_from_) {
+    const std::vector<float> old = copy_of(*jumped_from_, std::min(fade_, wanted_));
+    const auto length = static_cast<double>(old.size());
+    for (std::size_t i = 0; i < old.size(); ++i) {
+      in[i] = std::lerp(old[i], in[i], static_cast<float>(smooth_step(static_cast<double>(i) - length / 2, length)));
+    }
   }
   void* in_data = in.data();
   gst_audio_resampler_resample(resampler_.get(), &in_data, wanted_, &out, count);
@@ -53,14 +72,14 @@ void SoundReader::read(void* out, std::size_t count) {
 }
 
 void SoundReader::forget() {
-  const std::int64_t count = std::clamp<std::int64_t>(next_ - held_from_, 0, end() - held_from_);
+  const std::int64_t count = std::clamp<std::int64_t>(next_ - history_ - held_from_, 0, end() - held_from_);
   held_.erase(held_.begin(), held_.begin() + count * channels_);
   held_from_ += count;
 }
 
 void SoundReader::append_silence_until(std::int64_t sample) {
   // What has been passed already takes no memory.
-  if (const std::int64_t passed = std::min(sample, next_); passed > end()) {
+  if (const std::int64_t passed = std::min(sample, next_ - history_); passed > end()) {
     held_.clear();
     held_from_ = passed;
   }

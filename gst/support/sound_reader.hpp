@@ -4,12 +4,14 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
 namespace cvbs::gst {
 
-/// Sound by sample number, read through GStreamer's resampler at a speed that may change.
+/// Sound by sample number, read through GStreamer's resampler at a speed that may change. A jump is a short
+/// cross-fade, and one that goes back repeats up to a quarter of a second.
 class SoundReader {
  public:
   SoundReader(int channels, int in_rate_hz, int out_rate_hz);
@@ -28,13 +30,17 @@ class SoundReader {
   void read(void* out, std::size_t count);
 
  private:
+  [[nodiscard]] std::vector<float> copy_of(std::int64_t first, std::size_t count) const;
   void forget();
 
   int channels_;
+  std::int64_t history_;
+  std::size_t fade_;
   std::unique_ptr<GstAudioResampler, void (*)(GstAudioResampler*)> resampler_;
   std::vector<float> held_;
   std::int64_t held_from_ = 0;
   std::int64_t next_ = 0;
+  std::optional<std::int64_t> jumped_from_;
   std::size_t wanted_ = 0;
   bool primed_ = false;
 };

@@ -48,12 +48,17 @@ CapsRef sequential_caps() {
 }
 
 /// The customary aspects for 4:3 and 16:9, then those that take the whole 720 samples for the picture, as DV does.
+std::vector<Fraction> aspects_of(const Scan& scan) {
+  switch (scan.lines) {
+    case 525: return {{10, 11}, {40, 33}, {8, 9}, {32, 27}};
+    case 625: return {{12, 11}, {16, 11}, {16, 15}, {64, 45}, {59, 54}};
+    default: return {{11, 6}};
+  }
+}
+
 std::string pixel_aspects(const Scan& scan, bool one_field) {
-  using Aspects = std::vector<Fraction>;
-  const Aspects standard = scan.lines == 525 ? Aspects{{10, 11}, {40, 33}, {8, 9}, {32, 27}}
-                                             : Aspects{{12, 11}, {16, 11}, {16, 15}, {64, 45}, {59, 54}};
   std::string list;
-  for (const Fraction& aspect : scan.tri_level ? Aspects{{11, 6}} : standard) {
+  for (const Fraction& aspect : aspects_of(scan)) {
     list +=
         fmt::format("{}{}/{}", list.empty() ? "" : ", ", aspect.numerator, aspect.denominator * (one_field ? 2 : 1));
   }
@@ -126,8 +131,30 @@ VideoFormat video_format_of(const GstCaps* caps) {
 }
 
 CapsRef encodable_video_caps() {
-  CapsRef caps = raw_caps(false, "width=(int)720, height=(int){ 480, 486, 525, 576, 625 }");
-  return join(join(std::move(caps), raw_caps(false, "width=(int)1008, height=(int)1024")), sequential_caps());
+  CapsRef caps = raw_caps(true, "width=(int)720, height=(int){ 480, 486, 525, 576, 625 }");
+  return join(join(std::move(caps), raw_caps(true, "width=(int)1008, height=(int)1024")), sequential_caps());
+}
+
+CapsRef encodable_video_caps(const Scan& scan, bool exact_rate, bool true_shape) {
+  CapsRef all(gst_caps_new_empty());
+  for (const Raster& raster : rasters_of(scan)) {
+    const CapsRef sized = raw_caps(true, fmt::format("width={}, height={}", scan.active_clocks, raster.height).c_str());
+    if (exact_rate) {
+      gst_caps_set_simple(sized.get(), "framerate", GST_TYPE_FRACTION, scan.frame_rate.numerator,
+                          scan.frame_rate.denominator, nullptr);
+    }
+    if (!true_shape) {
+      all.reset(gst_caps_merge(all.release(), gst_caps_copy(sized.get())));
+      continue;
+    }
+    // The first is 4:3, so that a scaler gives a wider picture borders, which is right on any display.
+    for (const Fraction& aspect : aspects_of(scan)) {
+      gst_caps_set_simple(sized.get(), "pixel-aspect-ratio", GST_TYPE_FRACTION, aspect.numerator, aspect.denominator,
+                          nullptr);
+      all.reset(gst_caps_merge(all.release(), gst_caps_copy(sized.get())));
+    }
+  }
+  return scan.tri_level ? join(std::move(all), sequential_caps()) : std::move(all);
 }
 
 CapsRef readable_video_caps() {

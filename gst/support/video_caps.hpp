@@ -33,6 +33,10 @@ CapsRef encodable_video_caps();
 CapsRef readable_video_caps();
 CapsRef writable_video_caps();
 
+/// Those of one scan, the usual raster first; perhaps only at the scan's own frame rate, and with its own pixel
+/// aspects.
+CapsRef encodable_video_caps(const Scan& scan, bool exact_rate, bool true_shape);
+
 /// Every picture that a signal of this scan can be decoded to, the usual ones first.
 /// 1125 lines come at 30 frames a second, or 0.1% slower; `is_slow` puts that first.
 CapsRef decoded_offers(const Scan& scan, bool progressive, bool is_slow);

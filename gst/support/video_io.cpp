@@ -9,15 +9,6 @@
 namespace cvbs::gst {
 namespace {
 
-GstVideoFrame map_frame(const GstVideoInfo& info, GstBuffer* buffer, GstMapFlags flags) {
-  GstVideoFrame frame;
-  if (!gst_video_frame_map(&frame, &info, buffer,
-                           static_cast<GstMapFlags>(int{flags} | int{GST_VIDEO_FRAME_MAP_FLAG_NO_REF}))) {
-    throw InputError("a picture's memory could not be mapped");
-  }
-  return frame;
-}
-
 /// With nothing to convert but the layout, every code comes through unchanged.
 GstVideoConverter* make_repacker(GstVideoInfo from, GstVideoInfo to) {
   to.colorimetry = from.colorimetry;
@@ -33,6 +24,15 @@ GstVideoConverter* make_repacker(GstVideoInfo from, GstVideoInfo to) {
 }
 
 }  // namespace
+
+GstVideoFrame map_frame(const GstVideoInfo& info, GstBuffer* buffer, GstMapFlags flags) {
+  GstVideoFrame frame;
+  if (!gst_video_frame_map(&frame, &info, buffer,
+                           static_cast<GstMapFlags>(int{flags} | int{GST_VIDEO_FRAME_MAP_FLAG_NO_REF}))) {
+    throw InputError("a picture's memory could not be mapped");
+  }
+  return frame;
+}
 
 void copy_image(std::span<const std::uint32_t> pixels, const GstCaps* caps, GstBuffer* buffer) {
   GstVideoInfo info;

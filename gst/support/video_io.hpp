@@ -8,6 +8,9 @@
 
 namespace cvbs::gst {
 
+/// It holds no reference to the buffer. Throws InputError for one that is too small.
+GstVideoFrame map_frame(const GstVideoInfo& info, GstBuffer* buffer, GstMapFlags flags);
+
 /// From rows of 32-bit pixels with nothing between them, into a buffer of any stride.
 void copy_image(std::span<const std::uint32_t> pixels, const GstCaps* caps, GstBuffer* buffer);
 

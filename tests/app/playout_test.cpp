@@ -146,11 +146,21 @@ TEST_F(Playout, MakesStandardVideoOfTape) {
   EXPECT_LT(rms_difference(out.data<float>(3), source("bars").data<float>(3)), 0.015);
 }
 
-TEST_F(Playout, RefusesAReferenceOfAnotherStandard) {
-  EXPECT_NE(play("cvbstestsrc num-buffers=2 ! sync.sink cvbstestsrc num-buffers=2 ! video/x-cvbs,standard=pal ! "
-                 "sync.reference framesync name=sync")
-                .error.find("pal reference"),
-            std::string::npos);
+TEST_F(Playout, AnInputOfAnotherStandardIsALossWithAName) {
+  const auto pipeline = synchroniser("on-loss=black");
+  feed(pipeline, "in", source("bars"), 0, times(2), false);
+  feed(pipeline, "in", source("bars", "pal"), 0, times(4, 2 * frame_ns / 40e6), false);
+  feed(pipeline, "in", source("bars"), 3, times(2, 7));
+  feed(pipeline, "ref", source("black"), 0, times(9));
+  const Played out = play(pipeline);
+  ASSERT_EQ(out.samples.size(), 9U) << out.error;
+  EXPECT_EQ(out.data<float>(6), source("black").data<float>(2));
+  EXPECT_EQ(out.data<float>(7), source("bars").data<float>(3));
+  Events events = out.events("framesync");
+  std::erase(events, "duplicate");
+  EXPECT_EQ(events, (Events{"input-found", "reference-found", "wrong-standard", "input-lost", "input-found",
+                            "right-standard"}));
+  EXPECT_STREQ(gst_structure_get_string(out.named("framesync").back(), "standard"), "pal");
 }
 
 TEST_F(Playout, FollowsAChangeOfStandardWithFramesStillQueued) {
@@ -207,18 +217,79 @@ TEST_F(Playout, RunsAtTheNominalRateWithNoReference) {
   EXPECT_EQ(out.data<float>(3), source("bars").data<float>(3));
 }
 
+/// A capture whose frames 10, 30 and 50 flash, and sound on the same clock with a click 10 ms into each of them.
+void make_flashes_and_clicks(double speed) {
+  std::string video;
+  std::vector<float> sound(110'000);
+  for (int frame = 0; frame < 56; ++frame) {
+    video += std::string(std::size_t{720} * 480, frame % 20 == 10 ? '\xEB' : '\x10') +
+             std::string(std::size_t{360} * 480, '\x80');
+    sound.at(std::lround((frame * frame_ns + 1e7) / speed * 48e-6)) = frame % 20 == 10 ? 1 : 0;
+  }
+  for (std::size_t i = 0; i < sound.size(); ++i) {
+    sound[i] += 0.1F * std::sin(0.02F * static_cast<float>(i));
+  }
+  write_file("v.yuv", video);
+  write_file("s.f32", bytes_of(sound));
+  play(launch(fmt::format(
+      "filesrc location=v.yuv ! rawvideoparse format=y41b width=720 height=480 framerate=30000/1001 ! cvbsenc ! "
+      "cvbschannel rate=15e6 speed-error={} ! cvbspack format=u8 ! filesink location=c.u8",
+      1e6 * (speed - 1))));
+}
+
+/// `sampler` follows the tee that feeds the sound's clock.
+void expect_clicks_on_flashes(const std::string& before_tee, const std::string& sampler) {
+  const Played out = play(
+      "filesrc location=s.f32 ! rawaudioparse pcm-format=f32le num-channels=1 sample-rate=48000 ! sound.audio "
+      "cvbsaudiosync name=sound ! filesink location=heard async=false filesrc location=c.u8 ! cvbsparse rate=15e6 ! "
+      "genlock ! hphaselock ! " +
+      before_tee + " tee name=frames ! queue ! sound.video frames. ! queue ! " + sampler);
+  ASSERT_EQ(out.error, "");
+  const auto heard = words_of<float>(read_file("heard"));
+  int flashes = 0;
+  for (std::size_t frame = 0; frame < out.samples.size(); ++frame) {
+    const auto part = std::span(heard).subspan(std::lround(out.start_ns(frame) * 48e-6), 1590);
+    const auto click = std::ranges::max_element(part);
+    if (out.data<std::uint8_t>(frame)[240 * 720 + 360] > 128) {
+      ++flashes;
+      EXPECT_NEAR(static_cast<double>(click - part.begin()) / 48, 10, 2) << frame;
+    } else if (frame > 0) {
+      // The tone's own steps are 0.002.
+      EXPECT_EQ(std::ranges::adjacent_find(part, [](float a, float b) { return std::abs(a - b) > 0.005; }), part.end())
+          << frame;
+    }
+  }
+  EXPECT_GE(flashes, 3);
+}
+
+TEST_F(Playout, NominalTimestampsKeepPicturesWithTheirSound) {
+  make_flashes_and_clicks(1.02);
+  expect_clicks_on_flashes("", "chromasampler timestamps=nominal");
+}
+
+TEST_F(Playout, SoundFollowsEverySlipWithNoClick) {
+  for (const double speed : {1.027, 0.973}) {
+    make_flashes_and_clicks(speed);
+    expect_clicks_on_flashes("framesync !", "chromasampler");
+  }
+}
+
 TEST_F(Playout, TheExamplesRun) {
-  const std::string printed = must(gst::take_string(g_shell_quote(CVBS_PLAYOUT)) + " out.tbc");
-  for (const char* wanted : {"lock_a  lock", "sync_a  drop", "sync_b  duplicate", "cut to b"}) {
+  must(
+      "ffmpeg -v error -f lavfi -i color=white:s=320x240:r=25:d=2 -f lavfi -i sine=d=2 -c:v ffv1 -c:a pcm_s16le "
+      "in.mkv");
+  const std::string printed = must(gst::take_string(g_shell_quote(CVBS_PLAYOUT)) + " in.mkv out.tbc out.wav");
+  for (const char* wanted :
+       {"house_sync  lock", "sync_file  input-found", "cut to the live source", "watch  freeze raised"}) {
     EXPECT_NE(printed.find(wanted), std::string::npos) << printed;
   }
   EXPECT_NEAR(
       json::parse(must("cvbs measure --json --frames 4 out.tbc"))["readings"]["bar-amplitude"]["value"].get<double>(),
       100, 0.5);
-  must("cvbs decode --start 29 --frames 2 out.tbc cut.mkv");
+  must("cvbs decode --start 44 --frames 2 --audio out.wav out.tbc cut.mkv");
   const auto frames = pictures("cut.mkv", 480);
-  EXPECT_LT(bar_error(frames.at(0), 480), 2);
-  EXPECT_GT(bar_error(frames.at(1), 480), 30);
+  EXPECT_NEAR(static_cast<std::uint8_t>(frames.at(0)[240 * 720 + 360]), 235, 1);
+  EXPECT_LT(bar_error(frames.at(1), 480), 2);
 #ifndef __SANITIZE_ADDRESS__  // Python cannot load an instrumented plugin.
   EXPECT_NE(must("preloaded /usr/bin/python3 " + gst::take_string(g_shell_quote(CVBS_EXAMPLES "/playout/messages.py")))
                 .find("framesync  drop"),

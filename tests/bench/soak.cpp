@@ -1,5 +1,6 @@
 // An hour of stream time through framesync, with sources that drift, wander and fail. It checks that memory stays flat,
-// that every reference frame gets one output frame, and that the slips are those the drift implies.
+// that every reference frame gets one output frame, that the slips are those the drift implies, and that each frame
+// keeps its data line and its sound.
 #include <fmt/core.h>
 #include <gst/app/app.h>
 #include <sys/resource.h>
@@ -7,6 +8,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <optional>
 #include <thread>
 #include <vector>
 
@@ -20,6 +22,51 @@ constexpr double frame_ns = 1001e9 / 30000;
 constexpr int reference_frames = 107892;
 constexpr int loss_period = 9000;  // Every five minutes the input, and later the reference, is missing for a while.
 constexpr int loss_frames = 45;
+constexpr int sound_rate_hz = 48000;
+constexpr std::size_t packet_first = 13 * 910 + 150;  // On line 14.
+constexpr std::size_t packet_samples = 700;
+
+/// A frame's number, over and over, at about teletext's bit rate.
+std::array<float, packet_samples> packet_of(int frame) {
+  std::array<float, packet_samples> samples{};
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    samples[i] = (frame >> (i / 2 % 20) & 1) != 0 ? 0.66F : 0;
+  }
+  return samples;
+}
+
+/// Nothing where the line is no frame's packet.
+std::optional<int> frame_in(GstBuffer* buffer) {
+  std::array<float, packet_samples> samples{};
+  gst_buffer_extract(buffer, packet_first * sizeof(float), samples.data(), sizeof samples);
+  int frame = 0;
+  for (std::size_t bit = 0; bit < 20; ++bit) {
+    frame |= (samples[2 * bit] > 0.33F ? 1 : 0) << bit;
+  }
+  return samples == packet_of(frame) ? std::optional(frame) : std::nullopt;
+}
+
+/// The sound tells its own time, as the angle of a phasor that turns once a second.
+void feed_sound(GstElement* element) {
+  std::vector<float> second;
+  for (int i = 0; i < sound_rate_hz; ++i) {
+    second.insert(second.end(), {static_cast<float>(std::cos(2 * M_PI * i / sound_rate_hz)),
+                                 static_cast<float>(std::sin(2 * M_PI * i / sound_rate_hz))});
+  }
+  for (GstClockTime time = 0; time < 3602 * GST_SECOND; time += GST_SECOND) {
+    GstBuffer* buffer = gst_buffer_new_memdup(second.data(), second.size() * sizeof(float));
+    GST_BUFFER_PTS(buffer) = time;
+    gst_app_src_push_buffer(GST_APP_SRC(element), buffer);
+  }
+  gst_app_src_end_of_stream(GST_APP_SRC(element));
+}
+
+/// By how much the middle of a frame's sound is later than `wanted_ns`.
+double sound_error_ns(GstBuffer* sound, double wanted_ns) {
+  std::array<float, 2> middle{};
+  gst_buffer_extract(sound, gst_buffer_get_size(sound) / 16 * 8, middle.data(), sizeof middle);
+  return std::remainder(1e9 * std::atan2(middle[1], middle[0]) / (2 * M_PI) - wanted_ns, 1e9);
+}
 
 double peak_mib() {
   rusage usage{};
@@ -32,9 +79,12 @@ Ref<GstElement> child(GstElement* pipeline, const char* name) {
 }
 
 /// One colour sequence of a pattern.
-std::array<SampleRef, 2> frames_of(const char* pattern) {
+std::array<SampleRef, 2> frames_of(const char* pattern, const char* standard = "ntsc") {
   const Ref<GstElement> pipeline(gst_parse_launch(
-      fmt::format("cvbstestsrc pattern={} num-buffers=2 ! appsink name=out sync=false", pattern).c_str(), nullptr));
+      fmt::format("cvbstestsrc pattern={} num-buffers=2 ! video/x-cvbs,standard={} ! appsink name=out sync=false",
+                  pattern, standard)
+          .c_str(),
+      nullptr));
   gst_element_set_state(pipeline.get(), GST_STATE_PLAYING);
   std::array<SampleRef, 2> frames;
   for (SampleRef& frame : frames) {
@@ -62,12 +112,18 @@ struct Source {
 
   void feed(GstElement* element, int count) const {
     const std::array<SampleRef, 2> frames = frames_of(pattern);
-    gst_app_src_set_caps(GST_APP_SRC(element), gst_sample_get_caps(frames[0].get()));
+    const std::array<SampleRef, 2> wrong = frames_of(pattern, "pal");
     for (int frame = 0; frame < count; ++frame) {
-      if (is_lost(frame)) {
+      // Every other loss of the programme is a spell of the wrong standard.
+      if (is_lost(frame) && (ppm == 0 || frame / loss_period % 2 == 0)) {
         continue;
       }
-      GstBuffer* buffer = gst_buffer_copy(gst_sample_get_buffer(frames[frame % 2].get()));
+      GstSample* sample = (is_lost(frame) ? wrong : frames)[frame % 2].get();
+      gst_app_src_set_caps(GST_APP_SRC(element), gst_sample_get_caps(sample));
+      GstBuffer* buffer = gst_buffer_copy(gst_sample_get_buffer(sample));
+      if (ppm != 0) {
+        gst_buffer_fill(buffer, packet_first * sizeof(float), packet_of(frame).data(), packet_samples * sizeof(float));
+      }
       GST_BUFFER_PTS(buffer) = std::llround(start_ns(frame));
       GST_BUFFER_DURATION(buffer) = std::llround(start_ns(frame + 1)) - GST_BUFFER_PTS(buffer);
       gst_app_src_push_buffer(GST_APP_SRC(element), buffer);
@@ -102,14 +158,18 @@ bool soak(double ppm) {
   const Source input{"bars", ppm, 8000, 3011};
   const Source reference{"black", 0, 0, 7000};
   const int input_frames = reference_frames - 1;
-  const Ref<GstElement> pipeline(
-      gst_parse_launch("appsrc name=in format=time block=true max-bytes=4000000 ! sync.sink appsrc name=ref "
-                       "format=time block=true max-bytes=4000000 "
-                       "! sync.reference framesync name=sync ! appsink name=out sync=false max-buffers=2",
-                       nullptr));
+  const Ref<GstElement> pipeline(gst_parse_launch(
+      "appsrc name=in format=time block=true max-bytes=4000000 ! sync.sink appsrc name=ref "
+      "format=time block=true max-bytes=4000000 "
+      "! sync.reference framesync name=sync ! tee name=frames ! queue max-size-buffers=2 ! appsink name=out sync=false "
+      "max-buffers=2 frames. ! queue max-size-buffers=2 ! follow.video appsrc name=sound format=time block=true "
+      "caps=audio/x-raw,format=F32LE,rate=48000,channels=2,layout=interleaved ! follow.audio cvbsaudiosync name=follow "
+      "! appsink name=heard sync=false max-buffers=2",
+      nullptr));
   gst_element_set_state(pipeline.get(), GST_STATE_PLAYING);
   const std::jthread feed_input([&] { input.feed(child(pipeline.get(), "in").get(), input_frames); });
   const std::jthread feed_reference([&] { reference.feed(child(pipeline.get(), "ref").get(), reference_frames); });
+  const std::jthread feeder([&] { feed_sound(child(pipeline.get(), "sound").get()); });
 
   const Ref<GstBus> bus(gst_element_get_bus(pipeline.get()));
   int frames = 0;
@@ -118,6 +178,9 @@ bool soak(double ppm) {
   int duplicates = 0;
   int losses = 0;
   int repeats = 0;
+  int wrong_spells = 0;
+  int changed_packets = 0;
+  double worst_sound_ns = 0;
   std::vector<double> last_before_loss_ns{input.start_ns(input_frames - 1)};
   for (int frame = input.loss_phase; frame < input_frames; frame += loss_period) {
     last_before_loss_ns.push_back(input.start_ns(frame - 1));
@@ -128,6 +191,16 @@ bool soak(double ppm) {
                          reference.start_ns(frames)) > 100
                     ? 1
                     : 0;
+    GstBuffer* picture = gst_sample_get_buffer(sample.get());
+    const SampleRef sound(gst_app_sink_pull_sample(GST_APP_SINK(child(pipeline.get(), "heard").get())));
+    const std::optional<int> shown = frame_in(picture);
+    changed_packets += shown ? 0 : 1;
+    // While the picture is frozen, the sound goes on.
+    if (shown && frames > 0 && !input.is_lost(*shown + 1) && *shown + 1 < input_frames) {
+      const double middle_ns = (input.start_ns(*shown) + input.start_ns(*shown + 1)) / 2;
+      worst_sound_ns =
+          std::max(worst_sound_ns, std::abs(sound_error_ns(gst_sample_get_buffer(sound.get()), middle_ns)));
+    }
     while (const MessageRef message{gst_bus_pop_filtered(bus.get(), GST_MESSAGE_ELEMENT)}) {
       const std::string_view event = gst_structure_get_string(gst_message_get_structure(message.get()), "event");
       drops += event == "drop" ? 1 : 0;
@@ -139,6 +212,7 @@ bool soak(double ppm) {
       const bool next_is_missing = std::ranges::any_of(
           last_before_loss_ns, [&](double ns) { return std::abs(static_cast<double>(time_ns) - delay_ns - ns) < 1e3; });
       (next_is_missing ? repeats : duplicates) += event == "duplicate" ? 1 : 0;
+      wrong_spells += event == "wrong-standard" ? 1 : 0;
       losses += event == "input-lost" ? 1 : 0;
     }
     if (++frames == reference_frames / 10) {
@@ -155,8 +229,10 @@ bool soak(double ppm) {
       "peak memory {:.1f} MiB, {:.1f} more than after a tenth\n",
       frames, reference_frames, mistimed, drops, due.drops, duplicates, due.duplicates, repeats, losses, peak_mib(),
       growth_mib);
-  return frames == reference_frames && mistimed == 0 && drops == due.drops && duplicates == due.duplicates &&
-         growth_mib < 8;
+  fmt::print("{} spells of the wrong standard\n{} packets changed\nsound at worst {:.3f} ms from its picture\n",
+             wrong_spells, changed_packets, worst_sound_ns / 1e6);
+  return changed_packets == 0 && worst_sound_ns < 2e6 && wrong_spells == 6 && frames == reference_frames &&
+         mistimed == 0 && drops == due.drops && duplicates == due.duplicates && growth_mib < 8;
 }
 
 }  // namespace

@@ -23,6 +23,7 @@ check_suites = {
     'cvbsfilesink',
     'cvbsfilesrc',
     'cvbslabel',
+    'cvbsmonitor',
     'cvbspack',
     'cvbsparse',
     'cvbsscope',

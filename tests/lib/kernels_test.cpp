@@ -6,6 +6,7 @@
 #include "cvbs/capture/sample_format.hpp"
 #include "cvbs/dsp/code_kernels.hpp"
 #include "cvbs/dsp/steady_resampler.hpp"
+#include "cvbs/measure/level_kernels.hpp"
 #include "kernel_fixture.hpp"
 
 namespace cvbs::test {
@@ -119,6 +120,26 @@ TEST_P(Kernel, WordsOfEveryWidthAndOrder) {
   EXPECT_EQ(first_of({0, 0, 0xC0}, SampleFormat::u24le), 0.5);
   EXPECT_EQ(first_of({0x3F, 0xF8, 0, 0, 0, 0, 0, 0}, SampleFormat::f64be), 1.5);
   EXPECT_EQ(first_of({0, 0xBE}, SampleFormat::f16le), -1.5);
+}
+
+TEST_P(Kernel, Levels) {
+  Row sums(48);
+  LineLevels levels;
+  survey_levels(a_, a_ + 300, {-0.5F, 0.5F, -0.9F, 0.9F}, levels, sums.span());
+  LineLevels plain;
+  EXPECT_TRUE(matches(sums, [&](std::ptrdiff_t cycle) {
+    const float* x = a_ + 4 * cycle;
+    const float mean = (x[0] + x[1] + x[2] + x[3]) / 4;
+    const float amplitude = std::hypot(x[300] - x[302], x[301] - x[303]) / 2;
+    plain = {std::min(plain.lowest_luma, mean), std::max(plain.highest_luma, mean),
+             std::max(plain.highest_chroma, amplitude),
+             plain.illegal + (std::abs(mean) > 0.5 || std::abs(mean) + amplitude > 0.9 ? 1.0F : 0.0F)};
+    return mean;
+  }));
+  EXPECT_NEAR(levels.lowest_luma, plain.lowest_luma, 1e-6);
+  EXPECT_NEAR(levels.highest_luma, plain.highest_luma, 1e-6);
+  EXPECT_NEAR(levels.highest_chroma, plain.highest_chroma, 1e-6);
+  EXPECT_EQ(levels.illegal, plain.illegal);
 }
 
 TEST_P(Kernel, Codes) {

@@ -16,6 +16,9 @@ double samples_wanted(const Layout& given) {
 /// The layouts that are worth searching for sync, but for their channel and polarity.
 std::vector<Layout> likely_layouts(Bytes bytes, const Layout& given) {
   std::vector<Layout> layouts;
+  if (bytes.size() > 1 && std::ranges::equal(bytes.subspan(1), bytes.first(bytes.size() - 1))) {
+    return layouts;
+  }
   for (const WordGuess& guess : guess_words(bytes, given)) {
     Layout& layout = layouts.emplace_back(given);
     layout.format = guess.format;
@@ -94,6 +97,18 @@ std::int64_t FormatDetector::bytes_wanted(const Layout& given) {
 }
 
 std::vector<Candidate> FormatDetector::look(Bytes bytes, const Layout& given) {
+  const double sameness = sameness_of(bytes);
+  if (barren_ && barren_->given == given && std::abs(sameness - barren_->sameness) < 0.006 &&
+      search(bytes, given, barren_->layouts).empty()) {
+    return {};
+  }
+  std::vector<Layout> layouts = likely_layouts(bytes, given);
+  std::vector<Candidate> candidates = search(bytes, given, layouts);
+  barren_ = candidates.empty() ? std::optional(Barren{given, sameness, std::move(layouts)}) : std::nullopt;
+  return candidates;
+}
+
+std::vector<Candidate> FormatDetector::search(Bytes bytes, const Layout& given, std::span<const Layout> layouts) {
   // The line rates of 525 and 625 lines are near enough for one search to find both.
   std::vector<StandardId> scans{given.standard == StandardId::automatic ? StandardId::ntsc : given.standard};
   if (given.standard == StandardId::automatic && given.signal == Signal::y_pb_pr) {
@@ -103,7 +118,7 @@ std::vector<Candidate> FormatDetector::look(Bytes bytes, const Layout& given) {
   const std::vector<double> rates = rates_to_try(given);
 
   std::vector<Candidate> candidates;
-  for (const Layout& words : likely_layouts(bytes, given)) {
+  for (const Layout& words : layouts) {
     for (const Layout& layout : ways_to_read(words)) {
       const SampleWindow window = window_of(bytes, layout, any, samples_wanted(given));
       std::optional<Candidate> candidate;

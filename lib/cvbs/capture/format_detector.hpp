@@ -33,10 +33,19 @@ class FormatDetector {
     PulseMeter meter;
     PulseSearch search;
   };
+  std::vector<Candidate> search(Bytes bytes, const Layout& given, std::span<const Layout> layouts);
   std::optional<Candidate> look_for_train(const SampleWindow& window, const Layout& layout, const Standard& standard,
                                           double rate_hz);
 
   std::map<std::pair<bool, double>, Searcher> searchers_;
+
+  /// What was guessed of bytes that showed no sync. It serves while more of the same noise goes by.
+  struct Barren {
+    Layout given;
+    double sameness;
+    std::vector<Layout> layouts;
+  };
+  std::optional<Barren> barren_;
 };
 
 }  // namespace cvbs

@@ -37,6 +37,7 @@ struct Layout {
   double header_rate_hz = 0;  ///< What a container claims; tried before any other.
   bool rate_is_estimate = false;
 
+  bool operator==(const Layout&) const = default;
   [[nodiscard]] int capture_channels() const { return channels > 0 ? channels : channels_of(signal); }
   /// True when samples can be read without looking at them.
   [[nodiscard]] bool readable() const {

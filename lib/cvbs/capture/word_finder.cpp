@@ -217,6 +217,16 @@ std::vector<WordGuess> guess_words(Bytes bytes, const Layout& given) {
   return kept;
 }
 
+double sameness_of(Bytes bytes) {
+  constexpr std::size_t lag = 120;
+  const std::size_t end = std::min(bytes.size(), pieces * piece_pitch);
+  int alike = 0;
+  for (std::size_t i = lag; i < end; ++i) {
+    alike += static_cast<std::uint8_t>(bytes[i] - bytes[i - lag] + 2) <= 4 ? 1 : 0;
+  }
+  return alike / static_cast<double>(std::max(end, lag));
+}
+
 bool is_outdone(Bytes bytes, const Layout& layout) {
   const std::vector<WordGuess> rivals = every_guess(bytes, {.signal = layout.signal, .channels = layout.channels});
   return !rivals.empty() &&

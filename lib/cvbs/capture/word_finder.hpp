@@ -18,6 +18,10 @@ struct WordGuess {
 /// `given` has an offset, the bytes start on a word. None for bytes that no guess predicts.
 std::vector<WordGuess> guess_words(Bytes bytes, const Layout& given);
 
+/// The part of the bytes that are nearly the same as those some whole words before. It costs a hundredth as much as
+/// guess_words(), and it changes when video takes over from noise, in any format.
+double sameness_of(Bytes bytes);
+
 /// True where another guess describes these bytes clearly better. Noise and silence prove nothing.
 bool is_outdone(Bytes bytes, const Layout& layout);
 

@@ -6,7 +6,7 @@ namespace cvbs {
 namespace {
 
 bool can_be_combed_with(const FrameView& frame, int line) {
-  if (!frame.has_colour(line)) {
+  if (!frame.has_colour(line) || frame.scan().has_data(line)) {
     return false;
   }
   const double start = frame.record(line).zero_h;
@@ -15,7 +15,8 @@ bool can_be_combed_with(const FrameView& frame, int line) {
                               [&](const DamagedSpan& span) { return span.first >= start && span.first < end; });
 }
 
-/// The line `step` away if it has colour and no damage, else the one on the other side, else the line itself.
+/// The line `step` away if it is picture, with colour and no damage, else the one on the other side, else the line
+/// itself.
 int coloured_neighbour(const FrameView& frame, int line, int step) {
   if (can_be_combed_with(frame, line + step)) {
     return line + step;

@@ -9,6 +9,7 @@ QuadratureDecoder::QuadratureDecoder(const StreamFormat& format, const Quadratur
       frame_comb_(axes.period(), grid.span),
       demodulator_(grid.chroma_step, grid.chroma_count),
       luma_(grid.span.count),
+      half_line_(luma_),
       cb_(grid.chroma_count),
       cr_(cb_) {}
 
@@ -31,7 +32,13 @@ QuadratureDecoder::Separated QuadratureDecoder::separate(int line, Comb comb) {
     return {samples, frame_->read(line, grid_.span, 1)};
   }
   const float* chroma = nullptr;
-  if (comb == Comb::one_d) {
+  if (const Scan& scan = format_.scan(); scan.has_data(line)) {
+    // Only the part after the data is picture.
+    copy_samples({line_comb_.notched(*frame_, line), half_line_.size()}, half_line_.data());
+    std::fill_n(half_line_.data(),
+                round_int(scan.data_end_us(line) * format_.standard->samples_per_us()) - grid_.span.offset, 0.0F);
+    chroma = half_line_.data();
+  } else if (comb == Comb::one_d) {
     chroma = line_comb_.notched(*frame_, line);
   } else {
     chroma = line_comb_.combed(*frame_, line);
@@ -45,7 +52,7 @@ QuadratureDecoder::Separated QuadratureDecoder::separate(int line, Comb comb) {
 }
 
 DecodedLine QuadratureDecoder::decode(int line, const ChromaSettings& settings) {
-  if (!frame_->has_colour(line)) {
+  if (!frame_->has_colour(line) || format_.scan().data_end_us(line) == format_.scan().line_us()) {
     return {frame_->read(line, grid_.span), {}, {}};
   }
   const Standard& standard = *format_.standard;

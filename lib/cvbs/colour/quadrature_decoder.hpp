@@ -30,7 +30,7 @@ class QuadratureDecoder : public ChromaDecoder {
   LineComb line_comb_;
   FrameComb frame_comb_;
   Demodulator demodulator_;
-  Row luma_, cb_, cr_;
+  Row luma_, half_line_, cb_, cr_;
   const FrameView* frame_ = nullptr;
   bool combs_frames_ = false;
 };

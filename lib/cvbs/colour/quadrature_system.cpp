@@ -34,7 +34,7 @@ class QuadratureRemodulator : public LineRemodulator {
     if (format_.signal == Signal::y_c) {
       rotate_chroma(frame.read(line, span_, 1), theta, 1, nullptr, turned_.span());
     } else {
-      // A test line has nothing in common with its neighbours.
+      // A line of the vertical interval has nothing in common with its neighbours.
       const float* chroma =
           format_.scan().is_picture_line(line) ? comb_.combed(frame, line) : comb_.notched(frame, line);
       subtract(frame.read(line, span_), chroma, turned_.span());

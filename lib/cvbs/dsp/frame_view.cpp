@@ -29,7 +29,7 @@ bool is_annotated_frame(const Block& block, const StreamFormat& format) {
          std::ssize(block.metadata->lines) == standard.scan.lines && std::ranges::all_of(block.metadata->lines, usable);
 }
 
-FrameView::FrameView(const Block& frame, const StreamFormat& format) : block_(frame) {
+FrameView::FrameView(const Block& frame, const StreamFormat& format) : block_(frame), scan_(&format.scan()) {
   if (!is_annotated_frame(frame, format)) {
     throw InputError(fmt::format("a framed {} buffer must hold {} samples of each channel and metadata on {} lines",
                                  format.standard->name(), format.standard->frame_samples, format.scan().lines));

@@ -27,6 +27,7 @@ class FrameView {
   FrameView(const Block& frame, const StreamFormat& format);
 
   [[nodiscard]] const Block& block() const { return block_; }
+  [[nodiscard]] const Scan& scan() const { return *scan_; }
   [[nodiscard]] int lines() const { return static_cast<int>(block_.metadata->lines.size()); }
   [[nodiscard]] const LineRecord& record(int line) const { return block_.metadata->lines[line - 1]; }
   [[nodiscard]] bool has_colour(int line) const {
@@ -51,6 +52,7 @@ class FrameView {
   };
 
   Block block_;
+  const Scan* scan_;
   std::shared_ptr<const void> copies_;  ///< Holds what the planes do not share with the block.
   std::array<Plane, most_channels> planes_;
 };

@@ -39,6 +39,7 @@ class Encoder {
  public:
   Encoder(const StreamFormat& format, const Raster& raster, int chroma_step);
 
+  void use_raster(const Raster& raster) { raster_ = raster; }
   /// Frames count from 0 at colour field 1. With no picture, the frame is black burst. Its times are left at 0.
   Block encode(std::int64_t frame, const RowSource& picture);
 

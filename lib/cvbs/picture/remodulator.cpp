@@ -53,8 +53,17 @@ Block Remodulator::apply(const FrameView& frame, LineMetadata wanted) {
       writable = WritableBlock(result.samples.size());
       copy_samples(result.samples, writable.samples.data());
     }
-    put_channel(changed, format_.channels(), format_.chroma_channel(),
-                writable.samples.subspan(first * format_.channels()));
+    const auto put = [&](std::int64_t from, std::int64_t to) {
+      put_channel(changed.subspan(from, to - from), format_.channels(), format_.chroma_channel(),
+                  writable.samples.subspan((first + from) * format_.channels()));
+    };
+    const auto place = [&](double us) {
+      return std::clamp<std::int64_t>(
+          round_int(frame.record(line).zero_h + us * format_.standard->samples_per_us()) - first, 0,
+          std::ssize(changed));
+    };
+    put(0, place(Scan::porch_end_us));
+    put(place(format_.scan().data_end_us(line)), std::ssize(changed));
   }
   if (writable.owner) {
     result = writable.finish(result.start_ns, result.end_ns);

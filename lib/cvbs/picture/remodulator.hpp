@@ -4,7 +4,8 @@
 
 namespace cvbs {
 
-/// Moves a frame's chroma and burst to other subcarrier phases, leaving luma and the picture's place alone.
+/// Moves a frame's chroma and burst to other subcarrier phases, leaving luma and the picture's place alone. Data
+/// and test lines keep all but their burst.
 class Remodulator {
  public:
   explicit Remodulator(const StreamFormat& format);

@@ -1,5 +1,7 @@
 #include "cvbs/playout/frame_synchroniser.hpp"
 
+#include <fmt/core.h>
+
 #include <utility>
 
 #include "cvbs/generate/patterns.hpp"
@@ -9,7 +11,7 @@ namespace {
 
 constexpr double hysteresis_ns = 1e6;  // Far more than wow moves a frame, and far less than lip-sync notices.
 constexpr double frames_until_lost = 2.5;
-constexpr double porch_end_us = 8.9;
+constexpr double porch_end_us = Scan::porch_end_us;
 constexpr double front_porch_us = 1.2;
 
 }  // namespace
@@ -27,6 +29,7 @@ void FrameSynchroniser::store(const Block& frame) {
   if (!frame.metadata->has_signal()) {
     return;
   }
+  wrong_standard_ = nullptr;
   waiting_.push_back(frame);
   if (waiting_.size() <= 2) {
     return;
@@ -35,12 +38,38 @@ void FrameSynchroniser::store(const Block& frame) {
   ++unreported_drops_;
 }
 
-void FrameSynchroniser::tell(const char* event, double start_ns, double end_ns, std::uint64_t frames) {
+void FrameSynchroniser::turn_away(const Standard& other) {
+  ++counts_.in;
+  wrong_standard_ = &other;
+}
+
+Reading FrameSynchroniser::reading_of(const char* event, double start_ns, double end_ns, std::uint64_t frames) const {
   Reading reading{start_ns, end_ns, {}};
   reading.add("event", event);
   reading.add("frames", static_cast<int>(frames));
   reading.add("delay", counts_.delay_ns);
+  return reading;
+}
+
+void FrameSynchroniser::tell(const char* event, double start_ns, double end_ns, std::uint64_t frames) {
+  output_.report(reading_of(event, start_ns, end_ns, frames));
+}
+
+void FrameSynchroniser::tell_of_standard(double start_ns, double end_ns) {
+  const Standard* told = std::exchange(told_standard_, wrong_standard_);
+  if (told == wrong_standard_) {
+    return;
+  }
+  const bool active = wrong_standard_ != nullptr;
+  Reading reading = reading_of(active ? "wrong-standard" : "right-standard", start_ns, end_ns);
+  reading.add("alarm", "wrong-standard");
+  reading.add("active", active);
+  reading.add("standard", (active ? wrong_standard_ : told)->name());
   output_.report(reading);
+  if (active) {
+    output_.doubt(fmt::format("the input is {}, which cannot be sent as {}, so it is treated as lost",
+                              wrong_standard_->name(), standard_.name()));
+  }
 }
 
 void FrameSynchroniser::pick(double start_ns, double end_ns) {
@@ -59,9 +88,9 @@ void FrameSynchroniser::pick(double start_ns, double end_ns) {
   }
   const bool lost = !fresh && start_ns - shown_->start_ns > frames_until_lost * standard_.scan.frame_ns();
   if (!lost) {
-    counts_.delay_ns = start_ns - shown_->start_ns;
+    counts_.delay_ns = std::max(start_ns - shown_->start_ns, 0.0);
   }
-  if (std::exchange(lost_, lost) != lost) {
+  if (std::exchange(counts_.has_input, !lost) == lost) {
     tell(lost ? "input-lost" : "input-found", start_ns, end_ns);
   }
   if (const std::uint64_t drops = std::exchange(unreported_drops_, 0); drops > 0) {
@@ -76,11 +105,12 @@ void FrameSynchroniser::pick(double start_ns, double end_ns) {
 
 Block FrameSynchroniser::show(double start_ns, double end_ns, const LineMetadata* reference,
                               const SynchroniserSettings& settings) {
+  pick(start_ns, end_ns);
+  tell_of_standard(start_ns, end_ns);
   const bool has_reference = reference != nullptr;
-  if (std::exchange(had_reference_, has_reference) != has_reference) {
+  if (std::exchange(counts_.has_reference, has_reference) != has_reference) {
     tell(has_reference ? "reference-found" : "reference-lost", start_ns, end_ns);
   }
-  pick(start_ns, end_ns);
   ++colour_frame_;
   // With no reference, the first input sets the colour sequence, so that it can pass untouched.
   const LineMetadata* leader = reference == nullptr && counts_.out == 0 && shown_ ? shown_->metadata.get() : reference;
@@ -90,7 +120,7 @@ Block FrameSynchroniser::show(double start_ns, double end_ns, const LineMetadata
   }
 
   Block source;
-  if (shown_ && (!lost_ || settings.on_loss == OnLoss::freeze)) {
+  if (shown_ && (counts_.has_input || settings.on_loss == OnLoss::freeze)) {
     source = moved(*shown_, settings);
   } else {
     const bool wants_bars = shown_ && settings.on_loss == OnLoss::bars;
@@ -103,8 +133,9 @@ Block FrameSynchroniser::show(double start_ns, double end_ns, const LineMetadata
       remodulator_.to_standard(FrameView(source, format_), colour_frame_, reference_degrees_ + settings.phase_degrees);
   const bool intact = std::ranges::all_of(source.metadata->lines,
                                           [](const LineRecord& record) { return record.is(LineRecord::sync_found); });
-  if (frame.owner != source.owner || !intact) {
-    frame = with_new_blanking(frame);
+  const bool keeps_data = settings.vertical_interval == VerticalInterval::pass;
+  if (frame.owner != source.owner || !intact || !keeps_data) {
+    frame = with_new_blanking(frame, keeps_data);
   }
   frame.start_ns = start_ns;
   frame.end_ns = end_ns;
@@ -126,8 +157,9 @@ Block FrameSynchroniser::moved(const Block& frame, const SynchroniserSettings& s
     LineRecord& record = metadata->lines[line - 1];
     record.set(LineRecord::sync_found, false);
     const int from = line - settings.v_offset_lines;
-    const bool in_picture = scan.is_picture_line(line);
-    if (in_picture && (!scan.is_picture_line(from) || scan.field_of(from) != scan.field_of(line))) {
+    const auto is_picture = [&](int number) { return scan.is_picture_line(number) && !scan.has_data(number); };
+    const bool in_picture = is_picture(line);
+    if (in_picture && (!is_picture(from) || scan.field_of(from) != scan.field_of(line))) {
       continue;
     }
     const LineRecord& source = frame.metadata->lines[(in_picture ? from : line) - 1];
@@ -148,7 +180,7 @@ Block FrameSynchroniser::moved(const Block& frame, const SynchroniserSettings& s
   return writable.finish(0, 0, std::move(metadata));
 }
 
-Block FrameSynchroniser::with_new_blanking(const Block& frame) {
+Block FrameSynchroniser::with_new_blanking(const Block& frame, bool keeps_data) {
   const Scan& scan = standard_.scan;
   WritableBlock writable(frame.samples.size());
   copy_samples(frame.samples, writable.samples.data());
@@ -159,9 +191,10 @@ Block FrameSynchroniser::with_new_blanking(const Block& frame) {
       record.burst_amplitude = burst_amplitude;
     }
     const Interval picture = picture_interval(scan, record.number);
-    const bool whole_line = picture.length_us() <= 0;
+    const double data_end_us = keeps_data ? porch_end_us : scan.data_end_us(record.number);
+    const bool whole_line = picture.length_us() <= 0 || data_end_us > picture.end_us;
     const double kept_until_us = whole_line ? 0 : picture.end_us + 0.3;
-    const double kept_from_us = whole_line ? 0 : std::min(porch_end_us, picture.start_us - 0.3);
+    const double kept_from_us = whole_line ? 0 : std::min(data_end_us, picture.start_us - 0.3);
     const auto sample = [&](double us) {
       return std::clamp<std::int64_t>(round_int(record.zero_h + us * standard_.samples_per_us()), 0,
                                       standard_.frame_samples);

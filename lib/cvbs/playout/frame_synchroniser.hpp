@@ -19,7 +19,17 @@ constexpr auto names_of(OnLoss /*tag*/) {
   });
 }
 
+enum class VerticalInterval { pass, blank };
+
+constexpr auto names_of(VerticalInterval /*tag*/) {
+  return std::to_array<Named<VerticalInterval>>({
+      {VerticalInterval::pass, "pass", "Data and test lines pass as they came"},
+      {VerticalInterval::blank, "blank", "They are removed"},
+  });
+}
+
 struct SynchroniserSettings {
+  VerticalInterval vertical_interval = VerticalInterval::pass;
   OnLoss on_loss = OnLoss::freeze;
   int h_offset_samples = 0;
   int v_offset_lines = 0;
@@ -34,6 +44,8 @@ class FrameSynchroniser {
     std::uint64_t dropped = 0;
     std::uint64_t duplicated = 0;
     double delay_ns = 0;  ///< From the start of the frame last shown to the start of its showing.
+    bool has_input = false;
+    bool has_reference = false;
   };
 
   /// Slips and losses are reported to `output`; nothing is written to it.
@@ -41,6 +53,8 @@ class FrameSynchroniser {
 
   /// An annotated frame that began no later than the next one to be shown.
   void store(const Block& frame);
+  /// In place of store(), for a frame whose grid is not ours. It is a loss with a name.
+  void turn_away(const Standard& other);
   /// The frame for this time. `reference` is the reference's own frame, if it has one.
   Block show(double start_ns, double end_ns, const LineMetadata* reference, const SynchroniserSettings& settings);
 
@@ -51,9 +65,11 @@ class FrameSynchroniser {
 
  private:
   void pick(double start_ns, double end_ns);
+  [[nodiscard]] Reading reading_of(const char* event, double start_ns, double end_ns, std::uint64_t frames = 0) const;
+  void tell_of_standard(double start_ns, double end_ns);
   void tell(const char* event, double start_ns, double end_ns, std::uint64_t frames = 0);
   [[nodiscard]] Block moved(const Block& frame, const SynchroniserSettings& settings) const;
-  Block with_new_blanking(const Block& frame);
+  Block with_new_blanking(const Block& frame, bool keeps_data);
 
   StreamFormat format_;
   const Standard& standard_;
@@ -65,8 +81,8 @@ class FrameSynchroniser {
   std::deque<Block> waiting_;
   std::optional<Block> shown_;
   std::uint64_t unreported_drops_ = 0;
-  bool lost_ = true;
-  bool had_reference_ = false;
+  const Standard* wrong_standard_ = nullptr;  ///< Of the last input with a signal.
+  const Standard* told_standard_ = nullptr;
   std::int64_t colour_frame_ = -1;
   double reference_degrees_ = 0;
   Counts counts_;

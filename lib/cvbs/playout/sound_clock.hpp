@@ -11,7 +11,7 @@ namespace cvbs {
 class SoundClock {
  public:
   struct Step {
-    double jump_ns;  ///< Sound to skip first; if negative, silence to play.
+    double jump_ns;  ///< Sound to skip first; if negative, to repeat.
     double speed;    ///< Capture time to read for each unit of output time.
   };
 

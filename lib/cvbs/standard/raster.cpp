@@ -13,7 +13,7 @@ std::optional<int> Raster::row_of(int line) const {
 
 std::vector<Raster> rasters_of(const Scan& scan) {
   switch (scan.lines) {
-    case 525: return {{480, 285, 23}, {486, 283, 21}, {525, 263, 1}};
+    case 525: return {{480, 285, 23}, {480, 23, 286}, {486, 283, 21}, {486, 20, 283}, {525, 263, 1}};
     case 625: return {{576, 23, 336}, {576, 335, 23}, {625, 1, 314}};
     default: return {{1024, 43, 606}};
   }

@@ -94,6 +94,11 @@ bool bruch_blanked(bool odd_frame, int line) {
                    : line <= 6 || within(line, 310, 318) || line >= 622;
 }
 
+/// The same for 525 lines, in NTSC's numbering, which is three ahead of BT.1700's.
+bool pal_m_blanked(bool odd_frame, int line) {
+  return odd_frame ? line <= 11 || within(line, 263, 273) || line == 525 : line <= 10 || within(line, 262, 272);
+}
+
 }  // namespace
 
 Interval Scan::active() const {
@@ -115,6 +120,14 @@ bool Scan::is_picture_line(int line) const {
          within(line, first_picture_line[1], last_picture_line[1]);
 }
 
+double Scan::data_end_us(int line) const {
+  if (lines == 625 && line == first_picture_line[0]) {
+    return 41;
+  }
+  const bool is_half_picture = line == (lines == 625 ? 623 : 263) && !tri_level;
+  return is_picture_line(line) || is_half_picture ? porch_end_us : line_us();
+}
+
 Fraction Standard::grid_rate() const {
   const std::int64_t numerator = std::int64_t{frame_samples} * scan.frame_rate.numerator;
   const std::int64_t common = std::gcd(numerator, scan.frame_rate.denominator);
@@ -129,6 +142,9 @@ double Standard::phase_cycles(std::int64_t frame, int line) const {
 bool Standard::has_burst(std::int64_t frame, int line) const {
   if (subcarrier_hz == 0) {
     return false;
+  }
+  if (id == StandardId::pal_m) {
+    return !pal_m_blanked(frame % 2 != 0, line);
   }
   return scan.lines == 625 ? !bruch_blanked(frame % 2 != 0, line) : line > 9 && !within(line, 264, 272);
 }

@@ -54,6 +54,10 @@ struct Scan {
   [[nodiscard]] constexpr double line_rate_hz() const { return derived.line_rate_hz; }
   [[nodiscard]] constexpr double line_us() const { return derived.line_us; }
   [[nodiscard]] double frame_ns() const { return 1e9 / frame_rate.value(); }
+  /// 1125 lines also come 0.1% slow, and only the length of a frame tells.
+  [[nodiscard]] Fraction rate_for(double one_frame_ns) const {
+    return tri_level && one_frame_ns > frame_ns() * 1.0005 ? Fraction{30000, 1001} : frame_rate;
+  }
   [[nodiscard]] double clock_us() const { return derived.clock_us; }
   [[nodiscard]] Interval active() const;
   /// The line that opens field 0 or 1. A progressive source's second picture starts where its rows pair with the
@@ -61,6 +65,12 @@ struct Scan {
   [[nodiscard]] int field_start(int field, bool progressive = false) const;
   [[nodiscard]] int field_of(int line, bool progressive = false) const;
   [[nodiscard]] bool is_picture_line(int line) const;
+  /// The start of a line's own picture or data, which is after every standard's burst.
+  static constexpr double porch_end_us = 8.9;
+  /// Captions, teletext, test signals and the like lie between the porch and this time. It is the whole of a line in
+  /// the vertical interval, the first half of line 23 of 625, and none of any other.
+  [[nodiscard]] double data_end_us(int line) const;
+  [[nodiscard]] bool has_data(int line) const { return data_end_us(line) > porch_end_us; }
   /// Any count of lines, brought into 1..lines.
   [[nodiscard]] int wrap_line(std::int64_t line) const {
     line += line < 1 ? lines : 0;

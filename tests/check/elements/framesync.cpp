@@ -24,13 +24,6 @@ GST_START_TEST(a_repeated_frame_does_not_repeat_its_metas) {
 }
 GST_END_TEST
 
-GST_START_TEST(a_reference_of_another_standard_is_not_negotiated) {
-  Pipeline pipeline(
-      "cvbstestsrc ! video/x-cvbs,standard=pal ! sync.sink cvbstestsrc ! sync.reference framesync name=sync");
-  require_contains(pipeline.play(), "cannot be locked to a ntsc reference");
-}
-GST_END_TEST
-
 GST_START_TEST(a_loop_against_a_reference_ends_each_lap_once) {
   Pipeline pipeline(
       "cvbstestsrc ! video/x-cvbs,standard=pal ! sync.sink cvbstestsrc pattern=black ! video/x-cvbs,standard=pal ! "
@@ -53,11 +46,46 @@ GST_START_TEST(a_loop_against_a_reference_ends_each_lap_once) {
 }
 GST_END_TEST
 
+GST_START_TEST(a_generator_takes_the_references_standard) {
+  for (const std::string generator :
+       {"cvbstestsrc num-buffers=3 ! vitsinsert", "videotestsrc num-buffers=3 ! cvbsenc"}) {
+    Pipeline pipeline(generator +
+                      " ! sync.sink cvbstestsrc pattern=black num-buffers=3 ! video/x-cvbs,standard=pal ! "
+                      "sync.reference framesync name=sync");
+    require_equal(pipeline.play(), "");
+    require_equal(caps_field(pipeline, "standard"), "pal");
+    require_equal(pipeline.buffers.size(), 3U);
+    require_equal(pipeline.bus.texts(GST_MESSAGE_WARNING), "");
+  }
+}
+GST_END_TEST
+
+GST_START_TEST(data_and_test_lines_pass_as_they_came_or_are_blanked) {
+  for (const std::string standard : {"ntsc", "pal"}) {
+    const std::string caps = " ! video/x-cvbs,standard=" + standard;
+    const std::string source = "cvbstestsrc num-buffers=1" + caps + " ! vitsinsert";
+    const auto line_17 = [&](const std::string& launch) {
+      Pipeline pipeline(launch);
+      require_equal(pipeline.play(), "");
+      const Standard& row = standard_for(standard == "pal" ? pal : ntsc);
+      const std::vector<float> frame = samples_of(pipeline.buffers);
+      const auto at = [&](double us) {
+        return frame.begin() + std::lround(row.zero_h(17) + us * row.samples_per_us());
+      };
+      return std::vector(at(9.5), at(62));
+    };
+    require_true(line_17(source + " ! framesync phase=90 h-offset=9 v-offset=2") == line_17(source)) << standard;
+    require_equal(std::ranges::max(line_17(source + " ! framesync vertical-interval=blank")), 0) << standard;
+  }
+}
+GST_END_TEST
+
 Suite* framesync_suite() {
   const auto [suite, tests] = new_suite("framesync");
   tcase_add_test(tests, a_repeated_frame_does_not_repeat_its_metas);
-  tcase_add_test(tests, a_reference_of_another_standard_is_not_negotiated);
   tcase_add_test(tests, a_loop_against_a_reference_ends_each_lap_once);
+  tcase_add_test(tests, a_generator_takes_the_references_standard);
+  tcase_add_test(tests, data_and_test_lines_pass_as_they_came_or_are_blanked);
   return suite;
 }
 

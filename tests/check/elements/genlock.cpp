@@ -1,3 +1,5 @@
+#include <gst/check/gsttestclock.h>
+
 #include "harness.hpp"
 
 namespace cvbs::test {
@@ -81,6 +83,49 @@ GST_START_TEST(the_installed_header_reads_the_lines_and_the_damage) {
 }
 GST_END_TEST
 
+GST_START_TEST(its_clock_takes_a_live_signals_rate_and_coasts_through_its_loss) {
+  const gst::Ref<GstClock> steady(gst_test_clock_new());
+  gst_system_clock_set_default(steady.get());
+  {
+    const Harness harness("genlock name=lock provide-clock=true deghost=false", true);
+    const gst::Ref<GstClock> clock(gst_element_provide_clock(harness.element("lock").get()));
+    const auto is_locked = [&] {
+      gboolean locked = FALSE;
+      g_object_get(harness.element("lock").get(), "locked", &locked, nullptr);
+      return locked != FALSE;
+    };
+    const StreamFormat format = StreamFormat::on_grid(standard_for(StandardId::ntsc), Timing::locked);
+    Pipeline house("cvbstestsrc pattern=black num-buffers=2");
+    require_equal(house.play(), "");
+    harness.begin(format);
+    // The house is 2000 ppm fast, so that a few seconds show it.
+    const double frame_ns = format.scan().frame_ns();
+    int sent = 0;
+    const auto rate_over = [&](int frames, bool with_signal) {
+      const GstClockTime first = gst_clock_get_time(clock.get());
+      for (const int last = sent + frames; sent < last; ++sent) {
+        gst_test_clock_set_time(GST_TEST_CLOCK(steady.get()), gst::clock_time((sent + 1) * frame_ns / 1.002));
+        BufferRef frame(gst_buffer_copy(house.buffers[sent % 2].get()));
+        gst::stamp(frame.get(), sent * frame_ns, (sent + 1) * frame_ns);
+        if (with_signal) {
+          harness.push(std::move(frame));
+        } else {
+          harness.send(gst_event_new_gap(GST_BUFFER_PTS(frame.get()), GST_BUFFER_DURATION(frame.get())));
+        }
+        harness.take();
+      }
+      return static_cast<double>(gst_clock_get_time(clock.get()) - first) / (frames * frame_ns);
+    };
+    rate_over(300, true);
+    require_true(is_locked());
+    require_near(rate_over(30, true), 1, 2e-4);
+    require_near(rate_over(60, false), 1, 2e-4);
+    require_false(is_locked());
+  }
+  gst_system_clock_set_default(nullptr);
+}
+GST_END_TEST
+
 Suite* genlock_suite() {
   const auto [suite, tests] = new_suite("genlock");
   tcase_add_test(tests, can_be_thinned_or_switched_off);
@@ -89,6 +134,7 @@ Suite* genlock_suite() {
   tcase_add_test(tests, the_trace_has_every_line);
   tcase_add_test(tests, each_error_names_the_line_that_found_it);
   tcase_add_test(tests, the_installed_header_reads_the_lines_and_the_damage);
+  tcase_add_test(tests, its_clock_takes_a_live_signals_rate_and_coasts_through_its_loss);
   return suite;
 }
 

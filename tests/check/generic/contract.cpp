@@ -66,6 +66,7 @@ constexpr auto subjects = std::to_array<Subject>({{"sagclamp", Timing::free},
                                                   {"vitsinsert", Timing::framed},
                                                   {"vitsmeasure", Timing::framed},
                                                   {"cvbsscope", Timing::framed},
+                                                  {"cvbsmonitor", Timing::framed},
                                                   {"cvbsenc", std::nullopt}});
 
 void require_same(const Buffers& found, const Buffers& wanted) {

@@ -11,6 +11,10 @@ G_BEGIN_DECLS
 /** The GstCustomMeta on decoded pictures. */
 #define GST_CVBS_PICTURE_META_NAME "GstCvbsPictureMeta"
 
+/* On framesync's output. Two doubles, in ns: "delay", by which the frame leaves later than it came, and
+ * "input-duration", the length that it had then. */
+#define GST_CVBS_SYNC_META_NAME "GstCvbsSyncMeta"
+
 typedef enum {
   GST_CVBS_LINE_SYNC_FOUND = 1,         /**< This line's own pulse was seen. */
   GST_CVBS_LINE_LOCKED = 2,             /**< There is a signal; otherwise the line free-runs. */

@@ -1,0 +1,53 @@
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "cvbs/colour/quadrature_axes.hpp"
+#include "cvbs/playout/clock_steering.hpp"
+#include "cvbs/standard/standard.hpp"
+
+namespace cvbs::test {
+namespace {
+
+TEST(ClockSteering, HoldsItsPhaseForAnHourOfLateArrivalsAndAMinutesLoss) {
+  std::mt19937 random(1);
+  std::exponential_distribution lateness_ns(1 / 3e6);
+  ClockSteering clock;
+  double steady_ns = 0;
+  double last_ns = 0;
+  double first_lead_ns = 0;
+  for (int arrival = 1; arrival <= 360'000; ++arrival) {
+    const double signal_ns = arrival * 1e7;
+    steady_ns = std::max(steady_ns, signal_ns / 1.00008 + lateness_ns(random));
+    if (arrival / 6000 == 20) {
+      clock.interrupt();
+    } else {
+      clock.observe(steady_ns, signal_ns);
+    }
+    const double time_ns = clock.time_ns(steady_ns);
+    ASSERT_GE(time_ns, last_ns);
+    last_ns = time_ns;
+    const double lead_ns = steady_ns * 1.00008 - time_ns;
+    first_lead_ns = arrival <= 1000 ? lead_ns : first_lead_ns;
+    // Unsteered, it would be 288 ms out by the end.
+    ASSERT_NEAR(lead_ns, first_lead_ns, 1e6) << arrival;
+  }
+}
+
+TEST(Standard, PalMBlanksElevenBurstsAndStartsAndEndsEachFieldOnOnePhase) {
+  const Standard& standard = standard_for(StandardId::pal_m);
+  const auto has_burst = [&](int count) { return standard.has_burst(count / 525, count % 525 + 1); };
+  const auto is_inverted = [](int count) { return pal_axes.v_inverted(count / 525, count % 525 + 1); };
+  int gaps = 0;
+  for (int count = 100; count < 100 + 4 * 525; ++count) {
+    if (has_burst(count) && !has_burst(count + 1)) {
+      ++gaps;
+      EXPECT_TRUE(!has_burst(count + 11) && has_burst(count + 12)) << count;
+      EXPECT_FALSE(is_inverted(count) || is_inverted(count + 12)) << count;
+    }
+  }
+  EXPECT_EQ(gaps, 8);
+}
+
+}  // namespace
+}  // namespace cvbs::test
