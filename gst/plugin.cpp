@@ -9,8 +9,8 @@ gboolean init_plugin(GstPlugin* plugin) {
          GST_ELEMENT_REGISTER(cvbsfilesink, plugin) && GST_ELEMENT_REGISTER(cvbsfilesrc, plugin) &&
          GST_ELEMENT_REGISTER(cvbsmonitor, plugin) && GST_ELEMENT_REGISTER(cvbspack, plugin) &&
          GST_ELEMENT_REGISTER(cvbsscope, plugin) && GST_ELEMENT_REGISTER(cvbstestsrc, plugin) &&
-         GST_ELEMENT_REGISTER(framesync, plugin) && GST_ELEMENT_REGISTER(vitsinsert, plugin) &&
-         GST_ELEMENT_REGISTER(vitsmeasure, plugin);
+         GST_ELEMENT_REGISTER(cvbsvbienc, plugin) && GST_ELEMENT_REGISTER(framesync, plugin) &&
+         GST_ELEMENT_REGISTER(vitsinsert, plugin) && GST_ELEMENT_REGISTER(vitsmeasure, plugin);
 }
 
 }  // namespace

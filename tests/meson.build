@@ -9,6 +9,7 @@ test_support_dep = declare_dependency(link_with: test_support_lib,
 
 lib_test_sources = files(
   'lib/colour_test.cpp',
+  'lib/data_test.cpp',
   'lib/estimators_test.cpp',
   'lib/forms_test.cpp',
   'lib/genlock_test.cpp',

@@ -38,7 +38,7 @@ std::string sampler_description(const Arguments& arguments) {
                      arguments.number("saturation", 0, 4).value_or(1));
 }
 
-Capture::Capture(const Arguments& arguments, bool read_pipe)
+Capture::Capture(const Arguments& arguments)
     : path_(arguments.operand(0)),
       chroma_path_(arguments.text("chroma")),
       given_{.format = arguments.choice("format", SampleFormat::automatic),
@@ -68,11 +68,12 @@ Capture::Capture(const Arguments& arguments, bool read_pipe)
                 can_seek(path_);
   if (is_archive_) {
     open_archive();
-  } else if (can_seek(path_) || read_pipe) {
+  } else if (can_seek(path_)) {
     const Probed found = probe(path_, given_);
     layout_ = found.layout;
     doubt_ = found.doubt;
     seekable_ = found.seekable;
+    video_at_s_ = found.place * static_cast<double>(found.samples.value_or(0)) / found.layout.rate_hz;
     if (found.samples) {
       length_s_ = static_cast<double>(*found.samples) / found.layout.rate_hz;
     }
@@ -100,8 +101,7 @@ void Capture::open_archive() {
     length_s_ = static_cast<double>(reader.frames()) / format.scan().frame_rate.value();
     doubt_ = reader.doubt();
     const ArchiveContents& contents = reader.contents();
-    stored_ = {contents.widescreen, contents.sound_rate_hz,
-               static_cast<double>(contents.layout.first_word) / format.rate.value()};
+    stored_ = {contents.sound_rate_hz, static_cast<double>(contents.layout.first_word) / format.rate.value()};
   } catch (const std::runtime_error& error) {
     throw Failure(path_, error.what());
   }
@@ -167,17 +167,18 @@ std::string Capture::description(const std::string& before_lock, double clock_er
   const std::string queue = "queue max-size-buffers=2 max-size-bytes=0";
   const std::string lock = fmt::format("{} clock-error={:f}", lock_, clock_error_ppm);
   if (is_archive_ && before_lock.empty()) {
-    return "cvbsfilesrc name=file ! " + queue;
+    return "cvbsfilesrc name=file ! cvbsvbidec ! " + queue;
   }
   if (is_archive_) {
-    return fmt::format("cvbsfilesrc name=file ! {0}tee name=stored ! {1} ! {2} ! fakesink async=false stored. ! {1}",
-                       before_lock, queue, lock + " gain=1");
+    return fmt::format(
+        "cvbsfilesrc name=file ! {0}tee name=stored ! {1} ! {2} ! fakesink async=false stored. ! {1} ! cvbsvbidec",
+        before_lock, queue, lock + " gain=1");
   }
   const Layout& layout = layout_ ? *layout_ : given_;
   return fmt::format(
       "{} ! cvbsparse format={} rate={:.4f} standard={} polarity={} signal={} channels={} offset={}{} ! sagclamp "
       "post-messages=false ! "
-      "{}{} ! hphaselock keep-short=true ! {}",
+      "{}{} ! hphaselock keep-short=true ! cvbsvbidec ! {}",
       chroma_path_ ? pair_description() : source_description(path_, "file") + " ! cvbsunpack",
       name_of(chroma_path_ ? SampleFormat::automatic : layout.format), layout.rate_hz, name_of(given_.standard),
       name_of(layout.polarity), name_of(layout.signal), layout.channels, layout.offset,

@@ -15,16 +15,15 @@ std::string sampler_description(const Arguments& arguments);
 
 /// What an archive's sidecar adds.
 struct StoredFacts {
-  bool widescreen = false;
   double sound_rate_hz = 0;  ///< 0 where it does not say.
   double lead_s = 0;         ///< Stored before the first whole frame.
 };
 
 class Capture {
  public:
-  /// Finds out all that can be known before decoding, which for a pipe is nothing unless `read_pipe` allows it to be
-  /// used up. Throws Failure for a file with no video.
-  explicit Capture(const Arguments& arguments, bool read_pipe = false);
+  /// Finds out all that can be known before decoding, which for a pipe is nothing. Throws Failure for a file with no
+  /// video.
+  explicit Capture(const Arguments& arguments);
 
   [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] std::vector<std::string> files() const;
@@ -35,8 +34,10 @@ class Capture {
   [[nodiscard]] bool is_seekable() const { return is_archive_ || seekable_; }
   [[nodiscard]] const StoredFacts& stored() const { return stored_; }
   [[nodiscard]] Signal signal() const { return layout_.value_or(given_).signal; }
-  /// As --aspect says, or else as the capture does.
-  [[nodiscard]] bool is_wide() const { return given_wide_.value_or(stored_.widescreen); }
+  /// As --aspect says.
+  [[nodiscard]] std::optional<bool> given_wide() const { return given_wide_; }
+  /// A time soon after which there is video.
+  [[nodiscard]] double video_at_s() const { return video_at_s_; }
   [[nodiscard]] bool is_archive() const { return is_archive_; }
 
   /// Up to framed samples. `before_lock` is put in where the samples are still on the ADC's clock. An archive that is
@@ -59,6 +60,7 @@ class Capture {
   std::optional<double> length_s_;
   std::string doubt_;
   StoredFacts stored_;
+  double video_at_s_ = 0;
   std::optional<bool> given_wide_;
   std::array<bool, 2> in_container_{};
 };

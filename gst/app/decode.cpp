@@ -1,6 +1,6 @@
 #include "app/commands.hpp"
-#include "app/pass.hpp"
-#include "app/recorder.hpp"
+#include "app/data_files.hpp"
+#include "app/output_files.hpp"
 #include "cvbs/archive/composite_format.hpp"
 #include "cvbs/capture/non_video.hpp"
 #include "cvbs/dsp/shapes.hpp"
@@ -49,100 +49,35 @@ void check_fit(Target target, const std::string& path, const Layout& layout, con
   }
 }
 
-/// The files of one decode: a new one for each change of standard, and for each PNG picture.
-class OutputFiles {
- public:
-  /// The first is claimed now.
-  OutputFiles(Recording recording, const Arguments& arguments, Signal signal, const Protection& protection)
-      : recording_(std::move(recording)),
-        path_(arguments.operand(1)),
-        numbers_stills_(arguments.integer("frames", 1, G_MAXINT).value_or(1) > 1),
-        signal_(signal),
-        protection_(protection),
-        first_(claim_next()) {}
-
-  void write(GstBuffer* buffer, GstCaps* caps, double start_ns, double end_ns) {
-    if (recorder_ && (recording_.target == Target::png || !recorder_->takes(caps))) {
-      finish(true);
-    }
-    if (!recorder_) {
-      if (!first_ && recording_.sound && !can_seek(recording_.sound->path)) {
-        fmt::print(stderr, "cvbs: {}: warning: it will have no sound, because a pipe cannot be read again\n",
-                   next_path());
-        recording_.sound.reset();
-      }
-      recorder_ = std::make_unique<Recorder>(recording_, first_ ? *std::exchange(first_, {}) : claim_next(), caps);
-    }
-    recorder_->write(buffer, start_ns, end_ns);
-    ++frames;
-    seconds += 1 / gst::frame_rate_of(caps).value();
-  }
-
-  void finish(bool complete) {
-    if (const std::unique_ptr<Recorder> recorder = std::move(recorder_)) {
-      written.push_back(recorder->finish(complete));
-    }
-  }
-
-  /// After a failure in the input, leaves what was written as a playable ".part".
-  void abandon() {
-    if (recorder_ && !recorder_->has_failed()) {
-      finish(false);
-    }
-  }
-
-  [[nodiscard]] bool is_full() const { return recording_.target == Target::png && !numbers_stills_ && frames > 0; }
-
-  std::vector<std::string> written;
-  std::int64_t frames = 0;
-  double seconds = 0;
-
- private:
-  [[nodiscard]] std::string next_path() const {
-    const bool stills = recording_.target == Target::png && numbers_stills_;
-    if (written.empty() && !stills) {
-      return path_;
-    }
-    const std::size_t dot = path_.rfind('.');
-    return fmt::format("{}-{:0{}}{}", path_.substr(0, dot), written.size() + 1, stills ? 6 : 1, path_.substr(dot));
-  }
-
-  [[nodiscard]] SafeOutput claim_next() const {
-    return {files_of(recording_.target, next_path(), signal_), protection_};
-  }
-
-  Recording recording_;
-  std::string path_;
-  bool numbers_stills_;
-  Signal signal_;
-  const Protection& protection_;
-  std::optional<SafeOutput> first_;
-  std::unique_ptr<Recorder> recorder_;
-};
-
 /// Whole frames of noise before the picture keep their time, as black.
-void write_lead_in(const Pass& pass, const Pass::Frame& first, OutputFiles& files) {
+void write_lead_in(Pass& pass, const Pass::Frame& first, OutputFiles& files) {
   const double frame_ns = 1e9 / gst::frame_rate_of(first.caps()).value();
-  const gst::BufferRef black = black_frame(first.caps());
+  const gst::SampleRef black(gst_sample_new(black_frame(first.caps()).get(), first.caps(), nullptr, nullptr));
   const double lead_ns = first.start_ns - pass.read_from_ns();
   // Less than a frame is only the part frame at the start of the capture.
   const bool had_noise = lead_ns > pass.frame_ns() * 1.06;
   for (std::int64_t back = had_noise ? floor_int(lead_ns / frame_ns) : 0; back > 0 && !interrupted(); --back) {
     const double start_ns = first.start_ns - static_cast<double>(back) * frame_ns;
     if (pass.against_range(start_ns) == 0) {
-      files.write(black.get(), first.caps(), start_ns, start_ns + frame_ns);
+      files.write({gst::SampleRef(gst_sample_ref(black.get())), start_ns, start_ns + frame_ns, true}, pass);
     }
   }
 }
 
-void copy_frames(Pass& pass, Target target, OutputFiles& files) {
+/// --progressive gives two pictures to each.
+std::int64_t whole_frames(const OutputFiles& files, const Pass& pass) {
+  return floor_int(files.seconds * pass.scan().frame_rate.value() + 0.1);
+}
+
+void copy_frames(Pass& pass, Target target, OutputFiles& files, DataFiles& data) {
   std::optional<Pass::Frame> frame = pass.next();
   if (frame && target != Target::png) {
     write_lead_in(pass, *frame, files);
   }
   for (; frame && !files.is_full() && pass.against_range(frame->start_ns) <= 0; frame = pass.next()) {
     if (pass.against_range(frame->start_ns) == 0) {
-      files.write(frame->buffer(), frame->caps(), frame->start_ns, frame->end_ns);
+      data.add(frame->buffer(), whole_frames(files, pass), pass.scan());
+      files.write(*frame, pass);
     }
   }
 }
@@ -152,18 +87,22 @@ void decode(const Arguments& arguments) {
   const Target target = target_of(path, arguments);
   const std::string sampler = sampler_description(arguments);
   const Capture capture(arguments);
-  const std::string tail = target == Target::archive ? ""
-                                                     : fmt::format("{} ! capsfilter caps=\"{}\" ! ", sampler,
-                                                                   picture_caps(target, arguments, capture.is_wide()));
-  const Protection protection = protection_for(arguments, capture, files_of(target, path, capture.signal()));
-  const Recording recording{target, Sound::of(arguments, capture), tags_for(arguments, capture), capture.is_wide()};
+  const std::string tail = target == Target::archive
+                               ? ""
+                               : fmt::format("{} ! capsfilter caps=\"{}\" ! ", sampler,
+                                             picture_caps(target, arguments, capture.given_wide()));
+  std::vector<std::string> outputs = files_of(target, path, capture.signal());
+  std::ranges::copy(DataFiles::paths(arguments), std::back_inserter(outputs));
+  const Protection protection = protection_for(arguments, capture, outputs);
+  const Recording recording{target, Sound::of(arguments, capture), tags_for(arguments, capture), capture.given_wide()};
   if (const std::optional<Layout>& layout = capture.layout()) {
     check_fit(target, path, *layout, arguments);
   }
   OutputFiles files(recording, arguments, capture.signal(), protection);
+  DataFiles data(arguments, protection);
   Pass pass(arguments, capture, protection, tail, arguments.has("json") || arguments.has("report"));
   try {
-    copy_frames(pass, target, files);
+    copy_frames(pass, target, files, data);
   } catch (const Failure&) {
     files.abandon();
     throw;
@@ -174,6 +113,7 @@ void decode(const Arguments& arguments) {
                                                   : "there is no whole frame of video to write";
     throw Failure(capture.path(), arguments.has("start") || arguments.has("frames") ? in_range : too_short_text);
   }
+  const std::string data_summary = data.finish(whole_frames(files, pass), pass.scan(), pass, !interrupted());
   pass.finish();
 
   if (!files.written.empty()) {
@@ -183,6 +123,7 @@ void decode(const Arguments& arguments) {
                pass.findings().layout.value_or(Layout{}).describe(), files.written.front(), more, files.frames,
                files.frames == 1 ? "" : "s", clock_text(files.seconds), files.seconds / pass.elapsed_s());
     pass.print_upsets(stderr);
+    fmt::print(stderr, "{}", target == Target::archive ? "" : data_summary);
     if (const std::size_t count = pass.findings().warnings.size(); count > 0) {
       fmt::print(stderr, "  the result is in doubt: see the {} above\n", count == 1 ? "warning" : "warnings");
     }
@@ -202,7 +143,7 @@ Command decode_command() {
           "may be - for standard input.",
           "  cvbs decode tape.flac tape.mkv\n  cvbs decode --audio tape.wav --comb 3d tape.u8 tape.mkv\n  cvbs decode "
           "--start 900 tape.flac still.png\n",
-          capture_options() + picture_options() + own + sound_options() + pass_options(),
+          capture_options() + picture_options() + own + sound_options() + data_options() + pass_options(),
           decode};
 }
 

@@ -5,6 +5,7 @@
 #include <bit>
 #include <utility>
 
+#include "cvbs/data/frame_data.hpp"
 #include "cvbs/dsp/averages.hpp"
 
 namespace cvbs::app {
@@ -135,6 +136,9 @@ void Findings::take(const GstStructure& message, const std::string& element) {
     note("skew", "skew");
   } else if (element == "wander") {
     take_wander(message, time_s);
+  } else if (kind == "cvbsvbidec") {
+    std::ranges::copy_if(data_kinds, std::inserter(data, data.end()),
+                         [&](const char* name) { return flag_in(message, name); });
   } else if (kind == "cvbsmonitor") {
     for (const char* name : {"luma-lowest", "luma-highest", "chroma-highest", "illegal"}) {
       note(name, name);

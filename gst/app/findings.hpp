@@ -3,6 +3,7 @@
 
 #include <map>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "cvbs/capture/layout.hpp"
@@ -65,7 +66,8 @@ class Findings {
   std::vector<Upset> upsets;
   std::size_t upset_count = 0;
   std::vector<std::string> warnings;
-  double start_s = 0;  ///< Of the range that was asked for.
+  std::set<std::string> data;  ///< The kinds that the vertical interval has carried.
+  double start_s = 0;          ///< Of the range that was asked for.
   std::int64_t fields = 0;
   std::int64_t locked_fields = 0;
   std::int64_t burst_locked_fields = 0;

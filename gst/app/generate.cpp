@@ -1,5 +1,5 @@
 #include "app/commands.hpp"
-#include "app/pipeline.hpp"
+#include "app/generated_data.hpp"
 #include "app/probe.hpp"
 #include "app/safe_output.hpp"
 #include "cvbs/archive/archive.hpp"
@@ -45,11 +45,12 @@ void generate(const Arguments& arguments) {
     throw UsageError("hd-1125 is sent only as y-pb-pr");
   }
   const SampleFormat format = arguments.choice("format", SampleFormat::automatic);
+  GeneratedData data(arguments, standard.scan);
   const std::string description = fmt::format(
       "cvbstestsrc pattern={} num-buffers={} ! video/x-cvbs,standard={},signal={} ! {}queue max-size-buffers=2 ! "
       "cvbschannel rate={:.4f} seed={} {} ! cvbspack format={} ! {}",
       name_of(arguments.choice("pattern", Pattern::bars)), arguments.integer("frames", 1, G_MAXINT).value_or(60),
-      standard.name(), name_of(signal), signal == Signal::y_pb_pr ? "" : "vitsinsert ! ",
+      standard.name(), name_of(signal), (signal == Signal::y_pb_pr ? "" : "vitsinsert ! ") + data.filter_description(),
       arguments.rate_hz().value_or(standard.scan.tri_level ? 80e6 : 315e6 / 11),
       arguments.integer("seed", 0, G_MAXINT).value_or(0),
       impairments().at(arguments.word("impair", {"none", "tape", "disc", "noise", "hum"})),
@@ -60,8 +61,11 @@ void generate(const Arguments& arguments) {
     check_standard_output();
   }
   const std::optional<SafeOutput> output =
-      path == "-" ? std::nullopt : std::optional(SafeOutput({path}, {{}, arguments.has("force")}));
-  Pipeline pipeline(description, path);
+      path == "-"
+          ? std::nullopt
+          : std::optional(SafeOutput({path}, {{arguments.text("teletext").value_or("")}, arguments.has("force")}));
+  Pipeline pipeline(description + data.source_description(), path);
+  data.configure(pipeline);
   if (output) {
     pipeline.set_location("file", output->part_path());
   }
@@ -82,15 +86,16 @@ Command generate_command() {
           {"OUT"},
           "Make a test capture, with test lines in it. OUT may be - for standard output.",
           "  cvbs generate --impair tape --pattern card worn.s16\n  cvbs generate --standard pal --rate 40M bars.u8\n",
-          {{"standard", "NAME", "The television standard: " + choices<StandardId>()},
-           {"pattern", "NAME", "The picture: " + choices<Pattern>()},
-           {"signal", "NAME", "The wires: " + choices<Signal>()},
-           {"rate", "HZ", "Samples a second; 28636363.6 by default, or 80M for hd-1125"},
-           {"format", "NAME", "The samples' format; by default from OUT's extension, or s16le"},
-           {"impair", "NAME", "The faults of a source: none, tape, disc, noise or hum"},
-           {"frames", "N", "Its length; 60 by default"},
-           {"seed", "N", "Picks the noise and the flutter"},
-           {"force", nullptr, "Replace a file that exists"}},
+          std::vector<Option>{{"standard", "NAME", "The television standard: " + choices<StandardId>()},
+                              {"pattern", "NAME", "The picture: " + choices<Pattern>()},
+                              {"signal", "NAME", "The wires: " + choices<Signal>()},
+                              {"rate", "HZ", "Samples a second; 28636363.6 by default, or 80M for hd-1125"},
+                              {"format", "NAME", "The samples' format; by default from OUT's extension, or s16le"},
+                              {"impair", "NAME", "The faults of a source: none, tape, disc, noise or hum"},
+                              {"frames", "N", "Its length; 60 by default"},
+                              {"seed", "N", "Picks the noise and the flutter"},
+                              {"force", nullptr, "Replace a file that exists"}} +
+              generated_data_options(),
           generate};
 }
 

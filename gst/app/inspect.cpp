@@ -2,32 +2,69 @@
 #include "app/commands.hpp"
 #include "app/pass.hpp"
 #include "app/readings.hpp"
+#include "cvbs/capture/non_video.hpp"
+#include "support/buffers.hpp"
+#include "support/caps.hpp"
+#include "support/data_metas.hpp"
 
 namespace cvbs::app {
 namespace {
 
+/// Returns false for a frame with no signal.
+bool take_frame(Overview& overview, GstSample* sample) {
+  GstBuffer* buffer = gst_sample_get_buffer(sample);
+  const auto metadata = gst::block_of(buffer, gst::format_of(gst_sample_get_caps(sample)), 0).metadata;
+  if (!metadata || !metadata->has_signal()) {
+    return false;
+  }
+  overview.progressive = metadata->lines.back().is(LineRecord::progressive);
+  overview.wide = gst::is_wide(buffer).value_or(overview.wide);
+  overview.timecode = overview.timecode ? overview.timecode : gst::timecode_of(buffer);
+  overview.disc = overview.disc.picture || overview.disc.seconds ? overview.disc : gst::disc_place_of(buffer);
+  return true;
+}
+
+/// Looks at the first frames that have a signal.
+Overview overview_of(const Capture& capture) {
+  constexpr int frames_wanted = 15;
+  Findings findings;
+  findings.layout = capture.layout();
+  Pipeline pipeline(capture.description("", 0) + " ! appsink name=out sync=false max-buffers=1", capture.path());
+  capture.configure(pipeline);
+  pipeline.on_message = [&](const GstStructure& message, const std::string& element) {
+    findings.take(message, element);
+  };
+  if (!capture.doubt().empty()) {
+    pipeline.warn(capture.path(), capture.doubt());
+  }
+  Overview overview{.length_s = capture.length_s()};
+  // Reading up to video that starts far in would take as long as decoding, so nothing is said of its data.
+  constexpr double longest_lead_s = 20;
+  if (capture.video_at_s() < longest_lead_s) {
+    pipeline.start();
+    for (int frames = 0; frames < frames_wanted;) {
+      const gst::SampleRef sample = pipeline.pull("out");
+      if (!sample) {
+        break;
+      }
+      frames += take_frame(overview, sample.get()) ? 1 : 0;
+    }
+  } else {
+    pipeline.warn(capture.path(), fmt::format("the video starts after {}, so its data lines were not looked at",
+                                              clock_text(capture.video_at_s(), false)));
+  }
+  if (interrupted() || !findings.layout) {
+    throw Failure(capture.path(), interrupted() ? "interrupted" : too_short_text);
+  }
+  overview.layout = *findings.layout;
+  overview.data = findings.data;
+  return overview;
+}
+
 void info(const Arguments& arguments) {
   check_standard_output();
-  const Capture capture(arguments, true);
-  const Layout layout = capture.layout().value_or(Layout{});
-  const std::optional<double> length_s = capture.length_s();
-  if (!capture.doubt().empty()) {
-    fmt::print(stderr, "cvbs: {}: warning: {}\n", capture.path(), capture.doubt());
-  }
-  if (arguments.has("json")) {
-    return fmt::print("{}", layout_json(layout, length_s));
-  }
-  const double frame_rate = standard_for(layout.standard).scan.frame_rate.value();
-  fmt::print(
-      "format    {}\nrate      {:.9g} samples a second{}\nstandard  {}\npolarity  {}\nsignal    {}\n{}{}length    {}\n",
-      name_of(layout.format), layout.rate_hz,
-      layout.rate_is_estimate ? " (an estimate from the signal; give --rate if you know it)" : "",
-      name_of(layout.standard), name_of(layout.polarity), name_of(layout.signal),
-      layout.capture_channels() > channels_of(layout.signal)
-          ? fmt::format("channel   {} of 0 to {}\n", layout.channel, layout.channels - 1)
-          : "",
-      layout.offset > 0 ? fmt::format("offset    {} bytes\n", layout.offset) : "",
-      length_s ? fmt::format("{} ({:.1f} frames)", clock_text(*length_s), *length_s * frame_rate) : "unknown");
+  const Overview overview = overview_of(Capture(arguments));
+  fmt::print("{}", arguments.has("json") ? overview_json(overview) : overview_text(overview));
 }
 
 void measure(const Arguments& arguments) {
@@ -63,7 +100,7 @@ void measure(const Arguments& arguments) {
 Command info_command() {
   return {"info",
           {"CAPTURE"},
-          "Say what a capture holds: its format, rate, standard, polarity and length.",
+          "Say what a capture holds: its format, rate, standard, polarity, length and data lines.",
           "  cvbs info tape.flac\n  cvbs info --json tape.flac\n",
           capture_options() + std::vector<Option>{{"json", nullptr, "Print it as JSON"}},
           info};

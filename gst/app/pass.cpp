@@ -57,7 +57,7 @@ Pass::Pass(const Arguments& arguments, const Capture& capture, const Protection&
     check_standard_output();
   }
   if (const auto report = arguments.text("report")) {
-    report_.emplace(std::vector{*report}, protection);
+    report_.emplace(*report, protection);
   }
   capture.configure(pipeline_);
   findings_.layout = capture.layout();
@@ -180,7 +180,8 @@ void Pass::finish() {
     return;
   }
   if (report_) {
-    report_->commit(findings_page(capture_.path(), findings_));
+    report_->append(findings_page(capture_.path(), findings_));
+    report_->commit();
   }
   if (arguments_.has("json")) {
     fmt::print("{}", findings_json(capture_.path(), findings_));

@@ -20,6 +20,7 @@ class Pass {
     gst::SampleRef sample;
     double start_ns;
     double end_ns;
+    bool is_lead_in = false;  ///< It is black, and stands for noise before the picture.
 
     [[nodiscard]] GstBuffer* buffer() const { return gst_sample_get_buffer(sample.get()); }
     [[nodiscard]] GstCaps* caps() const { return gst_sample_get_caps(sample.get()); }
@@ -34,10 +35,15 @@ class Pass {
   /// Whether a frame that starts then is before (-1), in (0) or after (1) the range of --start and --frames.
   [[nodiscard]] int against_range(double start_ns) const;
   [[nodiscard]] double read_from_ns() const { return read_from_ns_; }
+  /// Of the first frame, which must have been read.
+  [[nodiscard]] const Scan& scan() const {
+    return standard_for(findings_.layout.value_or(Layout{.standard = StandardId::ntsc}).standard).scan;
+  }
   [[nodiscard]] double frame_ns() const { return frame_ns_; }
 
   /// Stops reading, clears the progress line, and writes the JSON and the report where they were asked for.
   void finish();
+  void warn(const std::string& text) { pipeline_.warn(capture_.path(), text); }
   void print_upsets(std::FILE* to) const;
 
   [[nodiscard]] const Findings& findings() const { return findings_; }
@@ -52,7 +58,7 @@ class Pass {
 
   const Arguments& arguments_;
   const Capture& capture_;
-  std::optional<SafeOutput> report_;
+  std::optional<GrowingOutput> report_;
   std::int64_t start_frame_;
   std::optional<std::int64_t> frame_count_;
   Findings findings_;

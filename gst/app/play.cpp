@@ -43,7 +43,7 @@ void play(const Arguments& arguments) {
   }
   const Capture capture(arguments);
   const std::string picture =
-      fmt::format("{} ! capsfilter caps=\"{}\"", sampler, picture_caps(Target::mp4, arguments, capture.is_wide()));
+      fmt::format("{} ! capsfilter caps=\"{}\"", sampler, picture_caps(Target::mp4, arguments, capture.given_wide()));
   const std::string shown =
       arguments.has("scope") ? with_scopes(capture, picture) : capture.description("", 0) + " ! " + picture;
   Pipeline pipeline(fmt::format("{} ! videoconvert ! videoscale ! {}", shown, GST_OBJECT_NAME(factory.get())),

@@ -164,12 +164,14 @@ Probed probe(const std::string& path, const Layout& given) {
     const bool in_places =
         capture.is_seekable() && static_cast<std::int64_t>(std::filesystem::file_size(path)) > places * glance_bytes;
     for (int place = 0; place < (in_places ? places : 1); ++place) {
+      const double part = static_cast<double>(place) / (places - 0.95);
       if (place > 0) {
-        capture.seek(static_cast<double>(place) / (places - 0.95));
+        capture.seek(part);
       }
       if (const auto found = capture.search(in_places ? std::optional(glance_bytes) : std::nullopt)) {
         Probed probed = capture.describe(found->layout);
         probed.doubt = found->doubt;
+        probed.place = part;
         return probed;
       }
     }

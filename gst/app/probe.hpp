@@ -18,13 +18,14 @@ struct Probed {
   std::optional<std::int64_t> samples;  ///< Of each channel.
   bool in_container = false;
   bool seekable = false;
+  double place = 0;   ///< The part of the file that was passed over to find video.
   std::string doubt;  ///< As in Identity.
 };
 
 /// What is known of a file without looking for video in it.
 Probed probe_container(const std::string& path, const Layout& given);
 
-/// Finds what a capture holds. A large file is tried at places throughout, and a pipe is read until video shows.
+/// Finds what a capture holds. A large file is tried at places throughout.
 /// Throws Failure where there is none.
 Probed probe(const std::string& path, const Layout& given);
 

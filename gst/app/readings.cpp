@@ -4,6 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "support/data_metas.hpp"
+
 namespace cvbs::app {
 namespace {
 
@@ -167,6 +169,7 @@ std::string findings_json(const std::string& name, const Findings& findings) {
       {"upset-count", findings.upset_count},
       {"upsets", Json::array()},
       {"warnings", findings.warnings},
+      {"data", findings.data},
       {"time-base-spectrum", Json::array()}};
   for (const Result& result : results_of(findings)) {
     report["readings"][result.key] = {{"title", result.title},
@@ -190,8 +193,57 @@ std::string findings_json(const std::string& name, const Findings& findings) {
   return dump(report);
 }
 
-std::string layout_json(const Layout& layout, std::optional<double> length_s) {
-  return dump(layout_object(layout, length_s));
+std::string overview_json(const Overview& overview) {
+  Json all = layout_object(overview.layout, overview.length_s);
+  all["progressive"] = overview.progressive;
+  all["aspect"] = overview.wide ? "16:9" : "4:3";
+  all["data"] = overview.data;
+  if (overview.timecode) {
+    all["timecode"] = gst::timecode_text(*overview.timecode);
+  }
+  for (const auto& [name, number] : {std::pair{"picture", overview.disc.picture},
+                                     {"chapter", overview.disc.chapter},
+                                     {"seconds", overview.disc.seconds}}) {
+    if (number) {
+      all["disc"][name] = *number;
+    }
+  }
+  return dump(all);
+}
+
+std::string overview_text(const Overview& overview) {
+  const Layout& layout = overview.layout;
+  std::string text;
+  const auto row = [&](const char* name, const std::string& value) {
+    text += value.empty() ? "" : fmt::format("{:<10}{}\n", name, value);
+  };
+  row("format", name_of(layout.format));
+  row("rate", fmt::format("{:.9g} samples a second{}", layout.rate_hz,
+                          layout.rate_is_estimate ? " (an estimate from the signal; give --rate if you know it)" : ""));
+  row("standard", name_of(layout.standard));
+  row("polarity", name_of(layout.polarity));
+  row("signal", name_of(layout.signal));
+  row("channel", layout.capture_channels() > channels_of(layout.signal)
+                     ? fmt::format("{} of 0 to {}", layout.channel, layout.channels - 1)
+                     : "");
+  row("offset", layout.offset > 0 ? fmt::format("{} bytes", layout.offset) : "");
+  const double frame_rate = standard_for(layout.standard).scan.frame_rate.value();
+  row("length", overview.length_s
+                    ? fmt::format("{} ({:.1f} frames)", clock_text(*overview.length_s), *overview.length_s * frame_rate)
+                    : "unknown");
+  row("scan", overview.progressive ? "progressive; decode it with --progressive" : "");
+  row("aspect", overview.wide ? "16:9" : "");
+  std::string kinds;
+  for (const std::string& kind : overview.data) {
+    kinds += (kinds.empty() ? "" : ", ") + kind;
+  }
+  row("data", kinds);
+  row("timecode", overview.timecode ? gst::timecode_text(*overview.timecode) : "");
+  const auto& [picture, chapter, seconds] = overview.disc;
+  row("disc time", seconds ? clock_text(*seconds, false) : "");
+  row("picture", picture ? std::to_string(*picture) : "");
+  row("chapter", chapter ? std::to_string(*chapter) : "");
+  return text;
 }
 
 }  // namespace cvbs::app

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "app/findings.hpp"
+#include "cvbs/data/frame_data.hpp"
 
 namespace cvbs::app {
 
@@ -38,6 +39,17 @@ std::string upset_text(const Upset& upset);
 
 std::string findings_table(const std::string& name, const Findings& findings);
 std::string findings_json(const std::string& name, const Findings& findings);
-std::string layout_json(const Layout& layout, std::optional<double> length_s);
+/// What `cvbs info` finds.
+struct Overview {
+  Layout layout;
+  std::optional<double> length_s;
+  std::set<std::string> data;
+  bool progressive = false;
+  bool wide = false;
+  std::optional<Timecode> timecode;  ///< These two are the first that were seen.
+  DiscPlace disc;
+};
+std::string overview_json(const Overview& overview);
+std::string overview_text(const Overview& overview);
 
 }  // namespace cvbs::app

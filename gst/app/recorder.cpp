@@ -41,10 +41,13 @@ Recorder::Recorder(const Recording& recording, SafeOutput output, GstCaps* caps)
 
 void Recorder::describe(const Recording& recording) {
   if (recording.target == Target::archive) {
-    g_object_set(pipeline_.child("file"), "widescreen", static_cast<gboolean>(recording.widescreen), nullptr);
+    g_object_set(pipeline_.child("file"), "widescreen", static_cast<gboolean>(recording.given_wide.value_or(false)),
+                 nullptr);
   }
   if (recording.target == Target::mp4) {
-    const std::string comment = recording.tags.at("SOURCE") + "; " + recording.tags.at("ENCODER_SETTINGS");
+    const Tags& tags = recording.tags;
+    const std::string comment = tags.at("SOURCE") + "; " + tags.at("ENCODER_SETTINGS") +
+                                (tags.contains("TIMECODE") ? "; timecode " + tags.at("TIMECODE") : "");
     gst_tag_setter_add_tags(GST_TAG_SETTER(pipeline_.child("mux")), GST_TAG_MERGE_REPLACE, GST_TAG_COMMENT,
                             comment.c_str(), nullptr);
   }

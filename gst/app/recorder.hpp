@@ -12,7 +12,7 @@ struct Recording {
   Target target;
   std::optional<Sound> sound;
   Tags tags;
-  bool widescreen = false;
+  std::optional<bool> given_wide;
 };
 
 /// One output file. It takes frames with the capture's times, and stamps them at the nominal rate.
@@ -20,7 +20,6 @@ class Recorder {
  public:
   Recorder(const Recording& recording, SafeOutput output, GstCaps* caps);
 
-  [[nodiscard]] bool takes(const GstCaps* caps) const { return gst_caps_is_equal(caps, caps_.get()) != FALSE; }
   [[nodiscard]] bool has_failed() const { return failed_; }
   void write(GstBuffer* frame, double start_ns, double end_ns);
   /// An incomplete file is closed properly, but keeps its ".part". Returns the name that it has.

@@ -8,7 +8,6 @@
 
 #include "app/options.hpp"
 #include "app/pipeline.hpp"
-#include "cvbs/capture/file.hpp"
 
 namespace cvbs::app {
 namespace {
@@ -142,13 +141,6 @@ void SafeOutput::commit() const {
       throw errno == EEXIST ? has_appeared(claim) : Failure(claim.path, system_error_text());
     }
   }
-}
-
-void SafeOutput::commit(std::string_view text) const {
-  File file(part_path(), File::Mode::replace);
-  file.write(0, text);
-  file.commit();
-  commit();
 }
 
 }  // namespace cvbs::app

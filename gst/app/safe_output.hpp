@@ -5,6 +5,8 @@
 #include <utility>
 #include <vector>
 
+#include "cvbs/capture/file.hpp"
+
 namespace cvbs::app {
 
 /// What may be overwritten.
@@ -28,8 +30,6 @@ class SafeOutput {
   [[nodiscard]] const std::string& path() const { return claims_.front()->path; }
   [[nodiscard]] std::string part_path() const { return claims_.front()->part; }
   void commit() const;
-  /// For an output that is one file of text.
-  void commit(std::string_view text) const;
 
  private:
   struct Claim {
@@ -50,6 +50,26 @@ class SafeOutput {
 
   std::vector<std::unique_ptr<Claim>> claims_;
   bool force_;
+};
+
+/// One such file that the program writes itself, a piece at a time.
+class GrowingOutput {
+ public:
+  GrowingOutput(const std::string& path, const Protection& protection)
+      : output_({path}, protection), file_(output_.part_path(), File::Mode::replace) {}
+
+  [[nodiscard]] const std::string& path() const { return output_.path(); }
+  [[nodiscard]] bool empty() const { return size_ == 0; }
+  void append(std::string_view bytes) { file_.write(std::exchange(size_, size_ + std::ssize(bytes)), bytes); }
+  void commit() {
+    file_.commit();
+    output_.commit();
+  }
+
+ private:
+  SafeOutput output_;
+  File file_;
+  std::int64_t size_ = 0;
 };
 
 }  // namespace cvbs::app

@@ -36,12 +36,19 @@ Target target_of(const std::string& path, const Arguments& arguments) {
   return found->second;
 }
 
-std::string picture_caps(Target target, const Arguments& arguments, bool wide) {
+std::string picture_caps(Target target, const Arguments& arguments, std::optional<bool> wide) {
+  // With no choice made, chromasampler makes it.
+  const auto aspects = [&](const std::string& usual, const std::string& anamorphic) {
+    if (wide) {
+      return *wide ? anamorphic : usual;
+    }
+    return fmt::format("(fraction){{{},{}}}", usual, anamorphic);
+  };
   if (target == Target::dv) {
     return fmt::format(
         "video/x-raw,format=Y41B,height=480,pixel-aspect-ratio={};"
         "video/x-raw,format=I420,height=576,field-order=bottom-field-first,pixel-aspect-ratio={}",
-        wide ? "32/27" : "8/9", wide ? "64/45" : "16/15");
+        aspects("8/9", "32/27"), aspects("16/15", "64/45"));
   }
 
   const int pictures = arguments.has("progressive") ? 2 : 1;
@@ -52,9 +59,11 @@ std::string picture_caps(Target target, const Arguments& arguments, bool wide) {
   const char* format = target == Target::mp4 ? "I420" : "I422_10LE";
   const auto for_scan = [&](const char* usual, const char* whole, int aspect, const char* colorimetry) {
     const std::string named = height == "whole" ? whole : height;
-    return fmt::format("video/x-raw,format={},height={},pixel-aspect-ratio={}/{},colorimetry=(string){};", format,
-                       std::stoi(height == "auto" ? usual : named) / pictures, wide ? 4 * aspect : 3 * aspect,
-                       33 * pictures, colorimetry);
+    return fmt::format(
+        "video/x-raw,format={},height={},pixel-aspect-ratio={},colorimetry=(string){};", format,
+        std::stoi(height == "auto" ? usual : named) / pictures,
+        aspects(fmt::format("{}/{}", aspect, 11 * pictures), fmt::format("{}/{}", 4 * aspect, 33 * pictures)),
+        colorimetry);
   };
   return for_scan("480", "525", 10, "bt601") + for_scan("576", "625", 12, "2:4:16:3") +
          fmt::format("video/x-raw,format={},width=1008", format);

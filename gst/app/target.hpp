@@ -13,7 +13,7 @@ enum class Target { mkv, dv, mp4, png, archive };
 Target target_of(const std::string& path, const Arguments& arguments);
 
 /// The caps that chromasampler must give, for every scan that the target can hold.
-std::string picture_caps(Target target, const Arguments& arguments, bool wide);
+std::string picture_caps(Target target, const Arguments& arguments, std::optional<bool> wide);
 
 /// From the elements named "video" and, with sound, "sound", to a sink named "file"; or, for Matroska, to
 /// the appsinks that MatroskaFile reads.

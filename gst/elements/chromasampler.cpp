@@ -4,7 +4,7 @@
  *
  * chromasampler puts luma and chroma on the sampling positions of digital video. It decodes locked or framed
  * video/x-cvbs, and it converts 4:4:4, 4:2:2, 4:1:1 and 12:4:0 video, of active or whole lines. The format, the height,
- * the field order and the pixel aspect are negotiated.
+ * the field order and the pixel aspect are negotiated, and the aspect follows the wide-screen signal where it may.
  *
  * ## Example launch line
  * |[
@@ -12,6 +12,7 @@
  * ]|
  */
 #include "elements/elements.hpp"
+#include "support/data_metas.hpp"
 #include "support/decoded_pictures.hpp"
 #include "support/picture_converter.hpp"
 
@@ -32,9 +33,9 @@ class ChromaSamplerElement : public Adjustable<SamplerSettings, PictureFilter> {
   static bool decodes(const GstCaps* input) { return input == nullptr || has_media_type(input, signal_media_type); }
 
   [[nodiscard]] CapsRef offers(const GstCaps* input) const override {
-    return decodes(input)
-               ? decoded_offers(format_of(input).scan(), settings.get().progressive, pictures_ && pictures_->is_slow())
-               : converted_offers(input);
+    return decodes(input) ? decoded_offers(format_of(input).scan(), settings.get().progressive,
+                                           pictures_ && pictures_->is_slow(), pictures_ && pictures_->is_wide())
+                          : converted_offers(input);
   }
   [[nodiscard]] CapsRef last_resorts(const GstCaps* input) const override {
     return decodes(input) ? labelled_square(offers(input).get()) : PictureFilter::last_resorts(input);
@@ -45,6 +46,12 @@ class ChromaSamplerElement : public Adjustable<SamplerSettings, PictureFilter> {
     return std::make_unique<Decoder>(input, shape.raster, shape.picture, values, *pictures_);
   }
   void adjust(Stage& stage, const SamplerSettings& values) override { static_cast<Decoder&>(stage).adjust(values); }
+
+  void observe(const Block& block, GstBuffer* buffer) override {
+    if (const std::optional<bool> wide = buffer != nullptr ? is_wide(buffer) : std::nullopt) {
+      pictures_->note_shape(block.start_ns, *wide);
+    }
+  }
 
   void start(const GstCaps* caps) override {
     if (decodes(caps)) {

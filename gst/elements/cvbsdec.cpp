@@ -25,7 +25,7 @@ class DecoderBin : public Element {
   explicit DecoderBin(GstElement* element) : Element(element) {
     GstElement* last = nullptr;
     for (const char* factory : {"cvbsunpack", "cvbsparse", "sagclamp", "jittermeasure", "genlock", "hphaselock",
-                                "chromasampler", "capsfilter"}) {
+                                "cvbsvbidec", "chromasampler", "capsfilter"}) {
       GstElement* child = add_child(element, factory, factory);
       if (last == nullptr) {
         set_ghost_target(add_ghost_pad(element, "sink"), child, "sink");
@@ -104,8 +104,9 @@ gboolean register_cvbsdec(GstPlugin* plugin) {
   return GST_ELEMENT_REGISTER(cvbsunpack, plugin) && GST_ELEMENT_REGISTER(cvbsparse, plugin) &&
          GST_ELEMENT_REGISTER(sagclamp, plugin) && GST_ELEMENT_REGISTER(jittermeasure, plugin) &&
          GST_ELEMENT_REGISTER(genlock, plugin) && GST_ELEMENT_REGISTER(hphaselock, plugin) &&
-         GST_ELEMENT_REGISTER(chromasampler, plugin) && GST_ELEMENT_REGISTER(cvbslabel, plugin) &&
-         register_element(plugin, cvbsdec_type()) && register_capture_type(plugin);
+         GST_ELEMENT_REGISTER(chromasampler, plugin) && GST_ELEMENT_REGISTER(cvbsvbidec, plugin) &&
+         GST_ELEMENT_REGISTER(cvbslabel, plugin) && register_element(plugin, cvbsdec_type()) &&
+         register_capture_type(plugin);
 }
 
 }  // namespace

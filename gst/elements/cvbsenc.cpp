@@ -14,8 +14,11 @@
  */
 #include <fmt/core.h>
 
+#include <set>
+
 #include "cvbs/generate/encoder.hpp"
 #include "elements/elements.hpp"
+#include "support/data_metas.hpp"
 #include "support/encoder_input.hpp"
 #include "support/signal_filter.hpp"
 
@@ -58,41 +61,42 @@ class EncoderElement : public Transform {
                           {"standard"});
   }
 
-  /// Asks for the scan's own frame rate and pixel aspect, each unless upstream cannot give it. 1125 lines are a last
-  /// resort, or any video at 30 frames a second would be scaled to them.
-  [[nodiscard]] CapsRef wanted_input(const GstCaps* downstream, const GstCaps* filter) const override {
-    std::vector<const Scan*> scans;
+  /// For the scans that downstream has in these caps.
+  [[nodiscard]] CapsRef input_for(const GstCaps* downstream, bool with_hd, bool exact_rate, bool true_shape) const {
+    CapsRef caps(gst_caps_new_empty());
+    std::set<int> seen;
     const CapsRef outputs = with_fields_of(allowed(nullptr), downstream, kept_fields());
     for (guint i = 0; i < gst_caps_get_size(outputs.get()); ++i) {
       const Scan& scan = format_of(CapsRef(gst_caps_copy_nth(outputs.get(), i)).get()).scan();
-      if (std::ranges::count(scans, scan.lines, &Scan::lines) == 0) {
-        scans.push_back(&scan);
+      if (seen.insert(scan.lines).second && (with_hd || !scan.tri_level)) {
+        caps = join(std::move(caps), encodable_video_caps(scan, exact_rate, true_shape));
       }
     }
-    const auto caps_with = [&](bool exact_rate, bool true_shape, bool with_hd = true) {
-      CapsRef caps(gst_caps_new_empty());
-      for (const Scan* scan : scans) {
-        if (with_hd || !scan->tri_level) {
-          caps = join(std::move(caps), encodable_video_caps(*scan, exact_rate, true_shape));
-        }
-      }
-      return caps;
-    };
+    return caps;
+  }
+
+  /// Asks for downstream's first choice of scan, at its own frame rate and pixel aspect, and gives up each of those
+  /// only where upstream cannot give it. 1125 lines come last, or any video at 30 frames a second would be scaled to
+  /// them.
+  [[nodiscard]] CapsRef wanted_input(const GstCaps* downstream, const GstCaps* filter) const override {
     // While the pipeline is being linked, upstream's answer is not yet its last word.
     if (!is_ready_ || !gst_pad_is_linked(sink_pad())) {
-      return caps_with(false, false);
+      return input_for(downstream, true, false, false);
     }
     const CapsRef upstream(gst_pad_peer_query_caps(sink_pad(), const_cast<GstCaps*>(filter)));
-    for (const bool with_hd : {false, true}) {
+    const CapsRef first(gst_caps_get_size(downstream) > 0 ? gst_caps_copy_nth(downstream, 0)
+                                                          : gst_caps_copy(downstream));
+    for (const auto& [choice, with_hd] :
+         {std::pair<const GstCaps*, bool>{first.get(), false}, {downstream, false}, {downstream, true}}) {
       for (const auto& [exact_rate, true_shape] :
            {std::pair{true, true}, {true, false}, {false, true}, {false, false}}) {
-        if (CapsRef caps = caps_with(exact_rate, true_shape, with_hd);
+        if (CapsRef caps = input_for(choice, with_hd, exact_rate, true_shape);
             gst_caps_can_intersect(caps.get(), upstream.get())) {
           return caps;
         }
       }
     }
-    return caps_with(false, false);
+    return input_for(downstream, true, false, false);
   }
 
   [[nodiscard]] CapsRef offers(const GstCaps* caps) const override {
@@ -134,8 +138,20 @@ class EncoderElement : public Transform {
     Block frame = run_->encoder.encode(run_->frames++, picture);
     frame.start_ns = start_ns;
     frame.end_ns = start_ns + run_->frame_ns;
-    write(frame);
+    BufferRef buffer = numbered_buffer(frame, format_of(output_caps()).channels());
+    if (!run_->input.scan().tri_level && (run_->input.is_wide() || was_wide_)) {
+      attach_shape(buffer.get(), run_->input.is_wide());
+      was_wide_ = true;
+    }
+    push(std::move(buffer), {frame.start_ns, frame.end_ns});
     return frame.end_ns;
+  }
+
+  /// videorate marks its repeats, and they have copies of captions that have been sent.
+  void queue_metas(GstBuffer* buffer, double start_ns) override {
+    if (!GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_GAP)) {
+      Transform::queue_metas(buffer, start_ns);
+    }
   }
 
   double consume(GstBuffer* buffer, double expected_ns) override {
@@ -158,6 +174,7 @@ class EncoderElement : public Transform {
 
   std::unique_ptr<Run> run_;
   CapsRef run_caps_;
+  bool was_wide_ = false;
   std::atomic<bool> is_ready_ = false;
 };
 

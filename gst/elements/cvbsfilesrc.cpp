@@ -15,6 +15,7 @@
 #include "cvbs/standard/error.hpp"
 #include "elements/elements.hpp"
 #include "support/caps.hpp"
+#include "support/data_metas.hpp"
 #include "support/frame_source.hpp"
 #include "support/properties.hpp"
 
@@ -55,6 +56,11 @@ class FileSource : public FrameSource {
       tell("cut");
     }
     return reader_->read(number);
+  }
+  void add_metas(GstBuffer* frame) override {
+    if (reader_->contents().widescreen) {
+      attach_shape(frame, true);
+    }
   }
   void close() override {
     frames_ = 0;

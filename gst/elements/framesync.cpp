@@ -30,6 +30,7 @@
 #include "support/aggregator.hpp"
 #include "support/buffers.hpp"
 #include "support/caps.hpp"
+#include "support/data_metas.hpp"
 #include "support/metas.hpp"
 #include "support/properties.hpp"
 #include "support/timeline.hpp"
@@ -174,7 +175,9 @@ class FrameSyncElement : public Aggregator, private Output {
       if (buffer) {
         timeline_.add_metas(buffer.get(), {frame.start_ns, frame.end_ns});
       }
-      store_->store(frame);
+      const FieldCaptions captions = buffer ? captions_of(buffer.get()) : FieldCaptions{};
+      has_caption_metas_ = has_caption_metas_ || captions != FieldCaptions{};
+      store_->store(frame, captions);
     }
     // No frame can begin before the last one has ended, but for a field that was cut short.
     return timed_out || is_spent(input_) || input_end_ns_ > until_ns + 0.1 * format_.scan().frame_ns();
@@ -189,7 +192,8 @@ class FrameSyncElement : public Aggregator, private Output {
       return GST_AGGREGATOR_FLOW_NEED_DATA;
     }
     const bool reference_ended = reference == nullptr || gst_aggregator_pad_is_eos(reference);
-    if (reference_ended && gst_aggregator_pad_is_eos(input_) && !store_->has_unshown()) {
+    if (reference_ended && gst_aggregator_pad_is_eos(input_) && !store_->has_unshown() &&
+        !store_->has_unsent_captions()) {
       timeline_.send_events(base()->srcpad, HUGE_VAL);
       return GST_FLOW_EOS;
     }
@@ -211,10 +215,13 @@ class FrameSyncElement : public Aggregator, private Output {
     frame.start_ns = output_ns(frame.start_ns);
     frame.end_ns = output_ns(frame.end_ns);
     BufferRef buffer = buffer_of(std::move(frame));
-    // A frame's metas go with its first showing only, so that no caption is sent twice.
+    // A frame's metas go with its first showing only, but captions go as the store sent them.
     if (const Block* shown = store_->shown()) {
       timeline_.send_events(base()->srcpad, shown->start_ns + same_instant_ns);
       timeline_.give_metas(buffer.get(), {shown->start_ns, shown->end_ns});
+    }
+    if (has_caption_metas_ && captions_of(buffer.get()) != store_->sent_captions()) {
+      replace_captions(buffer.get(), store_->sent_captions(), format_.scan());
     }
     const Block* source = store_->counts().has_input ? store_->shown() : nullptr;
     attach_sync_meta(buffer.get(), {store_->counts().delay_ns,
@@ -270,7 +277,7 @@ class FrameSyncElement : public Aggregator, private Output {
     store_.reset();
     timeline_ = {};
     has_input = has_reference = false;
-    started_ = false;
+    started_ = has_caption_metas_ = false;
     due_ns_ = input_end_ns_ = 0;
   }
 
@@ -292,6 +299,7 @@ class FrameSyncElement : public Aggregator, private Output {
   std::atomic<double> due_ns_ = 0;
   double input_end_ns_ = 0;
   bool started_ = false;
+  bool has_caption_metas_ = false;
 };
 
 std::vector<Property> describe_framesync(GstElementClass* element_class) {

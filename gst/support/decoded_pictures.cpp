@@ -10,6 +10,11 @@ bool DecodedPictures::wants(const Block& frame) {
     rate_ = scan_.rate_for(frame.end_ns - frame.start_ns);
     filter_.offer_again();
   }
+  for (; !shapes_.empty() && shapes_.front().first < (frame.start_ns + frame.end_ns) / 2; shapes_.pop_front()) {
+    if (std::exchange(is_wide_, shapes_.front().second) != shapes_.front().second) {
+      filter_.offer_again();
+    }
+  }
   captured_ = {frame.start_ns, frame.end_ns};
   stamped_ = timestamps_ == Timestamps::nominal ? nominal_span() : captured_;
   return filter_.is_due(stamped_);

@@ -31,6 +31,10 @@ class DecodedPictures : public PictureSink {
   /// Whether 1125 lines have been seen to come at 59.94 fields a second.
   [[nodiscard]] bool is_slow() const { return rate_.value_or(scan_.frame_rate) != scan_.frame_rate; }
 
+  [[nodiscard]] bool is_wide() const { return is_wide_; }
+  /// The frames from this time on have this shape.
+  void note_shape(double start_ns, bool wide) { shapes_.emplace_back(start_ns, wide); }
+
  private:
   Span nominal_span();
 
@@ -44,6 +48,8 @@ class DecodedPictures : public PictureSink {
   double frames_ = 0;                ///< Since then.
   Span captured_;                    ///< The frame in hand.
   Span stamped_;
+  std::deque<std::pair<double, bool>> shapes_;
+  bool is_wide_ = false;
   bool has_signal_ = false;
 };
 

@@ -13,6 +13,8 @@ class EncoderInput {
 
   [[nodiscard]] const Scan& scan() const { return *scan_; }
   [[nodiscard]] const VideoFormat& given() const { return given_; }
+  /// Whether the picture is nearer 16:9 than 4:3.
+  [[nodiscard]] bool is_wide() const { return given_.is_wide(); }
   [[nodiscard]] int chroma_step() const { return access_->format().picture.chroma_step; }
   /// The one that sends this buffer's fields in their order.
   [[nodiscard]] Raster raster_for(GstBuffer* buffer) const;

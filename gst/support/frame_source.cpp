@@ -87,6 +87,7 @@ GstFlowReturn FrameSource::create(GstBuffer** buffer) {
   *buffer = buffer_of(std::move(*block)).release();
   GST_BUFFER_OFFSET(*buffer) = number * standard.frame_samples;
   GST_BUFFER_OFFSET_END(*buffer) = (number + 1) * standard.frame_samples;
+  add_metas(*buffer);
   next_ = number + 1;
   return GST_FLOW_OK;
 }

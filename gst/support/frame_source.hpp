@@ -21,6 +21,7 @@ class FrameSource : public Element {
   virtual void configure(const StreamFormat& /*format*/) {}
   /// Frames count from 0; nothing means the end. Their times are set here.
   virtual std::optional<Block> frame(std::int64_t number) = 0;
+  virtual void add_metas(GstBuffer* /*frame*/) {}
   virtual void close() = 0;
   /// In frames. May be called from any thread.
   [[nodiscard]] virtual std::optional<std::int64_t> length() const { return std::nullopt; }

@@ -52,11 +52,13 @@ std::vector<Record> get_records(const GstStructure* fields, const char* key) {
 gboolean copy_fields(GstBuffer* to, GstCustomMeta* meta, GstBuffer* /*from*/, GQuark /*type*/, gpointer /*data*/,
                      gpointer /*user_data*/) {
   const GstStructure* fields = gst_custom_meta_get_structure(meta);
-  GstStructure* copy =
-      gst_custom_meta_get_structure(gst_buffer_add_custom_meta(to, g_type_name(meta->meta.info->type)));
+  // What an element has said of its own output stands.
+  GstStructure* copy = custom_fields(to, g_type_name(meta->meta.info->type));
   for (gint i = 0; i < gst_structure_n_fields(fields); ++i) {
     const char* name = gst_structure_nth_field_name(fields, i);
-    gst_structure_set_value(copy, name, gst_structure_get_value(fields, name));
+    if (!gst_structure_has_field(copy, name)) {
+      gst_structure_set_value(copy, name, gst_structure_get_value(fields, name));
+    }
   }
   return TRUE;
 }
@@ -101,7 +103,13 @@ bool still_holds(const GstMeta& meta, Likeness likeness) {
 
 }  // namespace
 
+GstStructure* custom_fields(GstBuffer* buffer, const char* name) {
+  GstCustomMeta* meta = gst_buffer_get_custom_meta(buffer, name);
+  return gst_custom_meta_get_structure(meta != nullptr ? meta : gst_buffer_add_custom_meta(buffer, name));
+}
+
 void register_metas() {
+  register_custom(GST_CVBS_DATA_META_NAME, nullptr, copy_fields);
   register_custom(GST_CVBS_META_NAME, "cvbs", copy_if_whole);
   register_custom(GST_CVBS_PICTURE_META_NAME, nullptr, copy_fields);
   register_custom(GST_CVBS_SYNC_META_NAME, nullptr, copy_fields);
@@ -150,11 +158,8 @@ void attach_picture_meta(GstBuffer* buffer, bool had_signal) {
 }
 
 void attach_sync_meta(GstBuffer* buffer, SyncMeta sync) {
-  GstCustomMeta* meta = gst_buffer_get_custom_meta(buffer, GST_CVBS_SYNC_META_NAME);
-  gst_structure_set(
-      gst_custom_meta_get_structure(meta != nullptr ? meta
-                                                    : gst_buffer_add_custom_meta(buffer, GST_CVBS_SYNC_META_NAME)),
-      "delay", G_TYPE_DOUBLE, sync.delay_ns, "input-duration", G_TYPE_DOUBLE, sync.input_duration_ns, nullptr);
+  gst_structure_set(custom_fields(buffer, GST_CVBS_SYNC_META_NAME), "delay", G_TYPE_DOUBLE, sync.delay_ns,
+                    "input-duration", G_TYPE_DOUBLE, sync.input_duration_ns, nullptr);
 }
 
 std::optional<SyncMeta> read_sync_meta(GstBuffer* buffer) {

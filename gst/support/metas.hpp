@@ -11,6 +11,9 @@ namespace cvbs::gst {
 
 void register_metas();
 
+/// Of one of those metas, which is added if the buffer lacks it.
+GstStructure* custom_fields(GstBuffer* buffer, const char* name);
+
 /// As GstCvbsMeta.
 void attach_metadata(GstBuffer* buffer, const LineMetadata& metadata);
 /// An application may have written the meta, so one that makes no sense counts as missing.

@@ -56,9 +56,13 @@ std::vector<Fraction> aspects_of(const Scan& scan) {
   }
 }
 
-std::string pixel_aspects(const Scan& scan, bool one_field) {
+std::string pixel_aspects(const Scan& scan, bool one_field, bool wide_first = false) {
+  std::vector<Fraction> aspects = aspects_of(scan);
+  if (wide_first) {
+    std::ranges::stable_partition(aspects, [&](Fraction aspect) { return aspect.value() > 1.15; });
+  }
   std::string list;
-  for (const Fraction& aspect : aspects_of(scan)) {
+  for (const Fraction& aspect : aspects) {
     list +=
         fmt::format("{}{}/{}", list.empty() ? "" : ", ", aspect.numerator, aspect.denominator * (one_field ? 2 : 1));
   }
@@ -168,7 +172,7 @@ CapsRef writable_video_caps() {
   return join(raw_caps(true, "width=(int){ 720, 1008 }, height=(int)[ 1, 1024 ]"), sequential_caps());
 }
 
-CapsRef decoded_offers(const Scan& scan, bool progressive, bool is_slow) {
+CapsRef decoded_offers(const Scan& scan, bool progressive, bool is_slow, bool is_wide) {
   CapsRef offers(gst_caps_new_empty());
   const int pictures = progressive ? 2 : 1;
   for (const Raster& raster : rasters_of(scan)) {
@@ -185,7 +189,7 @@ CapsRef decoded_offers(const Scan& scan, bool progressive, bool is_slow) {
         parse(fmt::format("video/x-raw, width={}, height={}, framerate=(fraction){}, interlace-mode={}, "
                           "pixel-aspect-ratio=(fraction){}, colorimetry={}",
                           scan.active_clocks, raster.height / pictures, rates, progressive ? "progressive" : order,
-                          pixel_aspects(scan, progressive), colorimetries(scan)));
+                          pixel_aspects(scan, progressive, is_wide), colorimetries(scan)));
     offers = join(std::move(offers),
                   in_every_format(gst_caps_get_structure(fields.get(), 0), scan.tri_level && !progressive));
   }

@@ -22,6 +22,8 @@ struct VideoFormat {
   [[nodiscard]] bool packed() const {
     return !sequential() && GST_VIDEO_INFO_FORMAT(&info) != GST_VIDEO_INFO_FORMAT(&planar);
   }
+  /// Nearer 16:9 than 4:3.
+  [[nodiscard]] bool is_wide() const { return 1.0 * picture.width * info.par_n > 1.6 * picture.height * info.par_d; }
   [[nodiscard]] std::size_t size() const;
 };
 
@@ -38,8 +40,8 @@ CapsRef writable_video_caps();
 CapsRef encodable_video_caps(const Scan& scan, bool exact_rate, bool true_shape);
 
 /// Every picture that a signal of this scan can be decoded to, the usual ones first.
-/// 1125 lines come at 30 frames a second, or 0.1% slower; `is_slow` puts that first.
-CapsRef decoded_offers(const Scan& scan, bool progressive, bool is_slow);
+/// 1125 lines come at 30 frames a second, or 0.1% slower; `is_slow` puts that first, as `is_wide` does 16:9.
+CapsRef decoded_offers(const Scan& scan, bool progressive, bool is_slow, bool is_wide);
 /// These with the pixels called square, which they are not, for a sink that can show no others.
 CapsRef labelled_square(const GstCaps* offers);
 /// The same as decoded_offers() for video with these caps.

@@ -1,4 +1,5 @@
 app_test_sources = files(
+  'data_test.cpp',
   'doubts_test.cpp',
   'forms_test.cpp',
   'instruments_test.cpp',

@@ -29,6 +29,8 @@ check_suites = {
     'cvbsscope',
     'cvbstestsrc',
     'cvbsunpack',
+    'cvbsvbidec',
+    'cvbsvbienc',
     'framesync',
     'genlock',
     'hphaselock',

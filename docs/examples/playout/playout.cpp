@@ -20,7 +20,7 @@ constexpr const char* studio_description = R"(
   cvbstestsrc is-live=true pattern=black ! genlock provide-clock=true ! hphaselock name=house_sync ! tee name=house
 
   filesrc name=file ! decodebin name=parts
-  parts. ! video/x-raw ! queue ! videoconvert ! videoscale ! videorate ! cvbsenc ! queue ! sync_file.sink
+  parts. ! video/x-raw ! queue ! videoconvert ! videoscale ! videorate ! cvbsenc standard=ntsc ! sync_file.sink
   parts. ! audio/x-raw ! queue ! audioconvert ! audioresample ! audio/x-raw,rate=48000,channels=2 ! sound_file.audio
   house. ! queue ! sync_file.reference
   framesync name=sync_file latency=200000000 ! tee name=file_frames ! queue ! appsink name=file_video sync=false

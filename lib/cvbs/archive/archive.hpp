@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "cvbs/capture/file.hpp"
+#include "cvbs/data/frame_data.hpp"
 #include "cvbs/dsp/code_kernels.hpp"
 #include "cvbs/standard/format.hpp"
 #include "cvbs/standard/line_metadata.hpp"
@@ -84,6 +85,7 @@ class SidecarWriter {
   struct Frame {
     int colour_frame;
     const LineMetadata& metadata;
+    const FrameData& data;
     Positions words;          ///< Where the stored words lie among the frame's samples.
     bool has_reserved_codes;  ///< Some are outside 4 to 1019.
   };

@@ -28,7 +28,8 @@ ArchiveWriter::ArchiveWriter(const Path& path, const StreamFormat& format, const
       is_tbc_(archive_kind(path) == ArchiveKind::tbc),
       remodulate_(options.remodulate),
       remodulator_(format),
-      black_(format, rasters_of(format.scan()).front(), 1) {
+      black_(format, rasters_of(format.scan()).front(), 1),
+      data_reader_(format) {
   if (!archive_kind(path)) {
     throw SettingsError("\"" + path.string() + "\" must end in .tbc, .composite or .y");
   }
@@ -57,6 +58,7 @@ void ArchiveWriter::take(const FrameView& frame) {
   const LineMetadata& metadata = *frame.block().metadata;
   const std::optional<int> own_place = colour_frame_of(metadata);
   colour_frame_ = own_place.value_or((colour_frame_ + 1) % standard.colour_frames);
+  data_ = is_tbc_ ? data_reader_.read(frame) : FrameData{};
   if (!metadata.has_signal()) {
     Block black = black_.encode(colour_frame_, {});
     black.metadata = frame.block().metadata;
@@ -117,7 +119,7 @@ void ArchiveWriter::store(const Block& frame, int quarters) {
     files_[channel].write(frames_ * static_cast<std::int64_t>(size), words_.data(), size);
   }
   ++frames_;
-  sidecar_->add({colour_frame_, *frame.metadata, words, has_reserved_codes});
+  sidecar_->add({colour_frame_, *frame.metadata, data_, words, has_reserved_codes});
 }
 
 void ArchiveWriter::drain() {

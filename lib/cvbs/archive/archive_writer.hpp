@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cvbs/archive/archive.hpp"
+#include "cvbs/data/data_reader.hpp"
 #include "cvbs/generate/encoder.hpp"
 #include "cvbs/picture/frame_stage.hpp"
 #include "cvbs/picture/remodulator.hpp"
@@ -26,6 +27,8 @@ class ArchiveWriter : public FrameStage {
   std::unique_ptr<SidecarWriter> sidecar_;
   Remodulator remodulator_;
   Encoder black_;
+  DataReader data_reader_;
+  FrameData data_;  ///< Of the frame in hand.
   std::int64_t frames_ = 0;
   int colour_frame_ = -1;
   Interpolator interpolator_{{.taps = 32, .phase_bits = 10, .kaiser_beta = 8}};

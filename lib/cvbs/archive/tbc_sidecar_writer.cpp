@@ -125,6 +125,7 @@ class TbcSidecars : public SidecarWriter {
     if (is_padding) {
       entry["pad"] = true;
     }
+    add_data(frame.data.fields[field], id, entry);
 
     const int width = parameters_.width;
     for (const DamagedSpan& span : frame.metadata.damage) {
@@ -141,6 +142,43 @@ class TbcSidecars : public SidecarWriter {
                     {id, static_cast<double>(row), static_cast<double>(first % width), static_cast<double>(end)});
     }
     return entry;
+  }
+
+  void add_data(const FieldData& data, double id, json& entry) {
+    const auto insert = [&](const char* table, const auto& numbers) {
+      std::string marks;
+      std::vector<Database::Value> values{id};
+      for (const double number : numbers) {
+        marks += ", ?";
+        values.emplace_back(number);
+      }
+      database_.run(fmt::format("INSERT INTO {} VALUES (1, ?{})", table, marks).c_str(), values);
+    };
+    if (std::ranges::max(data.disc_codes) > 0) {
+      entry["vbi"]["vbiData"] = data.disc_codes;
+      insert("vbi", data.disc_codes);
+    }
+    if (data.vitc) {
+      entry["vitc"]["vitcData"] = *data.vitc;
+      insert("vitc", *data.vitc);
+    }
+    if (data.caption) {
+      const std::array letters{(*data.caption)[0] & 0x7F, (*data.caption)[1] & 0x7F};
+      entry["cc"] = {{"data0", letters[0]}, {"data1", letters[1]}};
+      insert("closed_caption", letters);
+    }
+    if (data.shape && standard_.scan.lines == 525) {
+      // There the first bit sent is the highest.
+      int bits = 0;
+      for (int bit = 0; bit < 14; ++bit) {
+        bits = bits << 1 | (*data.shape >> bit & 1);
+      }
+      entry["ntsc"] = {{"isVideoIdDataValid", true}, {"videoIdData", bits}};
+      database_.run(
+          "UPDATE field_record SET ntsc_is_video_id_data_valid = 1, ntsc_video_id_data = ? WHERE capture_id = 1 AND "
+          "field_id = ?",
+          {static_cast<double>(bits), id});
+    }
   }
 
   /// Each addition overwrites the last one's closing text with its own, which is never shorter.

@@ -50,9 +50,11 @@ void Monitor::report(const PictureReadings& found, bool has_signal, const Block&
 }
 
 void Monitor::watch(Alarm& alarm, bool is_past_limit, std::uint64_t hold_off_ns, const Block& frame) {
+  constexpr double wow_ns = 1e5;
   const double since_ns = alarm.since_ns.value_or(frame.start_ns);
   alarm.since_ns = is_past_limit ? std::optional(since_ns) : std::nullopt;
-  const bool active = is_past_limit && (alarm.active || frame.end_ns - since_ns >= static_cast<double>(hold_off_ns));
+  const bool active =
+      is_past_limit && (alarm.active || frame.end_ns - since_ns + wow_ns >= static_cast<double>(hold_off_ns));
   if (std::exchange(alarm.active, active) == active) {
     return;
   }

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "cvbs/data/data_writer.hpp"
 #include "cvbs/generate/patterns.hpp"
 
 namespace cvbs {
@@ -22,20 +23,48 @@ FrameSynchroniser::FrameSynchroniser(const StreamFormat& format, Output& output)
       output_(output),
       remodulator_(format),
       encoder_(format, rasters_of(format.scan()).front(), 1),
-      line_(format) {}
+      line_(format),
+      data_reader_(format) {}
 
-void FrameSynchroniser::store(const Block& frame) {
+void FrameSynchroniser::store(const Block& frame, const FieldCaptions& captions) {
   ++counts_.in;
   if (!frame.metadata->has_signal()) {
     return;
   }
   wrong_standard_ = nullptr;
-  waiting_.push_back(frame);
-  if (waiting_.size() <= 2) {
-    return;
+  Stored& stored = waiting_.emplace_back(Stored{frame, captions, data_reader_.read(FrameView(frame, format_)).fields});
+  for (const int field : {0, 1}) {
+    if (const auto drawn = stored.drawn[field].caption; drawn && captions[field].empty()) {
+      stored.captions[field] = {*drawn};
+    }
   }
+  if (waiting_.size() > 2) {
+    take_oldest();
+    ++unreported_drops_;
+  }
+}
+
+FrameSynchroniser::Stored FrameSynchroniser::take_oldest() {
+  Stored oldest = std::move(waiting_.front());
   waiting_.pop_front();
-  ++unreported_drops_;
+  if (!captions_.add(oldest.captions)) {
+    output_.doubt(captions_overflow_text);
+  }
+  return oldest;
+}
+
+Block FrameSynchroniser::with_captions(const Block& frame, bool is_input) {
+  DataCanvas canvas(frame, format_);
+  for (const int field : {0, 1}) {
+    const std::optional<CaptionPair> pair = captions_.take(field);
+    sent_captions_[field] = pair ? std::vector{*pair} : std::vector<CaptionPair>();
+    const FieldData own = is_input ? shown_->drawn[field] : FieldData{};
+    caption_lines_[field] = own.caption ? own.caption_line : caption_lines_[field];
+    if (pair && caption_lines_[field] > 0 && *pair != own.caption.value_or(no_caption)) {
+      canvas.redraw(caption_lines_[field], [&](const LineCanvas& line) { draw_caption(line, standard_.scan, *pair); });
+    }
+  }
+  return canvas.finish();
 }
 
 void FrameSynchroniser::turn_away(const Standard& other) {
@@ -74,21 +103,20 @@ void FrameSynchroniser::tell_of_standard(double start_ns, double end_ns) {
 
 void FrameSynchroniser::pick(double start_ns, double end_ns) {
   // A frame that has only just begun waits its turn, so a source on the boundary does not slip to and fro.
-  if (waiting_.size() == 2 && waiting_.back().start_ns <= start_ns - hysteresis_ns) {
-    waiting_.pop_front();
+  if (waiting_.size() == 2 && waiting_.back().frame.start_ns <= start_ns - hysteresis_ns) {
+    take_oldest();
     ++unreported_drops_;
   }
   const bool fresh = !waiting_.empty();
   if (fresh) {
-    shown_ = std::move(waiting_.front());
-    waiting_.pop_front();
+    shown_ = take_oldest();
   }
   if (!shown_) {
     return;
   }
-  const bool lost = !fresh && start_ns - shown_->start_ns > frames_until_lost * standard_.scan.frame_ns();
+  const bool lost = !fresh && start_ns - shown_->frame.start_ns > frames_until_lost * standard_.scan.frame_ns();
   if (!lost) {
-    counts_.delay_ns = std::max(start_ns - shown_->start_ns, 0.0);
+    counts_.delay_ns = std::max(start_ns - shown_->frame.start_ns, 0.0);
   }
   if (std::exchange(counts_.has_input, !lost) == lost) {
     tell(lost ? "input-lost" : "input-found", start_ns, end_ns);
@@ -113,15 +141,17 @@ Block FrameSynchroniser::show(double start_ns, double end_ns, const LineMetadata
   }
   ++colour_frame_;
   // With no reference, the first input sets the colour sequence, so that it can pass untouched.
-  const LineMetadata* leader = reference == nullptr && counts_.out == 0 && shown_ ? shown_->metadata.get() : reference;
+  const LineMetadata* leader =
+      reference == nullptr && counts_.out == 0 && shown_ ? shown_->frame.metadata.get() : reference;
   if (const std::optional<int> place = leader != nullptr ? colour_frame_of(*leader) : std::nullopt) {
     colour_frame_ = *place;
     reference_degrees_ = 90 * std::round(degrees_off_standard(*leader, format_, *place) / 90);
   }
 
   Block source;
-  if (shown_ && (counts_.has_input || settings.on_loss == OnLoss::freeze)) {
-    source = moved(*shown_, settings);
+  const bool is_input = shown_ && (counts_.has_input || settings.on_loss == OnLoss::freeze);
+  if (is_input) {
+    source = moved(shown_->frame, settings);
   } else {
     const bool wants_bars = shown_ && settings.on_loss == OnLoss::bars;
     if (wants_bars && !bars_) {
@@ -129,6 +159,7 @@ Block FrameSynchroniser::show(double start_ns, double end_ns, const LineMetadata
     }
     source = encoder_.encode(colour_frame_, wants_bars ? bars_ : RowSource());
   }
+  source = with_captions(source, is_input);
   Block frame =
       remodulator_.to_standard(FrameView(source, format_), colour_frame_, reference_degrees_ + settings.phase_degrees);
   const bool intact = std::ranges::all_of(source.metadata->lines,

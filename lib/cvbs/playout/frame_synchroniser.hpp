@@ -3,6 +3,8 @@
 
 #include <deque>
 
+#include "cvbs/data/caption_queue.hpp"
+#include "cvbs/data/data_reader.hpp"
 #include "cvbs/dsp/stage.hpp"
 #include "cvbs/generate/encoder.hpp"
 #include "cvbs/picture/remodulator.hpp"
@@ -51,19 +53,31 @@ class FrameSynchroniser {
   /// Slips and losses are reported to `output`; nothing is written to it.
   FrameSynchroniser(const StreamFormat& format, Output& output);
 
-  /// An annotated frame that began no later than the next one to be shown.
-  void store(const Block& frame);
+  /// An annotated frame that began no later than the next one to be shown. Its captions are those given, or else those
+  /// on its lines.
+  void store(const Block& frame, const FieldCaptions& captions = {});
   /// In place of store(), for a frame whose grid is not ours. It is a loss with a name.
   void turn_away(const Standard& other);
   /// The frame for this time. `reference` is the reference's own frame, if it has one.
   Block show(double start_ns, double end_ns, const LineMetadata* reference, const SynchroniserSettings& settings);
 
   [[nodiscard]] bool has_unshown() const { return !waiting_.empty(); }
+  [[nodiscard]] bool has_unsent_captions() const { return !captions_.empty(); }
+  /// Those that went with the last frame. Slips move them to other frames, and neither lose nor repeat them.
+  [[nodiscard]] const FieldCaptions& sent_captions() const { return sent_captions_; }
   /// The last input frame that was shown; null before the first.
-  [[nodiscard]] const Block* shown() const { return shown_ ? &*shown_ : nullptr; }
+  [[nodiscard]] const Block* shown() const { return shown_ ? &shown_->frame : nullptr; }
   [[nodiscard]] const Counts& counts() const { return counts_; }
 
  private:
+  struct Stored {
+    Block frame;
+    FieldCaptions captions;
+    std::array<FieldData, 2> drawn;
+  };
+
+  Stored take_oldest();
+  Block with_captions(const Block& frame, bool is_input);
   void pick(double start_ns, double end_ns);
   [[nodiscard]] Reading reading_of(const char* event, double start_ns, double end_ns, std::uint64_t frames = 0) const;
   void tell_of_standard(double start_ns, double end_ns);
@@ -78,8 +92,12 @@ class FrameSynchroniser {
   Encoder encoder_;
   BasebandLine line_;
   RowSource bars_;
-  std::deque<Block> waiting_;
-  std::optional<Block> shown_;
+  DataReader data_reader_;
+  CaptionQueue captions_;
+  FieldCaptions sent_captions_;
+  std::array<int, 2> caption_lines_{};  ///< Where the input last had them drawn.
+  std::deque<Stored> waiting_;
+  std::optional<Stored> shown_;
   std::uint64_t unreported_drops_ = 0;
   const Standard* wrong_standard_ = nullptr;  ///< Of the last input with a signal.
   const Standard* told_standard_ = nullptr;

@@ -80,12 +80,23 @@ GST_START_TEST(data_and_test_lines_pass_as_they_came_or_are_blanked) {
 }
 GST_END_TEST
 
+GST_START_TEST(a_file_at_another_rate_is_converted_to_the_references_standard) {
+  Pipeline pipeline(
+      "videotestsrc num-buffers=3 ! video/x-raw,width=720,height=576,framerate=25/1 ! videoscale ! videorate ! cvbsenc "
+      "! sync.sink "
+      "cvbstestsrc pattern=black num-buffers=4 ! video/x-cvbs,standard=ntsc ! sync.reference framesync name=sync");
+  require_equal(pipeline.play(), "");
+  require_equal(pipeline.bus.texts(GST_MESSAGE_WARNING), "");
+}
+GST_END_TEST
+
 Suite* framesync_suite() {
   const auto [suite, tests] = new_suite("framesync");
   tcase_add_test(tests, a_repeated_frame_does_not_repeat_its_metas);
   tcase_add_test(tests, a_loop_against_a_reference_ends_each_lap_once);
   tcase_add_test(tests, a_generator_takes_the_references_standard);
   tcase_add_test(tests, data_and_test_lines_pass_as_they_came_or_are_blanked);
+  tcase_add_test(tests, a_file_at_another_rate_is_converted_to_the_references_standard);
   return suite;
 }
 

@@ -67,6 +67,8 @@ constexpr auto subjects = std::to_array<Subject>({{"sagclamp", Timing::free},
                                                   {"vitsmeasure", Timing::framed},
                                                   {"cvbsscope", Timing::framed},
                                                   {"cvbsmonitor", Timing::framed},
+                                                  {"cvbsvbidec", Timing::framed},
+                                                  {"cvbsvbienc", Timing::framed},
                                                   {"cvbsenc", std::nullopt}});
 
 void require_same(const Buffers& found, const Buffers& wanted) {

@@ -15,6 +15,13 @@ G_BEGIN_DECLS
  * "input-duration", the length that it had then. */
 #define GST_CVBS_SYNC_META_NAME "GstCvbsSyncMeta"
 
+/* What GStreamer's own metas cannot hold of the vertical interval. Any field may be missing:
+ *   "wide"                                boolean  the whole raster is 16:9
+ *   "user-bits"                           uint     the timecode's, with the first group lowest
+ *   "picture", "chapter", "disc-seconds"  int      a LaserDisc's
+ *   "teletext"                            GBytes   packets of 42 */
+#define GST_CVBS_DATA_META_NAME "GstCvbsDataMeta"
+
 typedef enum {
   GST_CVBS_LINE_SYNC_FOUND = 1,         /**< This line's own pulse was seen. */
   GST_CVBS_LINE_LOCKED = 2,             /**< There is a signal; otherwise the line free-runs. */

@@ -1,0 +1,175 @@
+/**
+ * SECTION:element-cvbsvbidec
+ * @title: cvbsvbidec
+ *
+ * cvbsvbidec finds and reads the data lines of the vertical interval, and passes its frames on with what it read:
+ * GstVideoCaptionMeta, GstVideoTimeCodeMeta, GstVideoAFDMeta and GstCvbsDataMeta. A line that fails its checks gives
+ * nothing. The request pad "teletext" gives each frame's packets, of 42 bytes, or a gap. As after a tee, put a
+ * queue before its sink.
+ *
+ * When what is there changes, a "cvbsvbidec" message gives:
+ * |[
+ * captions, vitc, wss, teletext, disc-codes, macrovision  true for each that has been seen in the last two seconds
+ * caption-line, vitc-line                                 of the first field; 0 until they have been read
+ * wide                                                    true where WSS says that the whole raster is 16:9
+ * ]|
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 -m videotestsrc num-buffers=4 ! timecodestamper ! cvbsenc ! cvbsvbienc ! cvbsvbidec ! fakesink
+ * ]|
+ */
+#include "cvbs/data/data_reader.hpp"
+#include "elements/elements.hpp"
+#include "support/buffers.hpp"
+#include "support/caps.hpp"
+#include "support/data_metas.hpp"
+#include "support/frame_filter.hpp"
+
+namespace cvbs::gst {
+namespace {
+
+class VbiDecoderElement : public FrameFilter {
+ public:
+  explicit VbiDecoderElement(GstElement* element) : FrameFilter(element) {
+    const auto on_event = [](GstPad* /*pad*/, GstPadProbeInfo* info, gpointer self) {
+      static_cast<VbiDecoderElement*>(self)->share(GST_PAD_PROBE_INFO_EVENT(info));
+      return GST_PAD_PROBE_OK;
+    };
+    gst_pad_add_probe(
+        source_pad(),
+        static_cast<GstPadProbeType>(GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM | GST_PAD_PROBE_TYPE_EVENT_FLUSH), on_event,
+        this, nullptr);
+  }
+
+ private:
+  static constexpr int memory_frames = 50;
+
+  struct Run {
+    explicit Run(const StreamFormat& format) : reader(format) {}
+    DataReader reader;
+    std::array<int, data_kinds.size()> frames_left{};  ///< Until each kind counts as gone.
+    std::optional<Shape> shape;
+    int caption_line = 0;
+    int vitc_line = 0;
+    std::optional<Reading> last_said;
+  };
+
+  void begin(const StreamFormat& format) override { run_.emplace(format); }
+
+  void take(BufferRef buffer, const FrameView& frame) override {
+    const Scan& scan = format().scan();
+    const FrameData data = run_->reader.read(frame);
+    remember(data, frame.block());
+    if (std::ranges::count(kinds_in(data), true) > 0 || run_->shape) {
+      buffer.reset(gst_buffer_make_writable(buffer.release()));
+    }
+    const auto& [first, second] = data.fields;
+    if (first.caption || second.caption) {
+      // Padding stands for a field that was not read, so that both keep their places.
+      replace_captions(buffer.get(), {{{first.caption.value_or(no_caption)}, {second.caption.value_or(no_caption)}}},
+                       scan, {first.caption_line, second.caption_line});
+    }
+    if (const std::optional<Timecode> timecode = data.timecode(scan)) {
+      replace_timecode(buffer.get(), *timecode, scan);
+    }
+    if (run_->shape) {
+      replace_shape(buffer.get(), *run_->shape);
+    }
+    attach_disc_place(buffer.get(), data.disc_place());
+    if (!data.teletext.empty()) {
+      attach_teletext(buffer.get(), data.teletext);
+    }
+    send_teletext(data.teletext, frame.block());
+    pass(std::move(buffer));
+  }
+
+  void remember(const FrameData& data, const Block& frame) {
+    Reading reading{frame.start_ns, frame.end_ns, {}};
+    for (std::size_t kind = 0; kind < data_kinds.size(); ++kind) {
+      int& left = run_->frames_left[kind];
+      left = kinds_in(data)[kind] ? memory_frames : std::max(left - 1, 0);
+      reading.add(data_kinds[kind], left > 0);
+    }
+    // A shape holds through a dropout. Once the signal has gone, it is 4:3 again.
+    if (const std::optional<Shape> shape = data.shape(format().scan());
+        shape || (run_->shape && !*reading.find<bool>("wss"))) {
+      run_->shape = shape.value_or(Shape{});
+    }
+    run_->caption_line = data.fields[0].caption ? data.fields[0].caption_line : run_->caption_line;
+    run_->vitc_line = data.fields[0].vitc && run_->vitc_line == 0 ? data.fields[0].vitc_line : run_->vitc_line;
+    reading.add("caption-line", run_->caption_line);
+    reading.add("vitc-line", run_->vitc_line);
+    reading.add("wide", run_->shape && run_->shape->wide);
+    if (!run_->last_said || run_->last_said->values != reading.values) {
+      report(reading);
+      run_->last_said = std::move(reading);
+    }
+  }
+
+  /// The teletext pad has the frames' own segments, flushes and end.
+  void share(GstEvent* event) {
+    const Ref<GstPad> pad(gst_element_get_static_pad(element(), "teletext"));
+    const GstEventType type = GST_EVENT_TYPE(event);
+    if (pad && (type == GST_EVENT_FLUSH_START || type == GST_EVENT_FLUSH_STOP)) {
+      gst_pad_push_event(pad.get(), gst_event_ref(event));
+    } else if (pad && (type == GST_EVENT_SEGMENT || type == GST_EVENT_EOS || type == GST_EVENT_SEGMENT_DONE)) {
+      open(pad.get());
+      gst_pad_push_event(pad.get(), gst_event_ref(event));
+    }
+  }
+
+  /// It may have been requested in mid-stream.
+  void open(GstPad* pad) {
+    if (gst_pad_has_current_caps(pad)) {
+      return;
+    }
+    gst_pad_push_event(
+        pad, gst_event_new_stream_start(take_string(gst_pad_create_stream_id(pad, element(), "teletext")).c_str()));
+    gst_pad_push_event(pad, gst_event_new_caps(CapsRef(gst_pad_get_pad_template_caps(pad)).get()));
+    if (GstEvent* segment = gst_pad_get_sticky_event(source_pad(), GST_EVENT_SEGMENT, 0)) {
+      gst_pad_push_event(pad, segment);
+    }
+  }
+
+  void send_teletext(std::span<const TeletextPacket> packets, const Block& frame) {
+    const Ref<GstPad> pad(gst_element_get_static_pad(element(), "teletext"));
+    if (!pad) {
+      return;
+    }
+    open(pad.get());
+    if (packets.empty()) {
+      gst_pad_push_event(pad.get(),
+                         gst_event_new_gap(clock_time(frame.start_ns), clock_time(frame.end_ns - frame.start_ns)));
+      return;
+    }
+    BufferRef buffer(gst_buffer_new_memdup(packets.data(), packets.size_bytes()));
+    stamp(buffer.get(), frame.start_ns, frame.end_ns);
+    if (const GstFlowReturn flow = gst_pad_push(pad.get(), buffer.release()); flow < GST_FLOW_EOS) {
+      outlet().fail(flow);
+    }
+  }
+
+  std::optional<Run> run_;
+};
+
+std::vector<Property> describe_cvbsvbidec(GstElementClass* element_class) {
+  FrameFilter::describe_class(element_class, GST_PAD_SRC);
+  return {post_messages_property()};
+}
+
+ElementType cvbsvbidec_type() {
+  return {.name = "cvbsvbidec",
+          .type_name = "GstCvbsVbiDec",
+          .title = "Vertical interval decoder",
+          .classification = "Filter/Analyzer/Video",
+          .description = "Reads captions, timecode, the wide-screen signal, teletext and disc codes as metas",
+          .parent = GST_TYPE_BASE_TRANSFORM,
+          .make = make<VbiDecoderElement>,
+          .describe = describe_cvbsvbidec};
+}
+
+}  // namespace
+}  // namespace cvbs::gst
+
+GST_ELEMENT_REGISTER_DEFINE_CUSTOM(cvbsvbidec, cvbs::gst::register_as<cvbs::gst::cvbsvbidec_type>)
