@@ -23,25 +23,28 @@ struct Score {
 
 /// What libzvbi makes of one line, in 8 bits as a capture card would give it.
 std::optional<vbi_sliced> slice(const Block& frame, const Standard& standard, int line, unsigned service) {
-  std::array<std::uint8_t, 1056> bytes{};
+  constexpr int length = 1056;
+  // It takes teletext only if it is given a line of each field, so the second is left blank.
+  std::array<std::uint8_t, std::size_t{2} * length> bytes{};
   constexpr int offset = 96;
-  store_codes(frame.samples.subspan(standard.line_start(line) + offset, bytes.size()), {140, 60}, {0, 255}, Word::u8,
+  store_codes(frame.samples.subspan(standard.line_start(line) + offset, length), {140, 60}, {0, 255}, Word::u8,
               bytes.data());
   vbi_raw_decoder decoder;
   vbi_raw_decoder_init(&decoder);
   decoder.scanning = 625;
   decoder.sampling_format = VBI_PIXFMT_YUV420;
   decoder.sampling_rate = static_cast<int>(standard.grid_rate().value());
-  decoder.bytes_per_line = bytes.size();
+  decoder.bytes_per_line = length;
   decoder.offset = offset;
   decoder.start[0] = line;
-  decoder.count[0] = 1;
+  decoder.start[1] = line + 313;
+  decoder.count[0] = decoder.count[1] = 1;
   decoder.synchronous = 1;
   vbi_raw_decoder_add_services(&decoder, service, -1);
-  vbi_sliced sliced{};
-  const int found = vbi_raw_decode(&decoder, bytes.data(), &sliced);
+  std::array<vbi_sliced, 2> sliced{};
+  const int found = vbi_raw_decode(&decoder, bytes.data(), sliced.data());
   vbi_raw_decoder_destroy(&decoder);
-  return found > 0 ? std::optional(sliced) : std::nullopt;
+  return found > 0 ? std::optional(sliced[0]) : std::nullopt;
 }
 
 /// It leaves parity to its caller, so that is checked here.
@@ -91,7 +94,7 @@ void compare(const test::Wear& wear) {
 
 int main() {
   fmt::print("| Wear | Captions | libzvbi | WSS | libzvbi | Teletext | libzvbi |\n");
-  for (const test::Wear& wear : {test::Wear{6, 0.01}, {6, 0.05}, {4.5, 0.04}, {3, 0.05}, {3, 0.1}, {3, 0.2}}) {
+  for (const test::Wear& wear : {test::Wear{6, 0.05}, {4.5, 0.04}, {3, 0.05}, {3, 0.1}, {3, 0.2}}) {
     compare(wear);
   }
 }
