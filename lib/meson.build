@@ -43,6 +43,7 @@ lib_sources = files(
   'cvbs/colour/quadrature_decoder.cpp',
   'cvbs/colour/quadrature_system.cpp',
   'cvbs/colour/quadrature_tracker.cpp',
+  'cvbs/colour/tape_band.cpp',
   'cvbs/data/codes.cpp',
   'cvbs/data/data_reader.cpp',
   'cvbs/data/data_writer.cpp',
@@ -62,6 +63,7 @@ lib_sources = files(
   'cvbs/dsp/simd.cpp',
   'cvbs/dsp/smoother.cpp',
   'cvbs/dsp/steady_resampler.cpp',
+  'cvbs/frame/dropout_finder.cpp',
   'cvbs/frame/frame_assembler.cpp',
   'cvbs/frame/framer.cpp',
   'cvbs/frame/h_phase_lock.cpp',
@@ -91,8 +93,10 @@ lib_sources = files(
   'cvbs/measure/noise_meter.cpp',
   'cvbs/measure/picture_meter.cpp',
   'cvbs/measure/test_line_meter.cpp',
+  'cvbs/picture/block_motion.cpp',
   'cvbs/picture/concealment.cpp',
   'cvbs/picture/decoder.cpp',
+  'cvbs/picture/denoiser.cpp',
   'cvbs/picture/frame_stage.cpp',
   'cvbs/picture/picture_io.cpp',
   'cvbs/picture/recolour.cpp',
@@ -128,8 +132,10 @@ kernel_sources = files(
   'cvbs/dsp/code_kernels.cpp',
   'cvbs/dsp/kernels.cpp',
   'cvbs/dsp/polyphase_kernel.cpp',
+  'cvbs/frame/outlier_kernel.cpp',
   'cvbs/generate/harmonic_kernel.cpp',
   'cvbs/measure/level_kernels.cpp',
+  'cvbs/picture/denoise_kernels.cpp',
 )
 
 lib_dependencies = [

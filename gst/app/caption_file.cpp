@@ -61,8 +61,10 @@ class SrtFile : public CaptionFile {
   explicit SrtFile(const std::string& path) {
     const AVCodec* codec = avcodec_find_decoder(AV_CODEC_ID_EIA_608);
     decoder_.reset(codec != nullptr ? avcodec_alloc_context3(codec) : nullptr);
-    if (!decoder_ || !packet_ ||
-        (decoder_->pkt_timebase = {1, 1000}, avcodec_open2(decoder_.get(), codec, nullptr)) < 0) {
+    if (decoder_) {
+      decoder_->pkt_timebase = {1, 1000};
+    }
+    if (!decoder_ || !packet_ || avcodec_open2(decoder_.get(), codec, nullptr) < 0) {
       throw Failure(path, "libavcodec has no decoder for captions; write .scc instead");
     }
     av_log_set_level(AV_LOG_FATAL);

@@ -27,15 +27,16 @@ std::vector<Option> picture_options() {
           {"progressive", nullptr, "One picture for each field, for consoles' 240p and 288p"},
           {"hue", "DEGREES", "Turn the colours"},
           {"saturation", "FACTOR", "Strengthen or weaken the colours"},
+          {"denoise", nullptr, "Average noise away over several frames"},
           {"no-conceal", nullptr, "Leave dropouts, and frames with no signal, as they are"},
           {"aspect", "RATIO", "The picture's shape: 4:3 or 16:9; by default 4:3, unless the capture says"}};
 }
 
 std::string sampler_description(const Arguments& arguments) {
-  return fmt::format("chromasampler comb={} progressive={} conceal={} hue={:f} saturation={:f}",
+  return fmt::format("chromasampler comb={} progressive={} conceal={} denoise={} hue={:f} saturation={:f}",
                      name_of(arguments.choice("comb", Comb::two_d)), arguments.has("progressive"),
-                     !arguments.has("no-conceal"), arguments.number("hue", -180, 180).value_or(0),
-                     arguments.number("saturation", 0, 4).value_or(1));
+                     !arguments.has("no-conceal"), arguments.has("denoise"),
+                     arguments.number("hue", -180, 180).value_or(0), arguments.number("saturation", 0, 4).value_or(1));
 }
 
 Capture::Capture(const Arguments& arguments)

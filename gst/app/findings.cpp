@@ -108,6 +108,9 @@ void Findings::take(const GstStructure& message, const std::string& element) {
       series[name].add(time_s, value);
     }
   };
+  const auto note_all = [&](std::initializer_list<const char*> names) {
+    std::ranges::for_each(names, [&](const char* name) { note(name, name); });
+  };
   if (text_in(message, "event") == "cut") {
     is_cut_ = true;
   } else if (kind == "cvbsfilesrc") {
@@ -126,10 +129,8 @@ void Findings::take(const GstStructure& message, const std::string& element) {
     }
     ++locked_fields;
     burst_locked_fields += text_in(message, "lock") == "burst" ? 1 : 0;
-    for (const char* name : {"sync-amplitude", "burst-amplitude", "sc-h-phase", "subcarrier-error", "line-rate-error",
-                             "ghost", "ghost-delay"}) {
-      note(name, name);
-    }
+    note_all({"sync-amplitude", "burst-amplitude", "sc-h-phase", "subcarrier-error", "line-rate-error", "ghost",
+              "ghost-delay"});
   } else if (element == "jitter") {
     note("rms", "jitter-rms");
     note("peak", "jitter-peak");
@@ -140,14 +141,10 @@ void Findings::take(const GstStructure& message, const std::string& element) {
     std::ranges::copy_if(data_kinds, std::inserter(data, data.end()),
                          [&](const char* name) { return flag_in(message, name); });
   } else if (kind == "cvbsmonitor") {
-    for (const char* name : {"luma-lowest", "luma-highest", "chroma-highest", "illegal"}) {
-      note(name, name);
-    }
+    note_all({"luma-lowest", "luma-highest", "chroma-highest", "illegal"});
   } else if (kind == "vitsmeasure") {
-    for (const char* name : {"bar-amplitude", "line-tilt", "k-2t", "chroma-gain", "chroma-delay", "luma-nonlinearity",
-                             "differential-gain", "differential-phase", "snr", "snr-weighted"}) {
-      note(name, name);
-    }
+    note_all({"bar-amplitude", "line-tilt", "k-2t", "chroma-gain", "chroma-delay", "luma-nonlinearity",
+              "differential-gain", "differential-phase", "snr", "snr-weighted"});
     const std::vector<double> gains_db = array_in(message, "multiburst");
     for (std::size_t i = 0; i < gains_db.size(); ++i) {
       series[fmt::format("multiburst-{}", i + 1)].add(time_s, gains_db[i]);

@@ -38,8 +38,8 @@ gst::CapsRef caps_at(GstElement* sink) {
 
 }  // namespace
 
-MatroskaFile::MatroskaFile(const std::string& path, const Pipeline& pipeline, const GstCaps* pictures, Tags tags)
-    : path_(path),
+MatroskaFile::MatroskaFile(std::string path, const Pipeline& pipeline, const GstCaps* pictures, Tags tags)
+    : path_(std::move(path)),
       video_sink_(pipeline.child("coded")),
       sound_sink_(pipeline.child("pcm")),
       pictures_(gst_caps_copy(pictures)),

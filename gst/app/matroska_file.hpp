@@ -17,7 +17,7 @@ class MatroskaFile {
  public:
   /// Takes what reaches the pipeline's appsinks "coded" and, if it has one, "pcm". A failure is an error on its bus.
   /// `pictures` are the caps before the encoder. The pipeline must stop before this is destroyed.
-  MatroskaFile(const std::string& path, const Pipeline& pipeline, const GstCaps* pictures, Tags tags);
+  MatroskaFile(std::string path, const Pipeline& pipeline, const GstCaps* pictures, Tags tags);
 
   /// Once the pipeline has ended. Throws FileError.
   void finish();

@@ -113,8 +113,10 @@ std::vector<Property> describe_chromasampler(GstElementClass* element_class) {
               180, Use::controllable)
       .number("saturation", "A factor on chroma, after its automatic gain", &SamplerSettings::saturation, 0, 4,
               Use::controllable)
-      .flag("conceal", "Fill damaged spans from nearby lines, and make frames with no signal black",
+      .flag("conceal", "Fill dropouts from nearby lines and fields, and make frames with no signal black",
             &SamplerSettings::conceal, Use::while_playing)
+      .flag("denoise", "Average noise away over several frames, through motion; adds a frame of latency",
+            &SamplerSettings::denoise, Use::while_playing)
       .flag("progressive", "Give one picture of half the rows for each field", &SamplerSettings::progressive,
             Use::at_start)
       .choice("timestamps", "How decoded pictures are timed", &SamplerSettings::timestamps, "GstCvbsTimestamps",

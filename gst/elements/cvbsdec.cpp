@@ -58,7 +58,7 @@ std::vector<Property> describe_cvbsdec(GstElementClass* element_class) {
        {"format", "rate", "standard", "polarity", "signal", "channels", "channel", "offset", "is-live"}) {
     properties.push_back(from_child("cvbsparse", "GstCvbsParse", name));
   }
-  for (const char* name : {"comb", "hue", "saturation", "conceal", "progressive"}) {
+  for (const char* name : {"comb", "hue", "saturation", "conceal", "denoise", "progressive"}) {
     properties.push_back(from_child("chromasampler", "GstChromaSampler", name));
   }
   return properties;

@@ -42,7 +42,7 @@ EncoderInput::EncoderInput(const GstCaps* caps)
   // their bits, and it can overlook a change of range.
   const std::map<int, GstVideoFormat> formats{
       {8, GST_VIDEO_FORMAT_Y444}, {10, GST_VIDEO_FORMAT_Y444_10LE}, {16, GST_VIDEO_FORMAT_Y444_16LE}};
-  GstVideoInfo from = given_.info;
+  const GstVideoInfo from = given_.info;
   GstVideoInfo to;
   gst_video_info_set_interlaced_format(&to, formats.at(given_.picture.depth), from.interlace_mode, from.width,
                                        from.height);

@@ -97,4 +97,5 @@ int main() {
   for (const test::Wear& wear : {test::Wear{6, 0.05}, {4.5, 0.04}, {3, 0.05}, {3, 0.1}, {3, 0.2}}) {
     compare(wear);
   }
+  return 0;
 }

@@ -203,7 +203,7 @@ bool soak(double ppm) {
     }
     while (const MessageRef message{gst_bus_pop_filtered(bus.get(), GST_MESSAGE_ELEMENT)}) {
       const std::string_view event = gst_structure_get_string(gst_message_get_structure(message.get()), "event");
-      drops += event == "drop" ? 1 : 0;
+      drops += static_cast<int>(event == "drop");
       // Until a loss is certain it looks like a duplicate, so those of the last frame before one are counted apart.
       double delay_ns = 0;
       gst_structure_get_double(gst_message_get_structure(message.get()), "delay", &delay_ns);
@@ -211,9 +211,9 @@ bool soak(double ppm) {
       gst_structure_get_uint64(gst_message_get_structure(message.get()), "timestamp", &time_ns);
       const bool next_is_missing = std::ranges::any_of(
           last_before_loss_ns, [&](double ns) { return std::abs(static_cast<double>(time_ns) - delay_ns - ns) < 1e3; });
-      (next_is_missing ? repeats : duplicates) += event == "duplicate" ? 1 : 0;
-      wrong_spells += event == "wrong-standard" ? 1 : 0;
-      losses += event == "input-lost" ? 1 : 0;
+      (next_is_missing ? repeats : duplicates) += static_cast<int>(event == "duplicate");
+      wrong_spells += static_cast<int>(event == "wrong-standard");
+      losses += static_cast<int>(event == "input-lost");
     }
     if (++frames == reference_frames / 10) {
       early_mib = peak_mib();

@@ -61,18 +61,25 @@ Sidecar read_database(const Path& path) {
   return sidecar;
 }
 
+void take_parameter(const std::string& group, const std::string& name, const json& value, json& video,
+                    Sidecar& sidecar) {
+  constexpr std::size_t most_parameters = 1000;
+  if (group == "videoParameters" && video.size() < most_parameters) {
+    video[name] = value;
+  }
+  if (group == "pcmAudioParameters" && name == "sampleRate" && value.is_number()) {
+    sidecar.sound_rate_hz = value.get<double>();
+  }
+}
+
 Sidecar read_json(const Path& path) {
   Sidecar sidecar;
   json video = json::object();
   std::int64_t field = -1;
   std::size_t field_start = 0;  // In the dropouts.
   const auto take = [&](std::span<const JsonStep> way, const json& value) {
-    constexpr std::size_t most_parameters = 1000;
-    if (way.size() == 2 && way[0].key == "videoParameters" && video.size() < most_parameters) {
-      video[way[1].key] = value;
-    }
-    if (way.size() == 2 && way[0].key == "pcmAudioParameters" && way[1].key == "sampleRate" && value.is_number()) {
-      sidecar.sound_rate_hz = value.get<double>();
+    if (way.size() == 2) {
+      take_parameter(way[0].key, way[1].key, value, video, sidecar);
     }
     if (way.size() < 3 || way[0].key != "fields") {
       return;
@@ -86,14 +93,15 @@ Sidecar read_json(const Path& path) {
     }
     const std::array columns{std::pair{"fieldLine", &Dropout::row}, std::pair{"startx", &Dropout::start},
                              std::pair{"endx", &Dropout::end}};
-    for (const auto& [name, member] : columns) {
-      if (way.size() != 5 || way[2].key != "dropOuts" || way[3].key != name || way[4].index < 0) {
-        continue;
-      }
+    if (way.size() != 5 || way[2].key != "dropOuts" || way[4].index < 0) {
+      return;
+    }
+    const auto* column = std::ranges::find_if(columns, [&](const auto& named) { return way[3].key == named.first; });
+    if (column != columns.end()) {
       field_start = std::exchange(field, way[1].index) == way[1].index ? field_start : sidecar.dropouts.size();
       const std::size_t place = field_start + way[4].index;
       sidecar.dropouts.resize(std::max(sidecar.dropouts.size(), place + 1), {static_cast<double>(field), 0, 0, 0});
-      sidecar.dropouts[place].*member = value.get<double>();
+      sidecar.dropouts[place].*column->second = value.get<double>();
     }
   };
   try {

@@ -125,14 +125,16 @@ bool has_split_decimals(std::span<const std::string_view> rows) {
   return seen;
 }
 
+bool is_separated_by(char separator, std::string_view row) {
+  const std::string_view inner = separator == ' ' ? trimmed(row) : row;
+  return inner.find(separator) != nowhere &&
+         (separator != ' ' || (inner.find(", ") == nowhere && inner.find(" ,") == nowhere));
+}
+
 /// The first separator that gives columns of numbers. A comma comes late, since it may mark decimals instead.
 std::optional<TableShape> shape_of_rows(std::span<const std::string_view> rows) {
   for (const char separator : {'\t', ';', '|', ' ', ',', '\n'}) {
-    const auto has_it = [=](std::string_view row) {
-      const std::string_view inner = separator == ' ' ? trimmed(row) : row;
-      return inner.find(separator) != nowhere &&
-             (separator != ' ' || (inner.find(", ") == nowhere && inner.find(" ,") == nowhere));
-    };
+    const auto has_it = [=](std::string_view row) { return is_separated_by(separator, row); };
     if (separator != '\n' && std::ranges::count_if(rows, has_it) * 2 < std::ssize(rows)) {
       continue;
     }

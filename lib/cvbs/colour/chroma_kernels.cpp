@@ -90,6 +90,14 @@ void subtract(const float* a, const float* b, std::span<float> out) {
                      HWY_ATTR { hn::StoreU(hn::Sub(hn::LoadU(d, a + i), hn::LoadU(d, b + i)), d, &out[i]); });
 }
 
+void subtract_limited(const float* part, float limit, std::span<float> values) {
+  const Floats d;
+  for_vectors(values.size(), [=](std::size_t i) HWY_ATTR {
+    const auto limited = hn::Clamp(hn::LoadU(d, part + i), hn::Set(d, -limit), hn::Set(d, limit));
+    hn::StoreU(hn::Sub(hn::LoadU(d, &values[i]), limited), d, &values[i]);
+  });
+}
+
 }  // namespace cvbs::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -102,6 +110,11 @@ HWY_EXPORT(oppose_bands);
 HWY_EXPORT(modulate);
 HWY_EXPORT(turn_to_uv);
 HWY_EXPORT(subtract);
+HWY_EXPORT(subtract_limited);
+
+void subtract_limited(const float* part, float limit, std::span<float> values) {
+  HWY_DYNAMIC_DISPATCH(subtract_limited)(part, limit, values);
+}
 
 void split_bands(const float* composite, std::size_t count, std::size_t ahead, const Bands& out) {
   HWY_DYNAMIC_DISPATCH(split_bands)(composite, count, ahead, out);

@@ -19,6 +19,7 @@ FrameComb::FrameComb(int distance, LineSpan span)
       search_(span, distance_),
       difference_(block_samples),
       coarse_(block_samples),
+      zeros_(block_samples),
       chroma_(span.count) {
   sides_.fill({nullptr, 0, std::vector<Motion>((span.count + block_samples - 1) / block_samples), chroma_, chroma_});
 }
@@ -37,7 +38,7 @@ bool FrameComb::compare_block(Side& side, int line, int offset, Motion motion) {
   const FrameView& other = side.frame->view();
   const LineRecord& record = own.record(line);
   const LineRecord& other_record = other.record(line + motion.lines);
-  if (!other_record.is(LineRecord::burst_locked) || other_record.burst_amplitude == 0 ||
+  if (other_record.burst_amplitude == 0 ||
       other_record.is(LineRecord::v_inverted) != record.is(LineRecord::v_inverted)) {
     return false;
   }
@@ -64,6 +65,19 @@ bool FrameComb::compare_block(Side& side, int line, int offset, Motion motion) {
   return true;
 }
 
+/// A block's motion may be that of only some of its lines, or a chance match where something has changed. It is kept
+/// for a line only where it explains that line clearly better than standing still does.
+bool FrameComb::compare_moved_or_still(Side& side, int line, int offset, Motion motion) {
+  const bool compared = compare_block(side, line, offset, motion);
+  if (motion.samples == 0 && motion.lines == 0) {
+    return compared;
+  }
+  const float still = block_difference(own_->reduced(line, offset), side.frame->reduced(line, offset), 0, 1);
+  const float moved =
+      block_difference(coarse_.data(), zeros_.data(), compared_samples, block_samples / compared_samples);
+  return (compared && still * SearchableFrame::reduction > 2 * moved) || compare_block(side, line, offset, {});
+}
+
 bool FrameComb::compare(Side& side, int line) {
   const int first_line = line - (line - 1) % MotionSearch::block_lines;
   const bool search = side.frame != nullptr && std::exchange(side.first_line, first_line) != first_line;
@@ -73,7 +87,7 @@ bool FrameComb::compare(Side& side, int line) {
     if (search) {
       motion = search_.find(*own_, *side.frame, first_line, offset);
     }
-    if (side.frame != nullptr && compare_block(side, line, offset, motion)) {
+    if (side.frame != nullptr && compare_moved_or_still(side, line, offset, motion)) {
       any = true;
       continue;
     }
@@ -85,9 +99,6 @@ bool FrameComb::compare(Side& side, int line) {
 }
 
 const float* FrameComb::combed(int line, const float* line_chroma, const float* detail) {
-  if (!own_->view().record(line).is(LineRecord::burst_locked)) {
-    return line_chroma;
-  }
   const bool earlier = compare(sides_[0], line);
   const bool later = compare(sides_[1], line);
   if (!earlier && !later) {

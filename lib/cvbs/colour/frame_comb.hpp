@@ -7,7 +7,7 @@ namespace cvbs {
 
 /// Finds chroma from a line's difference with the same part of the picture in an earlier and a later frame, followed
 /// through its motion. Luma cancels in that difference; chroma does not, as its phase has moved on. Where the match
-/// is poor, as at a cut, or the time base is not locked to burst, the line comb's result stands.
+/// is poor, as at a cut, or the phase has not moved, the line comb's result stands.
 class FrameComb {
  public:
   /// `distance` is the count of frames from one to the next that has the same V switch.
@@ -29,6 +29,7 @@ class FrameComb {
   };
 
   bool compare(Side& side, int line);
+  bool compare_moved_or_still(Side& side, int line, int offset, Motion motion);
   bool compare_block(Side& side, int line, int offset, Motion motion);
 
   LineSpan span_;
@@ -36,7 +37,7 @@ class FrameComb {
   MotionSearch search_;
   const SearchableFrame* own_ = nullptr;
   std::array<Side, 2> sides_;
-  Row difference_, coarse_, chroma_;
+  Row difference_, coarse_, zeros_, chroma_;
 };
 
 }  // namespace cvbs

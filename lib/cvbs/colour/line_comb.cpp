@@ -5,6 +5,9 @@
 namespace cvbs {
 namespace {
 
+constexpr double most_gain = 1.5;  // Beyond this a difference gives more noise than chroma.
+constexpr int turn_reach = 3;
+
 bool can_be_combed_with(const FrameView& frame, int line) {
   if (!frame.has_colour(line) || frame.scan().has_data(line)) {
     return false;
@@ -76,19 +79,35 @@ LineComb::SplitLine& LineComb::bands_of(const FrameView& frame, int line) {
     return bands;
   }
 
-  luma_leak =
-      std::max(luma_leak, static_cast<float>(std::min(1.0, 3 * std::abs(wrap_cycles(theta.phase_cycles - 0.5)))));
-  oppose_bands(bands.wide, bands.narrow, theta, turned.wide.span(), turned.narrow.data());
+  // The line that the comb wants is this one's luma less its chroma: that is, this line less twice the chroma.
+  if (const Solution solution = solve_difference(theta, span_.count); solution.gain < most_gain) {
+    const SplitLine& own = bands_of(frame, line);
+    const auto oppose = [&](const Row& own_band, const float* band, Row& out) {
+      subtract(own_band.data() - turn_reach, band - turn_reach, difference_.widened(turn_reach));
+      rotate_chroma(difference_.data(), solution.turn, static_cast<float>(-2 * solution.gain), own_band.data(),
+                    out.span());
+    };
+    oppose(own.wide, bands.wide, turned.wide);
+    oppose(own.narrow, bands.narrow, turned.narrow);
+  } else {
+    // Luma and chroma cannot be told apart, but turning the whole band still averages the noise.
+    luma_leak = 1;
+    oppose_bands(bands.wide, bands.narrow, theta, turned.wide.span(), turned.narrow.data());
+  }
   return {bands.low, turned.wide.data(), turned.narrow.data()};
 }
 
 const float* LineComb::swung(const FrameView& frame, int line, int above, int below) {
   const auto [upper, upper_theta] = neighbour(frame, line, above);
   const auto [lower, lower_theta] = neighbour(frame, line, below);
-  // At the standard's phases the two lines are opposite, so one turn serves both.
-  if (are_opposite(rotation(upper_theta, lower_theta, false))) {
+  // The two lines have the same V switch, so their difference gives the upper one's chroma.
+  if (const Solution solution = solve_difference(rotation(upper_theta, lower_theta, false), span_.count);
+      solution.gain < most_gain) {
     subtract(upper.narrow, lower.narrow, difference_.span());
-    rotate_chroma(difference_.data(), upper_theta, 0.5F, nullptr, swung_.span());
+    rotate_chroma(difference_.data(),
+                  {upper_theta.phase_cycles + solution.turn.phase_cycles,
+                   upper_theta.cycles_per_sample + solution.turn.cycles_per_sample},
+                  static_cast<float>(solution.gain), nullptr, swung_.span());
   } else {
     rotate_chroma(upper.narrow, upper_theta, 0.5F, nullptr, swung_.span());
     rotate_chroma(lower.narrow, lower_theta, 0.5F, swung_.data(), swung_.span());

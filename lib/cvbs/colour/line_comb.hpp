@@ -9,8 +9,8 @@
 
 namespace cvbs {
 
-/// Finds the chroma of a composite line from the line itself and its neighbours in the field. The neighbours are
-/// turned to the phase that a comb needs, so nothing is assumed of the source. Going down the frame in order is
+/// Finds the chroma of a composite line from the line itself and its neighbours in the field. Luma and chroma are
+/// solved for at whatever phases the lines have, so nothing is assumed of the source. Going down the frame in order is
 /// cheapest.
 class LineComb {
  public:

@@ -7,6 +7,7 @@ QuadratureDecoder::QuadratureDecoder(const StreamFormat& format, const Quadratur
       grid_(grid),
       line_comb_(*format.standard, axes.v_switch, grid.span),
       frame_comb_(axes.period(), grid.span),
+      tape_band_(*format.standard, grid.span),
       demodulator_(grid.chroma_step, grid.chroma_count),
       luma_(grid.span.count),
       half_line_(luma_),
@@ -20,6 +21,7 @@ int QuadratureDecoder::frame_distance() const {
 void QuadratureDecoder::begin(const FrameView& frame, const Neighbours& neighbours) {
   frame_ = &frame;
   line_comb_.forget();
+  is_narrow_ = format_.signal == Signal::composite && tape_band_.fits(frame);
   combs_frames_ = neighbours.own != nullptr;
   if (combs_frames_) {
     frame_comb_.begin(*neighbours.own, neighbours.earlier, neighbours.later);
@@ -42,12 +44,16 @@ QuadratureDecoder::Separated QuadratureDecoder::separate(int line, Comb comb) {
     chroma = line_comb_.notched(*frame_, line);
   } else {
     chroma = line_comb_.combed(*frame_, line);
-    if (!combs_frames_) {
+    if (!combs_frames_ && !is_narrow_) {
       return {line_comb_.luma(), chroma};
     }
-    chroma = frame_comb_.combed(line, chroma, line_comb_.detail(*frame_, line));
+    chroma = combs_frames_ ? frame_comb_.combed(line, chroma, line_comb_.detail(*frame_, line)) : chroma;
   }
   subtract(samples, chroma, luma_.span());
+  if (is_narrow_ && comb != Comb::one_d && !format_.scan().has_data(line)) {
+    tape_band_.core(luma_);
+    chroma = tape_band_.narrowed(chroma);
+  }
   return {luma_.data(), chroma};
 }
 

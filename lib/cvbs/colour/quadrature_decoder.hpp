@@ -5,6 +5,7 @@
 #include "cvbs/colour/frame_comb.hpp"
 #include "cvbs/colour/line_comb.hpp"
 #include "cvbs/colour/quadrature_axes.hpp"
+#include "cvbs/colour/tape_band.hpp"
 
 namespace cvbs {
 
@@ -29,10 +30,12 @@ class QuadratureDecoder : public ChromaDecoder {
   PixelGrid grid_;
   LineComb line_comb_;
   FrameComb frame_comb_;
+  TapeBand tape_band_;
   Demodulator demodulator_;
   Row luma_, half_line_, cb_, cr_;
   const FrameView* frame_ = nullptr;
   bool combs_frames_ = false;
+  bool is_narrow_ = false;
 };
 
 }  // namespace cvbs

@@ -106,19 +106,23 @@ void FrameAssembler::open_frame(double time_ns) {
 }
 
 void FrameAssembler::close_frame(double end_ns) {
-  auto metadata = std::make_shared<LineMetadata>(std::exchange(metadata_, {}));
+  const auto metadata = std::make_shared<LineMetadata>(std::exchange(metadata_, {}));
   cursor_ = 1;
   end_ns_ = end_ns;
   if (format_.live) {
     // A frame that took in extra lines would otherwise leave later than the reported latency allows.
     start_ns_ = std::max(start_ns_, end_ns - (format_.scan().lines + 1) * format_.scan().line_us() * 1e3);
   }
+  Block frame = writable_.finish(start_ns_, end_ns, metadata);
+  if (format_.signal != Signal::y_pb_pr && metadata->has_signal() && is_annotated_frame(frame, format_)) {
+    metadata->damage = dropouts_.damage_in(FrameView(frame, format_));
+  }
   if (std::exchange(whole_, true) || kept_ == PartFrames::all) {
-    output_.write(writable_.finish(start_ns_, end_ns, std::move(metadata)));
+    output_.write(std::move(frame));
     wrote_frame_ = true;
     part_frames_.clear();
   } else if (kept_ == PartFrames::of_short_stream && !wrote_frame_) {
-    part_frames_.push_back(writable_.finish(start_ns_, end_ns, std::move(metadata)));
+    part_frames_.push_back(std::move(frame));
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include "cvbs/dsp/sample_window.hpp"
 #include "cvbs/dsp/stage.hpp"
+#include "cvbs/frame/dropout_finder.hpp"
 
 namespace cvbs {
 
@@ -34,6 +35,7 @@ class FrameAssembler {
   Output& output_;
   WritableBlock writable_;
   LineMetadata metadata_;
+  DropoutFinder dropouts_{*format_.standard};
   double start_ns_ = 0;
   double end_ns_ = 0;
   int cursor_ = 1;  ///< The next line of the frame; below 1 while lines of a frame that has left are passed over.

@@ -7,8 +7,8 @@
 
 namespace cvbs {
 
-void find_damage(std::span<float> samples, int first, LegalRange range, std::vector<DamagedSpan>& spans) {
-  if (all_within(samples, range.lowest, range.highest)) {
+void find_damage(std::span<float> samples, int first, float lowest, std::vector<DamagedSpan>& spans) {
+  if (all_within(samples, lowest, 0x1p126F)) {
     return;
   }
 
@@ -20,7 +20,7 @@ void find_damage(std::span<float> samples, int first, LegalRange range, std::vec
   int run = 0;
   for (int i = 0; i < count; ++i) {
     const bool lost = !std::isfinite(samples[i]);
-    run = lost || samples[i] < range.lowest || samples[i] > range.highest ? run + 1 : 0;
+    run = lost || samples[i] < lowest ? run + 1 : 0;
     if (lost) {
       samples[i] = 0;
     }

@@ -7,13 +7,8 @@
 
 namespace cvbs {
 
-struct LegalRange {
-  float lowest;
-  float highest;
-};
-
-/// Adds the spans of `samples` that stay outside the range for more than a cycle of subcarrier, so that saturated
+/// Adds the spans of `samples` that stay below `lowest` for more than a cycle of subcarrier, so that saturated
 /// colour never counts, or that are not finite. Those last are set to 0. `first` is the number of samples[0].
-void find_damage(std::span<float> samples, int first, LegalRange range, std::vector<DamagedSpan>& spans);
+void find_damage(std::span<float> samples, int first, float lowest, std::vector<DamagedSpan>& spans);
 
 }  // namespace cvbs

@@ -12,9 +12,8 @@ constexpr double largest_jump = 0.6;  // In lines. A pulse that moves by over ha
 constexpr double longest_line = 1.1 + largest_jump;  // One that ends in a jump, in nominal lines.
 constexpr int file_block_lines = 32;  // Any longer, and wow would bend a block's time by more than a sample.
 
-constexpr double sync_lead_us = 0.3;     // Digital video's line ends so near sync that its edge may be felt.
-constexpr float lowest_picture = 0.7F;   // Of sync's depth. 100% colour reaches 0.8, but only at its peaks.
-constexpr float highest_picture = 1.3F;  // Likewise 1.33.
+constexpr double sync_lead_us = 0.3;    // Digital video's line ends so near sync that its edge may be felt.
+constexpr float lowest_picture = 0.7F;  // Of sync's depth. 100% colour reaches 0.8, but only at its peaks.
 
 }  // namespace
 
@@ -234,10 +233,10 @@ void Genlock::mark_damage(const PlacedLine& line, std::span<float> samples) {
   const int start = has_picture ? index_at(scan.active().start_us) : 0;
   const int end = has_picture ? index_at(scan.active().end_us - sync_lead_us) : 0;
   const auto margin = static_cast<float>(2 * sync.levels.noise * gain());
-  constexpr LegalRange any_signal{-1e6F, 1e6F};
+  constexpr float any_signal = -1e6F;
   find_damage(samples.first(start), filled_, any_signal, metadata_.damage);
-  find_damage(samples.subspan(start, end - start), filled_ + start,
-              {lowest_picture * scan.sync_level - margin, highest_picture + margin}, metadata_.damage);
+  find_damage(samples.subspan(start, end - start), filled_ + start, lowest_picture * scan.sync_level - margin,
+              metadata_.damage);
   find_damage(samples.subspan(end), filled_ + end, any_signal, metadata_.damage);
 }
 

@@ -1,22 +1,15 @@
 #pragma once
 
-#include <vector>
-
 #include "cvbs/dsp/frame_view.hpp"
+#include "cvbs/picture/float_picture.hpp"
 #include "cvbs/standard/raster.hpp"
 
 namespace cvbs {
 
-/// Pixels [first, end) of a raster's row are to be the mean of two other rows of the same field.
-struct Patch {
-  int row;
-  int first;
-  int end;
-  int from_row;
-  int and_row;
-};
-
-/// Patches for one field's damage, from the nearest intact rows. Damage with none near it is left to be seen.
-std::vector<Patch> plan_patches(const FrameView& frame, const Standard& standard, const Raster& raster, int field);
+/// Fills the pixels of a frame's damaged spans: from the rows above and below, from the other field, or from an earlier
+/// picture, whichever best foretells the intact rows around. `earlier` may be empty. Damage with no intact row near it
+/// is left to be seen.
+void conceal(const FrameView& frame, const Standard& standard, const Raster& raster, const FloatPicture& earlier,
+             FloatPicture& picture);
 
 }  // namespace cvbs

@@ -1,5 +1,7 @@
 #include "cvbs/picture/decoder.hpp"
 
+#include <utility>
+
 #include "cvbs/picture/concealment.hpp"
 
 namespace cvbs {
@@ -17,14 +19,15 @@ Decoder::Decoder(const StreamFormat& format, const Raster& raster, const Picture
       luma_filter_({.taps = 12, .phase_bits = 7, .cutoff = std::min(0.5, 0.6 / grid_.luma_step), .kaiser_beta = 5.4},
                    grid_.luma_step, grid_.luma_count),
       writer_(picture, true),
-      luma_(grid_.luma_count) {}
+      luma_(grid_.luma_count),
+      zeros_(luma_) {}
 
 int Decoder::frame_distance() const { return settings_.comb == Comb::three_d ? chroma_->frame_distance() : 0; }
 
-double Decoder::latency_lines() const { return FrameStage::latency_lines() + frame_distance() * format().scan().lines; }
+double Decoder::latency_lines() const { return FrameStage::latency_lines() + frames_ahead() * format().scan().lines; }
 
 void Decoder::take(const FrameView& frame) {
-  if (frame_distance() == 0) {
+  if (frames_ahead() == 0) {
     drain();
     if (prepare_for(frame.block())) {
       decode(frame, {});
@@ -32,7 +35,7 @@ void Decoder::take(const FrameView& frame) {
     return;
   }
   held_.emplace_back(frame, grid_.span);
-  if (++waiting_ > frame_distance()) {
+  for (++waiting_; waiting_ > frames_ahead();) {
     decode_oldest_waiting();
   }
 }
@@ -44,16 +47,24 @@ void Decoder::drain() {
   held_.clear();
 }
 
+ChromaDecoder::Neighbours Decoder::neighbours_of(std::ptrdiff_t index) const {
+  const int distance = frame_distance();
+  const auto held = [&](std::ptrdiff_t place) {
+    return distance > 0 && place >= 0 && place < std::ssize(held_) ? &held_[place] : nullptr;
+  };
+  return {held(index), held(index - distance), held(index + distance)};
+}
+
 void Decoder::decode_oldest_waiting() {
   const std::ptrdiff_t index = std::ssize(held_) - waiting_--;
-  const int distance = chroma_->frame_distance();
-  const auto held = [&](std::ptrdiff_t place) {
-    return place >= 0 && place < std::ssize(held_) ? &held_[place] : nullptr;
-  };
-  if (prepare_for(held_[index].view().block())) {
-    decode(held_[index].view(), {held(index), held(index - distance), held(index + distance)});
+  if (!prepare_for(held_[index].view().block())) {
+    is_ahead_ = false;
+  } else if (settings_.denoise) {
+    decode_denoised(index);
+  } else {
+    decode(held_[index].view(), neighbours_of(index));
   }
-  if (index >= distance) {
+  if (index >= chroma_->frame_distance()) {
     held_.pop_front();
   }
 }
@@ -66,6 +77,9 @@ bool Decoder::prepare_for(const Block& frame) {
     grid_ = PixelGrid(*format().standard, picture_.chroma_step);
     chroma_ = ColourSystem::of(format()).make_decoder(format(), grid_);
     writer_ = PictureWriter(picture_, true);
+    latest_ = before_ = {};
+    is_ahead_ = false;
+    denoiser_ = {};
     for (SearchableFrame& held : held_) {
       held = SearchableFrame(held.view(), grid_.span);
     }
@@ -73,58 +87,91 @@ bool Decoder::prepare_for(const Block& frame) {
   return wanted;
 }
 
-void Decoder::decode(const FrameView& frame, const ChromaDecoder::Neighbours& neighbours) {
-  chroma_->begin(frame, neighbours);
-  const Block& block = frame.block();
+template <class RowsAt>
+void Decoder::write(const Block& frame, const RowsAt& rows_at) {
+  const auto write_field = [&](int field) {
+    for (int row = raster_.first_row(field); row < raster_.height; row += 2) {
+      const int picture_row = picture_.interlaced ? row : row / 2;
+      writer_.prepare(picture_row);
+      const Rows rows = rows_at(row);
+      for (int plane = 0; plane < 3; ++plane) {
+        writer_.write(plane, picture_row, rows[plane]);
+      }
+    }
+  };
   const int pictures = picture_.interlaced ? 1 : 2;
-  const auto time_ns = [&](double part) { return std::lerp(block.start_ns, block.end_ns, part / pictures); };
+  const auto time_ns = [&](double part) { return std::lerp(frame.start_ns, frame.end_ns, part / pictures); };
   for (int picture = 0; picture < pictures; ++picture) {
     writer_.begin(sink_.begin_picture());
-    decode_field(frame, picture);
+    write_field(picture);
     if (picture_.interlaced) {
-      decode_field(frame, 1);
+      write_field(1);
     }
     writer_.finish();
     sink_.end_picture(time_ns(picture), time_ns(picture + 1));
   }
 }
 
-void Decoder::decode_field(const FrameView& frame, int field) {
-  const bool blank = settings_.conceal && !frame.block().metadata->has_signal();
-  for (int row = raster_.first_row(field); row < raster_.height; row += 2) {
-    const int line = raster_.line_of(row);
-    if (blank || frame.record(line).is(LineRecord::padding)) {
-      writer_.write_black(picture_row(row));
-    } else {
-      decode_line(frame, line, picture_row(row));
+void Decoder::decode(const FrameView& frame, const ChromaDecoder::Neighbours& neighbours) {
+  is_ahead_ = false;
+  if (settings_.conceal && !frame.block().metadata->damage.empty()) {
+    decode_whole(frame, neighbours);
+    write(frame.block(), [&](int row) { return latest_.rows(row); });
+    return;
+  }
+  chroma_->begin(frame, neighbours);
+  write(frame.block(), [&, blank = is_blank(frame)](int row) { return decode_row(frame, row, blank); });
+}
+
+void Decoder::decode_denoised(std::ptrdiff_t index) {
+  if (!is_ahead_) {
+    decode_whole(held_[index].view(), neighbours_of(index));
+  }
+  is_ahead_ = index + 1 < std::ssize(held_);
+  if (is_ahead_) {
+    decode_whole(held_[index + 1].view(), neighbours_of(index + 1));
+  }
+  const FloatPicture& own = is_ahead_ ? before_ : latest_;
+  const FloatPicture& filtered = denoiser_.filter(own, is_ahead_ ? &latest_ : nullptr);
+  const FrameView& frame = held_[index].view();
+  write(frame.block(), [&](int row) {
+    // Data changes from frame to frame, however alike it looks.
+    return (format().scan().has_data(raster_.line_of(row)) ? own : filtered).rows(row);
+  });
+}
+
+void Decoder::decode_whole(const FrameView& frame, const ChromaDecoder::Neighbours& neighbours) {
+  std::swap(latest_, before_);
+  if (latest_.empty()) {
+    latest_ = FloatPicture(grid_.luma_count, grid_.chroma_count, raster_.height);
+  }
+  chroma_->begin(frame, neighbours);
+  const bool blank = is_blank(frame);
+  for (const int field : {0, 1}) {
+    for (int row = raster_.first_row(field); row < raster_.height; row += 2) {
+      const Rows rows = decode_row(frame, row, blank);
+      for (int plane = 0; plane < 3; ++plane) {
+        copy_samples(rows[plane], latest_.planes[plane].row(row).data());
+      }
     }
   }
   if (settings_.conceal && !blank) {
-    conceal(frame, field);
+    conceal(frame, *format().standard, raster_, before_, latest_);
   }
 }
 
-void Decoder::decode_line(const FrameView& frame, int line, int row) {
-  writer_.prepare(row);
-  const DecodedLine decoded = chroma_->decode(line, {settings_.comb, settings_.hue_degrees, settings_.saturation});
-  if (decoded.cb.empty()) {
-    writer_.write_colourless(row);
-  } else {
-    writer_.write(1, row, decoded.cb);
-    writer_.write(2, row, decoded.cr);
+Decoder::Rows Decoder::decode_row(const FrameView& frame, int row, bool is_blank) {
+  const int line = raster_.line_of(row);
+  const std::span<const float> no_colour = zeros_.span().first(grid_.chroma_count);
+  if (is_blank || frame.record(line).is(LineRecord::padding)) {
+    return {zeros_.span(), no_colour, no_colour};
   }
+  const DecodedLine decoded = chroma_->decode(line, {settings_.comb, settings_.hue_degrees, settings_.saturation});
   const float setup = format().standard->setup;
   const float to_white = 1 / (1 - setup);
   luma_filter_.resample(grid_.samples_from(decoded.luma), grid_.first(frame.record(line)), luma_.span(),
                         {to_white, -setup * to_white});
-  writer_.write(0, row, luma_.span());
-}
-
-void Decoder::conceal(const FrameView& frame, int field) {
-  for (const Patch& patch : plan_patches(frame, *format().standard, raster_, field)) {
-    writer_.mend(picture_row(patch.row), patch.first, patch.end, picture_row(patch.from_row),
-                 picture_row(patch.and_row));
-  }
+  return decoded.cb.empty() ? Rows{luma_.span(), no_colour, no_colour} : Rows{luma_.span(), decoded.cb, decoded.cr};
 }
 
 }  // namespace cvbs

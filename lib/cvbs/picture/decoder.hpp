@@ -5,6 +5,7 @@
 
 #include "cvbs/colour/colour_system.hpp"
 #include "cvbs/dsp/steady_resampler.hpp"
+#include "cvbs/picture/denoiser.hpp"
 #include "cvbs/picture/frame_stage.hpp"
 #include "cvbs/picture/picture_io.hpp"
 #include "cvbs/standard/raster.hpp"
@@ -16,6 +17,7 @@ struct DecoderSettings {
   double hue_degrees = 0;
   double saturation = 1;
   bool conceal = true;
+  bool denoise = false;
 };
 
 /// A picture that is not interlaced holds one field's rows of the raster.
@@ -45,6 +47,8 @@ class Decoder : public FrameStage {
   [[nodiscard]] double latency_lines() const override;
 
  private:
+  using Rows = std::array<std::span<const float>, 3>;
+
   void take(const FrameView& frame) override;
   void drain() override;
   void decode_oldest_waiting();
@@ -52,11 +56,20 @@ class Decoder : public FrameStage {
   bool prepare_for(const Block& frame);
   /// How far off the frames are that the comb in use wants; 0 where it wants none.
   [[nodiscard]] int frame_distance() const;
+  [[nodiscard]] int frames_ahead() const { return frame_distance() + (settings_.denoise ? 1 : 0); }
+  [[nodiscard]] ChromaDecoder::Neighbours neighbours_of(std::ptrdiff_t index) const;
   void decode(const FrameView& frame, const ChromaDecoder::Neighbours& neighbours);
-  void decode_field(const FrameView& frame, int field);
-  void decode_line(const FrameView& frame, int line, int row);
-  void conceal(const FrameView& frame, int field);
-  [[nodiscard]] int picture_row(int raster_row) const { return picture_.interlaced ? raster_row : raster_row / 2; }
+  void decode_denoised(std::ptrdiff_t index);
+  void decode_whole(const FrameView& frame, const ChromaDecoder::Neighbours& neighbours);
+  /// Valid until the next call.
+  Rows decode_row(const FrameView& frame, int row, bool is_blank);
+  /// `rows_at` gives the Rows of a row of the raster.
+  template <class RowsAt>
+  void write(const Block& frame, const RowsAt& rows_at);
+
+  [[nodiscard]] bool is_blank(const FrameView& frame) const {
+    return settings_.conceal && !frame.block().metadata->has_signal();
+  }
 
   Raster raster_;
   PictureFormat picture_;
@@ -65,10 +78,14 @@ class Decoder : public FrameStage {
   PixelGrid grid_;
   std::unique_ptr<ChromaDecoder> chroma_;
   SteadyResampler luma_filter_;
-  std::deque<SearchableFrame> held_;  ///< For the frame comb: some already decoded, then those that wait.
+  std::deque<SearchableFrame> held_;  ///< Some already decoded, then those that wait.
   int waiting_ = 0;
   PictureWriter writer_;
-  Row luma_;
+  Row luma_, zeros_;
+  /// The last two frames that were decoded whole, as concealment and noise reduction need.
+  FloatPicture latest_, before_;
+  bool is_ahead_ = false;  ///< `latest_` is of the oldest frame that waits.
+  Denoiser denoiser_;
 };
 
 }  // namespace cvbs

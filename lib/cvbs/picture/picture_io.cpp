@@ -47,7 +47,7 @@ RowSource rows_of(const PictureFormat& format, const Planes& planes) {
 }
 
 PictureWriter::PictureWriter(const PictureFormat& format, bool reserve_ends)
-    : format_(format), reserve_ends_(reserve_ends), scratch_(std::size_t{2} * format.width), zeros_(format.width) {
+    : format_(format), reserve_ends_(reserve_ends), scratch_(format.width), zeros_(format.width) {
   if (keeps_floats(1)) {
     chroma_.resize(std::size_t{2} * format.height * format.chroma_width());
   }
@@ -81,35 +81,9 @@ void PictureWriter::write(int plane, int row, std::span<const float> values) {
   }
 }
 
-void PictureWriter::write_colourless(int row) {
-  for (const int plane : {1, 2}) {
-    write(plane, row, std::span(zeros_).first(format_.chroma_width()));
-  }
-}
-
 void PictureWriter::write_black(int row) {
-  write(0, row, zeros_);
-  write_colourless(row);
-}
-
-void PictureWriter::mend(int row, int first, int end, int from_row, int and_row) {
   for (int plane = 0; plane < 3; ++plane) {
-    const int step = plane == 0 ? 1 : format_.chroma_step;
-    const int start = first / step;
-    const std::size_t count = (end + step - 1) / step - start;
-    if (keeps_floats(plane)) {
-      const auto mended = float_row(plane, row).subspan(start, count);
-      std::copy_n(&float_row(plane, from_row)[start], count, mended.begin());
-      average_into(mended, &float_row(plane, and_row)[start]);
-      continue;
-    }
-    const int offset = start * (format_.depth > 8 ? 2 : 1);
-    const auto mended = std::span(scratch_).first(count);
-    const auto other = std::span(scratch_).last(count);
-    load(plane, format_.depth, planes_.row(plane, from_row) + offset, mended);
-    load(plane, format_.depth, planes_.row(plane, and_row) + offset, other);
-    average_into(mended, other.data());
-    store(plane, mended, planes_.row(plane, row) + offset);
+    write(plane, row, std::span(zeros_).first(plane == 0 ? format_.width : format_.chroma_width()));
   }
 }
 

@@ -25,10 +25,9 @@ class PictureWriter {
   void prepare(int row) const;
   /// Every row of every plane must be written; fewer chroma rows are made from them by finish().
   void write(int plane, int row, std::span<const float> values);
-  void write_colourless(int row);
+
   void write_black(int row);
-  /// Replaces luma samples [first, end) of a row, and their chroma, with the mean of two other rows.
-  void mend(int row, int first, int end, int from_row, int and_row);
+
   void finish();
 
  private:

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <gst/video/video.h>
 
 #include "harness.hpp"
@@ -85,8 +87,9 @@ GST_START_TEST(any_matrix_and_range_gives_the_same_colour) {
   for (const std::string coding :
        {"Y444,colorimetry=bt709", "I420,colorimetry=(string)1:4:0:0", "I422_10LE,colorimetry=bt2020", "UYVY"}) {
     Pipeline pipeline(
-        "videotestsrc pattern=red num-buffers=1 ! video/x-raw,format=RGB ! videoconvert ! video/x-raw,format=" +
-        coding + " ! cvbsenc ! " + to_pictures);
+        fmt::format("videotestsrc pattern=red num-buffers=1 ! video/x-raw,format=RGB ! videoconvert ! "
+                    "video/x-raw,format={} ! cvbsenc ! {}",
+                    coding, to_pictures));
     require_equal(pipeline.play(), "");
     const auto [y, cb, cr] = pixel(pipeline, 360, 200);
     require_below(std::hypot(y - 81.5, cb - 90.2, cr - 240), 2) << coding;

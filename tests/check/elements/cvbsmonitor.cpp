@@ -39,20 +39,21 @@ GST_END_TEST
 GST_START_TEST(each_fault_raises_its_own_alarm_after_the_hold_off) {
   const std::string moving = "videotestsrc pattern=ball num-buffers=6 ! cvbsenc standard=pal";
   const std::string locked = " ! hphaselock ! " + quick_monitor;
-  for (const auto& [launch, wanted] : std::vector<std::pair<std::string, Texts>>{
-           {moving + " ! cvbschannel noise=0.02 ! genlock" + locked, {}},
-           {"cvbstestsrc pattern=black num-buffers=6 ! video/x-cvbs,standard=pal ! cvbschannel noise=0.02 ! genlock" +
-                locked,
-            {"black true 2"}},
-           {"cvbstestsrc pattern=card num-buffers=1 ! video/x-cvbs,standard=pal ! chromasampler ! imagefreeze "
-            "num-buffers=6 ! cvbsenc ! cvbschannel noise=0.02 ! genlock" +
-                locked,
-            {"freeze true 3"}},
-           {"videotestsrc pattern=ball background-color=0xFFFFFFFF foreground-color=0xFF000000 num-buffers=6 ! cvbsenc "
-            "standard=pal ! genlock gain=1.15" +
-                locked,
-            {"over-level true 2"}},
-           {moving + " ! cvbschannel dropouts=3000 ! genlock" + locked + " over-level-limit=1", {"dropouts true 0"}}}) {
+  const std::vector<std::pair<std::string, Texts>> cases{
+      {moving + " ! cvbschannel noise=0.02 ! genlock" + locked, {}},
+      {"cvbstestsrc pattern=black num-buffers=6 ! video/x-cvbs,standard=pal ! cvbschannel noise=0.02 ! genlock" +
+           locked,
+       {"black true 2"}},
+      {"cvbstestsrc pattern=card num-buffers=1 ! video/x-cvbs,standard=pal ! chromasampler ! imagefreeze "
+       "num-buffers=6 ! cvbsenc ! cvbschannel noise=0.02 ! genlock" +
+           locked,
+       {"freeze true 3"}},
+      {"videotestsrc pattern=ball background-color=0xFFFFFFFF foreground-color=0xFF000000 num-buffers=6 ! cvbsenc "
+       "standard=pal ! genlock gain=1.15" +
+           locked,
+       {"over-level true 2"}},
+      {moving + " ! cvbschannel dropouts=3000 ! genlock" + locked + " over-level-limit=1", {"dropouts true 0"}}};
+  for (const auto& [launch, wanted] : cases) {
     Pipeline pipeline(launch);
     require_equal(pipeline.play(), "");
     require_equal(alarms_in(pipeline.bus.take("cvbsmonitor")), wanted) << launch;

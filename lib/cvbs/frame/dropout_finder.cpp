@@ -1,0 +1,200 @@
+#include "cvbs/frame/dropout_finder.hpp"
+
+#include <numeric>
+
+#include "cvbs/frame/outlier_kernel.hpp"
+
+namespace cvbs {
+namespace {
+
+constexpr int cell_samples = 4;
+constexpr int furthest_cells = 12;  // That the picture is looked for to each side.
+constexpr int context_cells = 3;
+constexpr int spare_cells = 32;  // At each end of a row, for those two and a whole vector.
+
+/// The mean of |a − b|, where b is taken half a cell on if `between`.
+float mean_distance(const float* a, const float* b, int count, bool between = false) {
+  float sum = 0;
+  for (int i = 0; i < count; ++i) {
+    sum += std::abs(a[i] - (between ? (b[i] + b[i + 1]) / 2 : b[i]));
+  }
+  return sum / static_cast<float>(count);
+}
+
+std::vector<DamagedSpan> merged(std::vector<DamagedSpan> spans) {
+  std::ranges::sort(spans, {}, &DamagedSpan::first);
+  std::vector<DamagedSpan> result;
+  for (const DamagedSpan& span : spans) {
+    if (result.empty() || span.first >= result.back().first + result.back().count) {
+      result.push_back(span);
+    }
+    result.back().count = std::max(result.back().count, span.first + span.count - result.back().first);
+  }
+  return result;
+}
+
+}  // namespace
+
+DropoutFinder::DropoutFinder(const Standard& standard)
+    : span_(LineSpan::covering(standard, standard.scan.active(), 0)),
+      cells_(span_.count / cell_samples),
+      stride_(static_cast<int>(whole_vectors(cells_)) + spare_cells),
+      outliers_(whole_vectors(cells_)) {
+  // A line of the second field lies just under the line of the first that came half a frame, rounded up, before it.
+  const Scan& scan = standard.scan;
+  for (int line = scan.first_picture_line[0] + 1; line < scan.last_picture_line[0]; ++line) {
+    lines_.insert(lines_.end(), {line, line + (scan.lines + 1) / 2});
+  }
+  own_.resize(lines_.size() * stride_ + spare_cells);
+  earlier_ = own_;
+}
+
+const float* DropoutFinder::cells(const std::vector<float>& picture, int row) const {
+  return &picture[row * stride_ + spare_cells];
+}
+
+const float* DropoutFinder::beside(const std::vector<float>& picture, int row, int step) const {
+  return cells(picture, row + step >= 0 && row + step < std::ssize(lines_) ? row + step : row - step);
+}
+
+void DropoutFinder::reduce(const FrameView& frame) {
+  own_.swap(earlier_);
+  for (const std::size_t field : {0, 1}) {
+    for (std::size_t row = field; row < lines_.size(); row += 2) {
+      run_means(frame.read(lines_[row], span_), cell_samples,
+                std::span(own_).subspan(row * stride_ + spare_cells, cells_));
+    }
+  }
+}
+
+/// The mean difference from one line to the next, in the flatter parts of the picture.
+float DropoutFinder::noise() const {
+  constexpr int stretch = 24;
+  std::vector<float> found;
+  for (int row = 8; row + 2 < std::ssize(lines_); row += 7) {
+    const int first = 8 + row * 37 % (cells_ - 16 - stretch);
+    found.push_back(mean_distance(cells(own_, row) + first, cells(own_, row + 2) + first, stretch));
+  }
+  const auto quartile = found.begin() + std::ssize(found) / 4;
+  std::ranges::nth_element(found, quartile);
+  return *quartile;
+}
+
+std::vector<DropoutFinder::Streak> DropoutFinder::streaks_in(int row, float floor) const {
+  constexpr int joining_cells = 6;  // Noise passes through the picture's own level now and then.
+  std::vector<Streak> streaks;
+  for (int cell = 0; cell < cells_; ++cell) {
+    if (outliers_.data()[cell] > floor) {
+      if (streaks.empty() || cell > streaks.back().end + joining_cells) {
+        streaks.push_back({row, cell, cell});
+      }
+      streaks.back().end = cell + 1;
+    }
+  }
+  return streaks;
+}
+
+/// Whether the streak is smooth or repeats, as a rule or a dashed line does.
+bool DropoutFinder::is_regular(const Streak& streak, float oddness) const {
+  const float* inner = cells(own_, streak.row) + streak.first + 1;
+  const int count = streak.length() - 2;
+  for (int period = 2; period <= std::min(count / 2, 2 * furthest_cells); ++period) {
+    for (const bool between : {false, true}) {
+      if (mean_distance(inner, inner + period, count - period - (between ? 1 : 0), between) < 0.25F * oddness) {
+        return true;
+      }
+    }
+  }
+  return false;
+}
+
+bool DropoutFinder::is_seen_elsewhere(const Streak& streak, float oddness) const {
+  const int first = streak.first - context_cells;
+  const int count = streak.length() + 2 * context_cells;
+  const float enough = 0.55F * oddness * static_cast<float>(streak.length()) / static_cast<float>(count);
+  const auto is_in = [&](const float* row) {
+    for (int halves = 0; halves <= 4 * furthest_cells; ++halves) {
+      if (mean_distance(cells(own_, streak.row) + first, row + first - furthest_cells + halves / 2, count,
+                        halves % 2 == 1) < enough) {
+        return true;
+      }
+    }
+    return false;
+  };
+  constexpr int furthest_rows = 8;
+  for (int step = -furthest_rows; step <= furthest_rows; ++step) {
+    if ((step != 0 && is_in(beside(own_, streak.row, step))) ||
+        (has_earlier_ && is_in(beside(earlier_, streak.row, step)))) {
+      return true;
+    }
+  }
+  return false;
+}
+
+bool DropoutFinder::is_dropout(const Streak& streak, float noise, bool is_row_damaged) const {
+  const auto outliers = outliers_.span().subspan(streak.first, streak.length());
+  const auto length = static_cast<float>(streak.length());
+  const float oddness = std::reduce(outliers.begin(), outliers.end()) / length;
+  // How well the lines around are foretold, by each other or by the frame before, is how well this one should be.
+  const int first = streak.first - context_cells;
+  const int count = streak.length() + 2 * context_cells;
+  const auto around = [&](const std::vector<float>& picture, int step) {
+    return beside(picture, streak.row, step) + first;
+  };
+  float usual = (mean_distance(around(own_, -2), around(own_, 2), count) +
+                 mean_distance(around(own_, -1), around(own_, 1), count)) /
+                2;
+  if (has_earlier_) {
+    usual = std::min(usual, (mean_distance(around(own_, -2), around(earlier_, -2), count) +
+                             mean_distance(around(own_, 2), around(earlier_, 2), count)));
+  }
+  usual = std::max({usual, noise, 0.004F});
+  // A short streak is more often odd by chance. Dropouts come in flurries, so less is asked beside one.
+  if (is_row_damaged) {
+    return oddness > usual * (0.4F + 2 / length);
+  }
+  if (std::ranges::max(outliers) < 0.07F + 4 * noise || oddness < usual * (0.8F + 16 / length)) {
+    return false;
+  }
+  const auto levels = std::span(cells(own_, streak.row) + streak.first, streak.length());
+  const bool is_legal = all_within(levels, -0.15F, 1.25F);
+  return !(is_legal && (streak.length() < 6 || is_regular(streak, oddness))) && !is_seen_elsewhere(streak, oddness);
+}
+
+std::vector<DamagedSpan> DropoutFinder::damage_in(const FrameView& frame) {
+  const std::vector<DamagedSpan>& marks = frame.block().metadata->damage;
+  std::vector<DamagedSpan> damage = marks;
+  reduce(frame);
+  const float noise = this->noise();
+  const float floor = 0.015F + 1.5F * noise;
+  const std::span outliers(outliers_.data(), static_cast<std::size_t>(cells_));
+  for (int row = 0; row < std::ssize(lines_); ++row) {
+    const std::array around{beside(own_, row, -2), beside(own_, row, -1), beside(own_, row, 1), beside(own_, row, 2)};
+    const float greatest =
+        find_outliers(cells(own_, row), around, has_earlier_ ? cells(earlier_, row) : around[0], outliers);
+    if (greatest < 0.07F + 4 * noise || !frame.record(lines_[row]).is(LineRecord::locked)) {
+      continue;
+    }
+    const auto start = static_cast<int>(frame.first_sample(lines_[row], span_));
+    const std::vector<Streak> streaks = streaks_in(row, floor);
+    const auto is_marked = [&](const Streak& streak) {
+      return std::ranges::any_of(marks, [&](const DamagedSpan& mark) {
+        return mark.first < start + streak.end * cell_samples &&
+               start + streak.first * cell_samples < mark.first + mark.count;
+      });
+    };
+    if (std::ranges::none_of(
+            streaks, [&](const Streak& streak) { return is_marked(streak) || is_dropout(streak, noise, false); })) {
+      continue;
+    }
+    for (const Streak& streak : streaks) {
+      if (is_marked(streak) || is_dropout(streak, noise, true)) {
+        damage.push_back({start + (streak.first - 1) * cell_samples, (streak.length() + 2) * cell_samples});
+      }
+    }
+  }
+  has_earlier_ = true;
+  return merged(std::move(damage));
+}
+
+}  // namespace cvbs

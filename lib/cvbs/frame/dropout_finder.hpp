@@ -1,0 +1,44 @@
+#pragma once
+
+#include "cvbs/dsp/frame_view.hpp"
+#include "cvbs/dsp/row.hpp"
+
+namespace cvbs {
+
+/// Finds dropouts whose levels are legal. A dropout disagrees with the lines around it in both fields, and no two are
+/// alike; whereas a thin line or a stroke of text is found again nearby, or in the frame before, or is regular.
+/// It works on cells, each the mean of a cycle of subcarrier, in which there is no chroma.
+class DropoutFinder {
+ public:
+  explicit DropoutFinder(const Standard& standard);
+
+  /// The frame's own marks and those that were found, in order and merged. Frames must come in order.
+  std::vector<DamagedSpan> damage_in(const FrameView& frame);
+
+ private:
+  /// Cells [first, end) of a row.
+  struct Streak {
+    int row, first, end;
+    [[nodiscard]] int length() const { return end - first; }
+  };
+
+  void reduce(const FrameView& frame);
+  [[nodiscard]] const float* cells(const std::vector<float>& picture, int row) const;
+  /// The row `step` away, or as far the other way at the picture's edge.
+  [[nodiscard]] const float* beside(const std::vector<float>& picture, int row, int step) const;
+  [[nodiscard]] float noise() const;
+  [[nodiscard]] std::vector<Streak> streaks_in(int row, float floor) const;
+  [[nodiscard]] bool is_dropout(const Streak& streak, float noise, bool is_row_damaged) const;
+  [[nodiscard]] bool is_regular(const Streak& streak, float oddness) const;
+  [[nodiscard]] bool is_seen_elsewhere(const Streak& streak, float oddness) const;
+
+  LineSpan span_;
+  int cells_;
+  int stride_;
+  std::vector<int> lines_;  ///< Of each row: both fields' whole picture lines, from the top.
+  std::vector<float> own_, earlier_;
+  bool has_earlier_ = false;
+  Row outliers_;
+};
+
+}  // namespace cvbs
