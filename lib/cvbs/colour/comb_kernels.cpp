@@ -26,11 +26,6 @@ HWY_INLINE FloatVector envelope(const float* row) {
   return hn::MulAdd(hn::Add(hn::LoadU(d, row - 1), hn::LoadU(d, row + 1)), hn::Set(d, 0.6F), hn::LoadU(d, row));
 }
 
-HWY_INLINE FloatVector trust(FloatVector error) {
-  const auto floored = hn::Add(error, hn::Set(Floats(), 9e-4F));
-  return hn::ApproximateReciprocal(hn::Mul(floored, floored));
-}
-
 HWY_INLINE FloatVector times(float factor, FloatVector value) { return hn::Mul(hn::Set(Floats(), factor), value); }
 
 HWY_INLINE FloatVector plus(FloatVector sum, float factor, FloatVector value) {
@@ -45,31 +40,40 @@ struct Shares {
 
 // Candidate i gets the share w_i / Σ w, where w_i = 1 / (e_i + floor)², which is the blend of least variance if the e_i
 // are the rms errors of independent estimates. Each e_i is a sum of the evidence that speaks against that candidate:
-//   one line, above or below   left + step (both with that line) + narrowing
-//   the narrow band alone      detail + 0.3 × the lesser left
-//   both lines, wide band      2 × leak + 1.9 × steps + 0.2 × |left above − left below|
-//   PAL's nearest lines        narrowing + 0.27 × steps + 0.46 × (left above + left below)
-// The factors are least-squares fits on encoded photographs.
+//   one line, above or below   left and step, both with that line; detail; narrowing
+//   the narrow band alone      detail; the lesser left
+//   both lines, wide band      leak; steps; |left above − left below|; the lesser left
+//   PAL's nearest lines        narrowing; steps; left above + left below; detail
 template <bool pal>
-HWY_INLINE Shares shares_at(const CombEvidence& evidence, float luma_leak, std::size_t cycle) {
+HWY_INLINE Shares shares_at(const CombEvidence& evidence, const CombLines& lines, std::size_t cycle) {
+  const CombFactors& k = lines.factors;
+  const auto trust = [&](FloatVector error) CVBS_INLINE_LAMBDA {
+    const auto floored = hn::Add(error, hn::Set(Floats(), k.floor));
+    return hn::ApproximateReciprocal(hn::Mul(floored, floored));
+  };
   const auto left_above = envelope(evidence.left_above + cycle);
   const auto left_below = envelope(evidence.left_below + cycle);
   const auto step_above = envelope(evidence.step_above + cycle);
   const auto step_below = envelope(evidence.step_below + cycle);
   const auto beside = envelope(evidence.detail + cycle);
-  const auto detail = times(pal ? 6.6F : 10.0F, beside);
-  const auto leak = times(luma_leak, detail);
+  const auto detail = times(k.alone_detail, beside);
+  const auto leak = times(lines.luma_leak, detail);
   const auto steps = hn::Add(step_above, step_below);
   const auto least_left = hn::Min(left_above, left_below);
   // Detail that cancels between like lines is a colour edge, which the narrow band would leave as crawling dots.
   const auto narrowing = hn::Add(leak, hn::Max(plus(hn::Sub(beside, least_left), -2, steps), hn::Zero(Floats())));
 
-  const auto above = trust(hn::Add(hn::Add(left_above, step_above), narrowing));
-  const auto below = trust(hn::Add(hn::Add(left_below, step_below), narrowing));
-  const auto alone = trust(plus(detail, 0.3F, least_left));
-  const auto wide = trust(plus(plus(hn::Add(leak, leak), 1.9F, steps), 0.2F, hn::AbsDiff(left_above, left_below)));
+  const auto one_line = plus(narrowing, k.one_detail, beside);
+  const auto above = trust(plus(hn::Add(left_above, one_line), k.one_step, step_above));
+  const auto below = trust(plus(hn::Add(left_below, one_line), k.one_step, step_below));
+  const auto alone = trust(plus(detail, k.alone_left, least_left));
+  const auto wide = trust(
+      plus(plus(plus(hn::Add(leak, leak), k.wide_steps, steps), k.wide_imbalance, hn::AbsDiff(left_above, left_below)),
+           k.wide_left, least_left));
   const auto swung =
-      pal ? trust(plus(plus(narrowing, 0.27F, steps), 0.46F, hn::Add(left_above, left_below))) : hn::Zero(Floats());
+      pal ? trust(plus(plus(plus(narrowing, k.swung_steps, steps), k.swung_left, hn::Add(left_above, left_below)),
+                       k.swung_detail, beside))
+          : hn::Zero(Floats());
   const auto unit = hn::ApproximateReciprocal(hn::Add(hn::Add(hn::Add(above, below), hn::Add(alone, wide)), swung));
   const auto opposite_half = times(-0.5F, unit);
   return {hn::Mul(above, opposite_half), hn::Mul(below, opposite_half), hn::Mul(wide, unit), hn::Mul(swung, unit)};
@@ -80,13 +84,13 @@ HWY_INLINE void blend(const CombLines lines, const CombEvidence evidence, std::s
                       std::integer_sequence<int, quarter...> /*all*/) {
   const Floats d;
   // The shares are a long chain of steps, so they are started a round early.
-  Shares coming = shares_at<pal>(evidence, lines.luma_leak, 0);
+  Shares coming = shares_at<pal>(evidence, lines, 0);
   for_vectors(cycles_in(chroma.size()), [&](std::size_t cycle) CVBS_INLINE_LAMBDA {
     const Fourfold above(coming.above);
     const Fourfold below(coming.below);
     const Fourfold wide(coming.wide);
     const Fourfold swung(coming.swung);
-    coming = shares_at<pal>(evidence, lines.luma_leak, cycle + hn::Lanes(d));
+    coming = shares_at<pal>(evidence, lines, cycle + hn::Lanes(d));
     const auto mix = [&](std::size_t i, const Shares& shares) CVBS_INLINE_LAMBDA {
       const auto at = [=](const float* row) HWY_ATTR { return load_once(row + i); };
       // Each candidate is taken as its difference from the narrow band, so the shares need not be exact.

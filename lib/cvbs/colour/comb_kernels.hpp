@@ -15,11 +15,24 @@ struct BandView {
   const float* narrow;
 };
 
+/// What each sign counts for in each candidate's likely error; see blend_combs(). `./run bench fit` finds them.
+struct CombFactors {
+  float floor;
+  float one_step, one_detail;
+  float alone_detail, alone_left;
+  float wide_steps, wide_imbalance, wide_left;
+  float swung_steps, swung_left, swung_detail;
+};
+
+inline constexpr CombFactors ntsc_factors{9e-4F, 1, 0.001F, 10, 0.3F, 1.9F, 0.2F, 0.001F, 0, 0, 0};
+inline constexpr CombFactors pal_factors{9e-4F, 1, 0.001F, 6.6F, 0.3F, 1.9F, 0.2F, 0.001F, 0.27F, 0.46F, 0.001F};
+
 /// A line, and two neighbours whose chroma has the opposite phase.
 struct CombLines {
   BandView own, above, below;
   const float* swung = nullptr;  ///< PAL: the chroma of the nearest lines, with V inverted to match this one.
   float luma_leak = 0;           ///< The part of vertical luma detail that combing fails to cancel.
+  CombFactors factors = ntsc_factors;
 };
 
 /// Signs that each way of finding chroma would go wrong. Each value is the sum over a cycle of subcarrier.

@@ -31,6 +31,7 @@ int coloured_neighbour(const FrameView& frame, int line, int step) {
 
 LineComb::LineComb(const Standard& standard, bool v_switch, LineSpan span)
     : pal_(v_switch),
+      factors_(v_switch ? pal_factors : ntsc_factors),
       span_(span),
       line_samples_(static_cast<std::size_t>(standard.line_samples())),
       difference_(span.count),
@@ -133,7 +134,7 @@ const float* LineComb::combed(const FrameView& frame, int line) {
   const int above = coloured_neighbour(frame, line, -step);
   const int below = coloured_neighbour(frame, line, step);
   SplitLine& own = bands_of(frame, line);
-  CombLines lines{.own = {own.low.data(), own.wide.data(), own.narrow.data()}};
+  CombLines lines{.own = {own.low.data(), own.wide.data(), own.narrow.data()}, .factors = factors_};
   lines.above = opposed(frame, line, above, turned_[0], lines.luma_leak);
   lines.below = opposed(frame, line, below, turned_[1], lines.luma_leak);
   if (pal_) {

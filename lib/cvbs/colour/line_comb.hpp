@@ -17,6 +17,8 @@ class LineComb {
   /// `v_switch` is PAL's.
   LineComb(const Standard& standard, bool v_switch, LineSpan span);
 
+  /// In place of the standard's own, while they are being fitted.
+  void use(const CombFactors& factors) { factors_ = factors; }
   /// Must be called before each new frame.
   void forget();
   /// Both are valid until the next call.
@@ -49,6 +51,7 @@ class LineComb {
   [[nodiscard]] bool are_opposite(Carrier theta) const;
 
   bool pal_;
+  CombFactors factors_;
   LineSpan span_;
   std::size_t line_samples_;
   std::vector<SplitLine> split_;

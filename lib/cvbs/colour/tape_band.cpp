@@ -59,7 +59,7 @@ bool TapeBand::fits(const FrameView& frame) {
   const auto median = chroma_noise.begin() + std::ssize(chroma_noise) / 2;
   std::ranges::nth_element(chroma_noise, median);
   coring_level_ = 2 * std::sqrt(*median);
-  const float limit = 3 * noise / static_cast<float>(powers.size()) + square(0.002F);
+  const float limit = 3 * noise / static_cast<float>(powers.size()) + square(0.004F);
   // One line in eight was looked at, and a dropout may have spoilt any of them.
   const auto spoilt = std::ssize(frame.block().metadata->damage) / 4;
   return std::ranges::count_if(powers, [&](float power) { return power > limit; }) <= spoilt;

@@ -12,11 +12,17 @@ constexpr int furthest_cells = 12;  // That the picture is looked for to each si
 constexpr int context_cells = 3;
 constexpr int spare_cells = 32;  // At each end of a row, for those two and a whole vector.
 
-/// The mean of |a − b|, where b is taken half a cell on if `between`.
+/// A streak must somewhere stand out by this much.
+float least_peak(float noise) { return 0.07F + 4 * noise; }
+
+/// A cell, or what lies between it and the next.
+float value_at(const float* cell, bool between) { return between ? (cell[0] + cell[1]) / 2 : cell[0]; }
+
+/// The mean of |a − b|.
 float mean_distance(const float* a, const float* b, int count, bool between = false) {
   float sum = 0;
   for (int i = 0; i < count; ++i) {
-    sum += std::abs(a[i] - (between ? (b[i] + b[i + 1]) / 2 : b[i]));
+    sum += std::abs(a[i] - value_at(b + i, between));
   }
   return sum / static_cast<float>(count);
 }
@@ -100,7 +106,13 @@ bool DropoutFinder::is_regular(const Streak& streak, float oddness) const {
   const int count = streak.length() - 2;
   for (int period = 2; period <= std::min(count / 2, 2 * furthest_cells); ++period) {
     for (const bool between : {false, true}) {
-      if (mean_distance(inner, inner + period, count - period - (between ? 1 : 0), between) < 0.25F * oddness) {
+      // By squares, so that a few sparkles in a smooth streak count against it.
+      const int compared = count - period - (between ? 1 : 0);
+      float power = 0;
+      for (int i = 0; i < compared; ++i) {
+        power += square(inner[i] - value_at(inner + period + i, between));
+      }
+      if (power < square(0.3F * oddness) * static_cast<float>(compared)) {
         return true;
       }
     }
@@ -153,12 +165,20 @@ bool DropoutFinder::is_dropout(const Streak& streak, float noise, bool is_row_da
   if (is_row_damaged) {
     return oddness > usual * (0.4F + 2 / length);
   }
-  if (std::ranges::max(outliers) < 0.07F + 4 * noise || oddness < usual * (0.8F + 16 / length)) {
+  if (std::ranges::max(outliers) < least_peak(noise) || oddness < usual * (0.8F + 16 / length)) {
     return false;
   }
-  const auto levels = std::span(cells(own_, streak.row) + streak.first, streak.length());
-  const bool is_legal = all_within(levels, -0.15F, 1.25F);
-  return !(is_legal && (streak.length() < 6 || is_regular(streak, oddness))) && !is_seen_elsewhere(streak, oddness);
+  const auto [darkest, brightest] =
+      std::ranges::minmax(std::span(cells(own_, streak.row) + streak.first, streak.length()));
+  if (darkest < -0.15F - noise) {
+    return true;
+  }
+  // In the first and last rows, any edge in the picture looks like a streak.
+  const bool is_between_rows = streak.row >= 2 && streak.row + 2 < std::ssize(lines_);
+  // The factors lie between those of dropouts through FM and those of sharp photographs and text in motion.
+  const bool is_noise =
+      streak.length() >= 6 && oddness > std::max(0.045F, usual * (1.2F + 110 / length)) && !is_regular(streak, oddness);
+  return is_between_rows && (brightest > 1.25F || is_noise) && !is_seen_elsewhere(streak, oddness);
 }
 
 std::vector<DamagedSpan> DropoutFinder::damage_in(const FrameView& frame) {
@@ -172,7 +192,7 @@ std::vector<DamagedSpan> DropoutFinder::damage_in(const FrameView& frame) {
     const std::array around{beside(own_, row, -2), beside(own_, row, -1), beside(own_, row, 1), beside(own_, row, 2)};
     const float greatest =
         find_outliers(cells(own_, row), around, has_earlier_ ? cells(earlier_, row) : around[0], outliers);
-    if (greatest < 0.07F + 4 * noise || !frame.record(lines_[row]).is(LineRecord::locked)) {
+    if (greatest < least_peak(noise) || !frame.record(lines_[row]).is(LineRecord::locked)) {
       continue;
     }
     const auto start = static_cast<int>(frame.first_sample(lines_[row], span_));
