@@ -121,6 +121,7 @@ void measure(const Capture& capture, bool in_detail) {
   }
   print("the whole chain", launch(chain(capture)), yardstick);
   print("with comb=3d", launch(chain(capture, "3d")), yardstick);
+  print("with denoise", launch(chain(capture, "2d denoise=true")), yardstick);
   print("cvbsenc, from 10-bit 4:2:2",
         launch(fmt::format("videotestsrc num-buffers=1 ! video/x-raw,format=I422_10LE,width=720,{0} ! imagefreeze "
                            "num-buffers={1} ! video/x-raw,{0} ! cvbsenc",

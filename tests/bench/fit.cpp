@@ -117,13 +117,13 @@ FactorList fitted(const std::vector<Example>& examples, const Standard& standard
     return found.luma + found.chroma;
   };
   double best = merit(factors);
-  for (const float step : {4.0F, 0.25F, 2.0F, 0.5F, 1.5F, 0.67F, 1.5F, 0.67F, 1.2F, 0.83F, 1.2F, 0.83F}) {
+  for (const float step : {1.5F, 0.67F, 1.5F, 0.67F, 1.5F, 0.67F, 1.2F, 0.83F, 1.2F, 0.83F}) {
     for (std::size_t index = 0; index < factors.size(); ++index) {
       for (bool helped = true; helped;) {
         FactorList tried = factors;
         tried[index] *= step;
         const double found = merit(tried);
-        helped = found > best + 2e-4;
+        helped = found > best + 2e-3;
         factors = helped ? tried : factors;
         best = helped ? found : best;
       }

@@ -2,7 +2,9 @@
 #include "cvbs/colour/comb_kernels.hpp"
 #include "cvbs/colour/demodulator.hpp"
 #include "cvbs/colour/motion_kernels.hpp"
+#include "cvbs/frame/outlier_kernel.hpp"
 #include "cvbs/generate/harmonic_kernel.hpp"
+#include "cvbs/picture/denoise_kernels.hpp"
 #include "kernel_fixture.hpp"
 
 namespace cvbs::test {
@@ -79,6 +81,15 @@ TEST_P(Kernel, OpposeBands) {
   EXPECT_TRUE(matches(other_, opposed(b_), 2e-4));
 }
 
+TEST_P(Kernel, OpposeChroma) {
+  const auto difference = [&](int i) { return a_[i] - b_[i]; };
+  oppose_chroma(a_, b_, {0.7F, -0.01F}, out_.span());
+  EXPECT_TRUE(matches(out_, [&](int i) {
+    return b_[i] + (0.7 - 0.01 * i) *
+                       (9 * (difference(i + 1) - difference(i - 1)) + difference(i + 3) - difference(i - 3)) / 16;
+  }));
+}
+
 TEST_P(Kernel, Modulate) {
   modulate(a_, b_, c_, carrier, out_.span());
   EXPECT_TRUE(matches(
@@ -107,11 +118,14 @@ TEST_P(Kernel, CycleDistances) {
 }
 
 double plain_blend(const CombLines& lines, const CombEvidence& evidence, int i) {
-  const auto envelope = [i](const float* row) { return row[i / 4] + 0.6 * (row[i / 4 - 1] + row[i / 4 + 1]); };
+  const CombFactors& k = lines.factors;
+  const auto envelope = [&](const float* row) -> double {
+    return row[i / 4] + k.spread * (row[i / 4 - 1] + row[i / 4 + 1]);
+  };
   const double left_above = envelope(evidence.left_above);
   const double left_below = envelope(evidence.left_below);
   const double steps = envelope(evidence.step_above) + envelope(evidence.step_below);
-  const double detail = (lines.swung != nullptr ? 6.6 : 10) * envelope(evidence.detail);
+  const double detail = k.alone_detail * envelope(evidence.detail);
   const double leak = lines.luma_leak * detail;
   const double narrowing =
       leak + std::max(0.0, envelope(evidence.detail) - std::min(left_above, left_below) - 2 * steps);
@@ -123,11 +137,11 @@ double plain_blend(const CombLines& lines, const CombEvidence& evidence, int i) 
   };
   add((lines.own.narrow[i] - lines.above.narrow[i]) / 2, left_above + envelope(evidence.step_above) + narrowing);
   add((lines.own.narrow[i] - lines.below.narrow[i]) / 2, left_below + envelope(evidence.step_below) + narrowing);
-  add(lines.own.narrow[i], detail + 0.3 * std::min(left_above, left_below));
+  add(lines.own.narrow[i], detail + k.alone_left * std::min(left_above, left_below));
   add(lines.own.wide[i] / 2 - (lines.above.wide[i] + lines.below.wide[i]) / 4,
-      2 * leak + 1.9 * steps + 0.2 * std::abs(left_above - left_below));
+      2 * leak + k.wide_steps * steps + k.wide_imbalance * std::abs(left_above - left_below));
   if (lines.swung != nullptr) {
-    add(lines.swung[i], narrowing + 0.27 * steps + 0.46 * (left_above + left_below));
+    add(lines.swung[i], narrowing + k.swung_steps * steps + k.swung_left * (left_above + left_below));
   }
   return sum / total;
 }
@@ -163,12 +177,69 @@ TEST_P(Kernel, BlendFrames) {
   EXPECT_TRUE(matches(out_, plain, 2e-3));
 }
 
+TEST_P(Kernel, SubtractLimited) {
+  std::copy_n(b_, count, out_.data());
+  subtract_limited(a_, 0.4F, out_.span());
+  EXPECT_TRUE(matches(out_, [&](int i) { return b_[i] - std::clamp(a_[i], -0.4F, 0.4F); }));
+}
+
+TEST_P(Kernel, FindOutliers) {
+  const auto plain = [&](int i) {
+    const auto [low, high] = std::minmax({b_[i], (b_[i + 1] + b_[i + 2]) / 2, b_[i + 3]});
+    return std::min(std::abs(a_[i] - std::clamp(a_[i], low, high)), std::abs(a_[i] - c_[i]));
+  };
+  find_outliers(a_, {b_, b_ + 1, b_ + 2, b_ + 3}, c_, out_.span());
+  EXPECT_TRUE(matches(out_, plain));
+  const auto whole = out_.span().first(192);
+  const float greatest = find_outliers(a_, {b_, b_ + 1, b_ + 2, b_ + 3}, c_, whole);
+  EXPECT_EQ(greatest, std::ranges::max(whole));
+}
+
+TEST_P(Kernel, ShiftCubicAndLocalPower) {
+  for (int i = -2; i < count + 18; ++i) {
+    other_.data()[i] = static_cast<float>(square(i / 100.0));
+  }
+  shift_cubic(other_.data(), 0.3F, out_.span());
+  EXPECT_TRUE(matches(out_, [](int i) { return square((i + 0.3) / 100); }));
+  shift_cubic(a_, 0.5F, out_.span());
+  EXPECT_TRUE(matches(out_, [&](int i) { return (9 * (a_[i] + a_[i + 1]) - a_[i - 1] - a_[i + 2]) / 16; }));
+  local_power(a_, b_, out_.span());
+  EXPECT_TRUE(matches(out_, [&](int i) {
+    return (square(a_[i - 1] - b_[i - 1]) + square(a_[i] - b_[i]) + square(a_[i + 1] - b_[i + 1])) / 3;
+  }));
+}
+
+TEST_P(Kernel, AverageRows) {
+  const Row powers = random_row(3 * count, 0);
+  const float* p = powers.data();
+  const Witness earlier{b_, {p, p + 50, p + 100}, 3, 2.2F};
+  const Witness later{c_, {p + 200, p + 250, p + 300}, 1, 3.7F};
+  const auto weight = [](const Witness& witness, int i) {
+    double mean = 0;
+    for (int term = 0; term < 15; ++term) {
+      mean += witness.powers[term / 5][i + term % 5 * 3 - 6] / 15;
+    }
+    return witness.weight * std::clamp(2 - witness.per_power * std::max(mean, witness.powers[1][i] / 4.0), 0.0, 1.0);
+  };
+  average_rows(a_, earlier, later, out_.span(), other_.data());
+  EXPECT_TRUE(matches(other_, [&](int i) { return (a_[i] + weight(earlier, i) * b_[i]) / (1 + weight(earlier, i)); }));
+  EXPECT_TRUE(matches(out_, [&](int i) {
+    return (a_[i] + weight(earlier, i) * b_[i] + weight(later, i) * c_[i]) /
+           (1 + weight(earlier, i) + weight(later, i));
+  }));
+}
+
 TEST_P(Kernel, BlendCombs) {
   std::vector rows{random_row(count, 0), random_row(count, 0), random_row(count, 0), random_row(count, 0),
                    random_row(count, 0)};
   const CombEvidence evidence{rows[0].data(), rows[1].data(), rows[2].data(), rows[3].data(), rows[4].data()};
   for (const float* swung : {static_cast<const float*>(nullptr), a_ + 9}) {
-    const CombLines lines{{a_, a_ + 1, a_ + 2}, {b_, b_ + 1, b_ + 2}, {c_, c_ + 1, c_ + 2}, swung, 0.1F};
+    const CombLines lines{{a_, a_ + 1, a_ + 2},
+                          {b_, b_ + 1, b_ + 2},
+                          {c_, c_ + 1, c_ + 2},
+                          swung,
+                          0.1F,
+                          swung != nullptr ? pal_factors : ntsc_factors};
     blend_combs(lines, evidence, out_.span(), other_.data());
     EXPECT_TRUE(matches(
         out_, [&](int i) { return plain_blend(lines, evidence, i); }, 2e-3));

@@ -218,6 +218,8 @@ void ArchiveReader::add_damage(Block& frame) const {
     return;
   }
   auto metadata = std::make_shared<LineMetadata>(*frame.metadata);
+  // The writer's marks came from the signal before it was stored, so they stand in place of any found here.
+  metadata->damage.clear();
   for (; damage != contents_.damage.end() && damage->first < first + count; ++damage) {
     metadata->damage.push_back(
         {static_cast<int>(round_int(static_cast<double>(damage->first - first) * samples_per_word)), damage->count});

@@ -33,12 +33,27 @@ void split_bands(const float* composite, std::size_t count, std::size_t ahead, c
   });
 }
 
-HWY_INLINE FloatVector turned(const float* chroma, const Oscillator& turn) {
+HWY_INLINE FloatVector quadrature(const Neighbourhood& x) {
   const Floats d;
+  return hn::MulAdd(x.across<1>(), hn::Set(d, 9.0F / 16), hn::Mul(x.across<3>(), hn::Set(d, 1.0F / 16)));
+}
+
+HWY_INLINE FloatVector turned(const float* chroma, const Oscillator& turn) {
   const Neighbourhood x(chroma);
-  const auto quadrature =
-      hn::MulAdd(x.across<1>(), hn::Set(d, 9.0F / 16), hn::Mul(x.across<3>(), hn::Set(d, 1.0F / 16)));
-  return hn::MulAdd(x.centre(), turn.cosine, hn::Mul(quadrature, turn.sine));
+  return hn::MulAdd(x.centre(), turn.cosine, hn::Mul(quadrature(x), turn.sine));
+}
+
+void oppose_chroma(const float* own, const float* other, const Ramp& cotangent, std::span<float> out) {
+  const Floats d;
+  const auto slope = hn::Set(d, cotangent.per_sample);
+  const auto start = hn::Set(d, cotangent.start);
+  auto index = hn::Iota(d, static_cast<float>(cotangent.first_index));
+  for_vectors(out.size(), [&](std::size_t i) HWY_ATTR {
+    const Neighbourhood x(other + i);
+    const auto difference = hn::Sub(quadrature(Neighbourhood(own + i)), quadrature(x));
+    hn::StoreU(hn::MulAdd(hn::MulAdd(index, slope, start), difference, x.centre()), d, &out[i]);
+    index = hn::Add(index, hn::Set(d, static_cast<float>(hn::Lanes(d))));
+  });
 }
 
 void rotate_chroma(const float* chroma, Carrier theta, float gain, const float* base, std::span<float> out) {
@@ -107,10 +122,15 @@ namespace cvbs {
 HWY_EXPORT(split_bands);
 HWY_EXPORT(rotate_chroma);
 HWY_EXPORT(oppose_bands);
+HWY_EXPORT(oppose_chroma);
 HWY_EXPORT(modulate);
 HWY_EXPORT(turn_to_uv);
 HWY_EXPORT(subtract);
 HWY_EXPORT(subtract_limited);
+
+void oppose_chroma(const float* own, const float* other, const Ramp& cotangent, std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(oppose_chroma)(own, other, cotangent, out);
+}
 
 void subtract_limited(const float* part, float limit, std::span<float> values) {
   HWY_DYNAMIC_DISPATCH(subtract_limited)(part, limit, values);

@@ -4,7 +4,7 @@
 
 #include <span>
 
-#include "cvbs/dsp/shapes.hpp"
+#include "cvbs/dsp/kernels.hpp"
 #include "cvbs/standard/line_metadata.hpp"
 
 namespace cvbs {
@@ -35,19 +35,10 @@ inline Carrier rotation(Carrier from, Carrier to, bool invert_v) {
   return {to.phase_cycles - from.phase_cycles, to.cycles_per_sample - from.cycles_per_sample};
 }
 
-/// How to get a line's chroma from its difference with another line that has the same luma and colour.
-struct Solution {
-  Carrier turn;
-  double gain;  ///< ½ where the two are opposite, and endless where they are alike.
-};
-
-/// `theta` takes the other line's chroma to this one's, so the difference is the chroma times 1 − e^(−jθ), which is
-/// 2 sin(θ/2) e^(j(π − θ)/2). The gain is that of the middle of `count` samples.
-inline Solution solve_difference(Carrier theta, int count) {
-  const double to_middle = theta.cycles_per_sample * count / 2;
-  const double middle = wrap_cycles(theta.phase_cycles + to_middle - 0.5) + 0.5;
-  return {{(middle - to_middle) / 2 - 0.25, theta.cycles_per_sample / 2}, 1 / (2 * phasor(middle / 2).imag() + 1e-9)};
-}
+/// What `other` would be if its chroma were opposite to that of `own`, given that both have the same luma and colour.
+/// Where θ takes its chroma to the phase of `own`, own − other is the chroma times 1 − e^(−jθ), with no luma in it. So
+/// out = other + cot(θ/2) × the quadrature of (own − other). Uses 3 samples beyond each end.
+void oppose_chroma(const float* own, const float* other, const Ramp& cotangent, std::span<float> out);
 
 /// out = luma + u sin φ + v cos φ. `out` may be `luma`.
 void modulate(const float* luma, const float* u, const float* v, Carrier phi, std::span<float> out);

@@ -21,9 +21,9 @@ void cycle_distances(const float* one, float sign, const float* other, std::span
 }
 
 /// A weighted sum over three cycles of subcarrier.
-HWY_INLINE FloatVector envelope(const float* row) {
+HWY_INLINE FloatVector envelope(const float* row, float spread) {
   const Floats d;
-  return hn::MulAdd(hn::Add(hn::LoadU(d, row - 1), hn::LoadU(d, row + 1)), hn::Set(d, 0.6F), hn::LoadU(d, row));
+  return hn::MulAdd(hn::Add(hn::LoadU(d, row - 1), hn::LoadU(d, row + 1)), hn::Set(d, spread), hn::LoadU(d, row));
 }
 
 HWY_INLINE FloatVector times(float factor, FloatVector value) { return hn::Mul(hn::Set(Floats(), factor), value); }
@@ -40,10 +40,10 @@ struct Shares {
 
 // Candidate i gets the share w_i / Σ w, where w_i = 1 / (e_i + floor)², which is the blend of least variance if the e_i
 // are the rms errors of independent estimates. Each e_i is a sum of the evidence that speaks against that candidate:
-//   one line, above or below   left and step, both with that line; detail; narrowing
+//   one line, above or below   left and step, both with that line; narrowing
 //   the narrow band alone      detail; the lesser left
-//   both lines, wide band      leak; steps; |left above − left below|; the lesser left
-//   PAL's nearest lines        narrowing; steps; left above + left below; detail
+//   both lines, wide band      leak; steps; |left above − left below|
+//   PAL's nearest lines        narrowing; steps; left above + left below
 template <bool pal>
 HWY_INLINE Shares shares_at(const CombEvidence& evidence, const CombLines& lines, std::size_t cycle) {
   const CombFactors& k = lines.factors;
@@ -51,11 +51,11 @@ HWY_INLINE Shares shares_at(const CombEvidence& evidence, const CombLines& lines
     const auto floored = hn::Add(error, hn::Set(Floats(), k.floor));
     return hn::ApproximateReciprocal(hn::Mul(floored, floored));
   };
-  const auto left_above = envelope(evidence.left_above + cycle);
-  const auto left_below = envelope(evidence.left_below + cycle);
-  const auto step_above = envelope(evidence.step_above + cycle);
-  const auto step_below = envelope(evidence.step_below + cycle);
-  const auto beside = envelope(evidence.detail + cycle);
+  const auto left_above = envelope(evidence.left_above + cycle, k.spread);
+  const auto left_below = envelope(evidence.left_below + cycle, k.spread);
+  const auto step_above = envelope(evidence.step_above + cycle, k.spread);
+  const auto step_below = envelope(evidence.step_below + cycle, k.spread);
+  const auto beside = envelope(evidence.detail + cycle, k.spread);
   const auto detail = times(k.alone_detail, beside);
   const auto leak = times(lines.luma_leak, detail);
   const auto steps = hn::Add(step_above, step_below);
@@ -63,16 +63,13 @@ HWY_INLINE Shares shares_at(const CombEvidence& evidence, const CombLines& lines
   // Detail that cancels between like lines is a colour edge, which the narrow band would leave as crawling dots.
   const auto narrowing = hn::Add(leak, hn::Max(plus(hn::Sub(beside, least_left), -2, steps), hn::Zero(Floats())));
 
-  const auto one_line = plus(narrowing, k.one_detail, beside);
-  const auto above = trust(plus(hn::Add(left_above, one_line), k.one_step, step_above));
-  const auto below = trust(plus(hn::Add(left_below, one_line), k.one_step, step_below));
+  const auto above = trust(hn::Add(hn::Add(left_above, step_above), narrowing));
+  const auto below = trust(hn::Add(hn::Add(left_below, step_below), narrowing));
   const auto alone = trust(plus(detail, k.alone_left, least_left));
   const auto wide = trust(
-      plus(plus(plus(hn::Add(leak, leak), k.wide_steps, steps), k.wide_imbalance, hn::AbsDiff(left_above, left_below)),
-           k.wide_left, least_left));
+      plus(plus(hn::Add(leak, leak), k.wide_steps, steps), k.wide_imbalance, hn::AbsDiff(left_above, left_below)));
   const auto swung =
-      pal ? trust(plus(plus(plus(narrowing, k.swung_steps, steps), k.swung_left, hn::Add(left_above, left_below)),
-                       k.swung_detail, beside))
+      pal ? trust(plus(plus(narrowing, k.swung_steps, steps), k.swung_left, hn::Add(left_above, left_below)))
           : hn::Zero(Floats());
   const auto unit = hn::ApproximateReciprocal(hn::Add(hn::Add(hn::Add(above, below), hn::Add(alone, wide)), swung));
   const auto opposite_half = times(-0.5F, unit);

@@ -18,14 +18,14 @@ struct BandView {
 /// What each sign counts for in each candidate's likely error; see blend_combs(). `./run bench fit` finds them.
 struct CombFactors {
   float floor;
-  float one_step, one_detail;
+  float spread;  ///< What the cycles on each side count for.
   float alone_detail, alone_left;
-  float wide_steps, wide_imbalance, wide_left;
-  float swung_steps, swung_left, swung_detail;
+  float wide_steps, wide_imbalance;
+  float swung_steps, swung_left;
 };
 
-inline constexpr CombFactors ntsc_factors{9e-4F, 1, 0.001F, 10, 0.3F, 1.9F, 0.2F, 0.001F, 0, 0, 0};
-inline constexpr CombFactors pal_factors{9e-4F, 1, 0.001F, 6.6F, 0.3F, 1.9F, 0.2F, 0.001F, 0.27F, 0.46F, 0.001F};
+inline constexpr CombFactors ntsc_factors{9e-4F, 0.18F, 34, 0.3F, 4.3F, 0.2F, 0, 0};
+inline constexpr CombFactors pal_factors{9e-4F, 0.081F, 9.9F, 0.041F, 2.8F, 0.2F, 0.27F, 0.46F};
 
 /// A line, and two neighbours whose chroma has the opposite phase.
 struct CombLines {

@@ -1,5 +1,6 @@
 #include "cvbs/colour/frame_comb.hpp"
 
+#include <numeric>
 #include <utility>
 
 #include "cvbs/colour/chroma_kernels.hpp"
@@ -72,10 +73,17 @@ bool FrameComb::compare_moved_or_still(Side& side, int line, int offset, Motion 
   if (motion.samples == 0 && motion.lines == 0) {
     return compared;
   }
-  const float still = block_difference(own_->reduced(line, offset), side.frame->reduced(line, offset), 0, 1);
-  const float moved =
-      block_difference(coarse_.data(), zeros_.data(), compared_samples, block_samples / compared_samples);
-  return (compared && still * SearchableFrame::reduction > 2 * moved) || compare_block(side, line, offset, {});
+  // The last block of a line is short, so it is judged by its first whole runs.
+  const int runs = std::min(block_samples, span_.count - offset) / compared_samples;
+  const float* here = own_->reduced(line, offset);
+  const float* there = side.frame->reduced(line, offset);
+  const float still =
+      runs * compared_samples == block_samples
+          ? block_difference(here, there, 0, 1)
+          : std::transform_reduce(here, here + runs * compared_samples / SearchableFrame::reduction, there, 0.0F,
+                                  std::plus(), [](float a, float b) { return std::abs(a - b); });
+  const float moved = block_difference(coarse_.data(), zeros_.data(), compared_samples, runs);
+  return (compared && still * SearchableFrame::reduction >= 2 * moved) || compare_block(side, line, offset, {});
 }
 
 bool FrameComb::compare(Side& side, int line) {

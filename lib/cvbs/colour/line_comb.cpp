@@ -1,12 +1,27 @@
 #include "cvbs/colour/line_comb.hpp"
 
 #include <limits>
+#include <optional>
 
 namespace cvbs {
 namespace {
 
-constexpr double most_gain = 1.5;  // Beyond this a difference gives more noise than chroma.
-constexpr int turn_reach = 3;
+/// cot(θ/2) along a line, or nothing where the phases are so alike that their difference has more error than chroma.
+std::optional<Ramp> cotangent_of_half(Carrier theta, int count) {
+  constexpr double largest = 2.8;
+  const auto at = [&](double sample) {
+    const std::complex<double> half = phasor((theta.phase_cycles + theta.cycles_per_sample * sample) / 2);
+    return half.real() / half.imag();
+  };
+  // A chord through these two places is the best straight line for a gentle curve.
+  const double early = at(0.15 * count);
+  const double late = at(0.85 * count);
+  if (!(std::abs(early) < largest && std::abs(late) < largest)) {
+    return std::nullopt;
+  }
+  const double slope = (late - early) / (0.7 * count);
+  return Ramp{static_cast<float>(early - slope * 0.15 * count), static_cast<float>(slope)};
+}
 
 bool can_be_combed_with(const FrameView& frame, int line) {
   if (!frame.has_colour(line) || frame.scan().has_data(line)) {
@@ -80,16 +95,10 @@ LineComb::SplitLine& LineComb::bands_of(const FrameView& frame, int line) {
     return bands;
   }
 
-  // The line that the comb wants is this one's luma less its chroma: that is, this line less twice the chroma.
-  if (const Solution solution = solve_difference(theta, span_.count); solution.gain < most_gain) {
+  if (const std::optional<Ramp> cotangent = cotangent_of_half(theta, span_.count)) {
     const SplitLine& own = bands_of(frame, line);
-    const auto oppose = [&](const Row& own_band, const float* band, Row& out) {
-      subtract(own_band.data() - turn_reach, band - turn_reach, difference_.widened(turn_reach));
-      rotate_chroma(difference_.data(), solution.turn, static_cast<float>(-2 * solution.gain), own_band.data(),
-                    out.span());
-    };
-    oppose(own.wide, bands.wide, turned.wide);
-    oppose(own.narrow, bands.narrow, turned.narrow);
+    oppose_chroma(own.wide.data(), bands.wide, *cotangent, turned.wide.span());
+    oppose_chroma(own.narrow.data(), bands.narrow, *cotangent, turned.narrow.span());
   } else {
     // Luma and chroma cannot be told apart, but turning the whole band still averages the noise.
     luma_leak = 1;
@@ -101,14 +110,15 @@ LineComb::SplitLine& LineComb::bands_of(const FrameView& frame, int line) {
 const float* LineComb::swung(const FrameView& frame, int line, int above, int below) {
   const auto [upper, upper_theta] = neighbour(frame, line, above);
   const auto [lower, lower_theta] = neighbour(frame, line, below);
-  // The two lines have the same V switch, so their difference gives the upper one's chroma.
-  if (const Solution solution = solve_difference(rotation(upper_theta, lower_theta, false), span_.count);
-      solution.gain < most_gain) {
-    subtract(upper.narrow, lower.narrow, difference_.span());
-    rotate_chroma(difference_.data(),
-                  {upper_theta.phase_cycles + solution.turn.phase_cycles,
-                   upper_theta.cycles_per_sample + solution.turn.cycles_per_sample},
-                  static_cast<float>(solution.gain), nullptr, swung_.span());
+  // The two lines have the same V switch. Once they are opposite, as at the standard's phases, one turn serves both.
+  const Carrier theta = rotation(upper_theta, lower_theta, false);
+  const bool opposite = are_opposite(theta);
+  if (const std::optional<Ramp> cotangent = opposite ? Ramp{} : cotangent_of_half(theta, span_.count)) {
+    if (!opposite) {
+      oppose_chroma(upper.narrow, lower.narrow, *cotangent, swung_.span());
+    }
+    subtract(upper.narrow, opposite ? lower.narrow : swung_.data(), difference_.span());
+    rotate_chroma(difference_.data(), upper_theta, 0.5F, nullptr, swung_.span());
   } else {
     rotate_chroma(upper.narrow, upper_theta, 0.5F, nullptr, swung_.span());
     rotate_chroma(lower.narrow, lower_theta, 0.5F, swung_.data(), swung_.span());

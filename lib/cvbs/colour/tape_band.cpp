@@ -66,6 +66,7 @@ bool TapeBand::fits(const FrameView& frame) {
 }
 
 void TapeBand::core(Row& luma) {
+  luma.repeat_ends();
   convolve(coring_filter_, luma.data() - chroma_reach, 1, 0, filtered_.span());
   subtract_limited(filtered_.data(), coring_level_, luma.span());
 }

@@ -143,27 +143,34 @@ bool DropoutFinder::is_seen_elsewhere(const Streak& streak, float oddness) const
   return false;
 }
 
-bool DropoutFinder::is_dropout(const Streak& streak, float noise, bool is_row_damaged) const {
-  const auto outliers = outliers_.span().subspan(streak.first, streak.length());
-  const auto length = static_cast<float>(streak.length());
-  const float oddness = std::reduce(outliers.begin(), outliers.end()) / length;
-  // How well the lines around are foretold, by each other or by the frame before, is how well this one should be.
-  const int first = streak.first - context_cells;
+/// How well the lines around are foretold, by each other or by the frame before, is how well this one should be.
+float DropoutFinder::usual_error(const Streak& streak) const {
   const int count = streak.length() + 2 * context_cells;
   const auto around = [&](const std::vector<float>& picture, int step) {
-    return beside(picture, streak.row, step) + first;
+    return beside(picture, streak.row, step) + streak.first - context_cells;
   };
   float usual = (mean_distance(around(own_, -2), around(own_, 2), count) +
                  mean_distance(around(own_, -1), around(own_, 1), count)) /
                 2;
-  if (has_earlier_) {
-    usual = std::min(usual, (mean_distance(around(own_, -2), around(earlier_, -2), count) +
-                             mean_distance(around(own_, 2), around(earlier_, 2), count)));
+  // Only a long streak is worth following through motion; a short one's surroundings would match by chance.
+  const int reach = streak.length() >= 24 ? furthest_cells : 0;
+  for (int halves = 0; has_earlier_ && halves <= 4 * reach; ++halves) {
+    const auto moved = [&](int step) {
+      return mean_distance(around(own_, step), around(earlier_, step) - reach + halves / 2, count, halves % 2 == 1);
+    };
+    usual = std::min(usual, moved(-2) + moved(2));
   }
-  usual = std::max({usual, noise, 0.004F});
+  return usual;
+}
+
+bool DropoutFinder::is_dropout(const Streak& streak, float noise, bool is_row_damaged) const {
+  const auto outliers = outliers_.span().subspan(streak.first, streak.length());
+  const auto length = static_cast<float>(streak.length());
+  const float oddness = std::reduce(outliers.begin(), outliers.end()) / length;
+  const float usual = std::max({usual_error(streak), noise, 0.004F});
   // A short streak is more often odd by chance. Dropouts come in flurries, so less is asked beside one.
   if (is_row_damaged) {
-    return oddness > usual * (0.4F + 2 / length);
+    return oddness > usual * (0.4F + 2 / length) && !is_seen_elsewhere(streak, oddness);
   }
   if (std::ranges::max(outliers) < least_peak(noise) || oddness < usual * (0.8F + 16 / length)) {
     return false;

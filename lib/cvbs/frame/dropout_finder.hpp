@@ -28,6 +28,7 @@ class DropoutFinder {
   [[nodiscard]] const float* beside(const std::vector<float>& picture, int row, int step) const;
   [[nodiscard]] float noise() const;
   [[nodiscard]] std::vector<Streak> streaks_in(int row, float floor) const;
+  [[nodiscard]] float usual_error(const Streak& streak) const;
   [[nodiscard]] bool is_dropout(const Streak& streak, float noise, bool is_row_damaged) const;
   [[nodiscard]] bool is_regular(const Streak& streak, float oddness) const;
   [[nodiscard]] bool is_seen_elsewhere(const Streak& streak, float oddness) const;

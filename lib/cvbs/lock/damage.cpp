@@ -8,7 +8,7 @@
 namespace cvbs {
 
 void find_damage(std::span<float> samples, int first, float lowest, std::vector<DamagedSpan>& spans) {
-  if (all_within(samples, lowest, 0x1p126F)) {
+  if (all_within(samples, lowest, 8)) {
     return;
   }
 
@@ -19,7 +19,7 @@ void find_damage(std::span<float> samples, int first, float lowest, std::vector<
   const std::size_t earlier_spans = spans.size();
   int run = 0;
   for (int i = 0; i < count; ++i) {
-    const bool lost = !std::isfinite(samples[i]);
+    const bool lost = !(std::abs(samples[i]) < 1e6F);
     run = lost || samples[i] < lowest ? run + 1 : 0;
     if (lost) {
       samples[i] = 0;

@@ -19,7 +19,7 @@ BlockMotion::Vector BlockMotion::search(const FloatPlane& own, const FloatPlane&
   float least = difference(0, 0);
   const auto consider = [&](int pixels, int rows, float margin) {
     const float found = pixels == best.pixels && rows == best.rows ? HUGE_VALF : difference(pixels, rows);
-    if (found >= margin * least) {
+    if (!(found < margin * least)) {
       return false;
     }
     least = found;

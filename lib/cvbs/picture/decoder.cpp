@@ -6,6 +6,12 @@
 
 namespace cvbs {
 
+namespace {
+
+constexpr int recent_frames = 3;  // An older picture is not used to fill a dropout.
+
+}  // namespace
+
 Decoder::Decoder(const StreamFormat& format, const Raster& raster, const PictureFormat& picture,
                  const DecoderSettings& settings, PictureSink& sink)
     : FrameStage(format),
@@ -114,11 +120,13 @@ void Decoder::write(const Block& frame, const RowsAt& rows_at) {
 
 void Decoder::decode(const FrameView& frame, const ChromaDecoder::Neighbours& neighbours) {
   is_ahead_ = false;
+  denoiser_.forget();
   if (settings_.conceal && !frame.block().metadata->damage.empty()) {
     decode_whole(frame, neighbours);
     write(frame.block(), [&](int row) { return latest_.rows(row); });
     return;
   }
+  frames_since_whole_ = std::min(frames_since_whole_ + 1, recent_frames);
   chroma_->begin(frame, neighbours);
   write(frame.block(), [&, blank = is_blank(frame)](int row) { return decode_row(frame, row, blank); });
 }
@@ -151,13 +159,21 @@ void Decoder::decode_whole(const FrameView& frame, const ChromaDecoder::Neighbou
     for (int row = raster_.first_row(field); row < raster_.height; row += 2) {
       const Rows rows = decode_row(frame, row, blank);
       for (int plane = 0; plane < 3; ++plane) {
-        copy_samples(rows[plane], latest_.planes[plane].row(row).data());
+        const std::span<float> kept = latest_.planes[plane].row(row);
+        // What is no number, or far from any picture, would stay in the noise reducer's memory.
+        if (all_within(rows[plane], -100, 100)) {
+          copy_samples(rows[plane], kept.data());
+        } else {
+          std::ranges::fill(kept, 0.0F);
+        }
       }
     }
   }
   if (settings_.conceal && !blank) {
-    conceal(frame, *format().standard, raster_, before_, latest_);
+    const FloatPicture none;
+    conceal(frame, *format().standard, raster_, frames_since_whole_ < recent_frames ? before_ : none, latest_);
   }
+  frames_since_whole_ = 0;
 }
 
 Decoder::Rows Decoder::decode_row(const FrameView& frame, int row, bool is_blank) {

@@ -85,6 +85,7 @@ class Decoder : public FrameStage {
   /// The last two frames that were decoded whole, as concealment and noise reduction need.
   FloatPicture latest_, before_;
   bool is_ahead_ = false;  ///< `latest_` is of the oldest frame that waits.
+  int frames_since_whole_ = 0;
   Denoiser denoiser_;
 };
 

@@ -96,8 +96,9 @@ void Denoiser::filter_plane(const FloatPicture& own, int plane) {
                      1 / (tolerance * shares[index] * noise_power)};
     };
     if (row >= 0) {
-      average_rows(source.at(0, row), witness(0), witness(1), result_.planes[plane].row(row),
-                   next_memory_.planes[plane].row(row).data());
+      const std::span<float> memory = next_memory_.planes[plane].row(row);
+      average_rows(source.at(0, row), witness(0), witness(1), result_.planes[plane].row(row), memory.data());
+      std::fill_n(memory.data() + memory.size(), widest_vector, 0.0F);
     }
   }
 }

@@ -11,6 +11,8 @@ class Denoiser {
  public:
   /// Pictures must come in order, and all of one shape. `later` may be null. The result lasts until the next call.
   const FloatPicture& filter(const FloatPicture& own, const FloatPicture* later);
+  /// The next picture does not follow the last.
+  void forget() { remembered_ = 0; }
 
  private:
   /// The memory or the next picture, as it is seen from the one in hand.
