@@ -65,6 +65,21 @@ std::optional<StatedLayout> npy_with(const std::string& dictionary) {
       bytes_in(std::string("\x93NUMPY\1\0", 8) + static_cast<char>(dictionary.size()) + '\0' + dictionary));
 }
 
+TEST(WordFinder, ABlueScreenAtAMultipleOfTheSubcarrierHasNoRoughLanes) {
+  for (const int samples_a_cycle : {4, 6, 8, 12}) {
+    std::vector<std::uint8_t> codes(20000);
+    std::vector<std::uint8_t> words;
+    std::mt19937 random(1);
+    for (std::size_t i = 0; i < codes.size(); ++i) {
+      codes[i] = static_cast<std::uint8_t>(100 + 45 * phasor(static_cast<double>(i) / samples_a_cycle).imag() +
+                                           static_cast<double>(random() % 3));
+      words.insert(words.end(), {static_cast<std::uint8_t>(random()), codes[i]});
+    }
+    EXPECT_FALSE(has_rough_lanes(codes, {.format = SampleFormat::u8})) << samples_a_cycle;
+    EXPECT_TRUE(has_rough_lanes(words, {.format = SampleFormat::u8})) << samples_a_cycle;
+  }
+}
+
 TEST(StatedHeader, ReadsNumpysShapesAndRefusesThoseOutOfTimeOrder) {
   const auto header = [](const char* type, const char* transposed, const char* shape) {
     return fmt::format("{{'descr': '{}', 'fortran_order': {}, 'shape': ({}), }}\n", type, transposed, shape);

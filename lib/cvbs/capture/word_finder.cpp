@@ -242,8 +242,9 @@ bool has_rough_lanes(Bytes bytes, const Layout& layout) {
   const double range = 2 / code_step(layout.format);
   for (std::size_t group = 2; group <= widest_group; ++group) {
     std::vector<RunningMean<>> steps(group, RunningMean(1 << 30));
-    for (std::size_t i = group; i < trace.values.size(); ++i) {
-      steps[i % group].add(std::abs(wrap_cycles((trace.values[i] - trace.values[i - group]) / range)));
+    // A subcarrier that keeps its phase in each lane, as at 8fsc, may be inverted one group on; two on, it is the same.
+    for (std::size_t i = 2 * group; i < trace.values.size(); ++i) {
+      steps[i % group].add(std::abs(wrap_cycles((trace.values[i] - trace.values[i - 2 * group]) / range)));
     }
     // Codes drawn at random are a quarter of the range apart.
     const auto [smoothest, roughest] = std::ranges::minmax(steps, {}, &RunningMean<>::value);

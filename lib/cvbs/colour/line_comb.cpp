@@ -58,16 +58,19 @@ LineComb::LineComb(const Standard& standard, bool v_switch, LineSpan span)
   detail_ = cycles;
   split_.assign(pal_ ? 5 : 3, {0, chroma_, chroma_, chroma_, with_above_});
   turned_.fill(split_.front());
+  far_ = turned_;
 }
 
 void LineComb::forget() {
   for (SplitLine& split : split_) {
     split.line = 0;
   }
+  far_[0].line = far_[1].line = 0;
 }
 
 LineComb::SplitLine& LineComb::bands_of(const FrameView& frame, int line) {
-  SplitLine& split = split_[line % split_.size()];
+  const bool is_far = 2 * std::abs(line - line_) > std::ssize(split_);
+  SplitLine& split = is_far ? far_[line > line_ ? 1 : 0] : split_[line % split_.size()];
   if (split.line != line) {
     split.line = line;
     split.with_below.other = 0;
@@ -126,6 +129,25 @@ const float* LineComb::swung(const FrameView& frame, int line, int above, int be
   return swung_.data();
 }
 
+int LineComb::partner(const FrameView& frame, int line, int step) const {
+  constexpr int most_steps = 4;
+  const int nearest = coloured_neighbour(frame, line, step);
+  if (frame.record(line).is(LineRecord::burst_locked) || nearest != line + step) {
+    return nearest;
+  }
+  const std::int64_t first = frame.first_sample(line, span_);
+  for (int other = nearest; std::abs(other - line) <= most_steps * std::abs(step) && can_be_combed_with(frame, other);
+       other += step) {
+    const std::int64_t other_first = first + round_int(frame.record(other).zero_h - frame.record(line).zero_h);
+    if (frame.record(line).is(LineRecord::v_inverted) == frame.record(other).is(LineRecord::v_inverted) &&
+        cotangent_of_half(rotation(frame.carrier(other, other_first), frame.carrier(line, first), false),
+                          span_.count)) {
+      return other;
+    }
+  }
+  return nearest;
+}
+
 bool LineComb::are_opposite(Carrier theta) const {
   constexpr double close_cycles = 0.002;
   const double off_at_start = wrap_cycles(theta.phase_cycles - 0.5);
@@ -134,6 +156,7 @@ bool LineComb::are_opposite(Carrier theta) const {
 }
 
 const float* LineComb::detail(const FrameView& frame, int line) {
+  line_ = line;
   const SplitLine& own = bands_of(frame, line);
   subtract(own.wide.data(), own.narrow.data(), difference_.span());
   return difference_.data();
@@ -141,8 +164,9 @@ const float* LineComb::detail(const FrameView& frame, int line) {
 
 const float* LineComb::combed(const FrameView& frame, int line) {
   const int step = pal_ ? 2 : 1;
-  const int above = coloured_neighbour(frame, line, -step);
-  const int below = coloured_neighbour(frame, line, step);
+  line_ = line;
+  const int above = partner(frame, line, -step);
+  const int below = partner(frame, line, step);
   SplitLine& own = bands_of(frame, line);
   CombLines lines{.own = {own.low.data(), own.wide.data(), own.narrow.data()}, .factors = factors_};
   lines.above = opposed(frame, line, above, turned_[0], lines.luma_leak);

@@ -22,7 +22,10 @@ class LineComb {
   /// Must be called before each new frame.
   void forget();
   /// Both are valid until the next call.
-  const float* notched(const FrameView& frame, int line) { return bands_of(frame, line).narrow.data(); }
+  const float* notched(const FrameView& frame, int line) {
+    line_ = line;
+    return bands_of(frame, line).narrow.data();
+  }
   const float* combed(const FrameView& frame, int line);
 
   /// What combed() left of its line.
@@ -46,6 +49,8 @@ class LineComb {
   SplitLine& bands_of(const FrameView& frame, int line);
   /// A neighbour's bands, lined up with this line's samples, and the θ that takes its chroma to this line's carrier.
   std::pair<BandView, Carrier> neighbour(const FrameView& frame, int line, int other);
+  /// The line to comb with, `step` away or, where that has nearly this one's phase, a few such steps.
+  [[nodiscard]] int partner(const FrameView& frame, int line, int step) const;
   BandView opposed(const FrameView& frame, int line, int other, SplitLine& turned, float& luma_leak);
   const float* swung(const FrameView& frame, int line, int above, int below);
   [[nodiscard]] bool are_opposite(Carrier theta) const;
@@ -56,6 +61,8 @@ class LineComb {
   std::size_t line_samples_;
   std::vector<SplitLine> split_;
   std::array<SplitLine, 2> turned_;
+  std::array<SplitLine, 2> far_;  ///< For partners above and below that are beyond the reach of `split_`.
+  int line_ = 0;                  ///< The one in hand.
   Comparison with_above_;
   Row detail_;
   Row difference_;

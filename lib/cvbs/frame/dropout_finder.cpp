@@ -214,10 +214,16 @@ std::vector<DamagedSpan> DropoutFinder::damage_in(const FrameView& frame) {
             streaks, [&](const Streak& streak) { return is_marked(streak) || is_dropout(streak, noise, false); })) {
       continue;
     }
+    int damaged_cells = 0;
     for (const Streak& streak : streaks) {
       if (is_marked(streak) || is_dropout(streak, noise, true)) {
+        damaged_cells += streak.length();
         damage.push_back({start + (streak.first - 1) * cell_samples, (streak.length() + 2) * cell_samples});
       }
+    }
+    // What is left of such a line is more likely faintly damaged than intact.
+    if (3 * damaged_cells > 2 * cells_) {
+      damage.push_back({start, cells_ * cell_samples});
     }
   }
   has_earlier_ = true;
