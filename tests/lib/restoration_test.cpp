@@ -202,6 +202,21 @@ TEST_P(Restoration, AGratingOnATapeThatIsOffSpeedHasNoColour) {
   }
 }
 
+TEST_P(Restoration, TheFrameCombLeavesNoDotsInTheBarsOfATapeThatWanders) {
+  const Capture tape = capture(broadcast(GetParam(), 5).speed(1.0003).wow(6, 21).tape(0), 20e6);
+  const Picture lines = decode(tape).pictures.at(2);
+  const Picture frames = decode(tape, {.decoder = {.comb = Comb::three_d}}).pictures.at(2);
+  const int middle =
+      static_cast<int>(bar_start_us(system_of(GetParam()), 3.5) * 13.5) - standard.scan.first_active_clock;
+  double worst = 0;
+  for (int row = 20; row < 180; ++row) {
+    for (int x = middle - 15; x < middle + 15; ++x) {
+      worst = std::max(worst, std::abs(frames.mean(0, row, x, x + 1) - lines.mean(0, row, x, x + 1)));
+    }
+  }
+  EXPECT_LT(worst, 2);
+}
+
 INSTANTIATE_TEST_SUITE_P(Standards, Restoration, testing::Values(StandardId::ntsc, StandardId::pal));
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "cvbs/colour/chroma_kernels.hpp"
+#include "cvbs/colour/cotangent.hpp"
 
 namespace cvbs {
 namespace {
@@ -47,21 +48,22 @@ bool FrameComb::compare_block(Side& side, int line, int offset, Motion motion) {
   const int count = std::min(block_samples, span_.count - offset);
   const std::span difference(difference_.data() - lead, count + 2 * lead);
   const double place = search_.fetch(own, other, line, offset - lead, motion, difference) + lead;
-  // The difference is this line's chroma times `left`.
-  const std::complex<double> left =
-      1.0 - phasor(other_record.phase_at(place) -
-                   record.phase_at(static_cast<double>(own.first_sample(line, span_) + offset)));
-  const double gain = 1 / std::sqrt(std::norm(left) + 1e-9);
-  constexpr double most_gain = 4;
-  if (gain > most_gain) {
+  const Carrier theta = rotation({other_record.phase_at(place), other_record.cycles_per_sample},
+                                 own.carrier(line, own.first_sample(line, span_) + offset), false);
+  const std::optional<Ramp> cotangent =
+      cotangent_of_half(theta, count, record.is(LineRecord::burst_locked) ? 8 : largest_cotangent);
+  if (!cotangent) {
     return false;
   }
+  // Whatever else is in the difference is magnified as chroma is.
+  const double gain = std::hypot(1, cotangent->start + cotangent->per_sample * static_cast<float>(count) / 2) / 2;
 
   subtract(own.read(line, {span_.offset + offset, count}) - lead, difference.data(), difference);
   coarse_luma(difference_.data() - lead / 2, coarse_.widened(lead / 2));
   subtract(difference_.data() - lead / 2, coarse_.data() - lead / 2, difference_.widened(lead / 2));
-  rotate_chroma(difference_.data(), {-cycles_of(left), 0}, static_cast<float>(gain), nullptr,
-                side.chroma.span().subspan(offset, count));
+  const auto chroma = side.chroma.span().subspan(offset, count);
+  oppose_chroma(zeros_.data(), difference_.data(), *cotangent, chroma);
+  scale(chroma.data(), 0.5F, 0, chroma);
   scale(coarse_.data(), static_cast<float>(gain), 0, side.mismatch.span().subspan(offset, count));
   return true;
 }

@@ -1,27 +1,11 @@
 #include "cvbs/colour/line_comb.hpp"
 
 #include <limits>
-#include <optional>
+
+#include "cvbs/colour/cotangent.hpp"
 
 namespace cvbs {
 namespace {
-
-/// cot(θ/2) along a line, or nothing where the phases are so alike that their difference has more error than chroma.
-std::optional<Ramp> cotangent_of_half(Carrier theta, int count) {
-  constexpr double largest = 2.8;
-  const auto at = [&](double sample) {
-    const std::complex<double> half = phasor((theta.phase_cycles + theta.cycles_per_sample * sample) / 2);
-    return half.real() / half.imag();
-  };
-  // A chord through these two places is the best straight line for a gentle curve.
-  const double early = at(0.15 * count);
-  const double late = at(0.85 * count);
-  if (!(std::abs(early) < largest && std::abs(late) < largest)) {
-    return std::nullopt;
-  }
-  const double slope = (late - early) / (0.7 * count);
-  return Ramp{static_cast<float>(early - slope * 0.15 * count), static_cast<float>(slope)};
-}
 
 bool can_be_combed_with(const FrameView& frame, int line) {
   if (!frame.has_colour(line) || frame.scan().has_data(line)) {
