@@ -1,6 +1,7 @@
 #include "cvbs/colour/tape_band.hpp"
 
 #include "cvbs/colour/chroma_kernels.hpp"
+#include "cvbs/dsp/averages.hpp"
 
 namespace cvbs {
 namespace {
@@ -56,9 +57,7 @@ bool TapeBand::fits(const FrameView& frame) {
     chroma_noise.push_back(power(coring_filter_, frame, line, sync_tip_));
     powers.push_back(power(upper_filter_, frame, line, span_));
   }
-  const auto median = chroma_noise.begin() + std::ssize(chroma_noise) / 2;
-  std::ranges::nth_element(chroma_noise, median);
-  coring_level_ = 2 * std::sqrt(*median);
+  coring_level_ = 2 * std::sqrt(median(chroma_noise));
   const float limit = 3 * noise / static_cast<float>(powers.size()) + square(0.004F);
   // One line in eight was looked at, and a dropout may have spoilt any of them.
   const auto spoilt = std::ssize(frame.block().metadata->damage) / 4;

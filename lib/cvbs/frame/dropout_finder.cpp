@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "cvbs/dsp/averages.hpp"
 #include "cvbs/frame/outlier_kernel.hpp"
 
 namespace cvbs {
@@ -81,9 +82,7 @@ float DropoutFinder::noise() const {
     const int first = 8 + row * 37 % (cells_ - 16 - stretch);
     found.push_back(mean_distance(cells(own_, row) + first, cells(own_, row + 2) + first, stretch));
   }
-  const auto quartile = found.begin() + std::ssize(found) / 4;
-  std::ranges::nth_element(found, quartile);
-  return *quartile;
+  return quantile<float>(found, 0.25);
 }
 
 std::vector<DropoutFinder::Streak> DropoutFinder::streaks_in(int row, float floor) const {

@@ -6,7 +6,7 @@ namespace cvbs {
 namespace {
 
 constexpr int spread_pixels = 10;  // The filters carry damage this far.
-constexpr int furthest_lines = 6;
+constexpr int furthest_intact_lines = 6;
 constexpr int furthest_pixels = 16;
 constexpr int furthest_rows = 4;
 
@@ -79,7 +79,7 @@ class Concealer {
   }
 
   [[nodiscard]] int intact_row(const Patch& patch, int step) const {
-    for (int row = patch.row + step; std::abs(row - patch.row) <= 2 * furthest_lines; row += step) {
+    for (int row = patch.row + step; std::abs(row - patch.row) <= 2 * furthest_intact_lines; row += step) {
       if (is_intact(patch, row)) {
         return row;
       }

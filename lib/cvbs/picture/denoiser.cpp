@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "cvbs/dsp/shapes.hpp"
+#include "cvbs/dsp/averages.hpp"
 #include "cvbs/picture/denoise_kernels.hpp"
 
 namespace cvbs {
@@ -18,12 +18,6 @@ void add_stretches(std::span<const float> powers, std::vector<float>& means) {
   }
 }
 
-float quantile(std::vector<float>& values, double part) {
-  const auto place = values.begin() + static_cast<std::ptrdiff_t>(part * static_cast<double>(values.size()));
-  std::ranges::nth_element(values, place);
-  return *place;
-}
-
 /// The power of the difference between rows of one field, where the picture is flattest. Noise can be no more. The rows
 /// are three lines apart, because a deck mixes the chroma of nearer ones.
 float flat_power(const FloatPlane& plane) {
@@ -33,7 +27,7 @@ float flat_power(const FloatPlane& plane) {
     local_power(plane.at(0, row), plane.at(0, row + 6), powers.span());
     add_stretches(powers.span(), means);
   }
-  return quantile(means, 0.2);
+  return quantile<float>(means, 0.2);
 }
 
 }  // namespace
@@ -54,7 +48,7 @@ float Denoiser::usual_power(Side& side, const FloatPicture& own, int plane) {
     compare(side, own, plane, row);
     add_stretches(side.powers[row % side.powers.size()].span().first(own.planes[plane].width()), means);
   }
-  return quantile(means, 0.5);
+  return median(means);
 }
 
 void Denoiser::filter_plane(const FloatPicture& own, int plane) {
