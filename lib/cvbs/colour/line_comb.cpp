@@ -53,7 +53,7 @@ void LineComb::forget() {
 }
 
 LineComb::SplitLine& LineComb::bands_of(const FrameView& frame, int line) {
-  const bool is_far = 2 * std::abs(line - line_) > std::ssize(split_);
+  const bool is_far = std::abs(line - line_) > std::ssize(split_) / 2;
   SplitLine& split = is_far ? far_[line > line_ ? 1 : 0] : split_[line % split_.size()];
   if (split.line != line) {
     split.line = line;

@@ -58,7 +58,7 @@ bool TapeBand::fits(const FrameView& frame) {
     powers.push_back(power(upper_filter_, frame, line, span_));
   }
   coring_level_ = 2 * std::sqrt(median(chroma_noise));
-  const float limit = 3 * noise / static_cast<float>(powers.size()) + square(0.004F);
+  const double limit = 3 * noise / static_cast<float>(powers.size()) + square(0.004);
   // One line in eight was looked at, and a dropout may have spoilt any of them.
   const auto spoilt = std::ssize(frame.block().metadata->damage) / 4;
   return std::ranges::count_if(powers, [&](float power) { return power > limit; }) <= spoilt;

@@ -107,11 +107,11 @@ bool DropoutFinder::is_regular(const Streak& streak, float oddness) const {
     for (const bool between : {false, true}) {
       // By squares, so that a few sparkles in a smooth streak count against it.
       const int compared = count - period - (between ? 1 : 0);
-      float power = 0;
+      double power = 0;
       for (int i = 0; i < compared; ++i) {
         power += square(inner[i] - value_at(inner + period + i, between));
       }
-      if (power < square(0.3F * oddness) * static_cast<float>(compared)) {
+      if (power < square(0.3F * oddness) * compared) {
         return true;
       }
     }

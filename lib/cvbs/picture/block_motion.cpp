@@ -41,11 +41,11 @@ BlockMotion::Vector BlockMotion::search(const FloatPlane& own, const FloatPlane&
     }
   }
   // Near its least, the squared difference is a parabola.
-  const float before = square(difference(best.pixels - 1, best.rows));
-  const float after = square(difference(best.pixels + 1, best.rows));
-  const float curve = before + after - 2 * square(least);
-  if (std::isfinite(curve) && curve > 0.2F * square(least)) {
-    best.fraction = std::clamp((before - after) / (2 * curve), -0.5F, 0.5F);
+  const double before = square(difference(best.pixels - 1, best.rows));
+  const double after = square(difference(best.pixels + 1, best.rows));
+  const double curve = before + after - 2 * square(least);
+  if (std::isfinite(curve) && curve > 0.2 * square(least)) {
+    best.fraction = static_cast<float>(std::clamp((before - after) / (2 * curve), -0.5, 0.5));
   }
   return best;
 }

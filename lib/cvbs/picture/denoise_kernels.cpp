@@ -12,7 +12,7 @@ namespace cvbs::HWY_NAMESPACE {
 void shift_cubic(const float* in, float fraction, std::span<float> out) {
   const Floats d;
   const float t = fraction;
-  const float before = -t * square(1 - t) / 2;
+  const float before = -t * (1 - t) * (1 - t) / 2;
   const float beyond = -t * t * (1 - t) / 2;
   const float next = t * (1 + t * (4 - 3 * t)) / 2;
   for_vectors(out.size(), [=](std::size_t i) HWY_ATTR {
