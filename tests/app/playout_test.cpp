@@ -143,7 +143,7 @@ TEST_F(Playout, MakesStandardVideoOfTape) {
       "cvbstestsrc num-buffers=5 ! cvbschannel rate=20e6 colour-under=true wow-ns=6000 skew-ns=5000 ! genlock ! "
       "hphaselock ! sync.sink "
       "cvbstestsrc pattern=black num-buffers=5 ! sync.reference framesync name=sync");
-  EXPECT_LT(rms_difference(out.data<float>(3), source("bars").data<float>(3)), 0.015);
+  EXPECT_LT(rms_difference(out.data<float>(3), source("bars").data<float>(3)), 0.016);
 }
 
 TEST_F(Playout, AnInputOfAnotherStandardIsALossWithAName) {

@@ -187,12 +187,13 @@ TEST_P(Restoration, TheFrameCombIsNoWorseBesideAChangeOrAtACut) {
 TEST_P(Restoration, AGratingOnATapeThatIsOffSpeedHasNoColour) {
   const bool is_pal = standard.scan.lines == 625;
   for (const double ppm : {-500, 300, 600}) {
-    Script script = broadcast(GetParam(), 1).speed(1 + (is_pal ? 1 : 2) * ppm * 1e-6).tape(0).each([&](Line& line) {
-      if (line.number > 60 && line.number < 120) {
-        line.luma = line.chroma = 0;
-        line.marks = {{14, 58, 0.5}, {16, 56, 0.2, is_pal ? 4.2 : 3.3}};
-      }
-    });
+    const Script script =
+        broadcast(GetParam(), 1).speed(1 + (is_pal ? 1 : 2) * ppm * 1e-6).tape(0).each([&](Line& line) {
+          if (line.number > 60 && line.number < 120) {
+            line.luma = line.chroma = 0;
+            line.marks = {{14, 58, 0.5}, {16, 56, 0.2, is_pal ? 4.2 : 3.3}};
+          }
+        });
     const Picture picture = decode(capture(script, 20e6)).pictures.at(0);
     double worst = 0;
     for (int x = 200; x < 500; ++x) {

@@ -25,7 +25,7 @@ struct CombFactors {
 };
 
 inline constexpr CombFactors ntsc_factors{9e-4F, 0.6F, 10, 0.3F, 1.9F, 0.2F, 0, 0};
-inline constexpr CombFactors pal_factors{9e-4F, 0.081F, 9.9F, 0.041F, 2.8F, 0.2F, 0.27F, 0.46F};
+inline constexpr CombFactors pal_factors{9e-4F, 0.6F, 6.6F, 0.3F, 1.9F, 0.2F, 0.27F, 0.46F};
 
 /// A line, and two neighbours whose chroma has the opposite phase.
 struct CombLines {
