@@ -11,6 +11,7 @@ support_sources = files(
   'support/capture_inlet.cpp',
   'support/capture_input.cpp',
   'support/capture_segments.cpp',
+  'support/colour_balance.cpp',
   'support/data_metas.cpp',
   'support/decoded_pictures.cpp',
   'support/element.cpp',

@@ -27,30 +27,43 @@ std::vector<Option> picture_options() {
           {"progressive", nullptr, "One picture for each field, for consoles' 240p and 288p"},
           {"hue", "DEGREES", "Turn the colours"},
           {"saturation", "FACTOR", "Strengthen or weaken the colours"},
+          {"contrast", "FACTOR", "Scale luma about black, before anything is clipped"},
+          {"brightness", "PARTS", "Add this much of white to luma"},
+          {"chroma-delay", "NS", "Move the colour to the right; negative is left"},
+          {"chroma-rows", "ROWS", "Move the colour down; negative is up"},
           {"denoise", nullptr, "Average noise away over several frames"},
           {"no-conceal", nullptr, "Leave dropouts, and frames with no signal, as they are"},
           {"aspect", "RATIO", "The picture's shape: 4:3 or 16:9; by default 4:3, unless the capture says"}};
 }
 
 std::string sampler_description(const Arguments& arguments) {
-  return fmt::format("chromasampler comb={} progressive={} conceal={} denoise={} hue={:f} saturation={:f}",
-                     name_of(arguments.choice("comb", Comb::two_d)), arguments.has("progressive"),
-                     !arguments.has("no-conceal"), arguments.has("denoise"),
-                     arguments.number("hue", -180, 180).value_or(0), arguments.number("saturation", 0, 4).value_or(1));
+  return fmt::format(
+      "chromasampler comb={} progressive={} conceal={} denoise={} hue={:f} saturation={:f} contrast={:f} "
+      "brightness={:f} chroma-delay={:f} chroma-rows={}",
+      name_of(arguments.choice("comb", Comb::two_d)), arguments.has("progressive"), !arguments.has("no-conceal"),
+      arguments.has("denoise"), arguments.number("hue", -180, 180).value_or(0),
+      arguments.number("saturation", 0, 4).value_or(1), arguments.number("contrast", 0, 4).value_or(1),
+      arguments.number("brightness", -1, 1).value_or(0),
+      arguments.number("chroma-delay", -longest_chroma_delay_ns, longest_chroma_delay_ns).value_or(0),
+      arguments.integer("chroma-rows", -most_chroma_rows, most_chroma_rows).value_or(0));
 }
 
-Capture::Capture(const Arguments& arguments)
-    : path_(arguments.operand(0)),
+Layout Capture::layout_given_by(const Arguments& arguments) {
+  return {.format = arguments.choice("format", SampleFormat::automatic),
+          .rate_hz = arguments.rate_hz().value_or(0),
+          .standard = arguments.choice("standard", StandardId::automatic),
+          .polarity = arguments.choice("polarity", Polarity::automatic),
+          .signal = arguments.choice("signal", Signal::composite),
+          .channels = static_cast<int>(arguments.integer("channels", 1, most_capture_channels).value_or(0)),
+          .channel = static_cast<int>(arguments.integer("channel", 0, most_capture_channels - 1).value_or(0)),
+          .channel_is_fixed = arguments.has("channel"),
+          .offset = arguments.integer("offset", 0, G_MAXINT).value_or(-1)};
+}
+
+Capture::Capture(const Arguments& arguments, std::size_t operand)
+    : path_(arguments.operand(operand)),
       chroma_path_(arguments.text("chroma")),
-      given_{.format = arguments.choice("format", SampleFormat::automatic),
-             .rate_hz = arguments.rate_hz().value_or(0),
-             .standard = arguments.choice("standard", StandardId::automatic),
-             .polarity = arguments.choice("polarity", Polarity::automatic),
-             .signal = arguments.choice("signal", Signal::composite),
-             .channels = static_cast<int>(arguments.integer("channels", 1, most_capture_channels).value_or(0)),
-             .channel = static_cast<int>(arguments.integer("channel", 0, most_capture_channels - 1).value_or(0)),
-             .channel_is_fixed = arguments.has("channel"),
-             .offset = arguments.integer("offset", 0, G_MAXINT).value_or(-1)},
+      given_(layout_given_by(arguments)),
       lock_(fmt::format("genlock lock={} gain-from={} deghost={}",
                         name_of(arguments.choice("lock", LockMode::automatic)),
                         name_of(arguments.choice("gain-from", GainSource::automatic)), !arguments.has("no-deghost"))) {
@@ -168,18 +181,20 @@ std::string Capture::description(const std::string& before_lock, double clock_er
   const std::string queue = "queue max-size-buffers=2 max-size-bytes=0";
   const std::string lock = fmt::format("{} clock-error={:f}", lock_, clock_error_ppm);
   if (is_archive_ && before_lock.empty()) {
-    return "cvbsfilesrc name=file ! cvbsvbidec ! " + queue;
+    return "cvbsfilesrc name=file ! cvbsvbidec name=data ! " + queue;
   }
   if (is_archive_) {
     return fmt::format(
-        "cvbsfilesrc name=file ! {0}tee name=stored ! {1} ! {2} ! fakesink async=false stored. ! {1} ! cvbsvbidec",
+        "cvbsfilesrc name=file ! {0}tee name=stored ! {1} ! {2} ! fakesink async=false stored. ! {1} ! cvbsvbidec "
+        "name=data",
         before_lock, queue, lock + " gain=1");
   }
   const Layout& layout = layout_ ? *layout_ : given_;
   return fmt::format(
-      "{} ! cvbsparse format={} rate={:.4f} standard={} polarity={} signal={} channels={} offset={}{} ! sagclamp "
+      "{} ! cvbsparse name=parse format={} rate={:.4f} standard={} polarity={} signal={} channels={} offset={}{} ! "
+      "sagclamp "
       "post-messages=false ! "
-      "{}{} ! hphaselock keep-short=true ! cvbsvbidec ! {}",
+      "{}{} ! hphaselock keep-short=true ! cvbsvbidec name=data ! {}",
       chroma_path_ ? pair_description() : source_description(path_, "file") + " ! cvbsunpack",
       name_of(chroma_path_ ? SampleFormat::automatic : layout.format), layout.rate_hz, name_of(given_.standard),
       name_of(layout.polarity), name_of(layout.signal), layout.channels, layout.offset,

@@ -23,7 +23,10 @@ class Capture {
  public:
   /// Finds out all that can be known before decoding, which for a pipe is nothing. Throws Failure for a file with no
   /// video.
-  explicit Capture(const Arguments& arguments);
+  explicit Capture(const Arguments& arguments, std::size_t operand = 0);
+
+  /// Throws UsageError.
+  static Layout layout_given_by(const Arguments& arguments);
 
   [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] std::vector<std::string> files() const;
@@ -40,8 +43,11 @@ class Capture {
   [[nodiscard]] double video_at_s() const { return video_at_s_; }
   [[nodiscard]] bool is_archive() const { return is_archive_; }
 
-  /// Up to framed samples. `before_lock` is put in where the samples are still on the ADC's clock. An archive that is
-  /// measured like this also feeds a genlock, only for its readings.
+  [[nodiscard]] const Layout& given() const { return given_; }
+
+  /// Up to framed samples, by way of a cvbsparse named "parse", except for an archive, and a cvbsvbidec named "data".
+  /// `before_lock` is put in where the samples are still on the ADC's clock. An archive that is measured like this also
+  /// feeds a genlock, only for its readings.
   [[nodiscard]] std::string description(const std::string& before_lock, double clock_error_ppm) const;
   void configure(Pipeline& pipeline) const;
 

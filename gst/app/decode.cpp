@@ -1,6 +1,10 @@
+#include <unistd.h>
+
 #include "app/commands.hpp"
 #include "app/data_files.hpp"
 #include "app/output_files.hpp"
+#include "app/readings.hpp"
+#include "app/reports.hpp"
 #include "cvbs/archive/composite_format.hpp"
 #include "cvbs/capture/non_video.hpp"
 #include "cvbs/dsp/shapes.hpp"
@@ -11,17 +15,10 @@
 namespace cvbs::app {
 namespace {
 
-/// Where the video came from, and how. Folders are left out, since they are private and mean nothing elsewhere.
+/// Where the video came from, and how.
 Tags tags_for(const Arguments& arguments, const Capture& capture) {
-  const auto name_in = [](const std::string& path) {
-    return gst::take_string(g_utf8_make_valid(Path(path).filename().c_str(), -1));
-  };
-  std::string settings = "cvbs " CVBS_VERSION " decode";
-  for (const auto& [option, value] : arguments.given()) {
-    settings += " --" + option + (value.empty() ? "" : "=" + name_in(value));
-  }
-  return {{"SOURCE", capture.path() == "-" ? "standard input" : name_in(capture.path())},
-          {"ENCODER_SETTINGS", settings},
+  return {{"SOURCE", capture.path() == "-" ? "standard input" : bare_name(capture.path())},
+          {"ENCODER_SETTINGS", settings_text(arguments)},
           {"encoding_tool", "cvbs " CVBS_VERSION}};
 }
 
@@ -49,100 +46,192 @@ void check_fit(Target target, const std::string& path, const Layout& layout, con
   }
 }
 
-/// Whole frames of noise before the picture keep their time, as black.
-void write_lead_in(Pass& pass, const Pass::Frame& first, OutputFiles& files) {
-  const double frame_ns = 1e9 / gst::frame_rate_of(first.caps()).value();
-  const gst::SampleRef black(gst_sample_new(black_frame(first.caps()).get(), first.caps(), nullptr, nullptr));
-  const double lead_ns = first.start_ns - pass.read_from_ns();
-  // Less than a frame is only the part frame at the start of the capture.
-  const bool had_noise = lead_ns > pass.frame_ns() * 1.06;
-  for (std::int64_t back = had_noise ? floor_int(lead_ns / frame_ns) : 0; back > 0 && !interrupted(); --back) {
-    const double start_ns = first.start_ns - static_cast<double>(back) * frame_ns;
-    if (pass.against_range(start_ns) == 0) {
-      files.write({gst::SampleRef(gst_sample_ref(black.get())), start_ns, start_ns + frame_ns, true}, pass);
+/// All that one decode writes, frame by frame.
+class Outputs {
+ public:
+  Outputs(const Arguments& arguments, const Capture& capture, Recording recording, const Protection& protection,
+          Job& job)
+      : master_(without_unwanted_sound(recording),
+                {arguments.operand(1), capture.signal(), Range(arguments).asks_for_several()}, protection, job),
+        data_(arguments, protection) {
+    if (const auto path = arguments.text("access")) {
+      recording.target = Target::access;
+      recording.access = {.sampler = sampler_description(arguments)};
+      access_.emplace(std::move(recording), OutputFiles::Place{*path, capture.signal()}, protection, job);
     }
   }
-}
 
-/// --progressive gives two pictures to each.
-std::int64_t whole_frames(const OutputFiles& files, const Pass& pass) {
-  return floor_int(files.seconds * pass.scan().frame_rate.value() + 0.1);
-}
-
-void copy_frames(Pass& pass, Target target, OutputFiles& files, DataFiles& data) {
-  std::optional<Pass::Frame> frame = pass.next();
-  if (frame && target != Target::png) {
-    write_lead_in(pass, *frame, files);
+  void copy_from(Pass& pass) {
+    try {
+      for (std::optional<Pass::Frame> frame = pass.next(); frame;
+           frame = master_.is_full() ? std::nullopt : pass.next()) {
+        write(std::move(*frame), pass);
+      }
+    } catch (const std::runtime_error&) {
+      master_.abandon();
+      if (access_) {
+        access_->abandon();
+      }
+      throw;
+    }
+    const bool complete = !interrupted();
+    master_.finish(complete);
+    if (access_) {
+      access_->finish(complete);
+    }
+    if (master_.frames > 0) {
+      data_summary_ = data_.finish(whole_frames(pass), pass.scan(), pass, complete);
+    }
+    is_complete_ = complete;
   }
-  for (; frame && !files.is_full() && pass.against_range(frame->start_ns) <= 0; frame = pass.next()) {
-    if (pass.against_range(frame->start_ns) == 0) {
-      data.add(frame->buffer(), whole_frames(files, pass), pass.scan());
-      files.write(*frame, pass);
+
+  [[nodiscard]] const OutputFiles& master() const { return master_; }
+  [[nodiscard]] const std::optional<OutputFiles>& access() const { return access_; }
+  [[nodiscard]] const std::string& data_summary() const { return data_summary_; }
+  [[nodiscard]] bool is_complete() const { return is_complete_; }
+
+ private:
+  /// These can have been given sound only for the viewing copy.
+  static Recording without_unwanted_sound(Recording recording) {
+    if (recording.target == Target::archive || recording.target == Target::y4m) {
+      recording.sound.reset();
+    }
+    return recording;
+  }
+
+  /// --progressive gives two pictures to each.
+  [[nodiscard]] std::int64_t whole_frames(const Pass& pass) const {
+    return floor_int(master_.seconds * pass.scan().frame_rate.value() + 0.1);
+  }
+
+  void write(Pass::Frame frame, Pass& pass) {
+    if (!frame.is_lead_in) {
+      data_.add(frame.buffer(), whole_frames(pass), pass.scan());
+    }
+    master_.write(frame, pass);
+    if (access_ && frame.source) {
+      frame.sample = std::move(frame.source->samples);
+      frame.end_ns = frame.source->end_ns;
+      access_->write(frame, pass);
     }
   }
+
+  OutputFiles master_;
+  std::optional<OutputFiles> access_;
+  DataFiles data_;
+  std::string data_summary_;
+  bool is_complete_ = false;
+};
+
+std::string names_text(const std::vector<std::string>& written) {
+  return written.size() > 1 ? fmt::format("{} to {} ({} files)", written.front(), written.back(), written.size())
+                            : written.front();
 }
 
-void decode(const Arguments& arguments) {
+void print_summary(const Arguments& arguments, Target target, const Outputs& outputs, const Pass& pass) {
+  const OutputFiles& master = outputs.master();
+  const Findings& findings = pass.findings();
+  fmt::print(stderr, "{}: {}\n{}: {}, {}, at {:.1f} times real time\n", findings.path,
+             findings.layout.value_or(Layout{}).describe(), names_text(master.written), counted(master.frames, "frame"),
+             clock_text(master.seconds), master.seconds / pass.elapsed_s());
+  std::vector<std::string> lines = span_lines(findings.upsets, findings.upset_count);
+  if (master.kept_frames > 0) {
+    lines.push_back(fmt::format("kept {} from the run that stopped", counted(master.kept_frames, "frame")));
+  }
+  if (outputs.access() && !outputs.access()->written.empty()) {
+    lines.push_back("the copy for viewing is " + names_text(outputs.access()->written));
+  }
+  if (findings.progressive_frames > 0 && target != Target::archive) {
+    const bool is_mixed = findings.progressive_frames < findings.signal_frames * 9 / 10;
+    lines.push_back(fmt::format(
+        "the source is progressive{}{}", is_mixed ? " in " + counted(findings.progressive_frames, "frame") : "",
+        arguments.has("progressive") ? "" : "; --progressive writes its own pictures, not pairs of them"));
+  }
+  std::ranges::copy(findings.alterations.describe(arguments), std::back_inserter(lines));
+  fmt::print(stderr, "{}{}", indented(lines), target == Target::archive ? "" : outputs.data_summary());
+  if (const std::size_t count = findings.warnings.size(); count > 0) {
+    fmt::print(stderr, "  the result is in doubt: see the {} above\n", count == 1 ? "warning" : "warnings");
+  }
+}
+
+void run_job(const Arguments& arguments, const Capture& capture, Target target, const Protection& protection,
+             Job& job) {
   const std::string& path = arguments.operand(1);
-  const Target target = target_of(path, arguments);
-  const std::string sampler = sampler_description(arguments);
-  const Capture capture(arguments);
   const std::string tail = target == Target::archive
                                ? ""
-                               : fmt::format("{} ! capsfilter caps=\"{}\" ! ", sampler,
+                               : fmt::format("{} ! capsfilter caps=\"{}\" ! ", sampler_description(arguments),
                                              picture_caps(target, arguments, capture.given_wide()));
-  std::vector<std::string> outputs = files_of(target, path, capture.signal());
-  std::ranges::copy(DataFiles::paths(arguments), std::back_inserter(outputs));
-  const Protection protection = protection_for(arguments, capture, outputs);
   const Recording recording{target, Sound::of(arguments, capture), tags_for(arguments, capture), capture.given_wide()};
   if (const std::optional<Layout>& layout = capture.layout()) {
     check_fit(target, path, *layout, arguments);
   }
-  OutputFiles files(recording, arguments, capture.signal(), protection);
-  DataFiles data(arguments, protection);
-  Pass pass(arguments, capture, protection, tail, arguments.has("json") || arguments.has("report"));
-  try {
-    copy_frames(pass, target, files, data);
-  } catch (const Failure&) {
-    files.abandon();
-    throw;
-  }
-  files.finish(!interrupted());
-  if (files.frames == 0 && !interrupted()) {
+  Outputs outputs(arguments, capture, recording, protection, job);
+  Reports reports(arguments, protection);
+  Pass pass(arguments, capture, protection, {tail, reports.any(), target != Target::png});
+  outputs.copy_from(pass);
+  if (outputs.master().frames == 0 && outputs.is_complete()) {
     const char* in_range = arguments.has("start") ? "there is no whole frame of video from --start on"
                                                   : "there is no whole frame of video to write";
     throw Failure(capture.path(), arguments.has("start") || arguments.has("frames") ? in_range : too_short_text);
   }
-  const std::string data_summary = data.finish(whole_frames(files, pass), pass.scan(), pass, !interrupted());
-  pass.finish();
+  pass.finish(outputs.is_complete());
+  reports.write({&pass.findings(), 1});
+  if (!outputs.master().written.empty()) {
+    print_summary(arguments, target, outputs, pass);
+  }
+  if (!outputs.is_complete()) {
+    throw Failure(path, fmt::format("interrupted before it was complete; the rest begins at --start {}",
+                                    clock_text(pass.given_until_s())));
+  }
+}
 
-  if (!files.written.empty()) {
-    const std::string more =
-        files.written.size() > 1 ? fmt::format(" to {} ({} files)", files.written.back(), files.written.size()) : "";
-    fmt::print(stderr, "{}: {}\n{}{}: {} frame{}, {}, at {:.1f} times real time\n", capture.path(),
-               pass.findings().layout.value_or(Layout{}).describe(), files.written.front(), more, files.frames,
-               files.frames == 1 ? "" : "s", clock_text(files.seconds), files.seconds / pass.elapsed_s());
-    pass.print_upsets(stderr);
-    fmt::print(stderr, "{}", target == Target::archive ? "" : data_summary);
-    if (const std::size_t count = pass.findings().warnings.size(); count > 0) {
-      fmt::print(stderr, "  the result is in doubt: see the {} above\n", count == 1 ? "warning" : "warnings");
-    }
+int decode(const Arguments& arguments) {
+  const std::string& path = arguments.operand(1);
+  const Target target = target_of(path, arguments);
+  // Wrong usage is refused before any file is read.
+  static_cast<void>(sampler_description(arguments));
+  static_cast<void>(Range(arguments));
+  check_access_options(arguments);
+  if (path == "-") {
+    check_standard_output();
   }
-  if (interrupted()) {
-    throw Failure(path, "interrupted before it was complete");
+  if (path == "-" && isatty(STDOUT_FILENO) != 0) {
+    throw UsageError("- sends the video to standard output, which is a terminal; pipe it to a program");
   }
+  const Capture capture(arguments);
+  std::vector<std::string> paths = path == "-" ? std::vector<std::string>{} : files_of(target, path, capture.signal());
+  std::ranges::copy(DataFiles::paths(arguments), std::back_inserter(paths));
+  if (const auto access = arguments.text("access")) {
+    paths.push_back(*access);
+  }
+  Protection protection = protection_for(arguments, capture.files(), paths);
+  Job job(arguments, protection.inputs, path != "-" && target != Target::png);
+  protection.resumes = job.resumes();
+  try {
+    run_job(arguments, capture, target, protection, job);
+  } catch (const UsageError&) {
+    throw;
+  } catch (const std::runtime_error& error) {
+    throw std::runtime_error(error.what() +
+                             std::string(job.can_be_resumed() ? "\nThe same command with --resume carries on." : ""));
+  }
+  return 0;
 }
 
 }  // namespace
 
 Command decode_command() {
-  const std::vector<Option> own{{"height", "ROWS", "480, 486 or 576; or whole, for every line of the frame"}};
+  const std::vector<Option> own{
+      {"height", "ROWS", "480, 486 or 576; or whole, for every line of the frame"},
+      {"access", "FILE.mp4", "Also write a copy for viewing: deinterlaced, cropped, with square pixels"},
+      {"resume", nullptr, "Carry on from OUT.part, after a run with the same options has stopped"}};
   return {"decode",
           {"CAPTURE", "OUT"},
-          "Decode a capture. OUT's extension picks .mkv (FFV1), .dv, .mp4 (H.264), .png, .tbc or .composite.\nCAPTURE "
-          "may be - for standard input.",
-          "  cvbs decode tape.flac tape.mkv\n  cvbs decode --audio tape.wav --comb 3d tape.u8 tape.mkv\n  cvbs decode "
-          "--start 900 tape.flac still.png\n",
+          "Decode a capture. OUT's extension picks .mkv (FFV1), .mov (ProRes), .dv, .mp4 (H.264), .y4m, .png, .tbc or\n"
+          ".composite. CAPTURE may be - for standard input, and OUT - for .y4m on standard output.",
+          "  cvbs decode tape.flac tape.mkv\n"
+          "  cvbs decode --audio tape.wav --comb 3d --access view.mp4 tape.u8 tape.mkv\n"
+          "  cvbs decode --start 0:30 tape.flac still.png\n",
           capture_options() + picture_options() + own + sound_options() + data_options() + pass_options(),
           decode};
 }

@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <bit>
 #include <utility>
 
 #include "cvbs/data/frame_data.hpp"
-#include "cvbs/dsp/averages.hpp"
 
 namespace cvbs::app {
 namespace {
@@ -54,46 +54,6 @@ Layout layout_in(const GstStructure& fields) {
 
 }  // namespace
 
-void Series::Bin::merge(const Bin& other) {
-  if (other.count == 0) {
-    return;
-  }
-  *this = count == 0 ? other
-                     : Bin{std::min(lowest, other.lowest), std::max(highest, other.highest), sum + other.sum,
-                           count + other.count};
-}
-
-void Series::add(double time_s, double value) {
-  if (!std::isfinite(value)) {
-    return;
-  }
-  if (whole_.count == 0) {
-    start_s_ = time_s;
-  }
-  const double since_s = std::max(time_s - start_s_, 0.0);
-  for (; since_s >= bin_s_ * most_bins; bin_s_ *= 2) {
-    std::vector<Bin> merged((bins_.size() + 1) / 2);
-    for (std::size_t i = 0; i < bins_.size(); ++i) {
-      merged[i / 2].merge(bins_[i]);
-    }
-    bins_ = std::move(merged);
-  }
-  const auto index = static_cast<std::size_t>(since_s / bin_s_);
-  bins_.resize(std::max(bins_.size(), index + 1));
-  bins_[index].merge({value, value, value, 1});
-  whole_.merge({value, value, value, 1});
-}
-
-double Series::typical() const {
-  std::vector<double> means;
-  for (const Bin& bin : bins_) {
-    if (bin.count > 0) {
-      means.push_back(bin.mean());
-    }
-  }
-  return means.empty() ? 0 : median(means);
-}
-
 std::string Findings::meters_before_lock() {
   return "jittermeasure name=jitter ! jittermeasure name=wander quantity=position waveform=true ! ";
 }
@@ -117,6 +77,9 @@ void Findings::take(const GstStructure& message, const std::string& element) {
     add_upset({time_s, until_s, "the file has only padding"});
   } else if (kind == "cvbsparse" && text_in(message, "event") == "gap") {
     add_upset({time_s, until_s, "the file is damaged"});
+  } else if (kind == "cvbsparse" && text_in(message, "event") == "levels") {
+    note_all({"clipping", "headroom"});
+    gst_structure_get_int(&message, "bits", &adc_bits);
   } else if (kind == "cvbsparse" && !layout) {
     layout = layout_in(message);
   } else if (kind == "hphaselock") {
@@ -142,6 +105,7 @@ void Findings::take(const GstStructure& message, const std::string& element) {
                          [&](const char* name) { return flag_in(message, name); });
   } else if (kind == "cvbsmonitor") {
     note_all({"luma-lowest", "luma-highest", "chroma-highest", "illegal"});
+    take_alarm(message, time_s);
   } else if (kind == "vitsmeasure") {
     note_all({"bar-amplitude", "line-tilt", "k-2t", "chroma-gain", "chroma-delay", "luma-nonlinearity",
               "differential-gain", "differential-phase", "snr", "snr-weighted"});
@@ -222,26 +186,37 @@ void Findings::take_wander(const GstStructure& message, double time_s) {
   }
 }
 
-void Findings::offer_frame(GstSample* frame) {
-  constexpr std::size_t most_frames = 6;
-  if (frames_offered_++ % frame_stride_ != 0) {
+void Findings::take_alarm(const GstStructure& message, double time_s) {
+  static const std::map<std::string, const char*> causes{{"black", "the picture is black"},
+                                                         {"freeze", "the picture is still"},
+                                                         {"no-burst", "there is no colour"},
+                                                         {"over-level", "levels are illegal"},
+                                                         {"dropouts", "dropouts are heavy"}};
+  const auto cause = causes.find(text_in(message, "alarm"));
+  if (cause == causes.end()) {
     return;
   }
-  frames.emplace_back(gst_sample_ref(frame));
-  if (frames.size() <= most_frames) {
-    return;
+  if (!flag_in(message, "active")) {
+    for (Upset& spell : spells) {
+      spell.end_s = spell.cause == cause->second ? spell.end_s.value_or(time_s) : spell.end_s;
+    }
+  } else if (++spell_count <= most_upsets) {
+    spells.push_back({time_s - values_in(message).at("lasted") / 1e9, std::nullopt, cause->second});
   }
-  for (std::size_t i = 1; 2 * i < frames.size(); ++i) {
-    frames[i] = std::move(frames[2 * i]);
-  }
-  frames.resize((frames.size() + 1) / 2);
-  frame_stride_ *= 2;
 }
 
-std::string clock_text(double seconds, bool with_fraction) {
-  const std::int64_t ms = std::llround(std::max(seconds, 0.0) * 1e3);
-  return fmt::format("{}:{:02}:{:02}", ms / 3'600'000, ms / 60'000 % 60, ms / 1000 % 60) +
-         (with_fraction ? fmt::format(".{:03}", ms % 1000) : "");
+void Findings::take_frame(const SourceFrame& frame) {
+  ++frames;
+  if (!frame.has_signal) {
+    return;
+  }
+  ++signal_frames;
+  progressive_frames += frame.is_progressive ? 1 : 0;
+  dropouts += frame.dropouts;
+  series["dropouts"].add(frame.start_ns / 1e9, 1e9 * frame.dropouts / (frame.end_ns - frame.start_ns));
+  if (frame.samples) {
+    gallery.offer(frame);
+  }
 }
 
 }  // namespace cvbs::app

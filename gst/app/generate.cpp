@@ -31,7 +31,7 @@ SampleFormat format_by_extension(const std::string& path) {
   return found == formats.end() ? SampleFormat::s16le : found->second;
 }
 
-void generate(const Arguments& arguments) {
+int generate(const Arguments& arguments) {
   const std::string& path = arguments.operand(0);
   const std::string extension = lower_extension(path);
   if (archive_kind(path) || extension == ".flac" || extension == ".wav" || extension == ".ldf" || extension == ".mkv") {
@@ -77,6 +77,7 @@ void generate(const Arguments& arguments) {
   if (output) {
     output->commit();
   }
+  return 0;
 }
 
 }  // namespace

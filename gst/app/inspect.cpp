@@ -1,7 +1,9 @@
 // The commands that only look: info and measure.
 #include "app/commands.hpp"
+#include "app/overview.hpp"
 #include "app/pass.hpp"
 #include "app/readings.hpp"
+#include "app/reports.hpp"
 #include "cvbs/capture/non_video.hpp"
 #include "support/buffers.hpp"
 #include "support/caps.hpp"
@@ -61,38 +63,47 @@ Overview overview_of(const Capture& capture) {
   return overview;
 }
 
-void info(const Arguments& arguments) {
+int info(const Arguments& arguments) {
   check_standard_output();
   const Overview overview = overview_of(Capture(arguments));
   fmt::print("{}", arguments.has("json") ? overview_json(overview) : overview_text(overview));
+  return 0;
 }
 
-void measure(const Arguments& arguments) {
+int measure(const Arguments& arguments) {
   check_standard_output();
-  const Capture capture(arguments);
-  const Protection protection = protection_for(arguments, capture, {});
-  Pass pass(arguments, capture, protection, "", true);
-  for (auto frame = pass.next(); frame && pass.against_range(frame->start_ns) <= 0;) {
-    frame = pass.next();
+  if (arguments.operands().size() > 1) {
+    arguments.refuse({"log", "chroma"}, "is for one capture, not two");
+    if (arguments.operand(0) == "-" && arguments.operand(1) == "-") {
+      throw UsageError("standard input cannot carry both captures");
+    }
   }
-  pass.finish();
+  std::vector<Capture> captures;
+  std::vector<std::string> inputs;
+  for (std::size_t operand = 0; operand < arguments.operands().size(); ++operand) {
+    std::ranges::copy(captures.emplace_back(arguments, operand).files(), std::back_inserter(inputs));
+  }
+  const Protection protection = protection_for(arguments, inputs, {});
+  Reports reports(arguments, protection);
+  std::vector<Findings> all;
+  for (const Capture& capture : captures) {
+    Pass pass(arguments, capture, protection, {.measures = true});
+    while (pass.next()) {
+    }
+    pass.finish(!interrupted());
+    all.push_back(pass.take_findings());
+  }
+  reports.write(all);
+  if (!arguments.has("json")) {
+    fmt::print("{}", findings_table(all));
+  }
   if (interrupted()) {
-    throw Failure(capture.path(), "interrupted");
+    throw Failure(captures.front().path(), "interrupted");
   }
-  if (arguments.has("json")) {
-    return;
-  }
-  fmt::print("{}", findings_table(capture.path(), pass.findings()));
-  if (pass.findings().upset_count > 0) {
-    fmt::print("\nUpsets:\n");
-  }
-  pass.print_upsets(stdout);
-  if (!pass.findings().warnings.empty()) {
-    fmt::print("\nWarnings:\n");
-  }
-  for (const std::string& warning : pass.findings().warnings) {
-    fmt::print("  {}\n", warning);
-  }
+  const auto fails = [](const Findings& findings) {
+    return findings.signal_frames == 0 || std::ranges::any_of(results_of(findings), &Result::outside);
+  };
+  return arguments.has("check") && std::ranges::any_of(all, fails) ? 3 : 0;
 }
 
 }  // namespace
@@ -107,12 +118,15 @@ Command info_command() {
 }
 
 Command measure_command() {
-  return {"measure",
-          {"CAPTURE"},
-          "Measure a capture's time base, levels, distortion and noise.",
-          "  cvbs measure tape.flac\n  cvbs measure --report tape.html tape.flac\n",
-          capture_options() + pass_options(),
-          measure};
+  return {
+      "measure",
+      {"CAPTURE", "[OTHER]"},
+      "Measure a capture's damage, time base, levels, distortion and noise, or set two side by side.",
+      "  cvbs measure tape.flac\n  cvbs measure --report tape.html tape.flac\n  cvbs measure deck-1.flac deck-2.flac\n",
+      capture_options() + pass_options() +
+          std::vector<Option>{{"check", nullptr, "Exit with status 3 if a reading is outside its limits"}},
+      measure,
+      1};
 }
 
 }  // namespace cvbs::app

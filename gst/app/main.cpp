@@ -14,10 +14,10 @@ constexpr const char* overview = R"(Usage: cvbs COMMAND [OPTION...] FILE...
 
 Decodes and measures captures of analogue video.
 
-  decode CAPTURE OUT   to .mkv, .dv, .mp4, .png, .tbc or .composite
+  decode CAPTURE OUT   to .mkv, .mov, .dv, .mp4, .y4m, .png, .tbc or .composite
   info CAPTURE         its format, rate, standard, polarity and length
-  measure CAPTURE      its time base, levels, distortion and noise
-  play CAPTURE         in a window, with scopes if you like
+  measure CAPTURE      its damage, time base, levels, distortion and noise
+  play CAPTURE         in a window, with scopes if you like, or while saving it
   generate OUT         a test capture
 
 Examples:
@@ -53,15 +53,17 @@ void hold_closed_streams() {
   }
 }
 
-void run(const std::vector<std::string>& words) {
+int run(const std::vector<std::string>& words) {
   if (words.empty()) {
     throw UsageError("name a command");
   }
   if (words[0] == "--help" || words[0] == "-h" || words[0] == "help") {
-    return fmt::print("{}", overview);
+    fmt::print("{}", overview);
+    return 0;
   }
   if (words[0] == "--version") {
-    return fmt::print("cvbs {}\n", CVBS_VERSION);
+    fmt::print("cvbs {}\n", CVBS_VERSION);
+    return 0;
   }
   for (const Command& command :
        {decode_command(), info_command(), measure_command(), play_command(), generate_command()}) {
@@ -84,11 +86,11 @@ int main(int argc, char** argv) {
   cvbs::app::hold_closed_streams();
   std::setlocale(LC_CTYPE, "");
   try {
-    cvbs::app::run({argv + 1, argv + argc});
+    const int status = cvbs::app::run({argv + 1, argv + argc});
     if (std::fflush(stdout) != 0) {
       throw cvbs::app::Failure("standard output", "it could not be written");
     }
-    return 0;
+    return status;
   } catch (const cvbs::app::UsageError& error) {
     std::fprintf(stderr, "cvbs: %s\nTry \"%s --help\".\n", error.what(),
                  g_get_prgname() != nullptr ? g_get_prgname() : "cvbs");

@@ -5,6 +5,9 @@ extern "C" {
 }
 #include <gst/audio/audio.h>
 
+#include <filesystem>
+
+#include "app/libav.hpp"
 #include "cvbs/standard/error.hpp"
 #include "support/bins.hpp"
 #include "support/buffers.hpp"
@@ -16,20 +19,24 @@ namespace {
 
 void check_written(int status) {
   if (status < 0) {
-    std::array<char, AV_ERROR_MAX_STRING_SIZE> text{};
-    av_strerror(status, text.data(), text.size());
-    throw FileError(std::string("it could not be written: ") + text.data());
+    throw FileError("it could not be written: " + libav_error_text(status));
   }
-}
-
-template <class T>
-T* allocated(T* pointer) {
-  return pointer != nullptr ? pointer : throw std::bad_alloc();
 }
 
 void free_file(AVFormatContext* file) {
   avio_closep(&file->pb);
   avformat_free_context(file);
+}
+
+using Packet = std::unique_ptr<AVPacket, void (*)(AVPacket*)>;
+
+Packet new_packet() {
+  return {allocated(av_packet_alloc()), [](AVPacket* done) { av_packet_free(&done); }};
+}
+
+/// Of one count of a stream: a frame, or a sample of sound.
+AVRational unit_of(const AVStream& stream) {
+  return stream.index == 0 ? av_inv_q(stream.avg_frame_rate) : AVRational{1, stream.codecpar->sample_rate};
 }
 
 gst::CapsRef caps_at(GstElement* sink) {
@@ -48,7 +55,7 @@ MatroskaFile::MatroskaFile(std::string path, const Pipeline& pipeline, const Gst
   GstAppSinkCallbacks callbacks{};
   callbacks.new_sample = [](GstAppSink* sink, gpointer self) {
     try {
-      static_cast<MatroskaFile*>(self)->write(sink);
+      static_cast<MatroskaFile*>(self)->take(sink);
       return GST_FLOW_OK;
     } catch (...) {
       return gst::Element::post_current_exception(GST_ELEMENT(sink));
@@ -62,25 +69,48 @@ MatroskaFile::MatroskaFile(std::string path, const Pipeline& pipeline, const Gst
 }
 
 /// No sink renders until all have prerolled, so both have their caps by now.
-void MatroskaFile::begin() {
+MatroskaFile::Streams MatroskaFile::negotiated() const {
+  Streams streams;
+  const gst::CapsRef coded = caps_at(video_sink_);
+  if (const GValue* header = gst_structure_get_value(gst_caps_get_structure(coded.get(), 0), "codec_data")) {
+    const gst::Mapped mapped(gst_value_get_buffer(header), GST_MAP_READ);
+    streams.video_header.assign(mapped.bytes().begin(), mapped.bytes().end());
+  }
+  if (sound_sink_ != nullptr) {
+    GstAudioInfo sound;
+    const gst::CapsRef caps = caps_at(sound_sink_);
+    if (!caps || !gst_audio_info_from_caps(&sound, caps.get())) {
+      throw InputError("the sound ended before it began");
+    }
+    streams.sound_rate_hz = sound.rate;
+    streams.sound_channels = sound.channels;
+  }
+  return streams;
+}
+
+void MatroskaFile::begin(const Streams& streams) {
   AVFormatContext* file = nullptr;
   check_written(avformat_alloc_output_context2(&file, nullptr, "matroska", nullptr));
   file_.reset(file);
-  add_video();
-  if (sound_sink_ != nullptr) {
-    add_sound();
+  add_video(streams.video_header);
+  if (streams.sound_rate_hz > 0) {
+    add_sound(streams.sound_rate_hz, streams.sound_channels);
   }
   for (const auto& [name, text] : tags_) {
     av_dict_set(&file->metadata, name.c_str(), text.c_str(), 0);
   }
   // Each frame reaches the file as the next begins, so a run that is killed leaves one that plays.
   file->flush_packets = 1;
-  check_written(avio_open(&file->pb, ("file:" + path_).c_str(), AVIO_FLAG_WRITE));
+  AVDictionary* options = nullptr;
+  av_dict_set(&options, "truncate", "0", 0);
+  const int status = avio_open2(&file->pb, ("file:" + path_).c_str(), AVIO_FLAG_WRITE, nullptr, &options);
+  av_dict_free(&options);
+  check_written(status);
   check_written(avformat_write_header(file, nullptr));
   is_open_ = true;
 }
 
-void MatroskaFile::add_video() {
+void MatroskaFile::add_video(const std::vector<std::uint8_t>& header) {
   const gst::VideoFormat video = gst::video_format_of(pictures_.get());
   AVStream& stream = *allocated(avformat_new_stream(file_.get(), nullptr));
   stream.avg_frame_rate = {video.frame_rate.numerator, video.frame_rate.denominator};
@@ -105,59 +135,105 @@ void MatroskaFile::add_video() {
   codec.color_space = static_cast<AVColorSpace>(gst_video_color_matrix_to_iso(colour.matrix));
   codec.chroma_location = AVCHROMA_LOC_LEFT;
 
-  const gst::CapsRef coded = caps_at(video_sink_);
-  if (const GValue* header = gst_structure_get_value(gst_caps_get_structure(coded.get(), 0), "codec_data")) {
-    const gst::Mapped mapped(gst_value_get_buffer(header), GST_MAP_READ);
-    codec.extradata =
-        static_cast<std::uint8_t*>(allocated(av_mallocz(mapped.bytes().size() + AV_INPUT_BUFFER_PADDING_SIZE)));
-    codec.extradata_size = static_cast<int>(mapped.bytes().size());
-    std::ranges::copy(mapped.bytes(), codec.extradata);
-  }
+  codec.extradata = static_cast<std::uint8_t*>(allocated(av_mallocz(header.size() + AV_INPUT_BUFFER_PADDING_SIZE)));
+  codec.extradata_size = static_cast<int>(header.size());
+  std::ranges::copy(header, codec.extradata);
 }
 
-void MatroskaFile::add_sound() {
-  GstAudioInfo sound;
-  const gst::CapsRef caps = caps_at(sound_sink_);
-  if (!caps || !gst_audio_info_from_caps(&sound, caps.get())) {
-    throw InputError("the sound ended before it began");
-  }
+void MatroskaFile::add_sound(int rate_hz, int channels) {
   AVStream& stream = *allocated(avformat_new_stream(file_.get(), nullptr));
-  stream.time_base = {1, sound.rate};
+  stream.time_base = {1, rate_hz};
   stream.disposition = AV_DISPOSITION_DEFAULT;
   AVCodecParameters& codec = *stream.codecpar;
   codec.codec_type = AVMEDIA_TYPE_AUDIO;
   codec.codec_id = AV_CODEC_ID_PCM_S24LE;
-  codec.sample_rate = sound.rate;
-  codec.block_align = sound.bpf;
-  av_channel_layout_default(&codec.ch_layout, sound.channels);
+  codec.sample_rate = rate_hz;
+  codec.block_align = 3 * channels;
+  av_channel_layout_default(&codec.ch_layout, channels);
 }
 
-/// Both streams are continuous from 0, so they are timed by counting.
-void MatroskaFile::write(GstAppSink* sink) {
+/// The muxer must see every packet to write its index. Given the same packets it writes the same bytes to the same
+/// places, always behind the reader, so this needs no more room on the disk and may itself be stopped at any time.
+std::int64_t MatroskaFile::carry_on() try {
+  if (std::filesystem::is_empty(path_)) {
+    return 0;
+  }
+  av_log_set_level(AV_LOG_QUIET);
+  AVFormatContext* opened = nullptr;
+  avformat_open_input(&opened, ("file:" + path_).c_str(), av_find_input_format("matroska"), nullptr);
+  const std::unique_ptr<AVFormatContext, void (*)(AVFormatContext*)> old(
+      opened, [](AVFormatContext* done) { avformat_close_input(&done); });
+  if (!old || old->nb_streams != (sound_sink_ != nullptr ? 2 : 1) ||
+      old->streams[0]->codecpar->codec_id != AV_CODEC_ID_FFV1) {
+    // It was stopped within its header.
+    std::filesystem::resize_file(path_, 0);
+    return 0;
+  }
+  const AVCodecParameters& video = *old->streams[0]->codecpar;
+  const AVCodecParameters& sound = *old->streams[old->nb_streams - 1]->codecpar;
+  begin({{video.extradata, video.extradata + video.extradata_size}, sound.sample_rate, sound.ch_layout.nb_channels});
+  copy_packets(*old);
+  sound_bytes_kept_ = written_[1] * 3 * sound.ch_layout.nb_channels;
+  // The sound does not wait for a first picture now.
+  for (GstElement* sink : {video_sink_, sound_sink_}) {
+    if (sink != nullptr) {
+      g_object_set(sink, "async", FALSE, nullptr);
+    }
+  }
+  return written_[0];
+} catch (const FileError& error) {
+  throw Failure(path_, error.what());
+}
+
+void MatroskaFile::copy_packets(AVFormatContext& old) {
+  for (const Packet packet = new_packet(); av_read_frame(&old, packet.get()) >= 0; av_packet_unref(packet.get())) {
+    if (interrupted()) {
+      throw Failure(path_, "interrupted");
+    }
+    const AVStream& stream = *file_->streams[packet->stream_index];
+    const std::int64_t due = av_rescale_q(written_[stream.index], unit_of(stream), stream.time_base);
+    // The reader steps over what a crash has damaged, but the file can only go on from before that.
+    if (std::abs(packet->pts - due) > 1 || (packet->flags & AV_PKT_FLAG_CORRUPT) != 0) {
+      break;
+    }
+    write(stream.index, {packet->data, static_cast<std::size_t>(packet->size)}, av_write_frame);
+  }
+  avio_flush(file_->pb);
+  check_written(file_->pb->error);
+  std::filesystem::resize_file(path_, avio_tell(file_->pb));
+}
+
+void MatroskaFile::take(GstAppSink* sink) {
   const gst::SampleRef sample(gst_app_sink_try_pull_sample(sink, 0));
   const std::scoped_lock lock(mutex_);
   if (!file_) {
-    begin();
+    begin(negotiated());
   }
   if (!sample || !is_open_) {
     return;
   }
   const gst::Mapped mapped(gst_sample_get_buffer(sample.get()), GST_MAP_READ);
   const bool is_sound = GST_ELEMENT(sink) == sound_sink_;
-  const AVStream& stream = *file_->streams[is_sound ? 1 : 0];
-  const std::unique_ptr<AVPacket, void (*)(AVPacket*)> packet(allocated(av_packet_alloc()),
-                                                              [](AVPacket* done) { av_packet_free(&done); });
-  packet->data = mapped.bytes().data();
-  packet->size = static_cast<int>(mapped.bytes().size());
-  packet->stream_index = stream.index;
+  const std::size_t kept = is_sound ? std::min(sound_bytes_kept_, mapped.bytes().size()) : 0;
+  sound_bytes_kept_ -= kept;
+  if (kept < mapped.bytes().size()) {
+    write(is_sound ? 1 : 0, mapped.bytes().subspan(kept), av_interleaved_write_frame);
+  }
+}
+
+/// Both streams are continuous from 0, so they are timed by counting.
+void MatroskaFile::write(int index, std::span<std::uint8_t> bytes, int (*send)(AVFormatContext*, AVPacket*)) {
+  const AVStream& stream = *file_->streams[index];
+  const Packet packet = new_packet();
+  packet->data = bytes.data();
+  packet->size = static_cast<int>(bytes.size());
+  packet->stream_index = index;
   packet->flags = AV_PKT_FLAG_KEY;
-  packet->pts = packet->dts = written_[stream.index];
-  packet->duration = is_sound ? packet->size / stream.codecpar->block_align : 1;
-  written_[stream.index] += packet->duration;
-  av_packet_rescale_ts(packet.get(),
-                       is_sound ? AVRational{1, stream.codecpar->sample_rate} : av_inv_q(stream.avg_frame_rate),
-                       stream.time_base);
-  check_written(av_interleaved_write_frame(file_.get(), packet.get()));
+  packet->pts = packet->dts = written_[index];
+  packet->duration = index == 0 ? 1 : packet->size / stream.codecpar->block_align;
+  written_[index] += packet->duration;
+  av_packet_rescale_ts(packet.get(), unit_of(stream), stream.time_base);
+  check_written(send(file_.get(), packet.get()));
 }
 
 void MatroskaFile::finish() {

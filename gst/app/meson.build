@@ -1,27 +1,47 @@
 app_sources = files(
+  'access_copy.cpp',
+  'alterations.cpp',
+  'black_frame.cpp',
   'caption_file.cpp',
   'capture.cpp',
   'chart.cpp',
   'data_files.cpp',
   'decode.cpp',
+  'deinterlacer.cpp',
   'findings.cpp',
+  'findings_json.cpp',
+  'findings_page.cpp',
+  'findings_text.cpp',
+  'frame_log.cpp',
+  'gallery.cpp',
   'generate.cpp',
   'generated_data.cpp',
   'inspect.cpp',
+  'job.cpp',
   'main.cpp',
   'matroska_file.cpp',
+  'metered_view.cpp',
   'options.cpp',
   'output_files.cpp',
+  'overview.cpp',
   'pass.cpp',
+  'phrases.cpp',
   'pipeline.cpp',
   'play.cpp',
   'probe.cpp',
+  'range.cpp',
   'readings.cpp',
   'recorder.cpp',
-  'report.cpp',
+  'reports.cpp',
   'safe_output.cpp',
+  'saver.cpp',
+  'series.cpp',
   'sound.cpp',
+  'source_frames.cpp',
   'target.cpp',
+  'verdict.cpp',
+  'window.cpp',
+  'y4m_file.cpp',
 )
 
 # The way from the installed command to the installed plugin, so that any prefix works.
@@ -32,7 +52,7 @@ plugin_from_bin = run_command('realpath', '--canonicalize-missing', '--no-symlin
 gst_app_dep = dependency('gstreamer-app-1.0', include_type: 'system')
 
 libav_deps = []
-foreach name : ['libavformat', 'libavcodec', 'libavutil']
+foreach name : ['libavformat', 'libavfilter', 'libavcodec', 'libavutil']
   libav_deps += dependency(name, include_type: 'system')
 endforeach
 

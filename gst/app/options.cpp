@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "app/phrases.hpp"
 #include "cvbs/standard/format.hpp"
 #include "support/refs.hpp"
 
@@ -18,10 +19,7 @@ std::optional<double> parse_number(const std::string& text) {
 }  // namespace
 
 Arguments::Arguments(const Command& command, std::vector<std::string> words) {
-  std::string operands;
-  for (const char* operand : command.operands) {
-    operands += (operands.empty() ? "" : " ") + std::string(operand);
-  }
+  const std::string operands = joined({command.operands.begin(), command.operands.end()}, " ");
   const std::size_t count = command.options.size();
   std::vector<gchar*> texts(count);
   std::vector<gboolean> switches(count);
@@ -61,8 +59,17 @@ Arguments::Arguments(const Command& command, std::vector<std::string> words) {
     operands_.emplace_back(*operand);
   }
   g_strfreev(rest);
-  if (operands_.size() != command.operands.size()) {
+  if (operands_.size() > command.operands.size() ||
+      operands_.size() + command.optional_operands < command.operands.size()) {
     throw UsageError(fmt::format("{} takes {}", command.name, operands));
+  }
+}
+
+void Arguments::refuse(std::initializer_list<const char*> names, const std::string& reason) const {
+  for (const char* name : names) {
+    if (has(name)) {
+      throw UsageError(fmt::format("--{} {}", name, reason));
+    }
   }
 }
 
@@ -118,11 +125,7 @@ std::string Arguments::word(const char* name, const std::vector<std::string>& al
   if (std::ranges::count(allowed, given) > 0) {
     return given;
   }
-  std::string list;
-  for (const std::string& one : allowed) {
-    list += (list.empty() ? "" : ", ") + one;
-  }
-  throw UsageError(fmt::format("--{} must be one of {}, not \"{}\"", name, list, given));
+  throw UsageError(fmt::format("--{} must be one of {}, not \"{}\"", name, joined(allowed, ", "), given));
 }
 
 std::vector<Option> operator+(std::vector<Option> first, const std::vector<Option>& second) {

@@ -32,7 +32,9 @@ struct Command {
   const char* summary;
   const char* examples;
   std::vector<Option> options;
-  void (*run)(const Arguments&);
+  /// Returns the exit status.
+  int (*run)(const Arguments&);
+  std::size_t optional_operands = 0;  ///< At the end.
 };
 
 template <class Enum>
@@ -50,6 +52,9 @@ class Arguments {
   Arguments(const Command& command, std::vector<std::string> words);
 
   [[nodiscard]] const std::string& operand(std::size_t index) const { return operands_.at(index); }
+  [[nodiscard]] const std::vector<std::string>& operands() const { return operands_; }
+  /// Throws UsageError where one of these was given. The reason follows its name.
+  void refuse(std::initializer_list<const char*> names, const std::string& reason) const;
   [[nodiscard]] bool has(const char* name) const { return values_.contains(name); }
   [[nodiscard]] std::optional<std::string> text(const char* name) const;
   [[nodiscard]] std::optional<double> number(const char* name, double lowest, double highest) const;

@@ -2,64 +2,68 @@
 
 #include <unistd.h>
 
-#include "app/readings.hpp"
-#include "app/report.hpp"
+#include "app/black_frame.hpp"
 #include "cvbs/dsp/shapes.hpp"
-#include "support/bins.hpp"
-#include "support/buffers.hpp"
 #include "support/caps.hpp"
-#include "support/element.hpp"
 
 namespace cvbs::app {
 namespace {
 
-constexpr std::int64_t most_frames = 1'000'000'000;
-
-std::string description_for(const Arguments& arguments, const Capture& capture, const std::string& tail,
-                            bool measures) {
+std::string description_for(const Arguments& arguments, const Capture& capture, const Pass::Plan& plan) {
   const double clock_error_ppm = arguments.number("clock-error", -1e4, 1e4).value_or(0);
-  return capture.description(measures ? Findings::meters_before_lock() : "", clock_error_ppm) + " ! " +
-         (measures ? Findings::meters_after_lock() : "") + tail +
+  const char* for_log = arguments.has("log") ? "cvbsmonitor ! " : "";
+  return capture.description(plan.measures ? Findings::meters_before_lock() : "", clock_error_ppm) + " ! " +
+         (plan.measures ? Findings::meters_after_lock() : for_log) + plan.tail +
          "appsink name=out sync=false max-buffers=3 enable-last-sample=false";
+}
+
+gst::SampleRef black_like(GstSample* sample) {
+  GstCaps* caps = sample != nullptr ? gst_sample_get_caps(sample) : nullptr;
+  return gst::SampleRef(caps != nullptr ? gst_sample_new(black_frame(caps).get(), caps, nullptr, nullptr) : nullptr);
 }
 
 }  // namespace
 
 std::vector<Option> pass_options() {
-  return {{"start", "N", "Begin N nominal frames into the capture"},
-          {"frames", "N", "Take the frames that begin within N nominal frames of that"},
-          {"json", nullptr, "Print the measurements as JSON"},
-          {"report", "FILE.html", "Write the measurements as a page"},
-          {"clock-error", "PPM", "By how much the ADC's clock is known to be fast"},
-          {"force", nullptr, "Replace files that exist"}};
+  return range_options() +
+         std::vector<Option>{{"json", nullptr, "Print the measurements as JSON"},
+                             {"report", "FILE.html", "Write a verdict and the measurements as a page"},
+                             {"log", "FILE.csv", "Write a row of readings for each frame"},
+                             {"limits", "NAME", "Whose limits the readings are held to: auto, studio or tape"},
+                             {"clock-error", "PPM", "By how much the ADC's clock is known to be fast"},
+                             {"force", nullptr, "Replace files that exist"}};
 }
 
-Protection protection_for(const Arguments& arguments, const Capture& capture, std::vector<std::string> outputs) {
-  if (const auto report = arguments.text("report")) {
-    outputs.push_back(*report);
+Protection protection_for(const Arguments& arguments, std::vector<std::string> inputs,
+                          std::vector<std::string> outputs) {
+  for (const char* option : {"report", "log"}) {
+    if (const auto path = arguments.text(option)) {
+      outputs.push_back(*path);
+    }
   }
   check_distinct(outputs);
-  Protection protection{capture.files(), arguments.has("force")};
   if (const auto sound = arguments.text("audio")) {
-    protection.inputs.push_back(*sound);
+    inputs.push_back(*sound);
   }
-  return protection;
+  return {std::move(inputs), arguments.has("force")};
 }
 
-Pass::Pass(const Arguments& arguments, const Capture& capture, const Protection& protection, const std::string& tail,
-           bool measures)
-    : arguments_(arguments),
-      capture_(capture),
-      start_frame_(arguments.integer("start", 0, most_frames).value_or(0)),
-      frame_count_(arguments.integer("frames", 1, most_frames)),
-      pipeline_(description_for(arguments, capture, tail, measures), capture.path()) {
-  if (arguments.has("json")) {
-    check_standard_output();
+Pass::Pass(const Arguments& arguments, const Capture& capture, const Protection& protection, const Plan& plan)
+    : capture_(capture),
+      plan_(plan),
+      range_(arguments),
+      pipeline_(description_for(arguments, capture, plan), capture.path()) {
+  if (const std::string limits = arguments.word("limits", {"auto", "studio", "tape"}); limits != "auto") {
+    findings_.given_limits = limits;
   }
-  if (const auto report = arguments.text("report")) {
-    report_.emplace(*report, protection);
+  if (const auto path = arguments.text("log")) {
+    log_.emplace(*path, protection);
   }
   capture.configure(pipeline_);
+  if (GstElement* parser = pipeline_.child("parse")) {
+    g_object_set(parser, "levels", static_cast<gboolean>(plan.measures), nullptr);
+  }
+  findings_.path = capture.path();
   findings_.layout = capture.layout();
   if (const std::optional<Layout>& layout = capture.layout()) {
     frame_ns_ = standard_for(layout->standard).scan.frame_ns();
@@ -67,27 +71,26 @@ Pass::Pass(const Arguments& arguments, const Capture& capture, const Protection&
   if (!capture.doubt().empty()) {
     pipeline_.warn(capture.path(), capture.doubt());
   }
-  findings_.start_s = static_cast<double>(start_frame_) * frame_ns_ / 1e9;
-  if (start_frame_ > 0 && capture.is_seekable()) {
+  sources_.watch(pipeline_.child("data"), arguments.has("report") || arguments.has("access"));
+  if (range_.starts_late() && capture.is_seekable()) {
     seek_to_start();
   }
+  given_until_s_ = findings_.start_s = range_.start_ns(frame_ns_) / 1e9;
   pipeline_.on_message = [this](const GstStructure& message, const std::string& element) {
     findings_.take(message, element);
+    sources_.take(message);
   };
   if (isatty(STDERR_FILENO) != 0) {
     pipeline_.on_wait = [this] { show_progress(); };
-  }
-  if (arguments.has("report")) {
-    keep_frames();
   }
   pipeline_.start();
 }
 
 void Pass::seek_to_start() {
-  const double start_ns = static_cast<double>(start_frame_) * frame_ns_;
+  const double start_ns = range_.start_ns(frame_ns_);
   if (const auto length_s = capture_.length_s(); length_s && start_ns >= 1e9 * *length_s) {
-    throw Failure(capture_.path(), fmt::format("--start {} is past the end, which is at frame {:.0f}", start_frame_,
-                                               1e9 * *length_s / frame_ns_));
+    throw Failure(capture_.path(), fmt::format("--start is past the end, which is at frame {:.0f}, or {}",
+                                               1e9 * *length_s / frame_ns_, clock_text(*length_s)));
   }
   // A few frames early, the time base and the combs have settled by the first frame that counts.
   constexpr double run_in_frames = 4;
@@ -104,35 +107,7 @@ void Pass::seek_to_start() {
   pipeline_.seek(GST_FORMAT_TIME, round_int(from_ns));
 }
 
-void Pass::keep_frames() {
-  const auto offer = [](GstPad* pad, GstPadProbeInfo* info, gpointer data) {
-    auto& self = *static_cast<Pass*>(data);
-    try {
-      const gst::CapsRef caps(gst_pad_get_current_caps(pad));
-      const auto metadata = gst::block_of(GST_PAD_PROBE_INFO_BUFFER(info), gst::format_of(caps.get()), 0).metadata;
-      const gst::SampleRef frame(gst_sample_new(GST_PAD_PROBE_INFO_BUFFER(info), caps.get(), nullptr, nullptr));
-      if (metadata && metadata->has_signal()) {
-        self.findings_.offer_frame(frame.get());
-      }
-    } catch (...) {
-      gst::Element::post_current_exception(GST_PAD_PARENT(pad));
-    }
-    return GST_PAD_PROBE_OK;
-  };
-  gst_pad_add_probe(gst::static_pad(pipeline_.child("frames"), "src").get(), GST_PAD_PROBE_TYPE_BUFFER, offer, this,
-                    nullptr);
-}
-
-int Pass::against_range(double start_ns) const {
-  // Generated captures have frames exactly on the nominal times, so the boundary is put a little before those.
-  const std::int64_t index = floor_int(start_ns / frame_ns_ + 0.03);
-  if (index < start_frame_) {
-    return -1;
-  }
-  return frame_count_ && index >= start_frame_ + *frame_count_ ? 1 : 0;
-}
-
-std::optional<Pass::Frame> Pass::next() {
+std::optional<Pass::Frame> Pass::pull() {
   gst::SampleRef sample = pipeline_.pull("out");
   if (!sample) {
     return std::nullopt;
@@ -140,11 +115,76 @@ std::optional<Pass::Frame> Pass::next() {
   GstBuffer* buffer = gst_sample_get_buffer(sample.get());
   const auto start_ns = static_cast<double>(GST_BUFFER_PTS(buffer));
   const double end_ns = start_ns + static_cast<double>(GST_BUFFER_DURATION(buffer));
-  if (frame_ns_ == 0 && findings_.layout) {
-    frame_ns_ = standard_for(findings_.layout->standard).scan.frame_ns();
+  if (frame_ns_ == 0) {
+    frame_ns_ = scan().frame_ns();
   }
   position_s_ = end_ns / 1e9;
-  return Frame{std::move(sample), start_ns, end_ns};
+  return Frame{std::move(sample), start_ns, end_ns, false, sources_.frame_at(start_ns)};
+}
+
+/// Whole frames of noise before the picture keep their time, as black.
+void Pass::begin_lead_in(Frame first) {
+  const double picture_ns = 1e9 / gst::frame_rate_of(first.caps()).value();
+  const double lead_ns = first.start_ns - read_from_ns_;
+  // Less than a frame is only the part frame at the start of the capture.
+  const bool had_noise = plan_.gives_lead_in && lead_ns > frame_ns_ * 1.06;
+  gst::SampleRef picture = black_like(had_noise ? first.sample.get() : nullptr);
+  gst::SampleRef samples = black_like(had_noise && first.source ? first.source->samples.get() : nullptr);
+  lead_in_ = LeadIn{std::move(first), had_noise ? floor_int(lead_ns / picture_ns) : 0, picture_ns, std::move(picture),
+                    std::move(samples)};
+}
+
+std::optional<Pass::Frame> Pass::next_of_any_time() {
+  if (!std::exchange(has_begun_, true)) {
+    if (std::optional<Frame> first = pull()) {
+      begin_lead_in(std::move(*first));
+    }
+  }
+  if (!lead_in_) {
+    return pull();
+  }
+  if (lead_in_->left == 0) {
+    Frame first = std::move(lead_in_->first);
+    lead_in_.reset();
+    return first;
+  }
+  const std::int64_t back = lead_in_->left--;
+  const double start_ns = lead_in_->first.start_ns - static_cast<double>(back) * lead_in_->picture_ns;
+  Frame frame{gst::SampleRef(gst_sample_ref(lead_in_->picture.get())), start_ns, start_ns + lead_in_->picture_ns, true};
+  if (back % round_int(frame_ns_ / lead_in_->picture_ns) == 0) {
+    frame.source = {start_ns, start_ns + frame_ns_};
+    frame.source->samples.reset(lead_in_->samples ? gst_sample_ref(lead_in_->samples.get()) : nullptr);
+  }
+  return frame;
+}
+
+std::optional<Pass::Frame> Pass::next() {
+  while (!interrupted()) {
+    std::optional<Frame> frame = next_of_any_time();
+    const int place = frame ? range_.place_of(frame->start_ns, frame_ns_) : 1;
+    if (place > 0) {
+      break;
+    }
+    Values changes = frame->is_lead_in ? Values{} : sources_.changes_at(frame->start_ns);
+    if (place < 0) {
+      continue;
+    }
+    if (frame->source && frame->is_lead_in) {
+      changes["black"] = 1;
+    }
+    if (!plan_.tail.empty()) {
+      findings_.alterations.add(changes);
+    }
+    if (frame->source && log_) {
+      log_->add(findings_.frames, *frame->source);
+    }
+    if (frame->source) {
+      findings_.take_frame(*frame->source);
+    }
+    given_until_s_ = frame->end_ns / 1e9;
+    return frame;
+  }
+  return std::nullopt;
 }
 
 void Pass::show_progress() {
@@ -153,47 +193,29 @@ void Pass::show_progress() {
     return;
   }
   shown_at_s_ = now_s;
-  const double start_s = static_cast<double>(start_frame_) * frame_ns_ / 1e9;
-  const double speed = std::max(position_s_ - start_s, 0.0) / now_s;
-  std::optional<double> end_s = capture_.length_s();
-  if (frame_count_) {
-    end_s = std::min(end_s.value_or(HUGE_VAL), start_s + static_cast<double>(*frame_count_) * frame_ns_ / 1e9);
-  }
-  const std::string left = end_s && speed > 0 ? "  " + clock_text((*end_s - position_s_) / speed, false) + " left" : "";
+  const double speed = std::max(position_s_ - range_.start_ns(frame_ns_) / 1e9, 0.0) / now_s;
+  const double end_s = std::min(capture_.length_s().value_or(HUGE_VAL), range_.end_ns(frame_ns_) / 1e9);
+  const std::string left =
+      std::isfinite(end_s) && speed > 0 ? "  " + clock_text((end_s - position_s_) / speed, false) + " left" : "";
   fmt::print(stderr, "\r{}  {:.1f}x{}  {}\033[K", clock_text(position_s_, false), speed, left,
              findings_.locked || capture_.is_archive() ? "locked" : "no signal");
 }
 
-void Pass::finish() {
+void Pass::finish(bool is_complete) {
   pipeline_.on_wait = {};
   if (shown_at_s_ > 0) {
     fmt::print(stderr, "\r\033[K");
   }
   // The end of a range is not the end of the stream, but the meters must report what they hold.
-  if (pipeline_.child("frames") != nullptr) {
+  if (plan_.measures) {
     pipeline_.end_early("out");
   }
   gst_element_set_state(pipeline_.get(), GST_STATE_NULL);
   findings_.warnings = pipeline_.warnings();
+  findings_.is_complete = is_complete;
   findings_.finish(position_s_);
-  if (interrupted()) {
-    return;
-  }
-  if (report_) {
-    report_->append(findings_page(capture_.path(), findings_));
-    report_->commit();
-  }
-  if (arguments_.has("json")) {
-    fmt::print("{}", findings_json(capture_.path(), findings_));
-  }
-}
-
-void Pass::print_upsets(std::FILE* to) const {
-  for (const Upset& upset : findings_.upsets) {
-    fmt::print(to, "  {}\n", upset_text(upset));
-  }
-  if (findings_.upset_count > findings_.upsets.size()) {
-    fmt::print(to, "  and {} more\n", findings_.upset_count - findings_.upsets.size());
+  if (log_ && is_complete) {
+    log_->commit();
   }
 }
 

@@ -82,7 +82,7 @@ void Pipeline::set_source(const char* name, const std::string& file, const std::
   if (descriptor < 0) {
     throw Failure(file, std::generic_category().message(errno));
   }
-  descriptors_.push_back(descriptor);
+  keep_open(descriptor);
   fcntl(descriptor, F_SETFL, 0);
   g_object_set(child(name), "fd", descriptor, nullptr);
 }
@@ -177,9 +177,9 @@ bool Pipeline::wait_for_end(bool interruptible) {
   return ended_;
 }
 
-gst::SampleRef Pipeline::pull(const char* sink) {
+gst::SampleRef Pipeline::pull(const char* sink, bool interruptible) {
   GstAppSink* app_sink = GST_APP_SINK(child(sink));
-  while (!interrupted()) {
+  while (!(interruptible && interrupted())) {
     gst::SampleRef sample(gst_app_sink_try_pull_sample(app_sink, tick));
     const bool ended = !sample && gst_app_sink_is_eos(app_sink);
     poll();
@@ -190,7 +190,7 @@ gst::SampleRef Pipeline::pull(const char* sink) {
   return nullptr;
 }
 
-void Pipeline::push(const char* source, gst::BufferRef buffer) {
+void Pipeline::wait_for_room(const char* source) {
   constexpr guint64 most_waiting = 4;
   GstAppSrc* app_source = GST_APP_SRC(child(source));
   // Blocking in the appsrc would hang if the pipeline failed meanwhile.
@@ -198,7 +198,11 @@ void Pipeline::push(const char* source, gst::BufferRef buffer) {
   while (gst_app_src_get_current_level_buffers(app_source) >= most_waiting) {
     poll(2 * GST_MSECOND);
   }
-  gst_app_src_push_buffer(app_source, buffer.release());
+}
+
+void Pipeline::push(const char* source, gst::BufferRef buffer) {
+  wait_for_room(source);
+  gst_app_src_push_buffer(GST_APP_SRC(child(source)), buffer.release());
 }
 
 void Pipeline::end_early(const char* sink) {

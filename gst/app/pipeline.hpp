@@ -38,15 +38,20 @@ class Pipeline {
   /// The same for the source that source_description() gave.
   void set_source(const char* name, const std::string& file, const std::string& blamed = {});
 
+  /// Closes a descriptor once the pipeline has stopped.
+  void keep_open(int descriptor) { descriptors_.push_back(descriptor); }
+
   /// Waits until the state is reached. Returns false if interrupted.
   bool reach(GstState state);
   void start();
   /// Handles what is on the bus, waiting this long for the first message. Throws Failure for an error.
   void poll(GstClockTime timeout = 0);
+  [[nodiscard]] bool has_ended() const { return ended_; }
   /// Returns false if interrupted first.
   bool wait_for_end(bool interruptible);
   /// The next sample from an appsink; null at the end or on an interrupt.
-  gst::SampleRef pull(const char* sink);
+  gst::SampleRef pull(const char* sink, bool interruptible = true);
+  void wait_for_room(const char* source);
   /// Into an appsrc, once there is room.
   void push(const char* source, gst::BufferRef buffer);
   /// Ends a pipeline that is read through an appsink, as if its source had ended here, and waits for every branch.

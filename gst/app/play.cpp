@@ -1,6 +1,9 @@
 #include "app/capture.hpp"
 #include "app/commands.hpp"
+#include "app/metered_view.hpp"
+#include "app/saver.hpp"
 #include "app/target.hpp"
+#include "app/window.hpp"
 
 namespace cvbs::app {
 namespace {
@@ -24,51 +27,66 @@ std::string with_scopes(const Capture& capture, const std::string& picture) {
          "compositor name=wall background=black sink_1::xpos=640 sink_2::ypos=480 sink_3::xpos=640 sink_3::ypos=480";
 }
 
-/// Where no sink works, autovideosink takes a stand-in that would play the whole capture unseen.
-void require_window(Pipeline& pipeline, const std::string& path) {
-  gst_element_set_state(pipeline.get(), GST_STATE_READY);
-  if (pipeline.child("fake-video-sink") != nullptr) {
-    throw Failure(path,
-                  "no window could be opened to show it; that needs a display, and a video sink such as those of "
-                  "gstreamer1.0-x");
-  }
-}
-
-void play(const Arguments& arguments) {
-  const std::string sampler = sampler_description(arguments);
-  const std::string sink = arguments.text("video-sink").value_or("autovideosink");
-  const gst::Ref<GstElementFactory> factory(gst_element_factory_find(sink.c_str()));
-  if (!factory) {
-    throw UsageError(fmt::format("--video-sink must name an installed GStreamer element, not \"{}\"", sink));
-  }
+void show(const Arguments& arguments, const std::string& window) {
   const Capture capture(arguments);
-  const std::string picture =
-      fmt::format("{} ! capsfilter caps=\"{}\"", sampler, picture_caps(Target::mp4, arguments, capture.given_wide()));
+  const std::string picture = fmt::format("{} ! capsfilter caps=\"{}\"", sampler_description(arguments),
+                                          picture_caps(Target::mp4, arguments, capture.given_wide()));
   const std::string shown =
       arguments.has("scope") ? with_scopes(capture, picture) : capture.description("", 0) + " ! " + picture;
-  Pipeline pipeline(fmt::format("{} ! videoconvert ! videoscale ! {}", shown, GST_OBJECT_NAME(factory.get())),
-                    capture.path());
+  Pipeline pipeline(shown + " ! " + window, capture.path());
   capture.configure(pipeline);
   require_window(pipeline, capture.path());
   pipeline.start();
+  pipeline.wait_for_end(true);
+}
+
+std::vector<std::string> preview_words_for(const Arguments& arguments) {
+  std::vector<std::string> words{"play", "--meter", "-"};
+  for (const auto& [option, value] : arguments.given()) {
+    if (option != "save" && option != "force" && option != "meter") {
+      words.push_back(fmt::format("--{}{}{}", option, value.empty() ? "" : "=", value));
+    }
+  }
+  return words;
+}
+
+int play(const Arguments& arguments) {
+  // Wrong usage is refused before any file is read.
+  static_cast<void>(sampler_description(arguments));
+  const std::string window = window_description(arguments);
+  if (const auto path = arguments.text("save")) {
+    arguments.refuse({"chroma"}, "makes two sources, and --save stores one");
+    if (path == "-") {
+      throw UsageError("--save needs the name of a file");
+    }
+    static_cast<void>(Capture::layout_given_by(arguments));
+    save_with_preview(arguments, preview_words_for(arguments));
+    return 0;
+  }
+  arguments.refuse({"force"}, "needs --save");
   try {
-    pipeline.wait_for_end(true);
+    (arguments.has("meter") ? show_with_meter : show)(arguments, window);
   } catch (const Failure& failure) {
-    if (!std::string_view(failure.what()).ends_with("window was closed")) {
+    if (!is_window_closing(failure)) {
       throw;
     }
   }
+  return 0;
 }
 
 }  // namespace
 
 Command play_command() {
-  const std::vector<Option> own{{"scope", nullptr, "Show a waveform monitor, a vectorscope and a jitter meter too"},
-                                {"video-sink", "ELEMENT", "The GStreamer element that shows the picture"}};
+  const std::vector<Option> own{
+      {"scope", nullptr, "Show a waveform monitor, a vectorscope and a jitter meter too"},
+      {"meter", nullptr, "For a live source: show snow until there is lock, and the ADC's level"},
+      {"save", "FILE", "The same, and store every byte, whatever the preview does"},
+      {"force", nullptr, "Replace that file if it exists"},
+      {"video-sink", "ELEMENT", "The GStreamer element that shows the picture"}};
   return {"play",
           {"CAPTURE"},
           "Show a capture in a window.",
-          "  cvbs play tape.flac\n  cvbs play --scope tape.flac\n",
+          "  cvbs play tape.flac\n  cvbs play --scope tape.flac\n  cvbs play --save tape.u8 /dev/cxadc0\n",
           capture_options() + picture_options() + own,
           play};
 }

@@ -2,14 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <nlohmann/json.hpp>
-
-#include "support/data_metas.hpp"
+#include <algorithm>
+#include <cmath>
 
 namespace cvbs::app {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 struct Definition {
   std::string key;
@@ -25,7 +22,7 @@ Limits around(double centre, double tolerance, const char* source) {
   return {centre - tolerance, centre + tolerance, source};
 }
 
-std::vector<Definition> definitions(const Standard& standard, const std::vector<double>& multiburst_mhz) {
+std::vector<Definition> definitions(const Standard& standard, const std::vector<double>& multiburst_mhz, int adc_bits) {
   const bool is_525 = standard.scan.lines == 525;
   const char* source = standard.colour == ColourId::ntsc ? "SMPTE 170M" : "BT.1700";
   const std::map<StandardId, double> tolerances_hz{
@@ -40,6 +37,9 @@ std::vector<Definition> definitions(const Standard& standard, const std::vector<
   // No standard limits distortion in a source; these are what a good studio path stays within.
   const char* guide = "guide";
   std::vector<Definition> all{
+      {"clipping", "Samples at the ADC's ends", "%", 100, 3, {{}, 0.1, guide}},
+      {"headroom", fmt::format("ADC headroom, of {} bits", adc_bits), "%", 100, 1},
+      {"dropouts", "Dropouts", "/s", 1, 2, {{}, 0.1, guide}},
       {"line-rate-error", "Line rate error", "ppm", 1, 1,
        official(0, 1e6 * subcarrier_hz / std::max(standard.subcarrier_hz, 1.0)), true},
       {"subcarrier-error", "Subcarrier error", "Hz", 1, 1, official(0, subcarrier_hz), true},
@@ -75,23 +75,45 @@ std::vector<Definition> definitions(const Standard& standard, const std::vector<
   return all;
 }
 
-Json layout_object(const Layout& layout, std::optional<double> length_s) {
-  return {{"format", name_of(layout.format)},
-          {"rate", layout.rate_hz},
-          {"rate-estimated", layout.rate_is_estimate},
-          {"standard", name_of(layout.standard)},
-          {"polarity", name_of(layout.polarity)},
-          {"signal", name_of(layout.signal)},
-          {"channels", layout.capture_channels()},
-          {"channel", layout.channel},
-          {"offset", layout.byte_of(0)},
-          {"length", length_s ? Json(*length_s) : Json()}};
+/// This project's own figures for what a VHS deck in good order gives. A reading that is not here has no limit on tape.
+Limits tape_limits(const Definition& definition) {
+  const char* tape = "tape";
+  const Limits& studio = definition.limits;
+  const double centre = (studio.lowest.value_or(0) + studio.highest.value_or(0)) / 2;
+  const std::map<std::string, Limits> all{
+      {"clipping", studio},
+      {"ghost", around(0, 10, tape)},
+      {"dropouts", {{}, 10, tape}},
+      {"line-rate-error", around(0, 5000, tape)},
+      {"burst-amplitude", centre > 0 ? around(centre, 0.4 * centre, tape) : Limits{}},
+      {"sync-amplitude", centre > 0 ? around(centre, 0.15 * centre, tape) : Limits{}},
+      {"time-base-error", {{}, 60, tape}},
+      {"jitter-rms", {{}, 150, tape}},
+      {"skew", around(0, 6000, tape)},
+      {"illegal", {{}, 5, tape}},
+      {"bar-amplitude", around(100, 15, tape)},
+      {"chroma-delay", around(0, 600, tape)},
+      {"snr-weighted", {38, {}, tape}}};
+  const auto found = all.find(definition.key);
+  return found != all.end() ? found->second : Limits{};
 }
 
-Json or_null(std::optional<double> value) { return value ? Json(*value) : Json(); }
+std::optional<double> ideal_of(const Definition& definition) {
+  const Limits limits =
+      definition.limits.lowest || definition.limits.highest ? definition.limits : tape_limits(definition);
+  if (definition.key == "snr" || (limits.lowest && !limits.highest)) {
+    return 200;
+  }
+  if (limits.highest) {
+    return limits.lowest ? (*limits.lowest + *limits.highest) / 2 : 0;
+  }
+  return std::nullopt;
+}
 
-/// A file's name need not be UTF-8.
-std::string dump(const Json& json) { return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n"; }
+double typical_of(const Findings& findings, const char* key) {
+  const auto found = findings.series.find(key);
+  return found != findings.series.end() ? found->second.typical() : 0;
+}
 
 }  // namespace
 
@@ -101,7 +123,9 @@ std::string Result::number(double any) const {
 
 std::string Result::limits_text() const {
   if (limits.lowest && limits.highest) {
-    return fmt::format("{:.3g} to {:.3g} ({})", *limits.lowest, *limits.highest, limits.source);
+    return fmt::format(
+        std::abs(*limits.highest) < 999 ? fmt::runtime("{:.3g} to {:.3g} ({})") : fmt::runtime("{:.0f} to {:.0f} ({})"),
+        *limits.lowest, *limits.highest, limits.source);
   }
   if (limits.highest) {
     return fmt::format("at most {:g} ({})", *limits.highest, limits.source);
@@ -109,12 +133,21 @@ std::string Result::limits_text() const {
   return limits.lowest ? fmt::format("at least {:g} ({})", *limits.lowest, limits.source) : "";
 }
 
+bool is_tape(const Findings& findings) {
+  if (findings.given_limits) {
+    return findings.given_limits == "tape";
+  }
+  // Only something that turns has wow, or a step at a head switch.
+  return typical_of(findings, "time-base-error") > 1 || std::abs(typical_of(findings, "skew")) > 300;
+}
+
 std::vector<Result> results_of(const Findings& findings) {
   std::vector<Result> results;
   if (!findings.layout) {
     return results;
   }
-  for (const Definition& definition : definitions(standard_for(findings.layout->standard), findings.multiburst_mhz)) {
+  for (const Definition& definition :
+       definitions(standard_for(findings.layout->standard), findings.multiburst_mhz, findings.adc_bits)) {
     const auto found = findings.series.find(definition.key);
     if (found == findings.series.end() || found->second.whole().count == 0) {
       continue;
@@ -123,13 +156,42 @@ std::vector<Result> results_of(const Findings& findings) {
     if (definition.key == "burst-amplitude" && whole.highest == 0) {
       continue;
     }
-    // Wow makes each field's rate differ, so only their mean says how fast the source runs.
-    const double value = definition.needs_true_clock ? whole.mean() : found->second.typical();
+    // Wow makes each field's rate differ, so only their mean says how fast the source runs. Damage comes in bursts,
+    // which a median would hide.
+    const bool is_mean = definition.needs_true_clock || definition.key == "clipping" || definition.key == "dropouts";
+    const double value = is_mean ? whole.mean() : found->second.typical();
     results.push_back({definition.key, definition.title, definition.unit, definition.decimals, definition.scale * value,
-                       definition.scale * whole.lowest, definition.scale * whole.highest, definition.limits,
-                       definition.needs_true_clock});
+                       definition.scale * whole.lowest, definition.scale * whole.highest,
+                       is_tape(findings) ? tape_limits(definition) : definition.limits, definition.needs_true_clock,
+                       ideal_of(definition)});
   }
   return results;
+}
+
+const char* Pairing::better() const {
+  if (!a || !b || !a->ideal || a->ideal != b->ideal) {
+    return "";
+  }
+  // Two runs over one tape differ a little.
+  const double a_off = std::abs(a->value - *a->ideal);
+  const double b_off = std::abs(b->value - *b->ideal);
+  const double margin = std::string_view(a->unit) == "dB" ? 0.5 : 0.05 * std::max(a_off, b_off);
+  if (std::abs(a_off - b_off) <= std::max(margin, 2 * std::pow(10, -a->decimals))) {
+    return "";
+  }
+  return a_off < b_off ? "A" : "B";
+}
+
+std::vector<Pairing> paired_results(const Findings& a, const Findings& b) {
+  std::vector<Pairing> pairs;
+  for (const Result& result : results_of(a)) {
+    pairs.push_back({result, std::nullopt});
+  }
+  for (const Result& result : results_of(b)) {
+    const auto found = std::ranges::find(pairs, result.key, [](const Pairing& pair) { return pair.either().key; });
+    (found != pairs.end() ? *found : pairs.emplace_back()).b = result;
+  }
+  return pairs;
 }
 
 std::string lock_text(const Findings& findings) {
@@ -137,113 +199,18 @@ std::string lock_text(const Findings& findings) {
                      findings.burst_locked_fields);
 }
 
-std::string upset_text(const Upset& upset) {
-  const double length_s = upset.end_s.value_or(upset.start_s) - upset.start_s;
-  const std::string extent = length_s > 0 ? fmt::format(" for {:.3f} s", length_s) : "";
-  return fmt::format("{}  {}{}", clock_text(upset.start_s), upset.cause, upset.end_s ? extent : " until the end");
-}
-
-std::string findings_table(const std::string& name, const Findings& findings) {
-  std::string table = fmt::format("{}: {}\n{}\n\n{:<28}{:>10} {:<5}{:>10}{:>10}  {}\n", name,
-                                  findings.layout.value_or(Layout{}).describe(), lock_text(findings), "", "Typical", "",
-                                  "Lowest", "Highest", "Limits");
-  for (const Result& result : results_of(findings)) {
-    const std::string row =
-        fmt::format("{:<28}{:>10} {:<5}{:>10}{:>10}  {:<28}{}", result.title + (result.needs_true_clock ? " *" : ""),
-                    result.number(result.value), result.unit, result.number(result.lowest),
-                    result.number(result.highest), result.limits_text(), result.outside() ? "OUTSIDE" : "");
-    table += row.substr(0, row.find_last_not_of(' ') + 1) + "\n";
+std::vector<std::string> span_lines(const std::vector<Upset>& spans, std::size_t count) {
+  std::vector<std::string> lines;
+  for (const Upset& span : spans) {
+    const double length_s = span.end_s.value_or(span.start_s) - span.start_s;
+    const std::string extent = length_s > 0 ? fmt::format(" for {:.3f} s", length_s) : "";
+    lines.push_back(
+        fmt::format("{}  {}{}", clock_text(span.start_s), span.cause, span.end_s ? extent : " until the end"));
   }
-  return table + fmt::format("\n* {}\n", clock_caveat);
-}
-
-std::string findings_json(const std::string& name, const Findings& findings) {
-  Json report{
-      {"schema", "gst-cvbs-measurements"},
-      {"version", 1},
-      {"file", name},
-      {"capture", layout_object(findings.layout.value_or(Layout{}), findings.end_s)},
-      {"fields",
-       {{"all", findings.fields}, {"locked", findings.locked_fields}, {"burst-locked", findings.burst_locked_fields}}},
-      {"readings", Json::object()},
-      {"upset-count", findings.upset_count},
-      {"upsets", Json::array()},
-      {"warnings", findings.warnings},
-      {"data", findings.data},
-      {"time-base-spectrum", Json::array()}};
-  for (const Result& result : results_of(findings)) {
-    report["readings"][result.key] = {{"title", result.title},
-                                      {"unit", result.unit},
-                                      {"value", result.value},
-                                      {"lowest", result.lowest},
-                                      {"highest", result.highest},
-                                      {"limits",
-                                       {{"lowest", or_null(result.limits.lowest)},
-                                        {"highest", or_null(result.limits.highest)},
-                                        {"source", result.limits.source}}},
-                                      {"outside", result.outside()},
-                                      {"depends-on-adc-clock", result.needs_true_clock}};
+  if (count > spans.size()) {
+    lines.push_back(fmt::format("and {} more", count - spans.size()));
   }
-  for (const Upset& upset : findings.upsets) {
-    report["upsets"].push_back({{"start", upset.start_s}, {"end", or_null(upset.end_s)}, {"cause", upset.cause}});
-  }
-  for (const auto& [hz, size] : findings.spectrum_ns) {
-    report["time-base-spectrum"].push_back({{"hz", hz}, {"peak-ns", size.mean()}});
-  }
-  return dump(report);
-}
-
-std::string overview_json(const Overview& overview) {
-  Json all = layout_object(overview.layout, overview.length_s);
-  all["progressive"] = overview.progressive;
-  all["aspect"] = overview.wide ? "16:9" : "4:3";
-  all["data"] = overview.data;
-  if (overview.timecode) {
-    all["timecode"] = gst::timecode_text(*overview.timecode);
-  }
-  for (const auto& [name, number] : {std::pair{"picture", overview.disc.picture},
-                                     {"chapter", overview.disc.chapter},
-                                     {"seconds", overview.disc.seconds}}) {
-    if (number) {
-      all["disc"][name] = *number;
-    }
-  }
-  return dump(all);
-}
-
-std::string overview_text(const Overview& overview) {
-  const Layout& layout = overview.layout;
-  std::string text;
-  const auto row = [&](const char* name, const std::string& value) {
-    text += value.empty() ? "" : fmt::format("{:<10}{}\n", name, value);
-  };
-  row("format", name_of(layout.format));
-  row("rate", fmt::format("{:.9g} samples a second{}", layout.rate_hz,
-                          layout.rate_is_estimate ? " (an estimate from the signal; give --rate if you know it)" : ""));
-  row("standard", name_of(layout.standard));
-  row("polarity", name_of(layout.polarity));
-  row("signal", name_of(layout.signal));
-  row("channel", layout.capture_channels() > channels_of(layout.signal)
-                     ? fmt::format("{} of 0 to {}", layout.channel, layout.channels - 1)
-                     : "");
-  row("offset", layout.offset > 0 ? fmt::format("{} bytes", layout.offset) : "");
-  const double frame_rate = standard_for(layout.standard).scan.frame_rate.value();
-  row("length", overview.length_s
-                    ? fmt::format("{} ({:.1f} frames)", clock_text(*overview.length_s), *overview.length_s * frame_rate)
-                    : "unknown");
-  row("scan", overview.progressive ? "progressive; decode it with --progressive" : "");
-  row("aspect", overview.wide ? "16:9" : "");
-  std::string kinds;
-  for (const std::string& kind : overview.data) {
-    kinds += (kinds.empty() ? "" : ", ") + kind;
-  }
-  row("data", kinds);
-  row("timecode", overview.timecode ? gst::timecode_text(*overview.timecode) : "");
-  const auto& [picture, chapter, seconds] = overview.disc;
-  row("disc time", seconds ? clock_text(*seconds, false) : "");
-  row("picture", picture ? std::to_string(*picture) : "");
-  row("chapter", chapter ? std::to_string(*chapter) : "");
-  return text;
+  return lines;
 }
 
 }  // namespace cvbs::app

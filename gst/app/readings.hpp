@@ -1,8 +1,7 @@
-// The findings as a list of readings against their limits, and that list as a table and as JSON.
+// The findings as a list of readings against their limits.
 #pragma once
 
 #include "app/findings.hpp"
-#include "cvbs/data/frame_data.hpp"
 
 namespace cvbs::app {
 
@@ -22,34 +21,35 @@ struct Result {
   double highest;
   Limits limits;
   bool needs_true_clock;
+  std::optional<double> ideal;  ///< Nothing where no value is better than another.
 
   [[nodiscard]] bool outside() const {
     return value < limits.lowest.value_or(value) || value > limits.highest.value_or(value);
   }
   [[nodiscard]] std::string number(double any) const;
+  [[nodiscard]] std::string starred_title() const { return title + (needs_true_clock ? " *" : ""); }
   [[nodiscard]] std::string limits_text() const;
 };
 
 inline constexpr const char* clock_caveat =
     "Only as good as the ADC's clock, which is often 50 ppm off; give --clock-error if you know it.";
 
+/// Whether the source is held to a tape's limits, which also serve for a disc.
+bool is_tape(const Findings& findings);
 std::vector<Result> results_of(const Findings& findings);
-std::string lock_text(const Findings& findings);
-std::string upset_text(const Upset& upset);
 
-std::string findings_table(const std::string& name, const Findings& findings);
-std::string findings_json(const std::string& name, const Findings& findings);
-/// What `cvbs info` finds.
-struct Overview {
-  Layout layout;
-  std::optional<double> length_s;
-  std::set<std::string> data;
-  bool progressive = false;
-  bool wide = false;
-  std::optional<Timecode> timecode;  ///< These two are the first that were seen.
-  DiscPlace disc;
+/// One reading of two captures, of which at least one has it.
+struct Pairing {
+  std::optional<Result> a, b;
+
+  [[nodiscard]] const Result& either() const { return a ? *a : b.value(); }
+  /// "A", "B", or "" where neither is clearly.
+  [[nodiscard]] const char* better() const;
 };
-std::string overview_json(const Overview& overview);
-std::string overview_text(const Overview& overview);
+std::vector<Pairing> paired_results(const Findings& a, const Findings& b);
+
+std::string lock_text(const Findings& findings);
+/// A line for each, and one for the rest of `count`.
+std::vector<std::string> span_lines(const std::vector<Upset>& spans, std::size_t count);
 
 }  // namespace cvbs::app

@@ -1,10 +1,11 @@
 #include "app/recorder.hpp"
 
-#include "cvbs/picture/frame_stage.hpp"
-#include "cvbs/picture/picture_io.hpp"
+#include <unistd.h>
+
 #include "cvbs/standard/error.hpp"
+#include "support/bins.hpp"
+#include "support/buffers.hpp"
 #include "support/caps.hpp"
-#include "support/video_io.hpp"
 
 namespace cvbs::app {
 namespace {
@@ -15,26 +16,34 @@ std::string description_for(const Recording& recording, const GstCaps* caps) {
                                                   "max-bytes=0 ! sound.video cvbsaudiosync name=sound "
                                             : "";
   return "appsrc name=video format=time max-bytes=0 " + sound +
-         encoder_description(recording.target, caps, recording.sound.has_value());
+         (recording.access ? recording.access->description(recording.sound.has_value())
+                           : encoder_description(recording.target, caps, recording.sound.has_value()));
 }
 
 }  // namespace
 
 Recorder::Recorder(const Recording& recording, SafeOutput output, GstCaps* caps)
     : caps_(gst_caps_ref(caps)),
-      frame_rate_(gst::frame_rate_of(caps)),
+      frame_rate_(recording.access ? recording.access->frame_rate : gst::frame_rate_of(caps)),
       with_sound_(recording.sound),
       output_(std::move(output)),
       pipeline_(description_for(recording, caps), output_.path()) {
   gst_app_src_set_caps(GST_APP_SRC(pipeline_.child("video")), caps);
   if (recording.target == Target::mkv) {
     matroska_.emplace(output_.part_path(), pipeline_, caps, recording.tags);
+    kept_frames_ = matroska_->carry_on();
   } else {
     pipeline_.set_location("file", output_.part_path());
     describe(recording);
   }
+  if (recording.access) {
+    put_index_first();
+    if (!recording.access->is_progressive) {
+      deinterlacer_.emplace(pipeline_.child("fields"));
+    }
+  }
   if (recording.sound) {
-    feed_sound(*recording.sound, recording.target);
+    feed_sound(recording);
   }
   pipeline_.start();
 }
@@ -44,7 +53,7 @@ void Recorder::describe(const Recording& recording) {
     g_object_set(pipeline_.child("file"), "widescreen", static_cast<gboolean>(recording.given_wide.value_or(false)),
                  nullptr);
   }
-  if (recording.target == Target::mp4) {
+  if (recording.target == Target::mp4 || recording.target == Target::mov || recording.access) {
     const Tags& tags = recording.tags;
     const std::string comment = tags.at("SOURCE") + "; " + tags.at("ENCODER_SETTINGS") +
                                 (tags.contains("TIMECODE") ? "; timecode " + tags.at("TIMECODE") : "");
@@ -53,11 +62,29 @@ void Recorder::describe(const Recording& recording) {
   }
 }
 
-void Recorder::feed_sound(const Sound& sound, Target target) {
-  gst_app_src_set_caps(GST_APP_SRC(pipeline_.child("clock")), caps_.get());
+/// The muxer holds the pictures in a file until it can write the index. That file goes beside the output, where there
+/// is room, and has no name, so nothing is left of it however the run ends.
+void Recorder::put_index_first() {
+  std::string name = output_.part_path() + ".XXXXXX";
+  const int descriptor = g_mkstemp(name.data());
+  if (descriptor < 0) {
+    throw Failure(output_.path(), "it cannot be written: " + std::generic_category().message(errno));
+  }
+  unlink(name.c_str());
+  pipeline_.keep_open(descriptor);
+  g_object_set(pipeline_.child("mux"), "faststart-file", fmt::format("/proc/self/fd/{}", descriptor).c_str(), nullptr);
+  g_object_set(gst::static_pad(pipeline_.child("mux"), "video_0").get(), "trak-timescale",
+               2 * frame_rate_.numerator * (frame_rate_.denominator == 1 ? 100 : 1), nullptr);
+}
+
+void Recorder::feed_sound(const Recording& recording) {
+  const Sound& sound = recording.sound.value();
+  const gst::CapsRef at_own_rate(gst_caps_new_simple("video/x-raw", "framerate", GST_TYPE_FRACTION,
+                                                     frame_rate_.numerator, frame_rate_.denominator, nullptr));
+  gst_app_src_set_caps(GST_APP_SRC(pipeline_.child("clock")), at_own_rate.get());
   pipeline_.set_source("sound_file", sound.path, sound.path);
   // The AAC encoder delays sound by one of its frames, and the muxer writes no edit list to say so.
-  const double coding_delay_s = target == Target::mp4 ? 1024.0 / 48000 : 0;
+  const double coding_delay_s = recording.target == Target::mp4 || recording.access ? 1024.0 / 48000 : 0;
   g_object_set(pipeline_.child("sound"), "offset", sound.offset_s - coding_delay_s, "ppm", sound.ppm, nullptr);
   if (!can_seek(sound.path)) {
     // The file cannot end while it waits for sound, and a pipe may never give more.
@@ -75,6 +102,11 @@ void Recorder::write(GstBuffer* frame, double start_ns, double end_ns) {
     gst::stamp(tick.get(), start_ns, end_ns);
     gst_app_src_push_buffer(GST_APP_SRC(pipeline_.child("clock")), tick.release());
   }
+  if (frames_ < kept_frames_) {
+    // Only the sound is worked out again, so that it goes on as it would have.
+    ++frames_;
+    return with_sound_ ? pipeline_.wait_for_room("clock") : pipeline_.poll();
+  }
   const auto time_of = [&](guint64 number) {
     return gst_util_uint64_scale_round(number, GST_SECOND * frame_rate_.denominator, frame_rate_.numerator);
   };
@@ -83,9 +115,7 @@ void Recorder::write(GstBuffer* frame, double start_ns, double end_ns) {
   GST_BUFFER_DURATION(stamped.get()) = time_of(frames_ + 1) - time_of(frames_);
   GST_BUFFER_FLAG_UNSET(stamped.get(), GST_BUFFER_FLAG_DISCONT);
   ++frames_;
-  failed_ = true;
   pipeline_.push("video", std::move(stamped));
-  failed_ = false;
 }
 
 std::string Recorder::finish(bool complete) {
@@ -106,21 +136,6 @@ std::string Recorder::finish(bool complete) {
     output_.commit();
   }
   return complete ? output_.path() : output_.part_path();
-}
-
-gst::BufferRef black_frame(const GstCaps* caps) {
-  if (gst::has_media_type(caps, gst::signal_media_type)) {
-    return gst::buffer_of(blank_frame(gst::format_of(caps), 0, 0));
-  }
-  gst::VideoAccess video(gst::video_format_of(caps));
-  const PictureFormat& picture = video.format().picture;
-  PictureWriter writer(picture, true);
-  writer.begin(video.begin_writing(gst::BufferRef(gst_buffer_new_allocate(nullptr, video.format().size(), nullptr))));
-  for (int row = 0; row < picture.height; ++row) {
-    writer.write_black(row);
-  }
-  writer.finish();
-  return video.end_writing();
 }
 
 }  // namespace cvbs::app

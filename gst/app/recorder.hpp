@@ -1,45 +1,48 @@
 #pragma once
 
+#include "app/access_copy.hpp"
+#include "app/deinterlacer.hpp"
 #include "app/matroska_file.hpp"
 #include "app/safe_output.hpp"
 #include "app/sound.hpp"
 #include "app/target.hpp"
+#include "app/video_file.hpp"
 
 namespace cvbs::app {
 
-/// What all the files of one decode have in common.
+/// What all the files of one output have in common.
 struct Recording {
   Target target;
   std::optional<Sound> sound;
   Tags tags;
   std::optional<bool> given_wide;
+  std::optional<AccessCopy> access;
 };
 
-/// One output file. It takes frames with the capture's times, and stamps them at the nominal rate.
-class Recorder {
+/// A file that GStreamer encodes.
+class Recorder : public VideoFile {
  public:
+  /// A Matroska part that has frames in it already is carried on from.
   Recorder(const Recording& recording, SafeOutput output, GstCaps* caps);
 
-  [[nodiscard]] bool has_failed() const { return failed_; }
-  void write(GstBuffer* frame, double start_ns, double end_ns);
-  /// An incomplete file is closed properly, but keeps its ".part". Returns the name that it has.
-  std::string finish(bool complete);
+  void write(GstBuffer* frame, double start_ns, double end_ns) override;
+  std::string finish(bool complete) override;
+  [[nodiscard]] std::int64_t kept_frames() const override { return kept_frames_; }
 
  private:
   void describe(const Recording& recording);
-  void feed_sound(const Sound& sound, Target target);
+  void put_index_first();
+  void feed_sound(const Recording& recording);
 
   gst::CapsRef caps_;
   Fraction frame_rate_;
   bool with_sound_;
   SafeOutput output_;
   std::optional<MatroskaFile> matroska_;
+  std::optional<Deinterlacer> deinterlacer_;
   Pipeline pipeline_;
-  guint64 frames_ = 0;
-  bool failed_ = false;
+  std::int64_t frames_ = 0;
+  std::int64_t kept_frames_ = 0;
 };
-
-/// A picture that is black, or a frame with no signal, which cvbsfilesink writes as black burst.
-gst::BufferRef black_frame(const GstCaps* caps);
 
 }  // namespace cvbs::app

@@ -18,11 +18,6 @@ constexpr const char* other_run_text = "another run is writing this file";
 
 std::string system_error_text() { return std::generic_category().message(errno); }
 
-bool is_there(const std::string& path) {
-  std::error_code missing;
-  return fs::exists(fs::symlink_status(path, missing));
-}
-
 /// Fails with EEXIST where the name is taken, unless `replace` is set.
 int rename_file(const std::string& from, const std::string& to, bool replace) {
   const int status = renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), replace ? 0 : RENAME_NOREPLACE);
@@ -34,6 +29,11 @@ int rename_file(const std::string& from, const std::string& to, bool replace) {
 }
 
 }  // namespace
+
+bool is_there(const std::string& path) {
+  std::error_code missing;
+  return fs::exists(fs::symlink_status(path, missing));
+}
 
 void Protection::check(const std::string& path) const {
   if (!is_there(path)) {
@@ -98,7 +98,8 @@ void SafeOutput::Claim::lock(int flags) {
   }
 }
 
-void SafeOutput::Claim::take(const Protection& protection) {
+void SafeOutput::Claim::take(const Protection& protection, bool keeps_part) {
+  bool is_kept = false;
   if (is_there(part)) {
     std::error_code unknown;
     const bool is_plain = fs::is_regular_file(fs::symlink_status(part, unknown));
@@ -106,19 +107,26 @@ void SafeOutput::Claim::take(const Protection& protection) {
       lock(0);
     }
     // A run that was killed before it wrote anything leaves nothing to protect.
-    Protection{protection.inputs, protection.force || (is_plain && fs::is_empty(part, unknown))}.check(part);
-    unlink(part.c_str());
+    const bool may_go = protection.force || protection.resumes || (is_plain && fs::is_empty(part, unknown));
+    Protection{protection.inputs, may_go}.check(part);
+    is_kept = keeps_part && is_plain;
+    if (!is_kept) {
+      unlink(part.c_str());
+    }
   }
-  lock(O_CREAT | O_EXCL);
+  if (!is_kept) {
+    lock(O_CREAT | O_EXCL);
+  }
   is_ours = true;
   // Only now can no other run finish in between.
   protection.check(path);
 }
 
-SafeOutput::SafeOutput(const std::vector<std::string>& paths, const Protection& protection) : force_(protection.force) {
+SafeOutput::SafeOutput(const std::vector<std::string>& paths, const Protection& protection, bool keeps_part)
+    : force_(protection.force) {
   std::ranges::for_each(paths, [&](const std::string& path) { protection.check(path); });
   for (const std::string& path : paths) {
-    claims_.emplace_back(std::make_unique<Claim>(path))->take(protection);
+    claims_.emplace_back(std::make_unique<Claim>(path))->take(protection, keeps_part);
   }
 }
 

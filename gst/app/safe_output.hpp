@@ -13,10 +13,14 @@ namespace cvbs::app {
 struct Protection {
   std::vector<std::string> inputs;  ///< Never.
   bool force = false;               ///< Anything else.
+  bool resumes = false;             ///< The ".part" files of the run that is being resumed.
 
   /// Throws Failure where writing this file would destroy something.
   void check(const std::string& path) const;
 };
+
+/// Even as a broken link.
+bool is_there(const std::string& path);
 
 /// Throws UsageError where two of these, or their ".part" files, are one.
 void check_distinct(const std::vector<std::string>& outputs);
@@ -25,7 +29,8 @@ void check_distinct(const std::vector<std::string>& outputs);
 /// is a new file with a lock on it, which keeps other runs away. One that is still empty at the end is removed.
 class SafeOutput {
  public:
-  SafeOutput(const std::vector<std::string>& paths, const Protection& protection);
+  /// With `keeps_part`, one that is there already is locked as it is.
+  SafeOutput(const std::vector<std::string>& paths, const Protection& protection, bool keeps_part = false);
 
   [[nodiscard]] const std::string& path() const { return claims_.front()->path; }
   [[nodiscard]] std::string part_path() const { return claims_.front()->part; }
@@ -38,7 +43,7 @@ class SafeOutput {
     Claim(const Claim&) = delete;
     Claim& operator=(const Claim&) = delete;
 
-    void take(const Protection& protection);
+    void take(const Protection& protection, bool keeps_part);
     void lock(int flags);
     [[nodiscard]] bool is_in_place() const;
 
@@ -55,8 +60,10 @@ class SafeOutput {
 /// One such file that the program writes itself, a piece at a time.
 class GrowingOutput {
  public:
+  explicit GrowingOutput(SafeOutput output)
+      : output_(std::move(output)), file_(output_.part_path(), File::Mode::replace) {}
   GrowingOutput(const std::string& path, const Protection& protection)
-      : output_({path}, protection), file_(output_.part_path(), File::Mode::replace) {}
+      : GrowingOutput(SafeOutput({path}, protection)) {}
 
   [[nodiscard]] const std::string& path() const { return output_.path(); }
   [[nodiscard]] bool empty() const { return size_ == 0; }

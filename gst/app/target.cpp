@@ -6,32 +6,39 @@
 namespace cvbs::app {
 
 Target target_of(const std::string& path, const Arguments& arguments) {
-  const std::map<std::string, Target> targets{{".mkv", Target::mkv},     {".dv", Target::dv},
-                                              {".mp4", Target::mp4},     {".png", Target::png},
-                                              {".tbc", Target::archive}, {".composite", Target::archive},
-                                              {".y", Target::archive}};
-  const auto found = targets.find(lower_extension(path));
+  const std::map<std::string, Target> targets{
+      {".mkv", Target::mkv},     {".mov", Target::mov},           {".dv", Target::dv},
+      {".mp4", Target::mp4},     {".y4m", Target::y4m},           {".png", Target::png},
+      {".tbc", Target::archive}, {".composite", Target::archive}, {".y", Target::archive}};
+  const auto found = targets.find(path == "-" ? ".y4m" : lower_extension(path));
   if (found == targets.end() || path.ends_with(".part")) {
-    throw UsageError(fmt::format("{}: the output's name must end in .mkv, .dv, .mp4, .png, .tbc or .composite", path));
+    throw UsageError(fmt::format(
+        "{}: the output's name must end in .mkv, .mov, .dv, .mp4, .y4m, .png, .tbc or .composite, or be -", path));
   }
-  const auto refuse = [&](std::initializer_list<const char*> names) {
-    for (const char* name : names) {
-      if (arguments.has(name)) {
-        throw UsageError(fmt::format("--{} does not apply to a {} file", name, found->first));
-      }
-    }
-  };
+  const std::string not_for_it = fmt::format("does not apply to a {} file", found->first);
   if (found->second == Target::archive) {
-    refuse({"audio", "comb", "progressive", "hue", "saturation", "height"});
+    arguments.refuse({"progressive", "height"}, not_for_it);
   }
-  if (archive_kind(path) == ArchiveKind::composite) {
-    refuse({"aspect"});
+  // The viewing copy can use these.
+  if (found->second == Target::archive && !arguments.has("access")) {
+    arguments.refuse({"comb", "hue", "saturation", "contrast", "brightness", "chroma-delay", "chroma-rows"},
+                     not_for_it);
+  }
+  if ((found->second == Target::archive || found->second == Target::y4m) && !arguments.has("access")) {
+    arguments.refuse({"audio"}, not_for_it);
+  }
+  if (archive_kind(path) == ArchiveKind::composite && !arguments.has("access")) {
+    arguments.refuse({"aspect"}, not_for_it);
   }
   if (found->second == Target::png) {
-    refuse({"audio"});
+    arguments.refuse({"audio", "access", "resume"}, not_for_it);
   }
   if (found->second == Target::dv) {
-    refuse({"progressive", "height"});
+    arguments.refuse({"progressive", "height"}, not_for_it);
+  }
+  if (path == "-") {
+    arguments.refuse({"json"}, "and the video cannot both go to standard output");
+    arguments.refuse({"resume"}, "needs a file to carry on from, not standard output");
   }
   return found->second;
 }
@@ -69,10 +76,21 @@ std::string picture_caps(Target target, const Arguments& arguments, std::optiona
          fmt::format("video/x-raw,format={},width=1008", format);
 }
 
+std::string h264_description(bool interlaced) {
+  return fmt::format(
+      "x264enc pass=qual quantizer=18 bitrate=50000 speed-preset=faster interlaced={} ! video/x-h264,profile=high ! "
+      "queue",
+      interlaced);
+}
+
 std::string encoder_description(Target target, const GstCaps* caps, bool with_sound) {
   const auto sound = [&](const char* coding) {
     return with_sound ? fmt::format(" sound. ! audioconvert ! {} ! queue ! mux.", coding) : "";
   };
+  // It is written in fragments, which can be played if the run is killed, and becomes an ordinary file at the end.
+  constexpr const char* in_fragments =
+      "name=mux fragment-duration=500 fragment-mode=first-moov-then-finalise ! filesink name=file "
+      "buffer-mode=unbuffered";
   switch (target) {
     case Target::mkv:
       // The count of slices is fixed, so the file does not depend on the number of threads.
@@ -84,17 +102,13 @@ std::string encoder_description(Target target, const GstCaps* caps, bool with_so
       return std::string("video. ! avenc_dvvideo threads=0 ! ") +
              (with_sound ? "identity single-segment=true ! queue ! avmux_dv name=mux ! " : "") + "filesink name=file" +
              sound("audio/x-raw,format=S16LE,rate=48000,channels=2");
-    case Target::mp4:
-      // It is written in fragments, which can be played if the run is killed, and becomes an ordinary file at the end.
+    case Target::mov:
       return fmt::format(
-                 "video. ! x264enc pass=qual quantizer=18 bitrate=50000 speed-preset=faster interlaced={} ! "
-                 "video/x-h264,profile=high ! queue ! "
-                 "mp4mux name=mux fragment-duration=500 fragment-mode=first-moov-then-finalise ! filesink name=file "
-                 "buffer-mode=unbuffered",
-                 gst::video_format_of(caps).picture.interlaced) +
-             sound(
-                 "audio/x-raw,rate=48000 ! avenc_aac bitrate=256000 ! queue max-size-time=0 max-size-buffers=0 "
-                 "max-size-bytes=8000000");
+          "video. ! avenc_prores_ks profile=hq vendor=apl0 threads=0 ! queue ! qtmux {}{}", in_fragments,
+          sound("audio/x-raw,format=S24LE ! queue max-size-time=0 max-size-buffers=0 max-size-bytes=8000000"));
+    case Target::mp4:
+      return fmt::format("video. ! {} ! mp4mux {}{}", h264_description(gst::video_format_of(caps).picture.interlaced),
+                         in_fragments, sound(aac_description));
     case Target::png: {
       const gst::VideoFormat video = gst::video_format_of(caps);
       const int height = video.picture.height * (video.picture.interlaced ? 1 : 2);
@@ -106,6 +120,8 @@ std::string encoder_description(Target target, const GstCaps* caps, bool with_so
           "video/x-raw,width={},height={},pixel-aspect-ratio=1/1 ! pngenc ! filesink name=file",
           width, height);
     }
+    case Target::y4m:
+    case Target::access:
     case Target::archive: break;
   }
   return "video. ! cvbsfilesink name=file";

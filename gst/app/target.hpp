@@ -7,13 +7,19 @@
 
 namespace cvbs::app {
 
-enum class Target { mkv, dv, mp4, png, archive };
+enum class Target { mkv, mov, dv, mp4, y4m, png, archive, access };
 
 /// From the extension. Throws UsageError for one that is not known, or for options that it cannot honour.
 Target target_of(const std::string& path, const Arguments& arguments);
 
 /// The caps that chromasampler must give, for every scan that the target can hold.
 std::string picture_caps(Target target, const Arguments& arguments, std::optional<bool> wide);
+
+/// H.264 and AAC, for a muxer named "mux".
+std::string h264_description(bool interlaced);
+inline constexpr const char* aac_description =
+    "audio/x-raw,rate=48000 ! avenc_aac bitrate=256000 ! queue max-size-time=0 max-size-buffers=0 "
+    "max-size-bytes=8000000";
 
 /// From the elements named "video" and, with sound, "sound", to a sink named "file"; or, for Matroska, to
 /// the appsinks that MatroskaFile reads.

@@ -5,6 +5,17 @@
  * chromasampler puts luma and chroma on the sampling positions of digital video. It decodes locked or framed
  * video/x-cvbs, and it converts 4:4:4, 4:2:2, 4:1:1 and 12:4:0 video, of active or whole lines. The format, the height,
  * the field order and the pixel aspect are negotiated, and the aspect follows the wide-screen signal where it may.
+ * It is a GstColorBalance.
+ *
+ * Before each decoded picture in which something was invented or clipped, a "chromasampler" message gives those of
+ * these that apply:
+ * |[
+ * concealed, concealed-pixels     the dropouts that were filled, and their pixels
+ * black                           true where the frame had no signal, and was made black
+ * white-clipped, luma-highest     the part of the picture that was above the highest code, and how high it went
+ * black-clipped, luma-lowest      the same below the lowest
+ * colour-clipped, chroma-highest  the same for Cb and Cr, whose nominal peak is 0.5
+ * ]|
  *
  * ## Example launch line
  * |[
@@ -12,6 +23,7 @@
  * ]|
  */
 #include "elements/elements.hpp"
+#include "support/colour_balance.hpp"
 #include "support/data_metas.hpp"
 #include "support/decoded_pictures.hpp"
 #include "support/picture_converter.hpp"
@@ -113,6 +125,13 @@ std::vector<Property> describe_chromasampler(GstElementClass* element_class) {
               180, Use::controllable)
       .number("saturation", "A factor on chroma, after its automatic gain", &SamplerSettings::saturation, 0, 4,
               Use::controllable)
+      .number("contrast", "A factor on decoded luma, about black", &SamplerSettings::contrast, 0, 4, Use::controllable)
+      .number("brightness", "Parts of white that are added to decoded luma", &SamplerSettings::brightness, -1, 1,
+              Use::controllable)
+      .number("chroma-delay", "The ns by which decoded chroma is delayed; negative is earlier",
+              &SamplerSettings::chroma_delay_ns, -longest_chroma_delay_ns, longest_chroma_delay_ns, Use::controllable)
+      .integer("chroma-rows", "The rows of the frame by which decoded chroma is moved down; negative is up",
+               &SamplerSettings::chroma_rows, -most_chroma_rows, most_chroma_rows, Use::controllable)
       .flag("conceal", "Fill dropouts from nearby lines and fields, and make frames with no signal black",
             &SamplerSettings::conceal, Use::while_playing)
       .flag("denoise", "Average noise away over several frames, through motion; adds a frame of latency",
@@ -123,6 +142,7 @@ std::vector<Property> describe_chromasampler(GstElementClass* element_class) {
               Use::at_start)
       .integer("line-start", "Luma clocks after 0H at which whole-line video's lines begin",
                &SamplerSettings::line_start_clocks, -68, 132, Use::at_start)
+      .add(post_messages_property())
       .done();
 }
 
@@ -135,7 +155,8 @@ ElementType chromasampler_type() {
       .description = "Decodes analogue video, or resamples digital video, to co-sited luma and chroma counted from 0H",
       .parent = GST_TYPE_BASE_TRANSFORM,
       .make = make<ChromaSamplerElement>,
-      .describe = describe_chromasampler};
+      .describe = describe_chromasampler,
+      .add_interfaces = add_colour_balance};
 }
 
 }  // namespace

@@ -15,6 +15,7 @@
 #include "support/bins.hpp"
 #include "support/caps.hpp"
 #include "support/capture_input.hpp"
+#include "support/colour_balance.hpp"
 #include "support/video_caps.hpp"
 
 namespace cvbs::gst {
@@ -58,7 +59,8 @@ std::vector<Property> describe_cvbsdec(GstElementClass* element_class) {
        {"format", "rate", "standard", "polarity", "signal", "channels", "channel", "offset", "is-live"}) {
     properties.push_back(from_child("cvbsparse", "GstCvbsParse", name));
   }
-  for (const char* name : {"comb", "hue", "saturation", "conceal", "denoise", "progressive"}) {
+  for (const char* name : {"comb", "hue", "saturation", "contrast", "brightness", "chroma-delay", "chroma-rows",
+                           "conceal", "denoise", "progressive"}) {
     properties.push_back(from_child("chromasampler", "GstChromaSampler", name));
   }
   return properties;
@@ -96,7 +98,8 @@ ElementType cvbsdec_type() {
           .parent = GST_TYPE_BIN,
           .rank = GST_RANK_MARGINAL,
           .make = make<DecoderBin>,
-          .describe = describe_cvbsdec};
+          .describe = describe_cvbsdec,
+          .add_interfaces = add_colour_balance};
 }
 
 /// cvbsdec is made of other elements, and borrows their properties, so they come first.

@@ -12,7 +12,13 @@
  * rate                                samples a second
  * rate-estimated                      true where that was worked out from the signal, and is no rate of real hardware
  * ]|
- * Where input was lost and has been filled, one gives only event="gap", with its time and duration.
+ * Where input was lost and has been filled, one gives only event="gap", with its time and duration. With levels=true,
+ * one with event="levels" gives these for integer samples, ten times a second:
+ * |[
+ * clipping  the part of the samples that are at the ADC's ends
+ * headroom  the part of its range that is left at the nearer end
+ * bits      what the ADC is taken to have
+ * ]|
  *
  * ## Example launch line
  * |[
@@ -21,6 +27,7 @@
  */
 #include <fmt/core.h>
 
+#include "cvbs/capture/adc_meter.hpp"
 #include "cvbs/capture/capture_reader.hpp"
 #include "cvbs/capture/non_video.hpp"
 #include "cvbs/capture/timestamp_follower.hpp"
@@ -38,6 +45,7 @@ namespace {
 
 struct ParseSettings : Layout, AlignmentSettings {
   bool is_live = false;
+  bool levels = false;
 };
 
 /// The frames that straddle each end of a seek must be whole; sinks clip what lies outside.
@@ -92,6 +100,9 @@ class ParseElement : public Filter {
     block.start_ns += offset_ns_;
     block.end_ns += offset_ns_;
     position_ = clock_time(block.end_ns);
+    if (adc_meter_) {
+      adc_meter_->push(block);
+    }
     push(numbered_buffer(std::move(block), output_channels_), bytes);
   }
 
@@ -183,6 +194,9 @@ class ParseElement : public Filter {
     known_.change([&](Known& known) { known.identity = identity; });
     set_caps(caps_of(layout_.stream_format()));
     output_channels_ = layout_.stream_format().channels();
+    if (!adc_meter_ && layout_.timing == Timing::free) {
+      adc_meter_.emplace(layout_, settings.get().levels, *this);
+    }
     if (!identity.doubt.empty()) {
       warn(identity.doubt);
     }
@@ -296,9 +310,15 @@ class ParseElement : public Filter {
     } else if (at_end_of_stream && !known_.get().identity && !is_fed_live(sink_pad())) {
       throw InputError(describe_non_video({}));
     }
+    if (adc_meter_) {
+      adc_meter_->finish();
+    }
   }
 
-  void stop() override { reader_.reset(); }
+  void stop() override {
+    reader_.reset();
+    adc_meter_.reset();
+  }
 
   bool send_upstream(EventRef event) noexcept {
     bool sent = true;
@@ -402,6 +422,7 @@ class ParseElement : public Filter {
   CaptureInput input_;
   std::optional<double> tagged_rate_hz_;
   std::unique_ptr<CaptureReader> reader_;
+  std::optional<AdcMeter> adc_meter_;
   Layout layout_;
   std::int64_t received_ = 0;
   double offset_ns_ = 0;
@@ -432,6 +453,7 @@ std::vector<Property> describe_cvbsparse(GstElementClass* element_class) {
               "GstCvbsTiming", Use::at_start)
       .flag("is-live", "Treat the input as live even if its source does not say so, as with a pipe from an ADC",
             &S::is_live, Use::at_start)
+      .flag("levels", "Post how the samples fit the ADC's range, ten times a second", &S::levels, Use::at_start)
       .count("alignment-threshold", "For live input, the ns by which timestamps may stray before that counts as a jump",
              &S::alignment_threshold_ns, 1, G_MAXINT64, Use::while_playing)
       .count("discont-wait", "The ns for which they must stray that far before the jump is taken up",

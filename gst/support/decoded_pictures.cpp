@@ -49,14 +49,19 @@ std::optional<PictureShape> DecodedPictures::take_new_shape() {
       video.picture};
 }
 
+double DecodedPictures::restamped(double ns) const {
+  const double length_ns = captured_.to - captured_.from;
+  return timestamps_ == Timestamps::capture || length_ns <= 0
+             ? ns
+             : std::lerp(stamped_.from, stamped_.to, (ns - captured_.from) / length_ns);
+}
+
+void DecodedPictures::report(const Reading& changes) {
+  filter_.report({restamped(changes.start_ns), restamped(changes.end_ns), changes.values});
+}
+
 void DecodedPictures::end_picture(double start_ns, double end_ns) {
   BufferRef buffer = access_->end_writing();
-  const auto restamped = [&](double ns) {
-    const double length_ns = captured_.to - captured_.from;
-    return timestamps_ == Timestamps::capture || length_ns <= 0
-               ? ns
-               : std::lerp(stamped_.from, stamped_.to, (ns - captured_.from) / length_ns);
-  };
   stamp(buffer.get(), restamped(start_ns), restamped(end_ns));
   const VideoFormat& video = access_->format();
   if (video.picture.interlaced) {

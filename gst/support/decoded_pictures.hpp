@@ -26,6 +26,7 @@ class DecodedPictures : public PictureSink {
   /// The first call always gives one.
   std::optional<PictureShape> take_new_shape() override;
   Planes begin_picture() override { return access_->begin_writing(filter_.take_buffer()); }
+  void report(const Reading& changes) override;
   void end_picture(double start_ns, double end_ns) override;
 
   /// Whether 1125 lines have been seen to come at 59.94 fields a second.
@@ -37,6 +38,8 @@ class DecodedPictures : public PictureSink {
 
  private:
   Span nominal_span();
+  /// From a time in the frame in hand to the output's.
+  [[nodiscard]] double restamped(double ns) const;
 
   PictureFilter& filter_;
   const Scan& scan_;

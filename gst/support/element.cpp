@@ -137,6 +137,9 @@ bool register_element(GstPlugin* plugin, const ElementType& type) noexcept {
                          .instance_init = init_instance};
     id = g_type_register_static(type.parent, type.type_name, &info, G_TYPE_FLAG_FINAL);
     g_type_set_qdata(id, key(), &entry);
+    if (type.add_interfaces != nullptr) {
+      type.add_interfaces(id);
+    }
   }
   lock.unlock();
   return gst_element_register(plugin, type.name, type.rank, id) != FALSE;

@@ -80,6 +80,7 @@ struct ElementType {
   std::unique_ptr<Element> (*make)(GstElement*);
   /// Adds the pad templates and virtual methods, and returns the properties.
   std::vector<Property> (*describe)(GstElementClass*);
+  void (*add_interfaces)(GType) = nullptr;
 };
 
 template <class T>

@@ -32,6 +32,7 @@ void SignalFilter::feed(const Block& block, GstBuffer* buffer) {
   fed_ = true;
   observe(block, buffer);
   stage_->push(block);
+  release(block, buffer);
   set_latency(stage_->latency_lines() * format_.scan().line_us() * 1e3);
 }
 

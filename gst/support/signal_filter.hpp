@@ -19,6 +19,8 @@ class SignalFilter : public Transform {
   virtual void follow_settings(Stage& stage) = 0;
   /// Called with each block before the stage has it; `buffer` is null for one that fills a gap.
   virtual void observe(const Block& /*block*/, GstBuffer* /*buffer*/) {}
+  /// The same after it, when the block's messages have been posted.
+  virtual void release(const Block& /*block*/, GstBuffer* /*buffer*/) {}
 
   void start(const GstCaps* caps) override;
   double consume(GstBuffer* buffer, double expected_ns) override;
@@ -108,7 +110,7 @@ class MeterFilter : public StageFilter<StageType, Settings> {
   [[nodiscard]] std::vector<const char*> kept_fields() const override { return {"standard", "signal", "rate"}; }
   void queue_metas(GstBuffer* /*buffer*/, double /*start_ns*/) override {}
 
-  void observe(const Block& block, GstBuffer* buffer) override {
+  void release(const Block& block, GstBuffer* buffer) override {
     if (buffer != nullptr) {
       this->pass(BufferRef(gst_buffer_ref(buffer)));
     } else {

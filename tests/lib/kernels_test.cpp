@@ -67,6 +67,20 @@ TEST_P(Kernel, AllWithin) {
   }
 }
 
+TEST_P(Kernel, SurveyRange) {
+  for (const int size : {3, count}) {
+    Row spoilt = b_row_;
+    spoilt.data()[1] = NAN;
+    RangeSurvey plain;
+    for (const float x : spoilt.span().first(size)) {
+      plain.add(std::isnan(x) ? RangeSurvey{} : RangeSurvey{x, x, x < -0.3F ? 1 : 0, x > 0.2F ? 1 : 0});
+    }
+    const RangeSurvey found = survey_range(spoilt.span().first(size), -0.3F, 0.2F);
+    EXPECT_EQ(std::tie(found.lowest, found.highest, found.below, found.above),
+              std::tie(plain.lowest, plain.highest, plain.below, plain.above));
+  }
+}
+
 TEST_P(Kernel, Channels) {
   for (const int channels : {1, 2, 3}) {
     const int channel = channels / 2;

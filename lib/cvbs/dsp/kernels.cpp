@@ -153,6 +153,32 @@ bool all_within(std::span<const float> samples, float lowest, float highest) {
   return hn::AllFalse(di, hn::Gt(furthest, hn::BitCast(di, hn::Set(d, (highest - lowest) / 2))));
 }
 
+RangeSurvey survey_range(std::span<const float> samples, float lower_limit, float upper_limit) {
+  RangeSurvey survey;
+  std::size_t i = 0;
+  const auto run = [&](auto d) CVBS_INLINE_LAMBDA {
+    const hn::RebindToSigned<decltype(d)> di;
+    auto lowest = hn::Set(d, HUGE_VALF);
+    auto highest = hn::Set(d, -HUGE_VALF);
+    auto below = hn::Zero(di);
+    auto above = hn::Zero(di);
+    for (; i + hn::Lanes(d) <= samples.size(); i += hn::Lanes(d)) {
+      const auto x = hn::LoadU(d, &samples[i]);
+      // Only x86 promises that the extreme of NaN and a number is the number.
+      lowest = HWY_ARCH_X86 ? hn::Min(x, lowest) : hn::IfThenElse(hn::Lt(x, lowest), x, lowest);
+      highest = HWY_ARCH_X86 ? hn::Max(x, highest) : hn::IfThenElse(hn::Gt(x, highest), x, highest);
+      // A lane that is true holds −1.
+      below = hn::Sub(below, hn::BitCast(di, hn::VecFromMask(d, hn::Lt(x, hn::Set(d, lower_limit)))));
+      above = hn::Sub(above, hn::BitCast(di, hn::VecFromMask(d, hn::Gt(x, hn::Set(d, upper_limit)))));
+    }
+    survey.add({hn::GetLane(hn::MinOfLanes(d, lowest)), hn::GetLane(hn::MaxOfLanes(d, highest)),
+                hn::GetLane(hn::SumOfLanes(di, below)), hn::GetLane(hn::SumOfLanes(di, above))});
+  };
+  run(Floats());
+  run(hn::CappedTag<float, 1>());
+  return survey;
+}
+
 void pick_channel(const float* interleaved, int channels, int channel, std::span<float> out) {
   for_lanes(out.size(), [=](auto d, std::size_t i) HWY_ATTR {
     const hn::RebindToSigned<decltype(d)> di;
@@ -183,6 +209,7 @@ HWY_EXPORT(subtract_ramp);
 HWY_EXPORT(scale);
 HWY_EXPORT(add_scaled);
 HWY_EXPORT(all_within);
+HWY_EXPORT(survey_range);
 HWY_EXPORT(pick_channel);
 HWY_EXPORT(put_channel);
 
@@ -212,6 +239,10 @@ void add_scaled(const float* in, float gain, std::span<float> sum) { HWY_DYNAMIC
 
 bool all_within(std::span<const float> samples, float lowest, float highest) {
   return HWY_DYNAMIC_DISPATCH(all_within)(samples, lowest, highest);
+}
+
+RangeSurvey survey_range(std::span<const float> samples, float lower_limit, float upper_limit) {
+  return HWY_DYNAMIC_DISPATCH(survey_range)(samples, lower_limit, upper_limit);
 }
 
 void pick_channel(std::span<const float> interleaved, int channels, int channel, std::span<float> out) {

@@ -3,7 +3,9 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <span>
 
 namespace cvbs {
@@ -55,6 +57,21 @@ void add_scaled(const float* in, float gain, std::span<float> sum);
 bool all_within(std::span<const float> samples, float lowest, float highest);
 
 inline bool all_finite(std::span<const float> samples) { return all_within(samples, -0x1p126F, 0x1p126F); }
+
+struct RangeSurvey {
+  float lowest = HUGE_VALF;
+  float highest = -HUGE_VALF;
+  std::int64_t below = 0;  ///< Samples under the lower limit.
+  std::int64_t above = 0;
+
+  void add(const RangeSurvey& other) {
+    *this = {std::min(lowest, other.lowest), std::max(highest, other.highest), below + other.below,
+             above + other.above};
+  }
+};
+
+/// NaN is passed over.
+RangeSurvey survey_range(std::span<const float> samples, float lower_limit, float upper_limit);
 
 void pick_channel(std::span<const float> interleaved, int channels, int channel, std::span<float> out);
 void put_channel(std::span<const float> in, int channels, int channel, std::span<float> interleaved);

@@ -36,9 +36,7 @@ PictureReadings PictureMeter::measure(const FrameView& frame) {
   RunningMean missing(1 << 30);
   RunningMean burst(1 << 30);
   for (int line = 1, count = 0; line <= scan.lines; ++line) {
-    // A deck switches heads in the last few lines of each field.
-    const bool is_last = !scan.is_picture_line(line + block_lines);
-    if (!scan.is_picture_line(line) || scan.has_data(line) || is_last) {
+    if (!scan.is_steady_picture(line)) {
       continue;
     }
     missing.add(frame.record(line).is(LineRecord::sync_found) && frame.record(line).is(LineRecord::locked) ? 0 : 1);

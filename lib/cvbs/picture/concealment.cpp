@@ -59,14 +59,18 @@ class Concealer {
             FloatPicture& picture)
       : scan_(scan), raster_(raster), patches_(std::move(patches)), earlier_(earlier), picture_(picture) {}
 
-  void run() {
+  Concealed run() {
+    Concealed done;
     for (const Patch& patch : patches_) {
       const int above = intact_row(patch, -2);
       const int below = intact_row(patch, 2);
       if (above >= 0 || below >= 0) {
         fill(patch, best_filling(patch, above < 0 ? below : above, below < 0 ? above : below));
+        done.spans += patch.is_chroma_only ? 0 : 1;
+        done.pixels += patch.is_chroma_only ? 0 : patch.end - patch.first;
       }
     }
+    return done;
   }
 
  private:
@@ -144,9 +148,9 @@ class Concealer {
 
 }  // namespace
 
-void conceal(const FrameView& frame, const Standard& standard, const Raster& raster, const FloatPicture& earlier,
-             FloatPicture& picture) {
-  Concealer(standard.scan, raster, damaged_pixels(frame, standard, raster), earlier, picture).run();
+Concealed conceal(const FrameView& frame, const Standard& standard, const Raster& raster, const FloatPicture& earlier,
+                  FloatPicture& picture) {
+  return Concealer(standard.scan, raster, damaged_pixels(frame, standard, raster), earlier, picture).run();
 }
 
 }  // namespace cvbs

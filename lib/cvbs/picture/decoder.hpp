@@ -5,14 +5,17 @@
 
 #include "cvbs/colour/colour_system.hpp"
 #include "cvbs/dsp/steady_resampler.hpp"
+#include "cvbs/picture/clip_meter.hpp"
+#include "cvbs/picture/concealment.hpp"
 #include "cvbs/picture/denoiser.hpp"
 #include "cvbs/picture/frame_stage.hpp"
 #include "cvbs/picture/picture_io.hpp"
+#include "cvbs/picture/proc_amp.hpp"
 #include "cvbs/standard/raster.hpp"
 
 namespace cvbs {
 
-struct DecoderSettings {
+struct DecoderSettings : Corrections {
   Comb comb = Comb::two_d;
   double hue_degrees = 0;
   double saturation = 1;
@@ -35,6 +38,8 @@ class PictureSink {
   /// Asked next. Frames that are held back take the new shape too.
   virtual std::optional<PictureShape> take_new_shape() { return std::nullopt; }
   virtual Planes begin_picture() = 0;
+  /// Before the end of a picture in which something was invented or clipped.
+  virtual void report(const Reading& /*changes*/) {}
   virtual void end_picture(double start_ns, double end_ns) = 0;
 };
 
@@ -47,7 +52,10 @@ class Decoder : public FrameStage {
   [[nodiscard]] double latency_lines() const override;
 
  private:
-  using Rows = std::array<std::span<const float>, 3>;
+  struct Whole {
+    FloatPicture picture;
+    Concealed concealed;
+  };
 
   void take(const FrameView& frame) override;
   void drain() override;
@@ -62,10 +70,11 @@ class Decoder : public FrameStage {
   void decode_denoised(std::ptrdiff_t index);
   void decode_whole(const FrameView& frame, const ChromaDecoder::Neighbours& neighbours);
   /// Valid until the next call.
-  Rows decode_row(const FrameView& frame, int row, bool is_blank);
-  /// `rows_at` gives the Rows of a row of the raster.
+  PictureRows decode_row(const FrameView& frame, int row, bool is_blank);
+  /// `rows_at` gives a row of the raster.
   template <class RowsAt>
-  void write(const Block& frame, const RowsAt& rows_at);
+  void write(const FrameView& frame, const Concealed& concealed, const RowsAt& rows_at);
+  void write_whole(const FrameView& frame, const Whole& own, const FloatPicture& filtered);
 
   [[nodiscard]] bool is_blank(const FrameView& frame) const {
     return settings_.conceal && !frame.block().metadata->has_signal();
@@ -80,10 +89,12 @@ class Decoder : public FrameStage {
   SteadyResampler luma_filter_;
   std::deque<SearchableFrame> held_;  ///< Some already decoded, then those that wait.
   int waiting_ = 0;
+  std::optional<ProcAmp> proc_amp_;
+  std::optional<ClipMeter> clip_meter_;
   PictureWriter writer_;
   Row luma_, zeros_;
   /// The last two frames that were decoded whole, as concealment and noise reduction need.
-  FloatPicture latest_, before_;
+  Whole latest_, before_;
   bool is_ahead_ = false;  ///< `latest_` is of the oldest frame that waits.
   int frames_since_whole_ = 0;
   Denoiser denoiser_;

@@ -38,15 +38,15 @@ class FloatPlane {
   AlignedFloats values_;
 };
 
+using PictureRows = std::array<std::span<const float>, 3>;
+
 struct FloatPicture {
   FloatPicture() = default;
   FloatPicture(int width, int chroma_width, int height)
       : planes{{{width, height}, {chroma_width, height}, {chroma_width, height}}} {}
 
   [[nodiscard]] bool empty() const { return planes[0].height() == 0; }
-  [[nodiscard]] std::array<std::span<const float>, 3> rows(int row) const {
-    return {planes[0].row(row), planes[1].row(row), planes[2].row(row)};
-  }
+  [[nodiscard]] PictureRows rows(int row) const { return {planes[0].row(row), planes[1].row(row), planes[2].row(row)}; }
   /// Luma pixels to each of this plane's.
   [[nodiscard]] int step(int plane) const { return planes[0].width() / planes[plane].width(); }
 

@@ -43,6 +43,17 @@ struct Coding {
     const auto unit = static_cast<float>(1 << (depth - 8));
     return plane == 0 ? Coding{219 * unit, 16 * unit} : Coding{224 * unit, 128 * unit};
   }
+
+  struct Range {
+    float lowest;
+    float highest;
+  };
+  /// The values that round to a code which BT.601 allows. It keeps the lowest and highest 8-bit ones for timing.
+  static constexpr Range range_of(int plane, int depth) {
+    const auto unit = static_cast<float>(1 << (depth - 8));
+    const Coding coding = of(plane, depth);
+    return {(unit - 0.5F - coding.zero) / coding.span, (255 * unit - 0.5F - coding.zero) / coding.span};
+  }
 };
 
 /// The plane, 1 for Cb or 2 for Cr, whose samples a row of a line-sequential picture holds.

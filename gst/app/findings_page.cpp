@@ -1,10 +1,10 @@
-#include "app/report.hpp"
-
 #include <fmt/core.h>
 
 #include "app/chart.hpp"
 #include "app/pipeline.hpp"
 #include "app/readings.hpp"
+#include "app/reports.hpp"
+#include "app/verdict.hpp"
 #include "support/buffers.hpp"
 
 namespace cvbs::app {
@@ -21,6 +21,7 @@ figure,.card{margin:0;padding:10px;background:var(--card);border:1px solid var(-
 figcaption{color:var(--soft);font-size:13px}img,svg{display:block;width:100%}
 table{width:100%;border-collapse:collapse;font-variant-numeric:tabular-nums;white-space:nowrap}
 td,th{padding:3px 10px;text-align:left}tr+tr{border-top:1px solid var(--rule)}th{color:var(--soft);font-weight:500}
+.verdict div:first-child{font-size:18px;font-weight:600}
 .number{text-align:right}.soft{color:var(--soft)}.outside{color:var(--bad);font-weight:600}
 svg text{fill:var(--soft);font-size:11px}.grid{stroke:var(--rule)}.upset{fill:var(--bad);opacity:.3}
 .band{fill:var(--line);opacity:.25}.line{fill:none;stroke:var(--line);stroke-width:1.4;stroke-linejoin:round;stroke-linecap:round}
@@ -37,7 +38,7 @@ std::string image(GstSample* frame, const std::string& elements, const std::stri
   pipeline.start();
   gst_app_src_push_sample(GST_APP_SRC(pipeline.child("in")), frame);
   gst_app_src_end_of_stream(GST_APP_SRC(pipeline.child("in")));
-  const gst::SampleRef jpeg = pipeline.pull("out");
+  const gst::SampleRef jpeg = pipeline.pull("out", false);
   if (!jpeg) {
     return "";
   }
@@ -72,24 +73,40 @@ std::string summary(const Findings& findings) {
   return fmt::format("<table>{}</table>\n<p>* {}</p>\n", rows, escaped(clock_caveat));
 }
 
-std::string pictures(const Findings& findings) {
+std::string comparison(const Findings& a, const Findings& b) {
+  std::string rows = R"(<tr><th>Reading<th class="number">A<th class="number">B<th><th>Better)";
+  const auto cell = [](const std::optional<Result>& result) {
+    return fmt::format(R"(<td class="number{}">{})", result && result->outside() ? " outside" : "",
+                       result ? result->number(result->value) : "-");
+  };
+  for (const Pairing& pair : paired_results(a, b)) {
+    rows += fmt::format(R"(<tr><td>{}{}{}<td class="soft">{}<td>{})", escaped(pair.either().starred_title()),
+                        cell(pair.a), cell(pair.b), pair.either().unit, pair.better());
+  }
+  return fmt::format("<table>{}</table>\n", rows);
+}
+
+/// They are shown with their dropouts. Where any has a fault, those with none are left out.
+std::string pictures(const Gallery& gallery) {
   std::string figures;
-  for (const gst::SampleRef& frame : findings.frames) {
-    figures += figure(image(frame.get(),
-                            "chromasampler ! video/x-raw,format=Y444 ! videoconvert ! video/x-raw,format=RGB ! "
-                            "videoscale method=lanczos ! "
+  for (const Gallery::Exhibit& exhibit : gallery.worst()) {
+    if (exhibit.harm == 0 && gallery.worst().front().harm > 0) {
+      break;
+    }
+    figures += figure(image(exhibit.samples.get(),
+                            "chromasampler conceal=false ! video/x-raw,format=Y444 ! videoconvert ! "
+                            "video/x-raw,format=RGB ! videoscale method=lanczos ! "
                             "video/x-raw,width=512,pixel-aspect-ratio=1/1",
                             "A decoded frame"),
-                      time_of(frame.get()));
+                      time_of(exhibit.samples.get()) + ": " + (exhibit.harm > 0 ? exhibit.faults : "no fault"));
   }
   return figures;
 }
 
-std::string scopes(const Findings& findings) {
-  if (findings.frames.empty()) {
+std::string scopes(GstSample* frame) {
+  if (frame == nullptr) {
     return "";
   }
-  GstSample* frame = findings.frames[findings.frames.size() / 2].get();
   return figure(image(frame, "cvbsscope mode=waveform", "Waveform monitor"), "Waveform at " + time_of(frame)) +
          figure(image(frame, "cvbsscope mode=vector", "Vectorscope"), "Vectors at " + time_of(frame));
 }
@@ -120,42 +137,49 @@ std::string time_base(const Findings& findings) {
          chart(findings, "line-rate-error", 1, "Line rate error in ppm, field by field *");
 }
 
-std::string warning_list(const Findings& findings) {
+std::string list_of(const std::vector<std::string>& lines) {
   std::string list;
-  for (const std::string& warning : findings.warnings) {
-    list += fmt::format("<div>{}</div>\n", escaped(warning));
+  for (const std::string& line : lines) {
+    list += fmt::format("<div>{}</div>\n", escaped(line));
   }
   return list;
 }
 
-std::string upset_list(const Findings& findings) {
-  std::string list = findings.upsets.empty() ? "<p>None.</p>\n" : "";
-  for (const Upset& upset : findings.upsets) {
-    list += fmt::format("<div>{}</div>\n", upset_text(upset));
-  }
-  if (findings.upset_count > findings.upsets.size()) {
-    list += fmt::format("<p>And {} more.</p>\n", findings.upset_count - findings.upsets.size());
-  }
-  return list;
-}
-
-}  // namespace
-
-std::string findings_page(const std::string& name, const Findings& findings) {
+std::string capture_part(const std::string& title, const Findings& findings) {
+  const std::string damage = chart(findings, "dropouts", 1, "Dropouts a second") +
+                             chart(findings, "clipping", 100, "Samples at the ADC's ends, in %") +
+                             chart(findings, "luma-highest", 100, "The picture's brightest, in % of white") +
+                             chart(findings, "illegal", 100, "Picture at illegal levels, in %");
   const std::string levels = chart(findings, "sync-amplitude", 100, "Sync after gain, in % of white") +
                              chart(findings, "burst-amplitude", 100, "Burst, peak to peak, in % of white") +
                              chart(findings, "sc-h-phase", 1, "SC-H phase in degrees") +
                              chart(findings, "snr", 1, "Signal to noise in dB");
-  return fmt::format(
-             "<!doctype html>\n<html lang=\"en\"><meta charset=\"utf-8\"><meta name=\"viewport\" "
-             "content=\"width=device-width,initial-scale=1\">\n"
-             "<title>{0}</title><style>{1}</style>\n<h1>{0}</h1>\n<p>{2}; {3} long.</p>\n<p>{4}.</p>\n",
-             escaped(name), style, findings.layout.value_or(Layout{}).describe(), clock_text(findings.end_s),
-             lock_text(findings)) +
-         section("Warnings", "card", warning_list(findings)) + section("Summary", "card", summary(findings)) +
-         section("Pictures", "grid3", pictures(findings)) + section("Scopes", "grid2", scopes(findings)) +
+  const std::string upsets = list_of(span_lines(findings.upsets, findings.upset_count));
+  return fmt::format("<h1>{}</h1>\n<p>{}; {} long.</p>\n<p>{}.</p>\n", escaped(title),
+                     findings.layout.value_or(Layout{}).describe(), clock_text(findings.end_s), lock_text(findings)) +
+         section("Verdict", "card verdict", list_of(verdict_of(findings))) +
+         section("Warnings", "card", list_of(findings.warnings)) +
+         section("The worst frames", "grid3", pictures(findings.gallery)) +
+         section("Summary", "card", summary(findings)) + section("Damage", "grid2", damage) +
+         section("Scopes", "grid2", scopes(findings.gallery.ordinary())) +
          section("Time base", "grid2", time_base(findings)) + section("Levels and phase", "grid2", levels) +
-         section("Losses of lock", "card", upset_list(findings)) + "</html>\n";
+         section("Losses of lock", "card", upsets.empty() ? "<p>None.</p>\n" : upsets) +
+         section("Spells", "card", list_of(span_lines(findings.spells, findings.spell_count)));
+}
+
+}  // namespace
+
+std::string findings_page(std::span<const Findings> all) {
+  const std::string title = all.size() == 1 ? all[0].path : all[0].path + " and " + all[1].path;
+  const std::string body = all.size() == 1 ? capture_part(title, all[0])
+                                           : fmt::format("<h1>{}</h1>\n{}<br>\n{}<br>\n{}", escaped(title),
+                                                         section("Side by side", "card", comparison(all[0], all[1])),
+                                                         capture_part("A: " + all[0].path, all[0]),
+                                                         capture_part("B: " + all[1].path, all[1]));
+  return fmt::format(
+      "<!doctype html>\n<html lang=\"en\"><meta charset=\"utf-8\"><meta name=\"viewport\" "
+      "content=\"width=device-width,initial-scale=1\">\n<title>{}</title><style>{}</style>\n{}</html>\n",
+      escaped(title), style, body);
 }
 
 }  // namespace cvbs::app

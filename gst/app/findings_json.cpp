@@ -1,0 +1,79 @@
+#include "app/json.hpp"
+#include "app/readings.hpp"
+#include "app/reports.hpp"
+#include "app/verdict.hpp"
+
+namespace cvbs::app {
+namespace {
+
+Json spans_array(const std::vector<Upset>& upsets) {
+  Json all = Json::array();
+  for (const Upset& upset : upsets) {
+    all.push_back({{"start", upset.start_s}, {"end", or_null(upset.end_s)}, {"cause", upset.cause}});
+  }
+  return all;
+}
+
+Json findings_object(const Findings& findings) {
+  Json report{
+      {"schema", "gst-cvbs-measurements"},
+      {"version", 1},
+      {"file", findings.path},
+      {"complete", findings.is_complete},
+      {"verdict", verdict_of(findings)},
+      {"limits", is_tape(findings) ? "tape" : "studio"},
+      {"capture", layout_object(findings.layout.value_or(Layout{}), findings.end_s)},
+      {"fields",
+       {{"all", findings.fields}, {"locked", findings.locked_fields}, {"burst-locked", findings.burst_locked_fields}}},
+      {"readings", Json::object()},
+      {"upset-count", findings.upset_count},
+      {"upsets", spans_array(findings.upsets)},
+      {"spell-count", findings.spell_count},
+      {"spells", spans_array(findings.spells)},
+      {"frames",
+       {{"all", findings.frames},
+        {"with-signal", findings.signal_frames},
+        {"progressive", findings.progressive_frames}}},
+      {"dropout-count", findings.dropouts},
+      {"warnings", findings.warnings},
+      {"data", findings.data},
+      {"time-base-spectrum", Json::array()}};
+  for (const Result& result : results_of(findings)) {
+    report["readings"][result.key] = {{"title", result.title},
+                                      {"unit", result.unit},
+                                      {"value", result.value},
+                                      {"lowest", result.lowest},
+                                      {"highest", result.highest},
+                                      {"limits",
+                                       {{"lowest", or_null(result.limits.lowest)},
+                                        {"highest", or_null(result.limits.highest)},
+                                        {"source", result.limits.source}}},
+                                      {"outside", result.outside()},
+                                      {"depends-on-adc-clock", result.needs_true_clock}};
+  }
+  for (const auto& [hz, size] : findings.spectrum_ns) {
+    report["time-base-spectrum"].push_back({{"hz", hz}, {"peak-ns", size.mean()}});
+  }
+  if (const Alterations& altered = findings.alterations; altered.pictures > 0) {
+    report["altered"] = {{"concealed", altered.concealed},
+                         {"concealed-pixels", altered.concealed_pixels},
+                         {"black-frames", altered.black_frames},
+                         {"white-clipped", altered.mean(altered.white)},
+                         {"black-clipped", altered.mean(altered.black)},
+                         {"colour-clipped", altered.mean(altered.colour)}};
+  }
+  return report;
+}
+
+}  // namespace
+
+std::string findings_json(std::span<const Findings> all) {
+  if (all.size() == 1) {
+    return dump(findings_object(all[0]));
+  }
+  return dump({{"schema", "gst-cvbs-comparison"},
+               {"version", 1},
+               {"captures", {findings_object(all[0]), findings_object(all[1])}}});
+}
+
+}  // namespace cvbs::app

@@ -1,0 +1,23 @@
+#include "app/frame_log.hpp"
+
+#include <fmt/core.h>
+
+#include "app/phrases.hpp"
+
+namespace cvbs::app {
+
+void FrameLog::add(std::int64_t number, const SourceFrame& frame) {
+  static const std::vector<std::string> levels{"luma-mean", "luma-lowest", "luma-highest", "chroma-highest",
+                                               "burst",     "illegal",     "motion"};
+  std::string row =
+      file_.empty() ? fmt::format("frame,time,locked,dropouts,lines-without-sync,{}\n", joined(levels, ",")) : "";
+  row += fmt::format("{},{:.3f},{:d},{},{}", number, frame.start_ns / 1e9, frame.has_signal, frame.dropouts,
+                     frame.lines_without_sync);
+  for (const std::string& name : levels) {
+    const auto found = frame.levels.find(name);
+    row += found != frame.levels.end() ? fmt::format(",{:.4f}", found->second) : ",";
+  }
+  file_.append(row + "\n");
+}
+
+}  // namespace cvbs::app

@@ -1,0 +1,136 @@
+#include "app/job.hpp"
+
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <fstream>
+
+#include "app/pipeline.hpp"
+#include "app/probe.hpp"
+#include "app/safe_output.hpp"
+
+namespace cvbs::app {
+namespace {
+
+/// Reading all of a capture would take minutes, so its size, its time and a few of its bytes stand for it.
+Json fingerprint_of(const std::string& path) {
+  struct stat status {};
+  if (stat(path.c_str(), &status) != 0) {
+    return bare_name(path);
+  }
+  constexpr int places = 16;
+  const File file(path, File::Mode::read);
+  std::vector<std::uint8_t> bytes(std::size_t{places} << 12U);
+  for (int place = 0; place < places; ++place) {
+    static_cast<void>(file.read(status.st_size / places * place, std::span(bytes).subspan(place << 12, 1 << 12)));
+  }
+  return {{"name", bare_name(path)},
+          {"size", status.st_size},
+          {"modified", {status.st_mtim.tv_sec, status.st_mtim.tv_nsec}},
+          {"sample", gst::take_string(g_compute_checksum_for_data(G_CHECKSUM_SHA256, bytes.data(), bytes.size()))}};
+}
+
+}  // namespace
+
+std::string bare_name(const std::string& path) {
+  return gst::take_string(g_utf8_make_valid(Path(path).filename().c_str(), -1));
+}
+
+std::string settings_text(const Arguments& arguments) {
+  std::string text = "cvbs " CVBS_VERSION " decode";
+  for (const auto& [option, value] : arguments.given()) {
+    if (option != "force" && option != "resume") {
+      text += fmt::format(" --{}{}{}", option, value.empty() ? "" : "=", bare_name(value));
+    }
+  }
+  return text;
+}
+
+Job::Job(const Arguments& arguments, const std::vector<std::string>& inputs, bool can_resume)
+    : output_(arguments.operand(1)) {
+  if (!std::ranges::all_of(inputs,
+                           [](const auto& input) { return can_seek(input) || (input != "-" && !is_there(input)); })) {
+    arguments.refuse({"resume"}, "needs files, since there is no telling whether a pipe brings the same again");
+    return;
+  }
+  if (!can_resume) {
+    return;
+  }
+  path_ = output_ + ".part.job";
+  record_ = {{"settings", settings_text(arguments)}, {"inputs", Json::array()}, {"finished", Json::array()}};
+  std::ranges::transform(inputs, std::back_inserter(record_["inputs"]), fingerprint_of);
+
+  const bool has_part = is_there(output_ + ".part");
+  if (!arguments.has("resume") || !is_there(path_)) {
+    std::error_code unknown;
+    if (arguments.has("resume") && has_part && !std::filesystem::is_empty(output_ + ".part", unknown)) {
+      throw Failure(output_ + ".part",
+                    fmt::format("it cannot be resumed without {}, which says how it was made; leave out "
+                                "--resume and give --force to start again",
+                                path_));
+    }
+    return;
+  }
+  const Json stored = Json::parse(std::ifstream(path_), nullptr, false);
+  check_against(stored);
+  record_["finished"] = stored["finished"];
+  resumes_ = true;
+}
+
+void Job::check_against(const Json& stored) const {
+  const auto refusal = [&](const std::string& cause) {
+    return Failure(output_ + ".part",
+                   "it cannot be resumed, because " + cause + "; leave out --resume and give --force to start again");
+  };
+  if (!stored.is_object() || !stored.value("settings", Json()).is_string() ||
+      !stored.value("inputs", Json()).is_array() || !stored.value("finished", Json()).is_array()) {
+    throw refusal(path_ + " is damaged");
+  }
+  if (stored["settings"] != record_["settings"]) {
+    throw refusal(
+        fmt::format("the options or the version have changed from \"{}\"", stored["settings"].get<std::string>()));
+  }
+  if (stored["inputs"] != record_["inputs"]) {
+    throw refusal("the capture or its sound has changed");
+  }
+}
+
+Job::~Job() {
+  if (!parts_.empty() && !can_be_resumed()) {
+    unlink(path_.c_str());
+  }
+}
+
+bool Job::can_be_resumed() const {
+  return std::ranges::any_of(parts_, [](const std::string& part) {
+    struct stat status {};
+    return stat(part.c_str(), &status) == 0 && status.st_size > 0;
+  });
+}
+
+bool Job::has_finished(const std::string& path) const {
+  return resumes_ && std::ranges::count(record_["finished"], Json(bare_name(path))) > 0 && is_there(path);
+}
+
+void Job::begin(const std::string& path) {
+  if (!path_.empty()) {
+    parts_.push_back(path + ".part");
+    store();
+  }
+}
+
+void Job::finish(const std::string& path) {
+  if (!path_.empty()) {
+    record_["finished"].push_back(bare_name(path));
+    store();
+  }
+}
+
+void Job::store() const {
+  GError* error = nullptr;
+  if (!g_file_set_contents(path_.c_str(), dump(record_).c_str(), -1, &error)) {
+    throw Failure(path_, gst::take_message(error));
+  }
+}
+
+}  // namespace cvbs::app

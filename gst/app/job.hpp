@@ -1,0 +1,44 @@
+// The record, OUT.part.job, that lets --resume know that it is carrying on the same work.
+#pragma once
+
+#include "app/json.hpp"
+#include "app/options.hpp"
+
+namespace cvbs::app {
+
+/// The version, and the options that decide what is written.
+std::string settings_text(const Arguments& arguments);
+/// With no folders, which are private and mean nothing elsewhere.
+std::string bare_name(const std::string& path);
+
+class Job {
+ public:
+  /// With --resume, throws Failure unless the run that stopped had these inputs and options. `can_resume` is false for
+  /// an output that keeps no record.
+  Job(const Arguments& arguments, const std::vector<std::string>& inputs, bool can_resume);
+  /// The record goes, unless a part is left to carry on from.
+  ~Job();
+  Job(const Job&) = delete;
+  Job& operator=(const Job&) = delete;
+
+  [[nodiscard]] bool resumes() const { return resumes_; }
+  /// Whether the run that stopped completed this file, and it is still there.
+  [[nodiscard]] bool has_finished(const std::string& path) const;
+  [[nodiscard]] bool can_be_resumed() const;
+
+  /// Once a file is claimed, so that no other run is at work.
+  void begin(const std::string& path);
+  void finish(const std::string& path);
+
+ private:
+  void check_against(const Json& stored) const;
+  void store() const;
+
+  std::string output_;
+  std::string path_;  ///< Empty where there is no record.
+  Json record_;
+  std::vector<std::string> parts_;
+  bool resumes_ = false;
+};
+
+}  // namespace cvbs::app

@@ -1,0 +1,27 @@
+#include "app/reports.hpp"
+
+#include "app/probe.hpp"
+
+namespace cvbs::app {
+
+Reports::Reports(const Arguments& arguments, const Protection& protection) : prints_json_(arguments.has("json")) {
+  if (prints_json_) {
+    check_standard_output();
+  }
+  if (const auto path = arguments.text("report")) {
+    // The run that is being resumed may have left its own.
+    page_.emplace(*path, Protection{protection.inputs, protection.force || protection.resumes});
+  }
+}
+
+void Reports::write(std::span<const Findings> all) {
+  if (page_) {
+    page_->append(findings_page(all));
+    page_->commit();
+  }
+  if (prints_json_) {
+    fmt::print("{}", findings_json(all));
+  }
+}
+
+}  // namespace cvbs::app

@@ -1,0 +1,35 @@
+// Counts what a picture loses because its codes have ends.
+#pragma once
+
+#include "cvbs/dsp/stage.hpp"
+#include "cvbs/picture/float_picture.hpp"
+#include "cvbs/picture/planes.hpp"
+#include "cvbs/standard/standard.hpp"
+
+namespace cvbs {
+
+class ClipMeter {
+ public:
+  ClipMeter(const Scan& scan, const PictureFormat& format);
+
+  /// Blanking, data and the head switch are no picture, and do not count.
+  void add(int line, const PictureRows& rows);
+  /// Adds what was lost since the last call, if anything was.
+  void describe(Reading& reading);
+
+ private:
+  struct Loss {
+    std::int64_t pixels = 0;
+    std::vector<float> peaks;  ///< Of each row that lost any, away from zero.
+
+    void add(std::int64_t count, float peak);
+  };
+
+  const Scan& scan_;
+  PictureFormat format_;
+  std::array<Coding::Range, 2> ranges_;  ///< Of luma and of chroma.
+  Loss white_, black_, colour_;
+  std::int64_t pixels_ = 0;
+};
+
+}  // namespace cvbs
