@@ -19,7 +19,7 @@ bool take_frame(Overview& overview, GstSample* sample) {
   if (!metadata || !metadata->has_signal()) {
     return false;
   }
-  overview.progressive = metadata->lines.back().is(LineRecord::progressive);
+  overview.progressive = metadata->is_progressive();
   overview.wide = gst::is_wide(buffer).value_or(overview.wide);
   overview.timecode = overview.timecode ? overview.timecode : gst::timecode_of(buffer);
   overview.disc = overview.disc.picture || overview.disc.seconds ? overview.disc : gst::disc_place_of(buffer);

@@ -12,6 +12,11 @@
 namespace cvbs::app {
 namespace {
 
+bool has_bytes(const std::string& path) {
+  struct stat status {};
+  return stat(path.c_str(), &status) == 0 && status.st_size > 0;
+}
+
 /// Reading all of a capture would take minutes, so its size, its time and a few of its bytes stand for it.
 Json fingerprint_of(const std::string& path) {
   struct stat status {};
@@ -60,10 +65,14 @@ Job::Job(const Arguments& arguments, const std::vector<std::string>& inputs, boo
   record_ = {{"settings", settings_text(arguments)}, {"inputs", Json::array()}, {"finished", Json::array()}};
   std::ranges::transform(inputs, std::back_inserter(record_["inputs"]), fingerprint_of);
 
-  const bool has_part = is_there(output_ + ".part");
+  const bool has_part = has_bytes(output_ + ".part");
   if (!arguments.has("resume") || !is_there(path_)) {
-    std::error_code unknown;
-    if (arguments.has("resume") && has_part && !std::filesystem::is_empty(output_ + ".part", unknown)) {
+    if (!arguments.has("force") && has_part && is_there(path_)) {
+      // A run that is still at work has a better reason to give.
+      static_cast<void>(SafeOutput({output_}, {inputs, false, true}, true));
+      throw Failure(output_ + ".part", "the file exists; use --resume to carry on from it, or --force to replace it");
+    }
+    if (arguments.has("resume") && has_part) {
       throw Failure(output_ + ".part",
                     fmt::format("it cannot be resumed without {}, which says how it was made; leave out "
                                 "--resume and give --force to start again",
@@ -101,12 +110,7 @@ Job::~Job() {
   }
 }
 
-bool Job::can_be_resumed() const {
-  return std::ranges::any_of(parts_, [](const std::string& part) {
-    struct stat status {};
-    return stat(part.c_str(), &status) == 0 && status.st_size > 0;
-  });
-}
+bool Job::can_be_resumed() const { return std::ranges::any_of(parts_, has_bytes); }
 
 bool Job::has_finished(const std::string& path) const {
   return resumes_ && std::ranges::count(record_["finished"], Json(bare_name(path))) > 0 && is_there(path);

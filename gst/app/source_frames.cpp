@@ -1,5 +1,6 @@
 #include "app/source_frames.hpp"
 
+#include "cvbs/measure/picture_meter.hpp"
 #include "support/bins.hpp"
 #include "support/buffers.hpp"
 #include "support/caps.hpp"
@@ -48,8 +49,8 @@ void SourceFrames::add(GstPad* pad, GstBuffer* buffer) {
   SourceFrame frame{block.start_ns, block.end_ns};
   if (block.metadata && block.metadata->has_signal()) {
     frame.has_signal = true;
-    frame.is_progressive = block.metadata->lines.back().is(LineRecord::progressive);
-    frame.dropouts = static_cast<int>(block.metadata->damage.size());
+    frame.is_progressive = block.metadata->is_progressive();
+    frame.dropouts = count_dropouts(*block.metadata, *format.standard);
     frame.lines_without_sync =
         static_cast<int>(std::ranges::count_if(block.metadata->lines, [&](const LineRecord& line) {
           return !line.is(LineRecord::sync_found) && format.scan().is_steady_picture(line.number);

@@ -21,6 +21,15 @@ LineSpan measured_span(const Standard& standard) {
 
 }  // namespace
 
+int count_dropouts(const LineMetadata& frame, const Standard& standard) {
+  const Scan& scan = standard.scan;
+  return static_cast<int>(std::ranges::count_if(frame.damage, [&](const DamagedSpan& span) {
+    const int line = std::clamp(static_cast<int>(span.first / standard.line_samples()) + 1, 1, scan.lines);
+    const bool may_be_tape = line > std::ssize(frame.lines) || !frame.lines[line - 1].is(LineRecord::burst_locked);
+    return !(may_be_tape && scan.may_switch_heads(line));
+  }));
+}
+
 PictureMeter::PictureMeter(const StreamFormat& format) : format_(format), span_(measured_span(*format.standard)) {}
 
 PictureReadings PictureMeter::measure(const FrameView& frame) {
@@ -63,7 +72,7 @@ PictureReadings PictureMeter::measure(const FrameView& frame) {
       .chroma_highest = quantile<float>(extremes[2], 0.98) / range,
       .illegal = illegal / static_cast<double>(extremes[0].size() * sums.size()),
       .brightest_block = std::ranges::max(blocks),
-      .dropouts = static_cast<int>(frame.block().metadata->damage.size())};
+      .dropouts = count_dropouts(*frame.block().metadata, *format_.standard)};
   if (format_.has_subcarrier()) {
     readings.burst = burst.value() / format_.standard->burst_amplitude;
   }

@@ -20,6 +20,9 @@ struct PictureReadings {
   int dropouts = 0;
 };
 
+/// A frame's damaged spans, but for those that a tape's head switch may have made.
+int count_dropouts(const LineMetadata& frame, const Standard& standard);
+
 class PictureMeter {
  public:
   explicit PictureMeter(const StreamFormat& format);

@@ -53,6 +53,10 @@ struct LineMetadata {
   std::vector<DamagedSpan> damage;
   int source_lines = 0;  ///< Lines that the source sent, before any were padded or cut.
 
+  [[nodiscard]] bool is_progressive() const {
+    const auto is_so = [](const LineRecord& record) { return record.is(LineRecord::progressive); };
+    return 2 * std::ranges::count_if(lines, is_so) > std::ssize(lines);
+  }
   [[nodiscard]] bool has_signal() const {
     return std::ranges::any_of(lines, [](const LineRecord& record) { return record.is(LineRecord::locked); });
   }

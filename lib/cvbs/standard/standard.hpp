@@ -65,9 +65,10 @@ struct Scan {
   [[nodiscard]] int field_start(int field, bool progressive = false) const;
   [[nodiscard]] int field_of(int line, bool progressive = false) const;
   [[nodiscard]] bool is_picture_line(int line) const;
-  /// Picture with no data in it, and before the last lines of the field, in which a deck switches heads.
+  /// A deck does so in the last lines of each field's picture.
+  [[nodiscard]] bool may_switch_heads(int line) const { return is_picture_line(line) && !is_picture_line(line + 8); }
   [[nodiscard]] bool is_steady_picture(int line) const {
-    return is_picture_line(line) && is_picture_line(line + 8) && !has_data(line);
+    return is_picture_line(line) && !may_switch_heads(line) && !has_data(line);
   }
   /// The start of a line's own picture or data, which is after every standard's burst.
   static constexpr double porch_end_us = 8.9;
