@@ -171,7 +171,7 @@ TEST_F(Instruments, ScopesDrawTheSignalWhereItIs) {
 
 TEST_F(Instruments, MeasureFindsWowAndLossesOfLock) {
   must("cvbs generate --frames 20 --rate 15M --impair disc c.s16");
-  const json clean = json::parse(must("cvbs measure --json --clock-error 10 c.s16"));
+  const json clean = json::parse(must("cvbs measure --json --limits studio --clock-error 10 c.s16"));
   EXPECT_EQ(clean["version"], 1);
   EXPECT_NEAR(clean["readings"]["time-base-error"]["value"].get<double>(), 16.5, 1);
   EXPECT_NEAR(clean["readings"]["line-rate-error"]["value"].get<double>(), 50, 15);

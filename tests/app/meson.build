@@ -1,4 +1,5 @@
 app_test_sources = files(
+  'archivist_test.cpp',
   'data_test.cpp',
   'doubts_test.cpp',
   'forms_test.cpp',

@@ -4,6 +4,7 @@
 
 #include <random>
 
+#include "cvbs/capture/adc_meter.hpp"
 #include "cvbs/capture/container.hpp"
 #include "cvbs/capture/non_video.hpp"
 #include "cvbs/capture/stated_header.hpp"
@@ -179,6 +180,30 @@ TEST(TableReader, NamesTheLineOfAMissingRowAndOfAnUnreadableCell) {
   const std::size_t row = text.find("\n0.000100000,") + 1;
   EXPECT_NE(Table(std::string(text).erase(row, 19)).doubts.find("jumps at line 5002"), std::string::npos);
   EXPECT_NE(Table(text.replace(row + 12, 6, "inf")).doubts.find("line 5002 has no number"), std::string::npos);
+}
+
+TEST(AdcRange, FindsTheEndsOfAnAdcThatDoesNotFillItsWords) {
+  struct Case {
+    SampleFormat format;
+    int lowest, highest, bits;
+  };
+  for (const auto& [format, lowest, highest, bits] : {Case{SampleFormat::s16le, -32768, 32704, 16},
+                                                      {SampleFormat::s16le, -2048, 2047, 12},
+                                                      {SampleFormat::s16le, 0, 1023, 10},
+                                                      {SampleFormat::u16le, 0, 16383, 14}}) {
+    std::vector<std::uint16_t> words(100, static_cast<std::uint16_t>(highest / 2));
+    std::fill_n(words.begin(), 3, lowest);
+    std::fill_n(words.rbegin(), 7, highest);
+    for (const Polarity polarity : {Polarity::normal, Polarity::inverted}) {
+      std::vector<float> samples(words.size());
+      Layout{.format = format, .polarity = polarity}.unpack(reinterpret_cast<const std::uint8_t*>(words.data()),
+                                                            samples);
+      AdcRange range(format, polarity);
+      const AdcLevels levels = range.survey(samples);
+      EXPECT_EQ(std::tuple(range.bits(), levels.range.below, levels.range.above), std::tuple(bits, 3, 7)) << highest;
+      EXPECT_NEAR(range.survey(std::span(samples).subspan(10, 50)).headroom(), lowest < 0 ? 0.25 : 0.5, 0.002);
+    }
+  }
 }
 
 }  // namespace

@@ -1,6 +1,8 @@
+#include <gst/video/colorbalance.h>
 #include <gst/video/video.h>
 
 #include <cstring>
+#include <map>
 
 #include "harness.hpp"
 
@@ -259,6 +261,50 @@ GST_START_TEST(a_meta_of_place_survives_only_where_the_pixels_stay) {
 }
 GST_END_TEST
 
+GST_START_TEST(the_colour_balance_corrects_luma_before_it_is_clipped) {
+  Pipeline pipeline(decoding("standard=pal", "video/x-raw,format=Y444_16LE", "name=sampler"));
+  const gst::Ref<GstElement> sampler(gst_bin_get_by_name(GST_BIN(pipeline.get()), "sampler"));
+  GstColorBalance* balance = GST_COLOR_BALANCE(sampler.get());
+  const std::map<std::string, int> values{{"CONTRAST", 600}, {"BRIGHTNESS", -300}, {"HUE", 0}, {"SATURATION", 0}};
+  for (const GList* item = gst_color_balance_list_channels(balance); item != nullptr; item = item->next) {
+    auto* channel = GST_COLOR_BALANCE_CHANNEL(item->data);
+    gst_color_balance_set_value(balance, channel, values.at(channel->label));
+    require_equal(gst_color_balance_get_value(balance, channel), values.at(channel->label));
+  }
+  require_equal(pipeline.play(), "");
+  const auto yellow = bar_colour(1);
+  require_near(pixel(pipeline, 135, 100)[0], 16 + 219 * (1.6 * yellow[0] - 0.3), 1);
+  require_near(pixel(pipeline, 135, 100)[1], 128 + 224 * yellow[1], 1);
+  const Messages messages = pipeline.bus.take("chromasampler");
+  require_equal(messages.size(), 1U);
+  require_near(number(messages[0], "black-clipped"), 0.24, 0.04);
+  require_near(number(messages[0], "luma-lowest"), -0.3, 0.05);
+}
+GST_END_TEST
+
+GST_START_TEST(chroma_moves_across_and_down_and_luma_stays) {
+  const auto decoded = [](const char* properties) {
+    Pipeline pipeline("cvbstestsrc pattern=card num-buffers=1 ! video/x-cvbs,standard=pal ! chromasampler " +
+                      std::string(properties) + " ! capsfilter caps=video/x-raw,format=Y444_16LE");
+    require_equal(pipeline.play(), "");
+    return picture_of(pipeline.buffers.at(0));
+  };
+  const Picture plain = decoded("");
+  const Picture moved = decoded("chroma-delay=-592.593 chroma-rows=-4");
+  const Picture odd = decoded("chroma-rows=1");
+  for (int row = 10; row < 560; row += 3) {
+    for (int x = 20; x < 700; x += 7) {
+      const auto at = [&](const Picture& picture, int plane, int down = 0, int right = 0) {
+        return picture.mean(plane, row + down, x + right, x + right + 1);
+      };
+      require_equal(at(moved, 0), at(plain, 0));
+      require_near(at(moved, 2), at(plain, 2, 4, 8), 0.3);
+      require_near(at(odd, 1), (at(plain, 1) + at(plain, 1, -2)) / 2, 0.05);
+    }
+  }
+}
+GST_END_TEST
+
 Suite* chromasampler_suite() {
   const auto [suite, tests] = new_suite("chromasampler");
   tcase_add_test(tests, offers_four_one_one_first_with_full_caps);
@@ -278,6 +324,8 @@ Suite* chromasampler_suite() {
   tcase_add_test(tests, a_picture_says_whether_it_had_a_signal);
   tcase_add_test(tests, square_pixels_are_a_last_resort_that_is_warned_of);
   tcase_add_test(tests, a_meta_of_place_survives_only_where_the_pixels_stay);
+  tcase_add_test(tests, the_colour_balance_corrects_luma_before_it_is_clipped);
+  tcase_add_test(tests, chroma_moves_across_and_down_and_luma_stays);
   return suite;
 }
 
