@@ -9,6 +9,7 @@ test_support_dep = declare_dependency(link_with: test_support_lib,
 
 lib_test_sources = files(
   'lib/colour_test.cpp',
+  'lib/complex_kernels_test.cpp',
   'lib/data_test.cpp',
   'lib/estimators_test.cpp',
   'lib/forms_test.cpp',
@@ -23,6 +24,7 @@ lib_test_sources = files(
   'lib/real_faults_test.cpp',
   'lib/restoration_test.cpp',
   'lib/sag_clamp_test.cpp',
+  'lib/secam_test.cpp',
   'lib/sidecar_test.cpp',
   'lib/sources_test.cpp',
   'lib/stream_test.cpp',

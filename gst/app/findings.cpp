@@ -92,8 +92,8 @@ void Findings::take(const GstStructure& message, const std::string& element) {
     }
     ++locked_fields;
     burst_locked_fields += text_in(message, "lock") == "burst" ? 1 : 0;
-    note_all({"sync-amplitude", "burst-amplitude", "sc-h-phase", "subcarrier-error", "line-rate-error", "ghost",
-              "ghost-delay"});
+    note_all({"sync-amplitude", "burst-amplitude", "sc-h-phase", "subcarrier-error", "dr-rest-error", "db-rest-error",
+              "line-rate-error", "ghost", "ghost-delay"});
   } else if (element == "jitter") {
     note("rms", "jitter-rms");
     note("peak", "jitter-peak");

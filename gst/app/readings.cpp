@@ -24,6 +24,7 @@ Limits around(double centre, double tolerance, const char* source) {
 
 std::vector<Definition> definitions(const Standard& standard, const std::vector<double>& multiburst_mhz, int adc_bits) {
   const bool is_525 = standard.scan.lines == 525;
+  const bool is_secam = standard.colour == ColourId::secam;
   const char* source = standard.colour == ColourId::ntsc ? "SMPTE 170M" : "BT.1700";
   const std::map<StandardId, double> tolerances_hz{
       {StandardId::pal, 1}, {StandardId::pal_m, 5}, {StandardId::pal_n, 5}};
@@ -41,11 +42,13 @@ std::vector<Definition> definitions(const Standard& standard, const std::vector<
       {"headroom", fmt::format("ADC headroom, of {} bits", adc_bits), "%", 100, 1},
       {"dropouts", "Dropouts", "/s", 1, 2, {{}, 0.1, guide}},
       {"line-rate-error", "Line rate error", "ppm", 1, 1,
-       official(0, 1e6 * subcarrier_hz / std::max(standard.subcarrier_hz, 1.0)), true},
+       official(0, is_secam ? 200 : 1e6 * subcarrier_hz / std::max(standard.subcarrier_hz, 1.0)), true},
       {"subcarrier-error", "Subcarrier error", "Hz", 1, 1, official(0, subcarrier_hz), true},
+      {"dr-rest-error", "Rest frequency error, Dr", "Hz", 1, 0, official(0, 2000), true},
+      {"db-rest-error", "Rest frequency error, Db", "Hz", 1, 0, official(0, 2000), true},
       {"sc-h-phase", "SC-H phase", "deg", 1, 1,
        standard.colour == ColourId::pal ? around(0, 20, guide) : official(0, 10)},
-      {"burst-amplitude", "Burst, peak to peak", "%", 100, 1,
+      {"burst-amplitude", is_secam ? "Subcarrier, peak to peak" : "Burst, peak to peak", "%", 100, 1,
        official(burst, standard.colour == ColourId::ntsc ? 1 : burst / 10)},
       {"sync-amplitude", "Sync, after gain", "%", 100, 1, official(-100 * standard.scan.sync_level, is_525 ? 1 : 1.3)},
       {"time-base-error", "Time-base error, p-p", "us", 1, 3},

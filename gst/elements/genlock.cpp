@@ -9,6 +9,7 @@
  * locked            true where sync was followed through the field
  * lock              "burst" or "sync"
  * field             place in the colour sequence, 1-4 or 1-8; 0 is unknown
+ * dr-rest-error, db-rest-error   in Hz, for SECAM
  * sc-h-phase        in degrees, positive where the subcarrier leads; left out where burst and sync move apart
  * subcarrier-error  in Hz
  * line-rate-error   in ppm

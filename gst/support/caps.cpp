@@ -28,7 +28,7 @@ Enum read_name(const GstStructure* fields, const char* key) {
 
 CapsRef signal_caps(Timing loosest, Timing strictest) {
   const std::string text = std::string(signal_media_type) + ", format=(string)F32LE, standard=(string)" +
-                           name_list(StandardId::ntsc, StandardId::hd_1125) +
+                           name_list(StandardId::ntsc, StandardId::secam) +
                            ", rate=(fraction)[ 1/1, 2147483647/1 ], timing=(string)" + name_list(loosest, strictest) +
                            ", signal=(string)" + name_list(Signal::composite, Signal::y_pb_pr);
   return CapsRef(gst_caps_from_string(text.c_str()));

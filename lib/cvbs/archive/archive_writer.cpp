@@ -56,7 +56,7 @@ ArchiveWriter::ArchiveWriter(const Path& path, const StreamFormat& format, const
 void ArchiveWriter::take(const FrameView& frame) {
   const Standard& standard = *format().standard;
   const LineMetadata& metadata = *frame.block().metadata;
-  const std::optional<int> own_place = colour_frame_of(metadata);
+  const std::optional<int> own_place = colour_frame_of(metadata, format());
   colour_frame_ = own_place.value_or((colour_frame_ + 1) % standard.colour_frames);
   data_ = is_tbc_ ? data_reader_.read(frame) : FrameData{};
   if (!metadata.has_signal()) {

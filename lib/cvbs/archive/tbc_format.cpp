@@ -31,6 +31,9 @@ TbcParameters without_level_margin(TbcParameters parameters, const Scan& scan) {
   return parameters;
 }
 
+/// The tape decoder names two systems that its files store as they do PAL.
+bool names_secam(const std::string& system) { return system == "SECAM" || system == "MESECAM"; }
+
 }  // namespace
 
 TbcParameters TbcParameters::of(const Standard& standard) {
@@ -51,10 +54,11 @@ Positions tbc_words(const Standard& standard, int quarters) {
 }
 
 ArchiveLayout tbc_layout(const TbcParameters& stated, Signal signal, const Path& sidecar) {
-  const Scan& scan = preset_standard(stated.system, true, sidecar).scan;
+  const std::string stored_as = names_secam(stated.system) ? "PAL" : stated.system;
+  const Scan& scan = preset_standard(stored_as, true, sidecar).scan;
   const TbcParameters parameters = without_level_margin(stated, scan);
   const double blanking_code = words_per_code * InterfaceLevels::of(scan).blanking;
-  const Standard& standard = preset_standard(parameters.system, parameters.black_code > blanking_code + 1000, sidecar);
+  const Standard& standard = preset_standard(stored_as, parameters.black_code > blanking_code + 1000, sidecar);
   const TbcParameters usual = TbcParameters::of(standard);
   if (parameters.width != usual.width || parameters.height != usual.height) {
     throw InputError(fmt::format("the sidecar {} gives fields of {}x{}, but those of {} are {}x{}", sidecar.string(),
@@ -80,6 +84,10 @@ ArchiveLayout tbc_layout(const TbcParameters& stated, Signal signal, const Path&
     // Lines of exactly 1135 samples are 5.6 ppm off the grid.
     layout.signal_words = usual.width * scan.lines;
     layout.format.rate = rate_fraction(usual.width * scan.line_rate_hz());
+    layout.format.timing = Timing::free;
+  }
+  if (names_secam(stated.system)) {
+    layout.format.standard = &standard_for(StandardId::secam);
     layout.format.timing = Timing::free;
   }
   return layout;

@@ -183,7 +183,11 @@ bool CaptureReader::inspect() {
   }
   const std::vector<Candidate>& candidates = *candidates_;
   const double period = candidates.empty() ? 0 : candidates.front().period;
-  // 525 and 625 lines differ by 0.7% in line rate.
+  // PAL and SECAM differ on the porch, and 525 and 625 lines by 0.7% in line rate.
+  if (period > 0 && candidates.front().has_carrier_after_burst != watched_carrier_) {
+    watched_carrier_ = !watched_carrier_;
+    watched_period_ = 0;
+  }
   if (identity_ && period > 0 && std::abs(watched_period_ / period - 1) < 0.004 &&
       ++watches_ % watches_between_surveys != 0) {
     accept(*identity_, watched_period_);

@@ -75,6 +75,7 @@ class CaptureReader {
   std::int64_t synced_bytes_ = 0;  ///< Passed over, though they showed line sync.
   std::int64_t field_bytes_ = 0;   ///< The length of a field of that sync.
   double watched_period_ = 0;
+  bool watched_carrier_ = false;  ///< Candidate::has_carrier_after_burst.
   int watches_ = 0;
   std::int64_t failures_ = 0;
   std::vector<std::uint8_t> specimen_;

@@ -3,6 +3,7 @@
 #include "cvbs/capture/signedness.hpp"
 #include "cvbs/capture/survey.hpp"
 #include "cvbs/capture/word_finder.hpp"
+#include "cvbs/colour/secam_tracker.hpp"
 #include "cvbs/dsp/shapes.hpp"
 
 namespace cvbs {
@@ -147,7 +148,9 @@ std::optional<Candidate> FormatDetector::look_for_train(const SampleWindow& wind
   if (!train) {
     return std::nullopt;
   }
-  return Candidate{layout, standard.scan.tri_level, train->period, train->levels};
+  return Candidate{
+      layout, standard.scan.tri_level, train->period, train->levels,
+      !standard.scan.tri_level && secam::has_carrier_after_burst(window, *train, layout.signal == Signal::y_c ? 1 : 0)};
 }
 
 }  // namespace cvbs

@@ -13,6 +13,7 @@ struct Candidate {
   bool tri_level = false;
   double period = 0;  ///< Of the lines, in samples.
   SyncLevels levels;
+  bool has_carrier_after_burst = false;
   bool format_is_guess = false;
 };
 

@@ -45,6 +45,7 @@ Candidate with_settled_signedness(Bytes bytes, Candidate candidate) {
 struct Trial {
   Identity identity;
   double burst_amplitude = 0;
+  bool is_unmistakable = false;
 };
 
 RateEstimate settle_rate(const Layout& layout, const Survey& found, StandardId standard, const SampleWindow& window) {
@@ -57,7 +58,7 @@ RateEstimate settle_rate(const Layout& layout, const Survey& found, StandardId s
   }
   const auto subcarrier = survey_colour(window, trial_format(layout, standard, by_lines_hz));
   // A console's line may be a whole number of cycles off the standard's, which passes for line-locked.
-  const bool own_crystal = subcarrier && (found.progressive || !subcarrier->line_locked);
+  const bool own_crystal = subcarrier && subcarrier->tells_rate && (found.progressive || !subcarrier->line_locked);
   return own_crystal ? rate_from_subcarrier(by_lines_hz, *subcarrier, found.progressive) : rate_from_lines(by_lines_hz);
 }
 
@@ -67,7 +68,9 @@ Trial try_standard(Layout layout, StandardId standard, const Survey& found, cons
   layout.rate_hz = rate.hz;
   layout.rate_is_estimate = rate.is_estimate;
   const auto subcarrier = survey_colour(window, trial_format(layout, standard, rate.hz));
-  Trial trial{{layout, subcarrier.has_value(), {}}, subcarrier ? subcarrier->amplitude : 0};
+  Trial trial{{layout, subcarrier.has_value(), {}},
+              subcarrier ? subcarrier->amplitude : 0,
+              subcarrier && subcarrier->is_unmistakable};
   if (rate.rival_hz > 0) {
     trial.identity.doubt = fmt::format(
         "the rate is taken as {:.9g} samples a second, but {:.9g} fits nearly as well; if hue turns along each line, "
@@ -98,12 +101,12 @@ std::vector<StandardId> standards_to_try(const Candidate& candidate, const Surve
   // Consoles have no set-up.
   const StandardId plain_ntsc = found.progressive ? ntsc_j : ntsc;
   if (!found.frame_lines) {
-    return {plain_ntsc, pal, pal_m, pal_60, ntsc_443, pal_n};
+    return {plain_ntsc, pal, pal_m, pal_60, ntsc_443, pal_n, secam};
   }
   if (*found.frame_lines < 575) {
     return {plain_ntsc, pal_m, pal_60, ntsc_443};
   }
-  return {pal, pal_n};
+  return {pal, pal_n, secam};
 }
 
 Identity name_standard(const Candidate& candidate, const Survey& found, const SampleWindow& window) {
@@ -113,7 +116,7 @@ Identity name_standard(const Candidate& candidate, const Survey& found, const Sa
     Trial trial = try_standard(candidate.layout, standard, found, window);
     // PAL-M's subcarrier is so near NTSC's that each shows the other's burst at full size.
     constexpr double clearly_stronger = 1.2;
-    if (!best || trial.burst_amplitude > clearly_stronger * strongest) {
+    if (!best || trial.is_unmistakable || trial.burst_amplitude > clearly_stronger * strongest) {
       best = std::move(trial.identity);
       strongest = trial.burst_amplitude;
     }
@@ -133,7 +136,9 @@ Identity check_standard(const Candidate& candidate, const Survey& found, const S
   // A cut can leave any number of lines between two vertical syncs, so only the other system's own count tells.
   const int other_lines = given.scan.lines == 525 ? 625 : 525;
   const bool wrong_count = found.frame_lines && std::abs(*found.frame_lines - other_lines) <= 3 && !candidate.tri_level;
-  if (identity.colour && !wrong_count) {
+  // SECAM's porch can pass for a PAL burst.
+  const bool may_be_other = candidate.has_carrier_after_burst && given.scan.lines == 625;
+  if (identity.colour && !wrong_count && !may_be_other) {
     return identity;
   }
 
@@ -143,10 +148,9 @@ Identity check_standard(const Candidate& candidate, const Survey& found, const S
     throw InputError(fmt::format("the standard was given as {}, but the signal has {} lines; it looks like {}",
                                  given.name(), other_lines, likely_name));
   }
-  if (likely.colour) {
-    identity.doubt =
-        fmt::format("the standard was given as {}, but the burst is that of {}, so there will be no colour",
-                    given.name(), likely_name);
+  if (likely.colour && (!identity.colour || standard_for(likely.layout.standard).colour != given.colour)) {
+    identity.doubt = fmt::format("the standard was given as {}, but the burst is that of {}, so {}", given.name(),
+                                 likely_name, identity.colour ? "the colour will be wrong" : "there will be no colour");
   }
   return identity;
 }

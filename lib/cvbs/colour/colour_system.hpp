@@ -12,18 +12,38 @@ namespace cvbs {
 /// Moves the chroma and burst of a frame's lines to another carrier, and leaves their luma alone.
 class LineRemodulator {
  public:
+  struct Changed {
+    std::span<const float> samples;  ///< Of the chroma channel, until the next call. Empty where nothing changes.
+    bool keeps_data = true;          ///< Whatever lies where data may is to be left as it was.
+  };
+
   virtual ~LineRemodulator() = default;
 
   /// The part of each line that is changed.
   [[nodiscard]] virtual LineSpan span() const = 0;
   /// Must be called before each new frame.
-  virtual void begin() = 0;
-  /// The chroma channel's new samples, valid until the next call. Empty where the line needs no change.
-  virtual std::span<const float> remodulate(const FrameView& frame, int line, const LineRecord& wanted) = 0;
+  virtual void begin(const FrameView& frame) = 0;
+  virtual Changed remodulate(const FrameView& frame, int line, const LineRecord& wanted) = 0;
 };
 
 /// One line's luma and colour differences. They lie in Rows.
 using BasebandPlanes = std::array<std::span<float>, 3>;
+
+/// Puts U and V on a carrier in quadrature, in the plane that the signal's chroma belongs in.
+void modulate_planes(const BasebandPlanes& planes, Signal signal, Carrier carrier);
+
+class LineModulator {
+ public:
+  virtual ~LineModulator() = default;
+  /// Turns the planes, in place, into the signal's channels. They start at sample `first` of the frame.
+  virtual void modulate_line(const LineRecord& record, std::int64_t first, const BasebandPlanes& planes) = 0;
+};
+
+/// Where else the colour is wrong when part of a line is lost.
+struct ChromaSpread {
+  std::vector<int> lines;  ///< From the damaged one.
+  double tail_us = 0;
+};
 
 class ColourSystem {
  public:
@@ -33,17 +53,28 @@ class ColourSystem {
   [[nodiscard]] virtual std::unique_ptr<ColourTracker> make_tracker(const StreamFormat& format) const = 0;
   [[nodiscard]] virtual std::unique_ptr<ChromaDecoder> make_decoder(const StreamFormat& format,
                                                                     const PixelGrid& grid) const = 0;
-  /// Null where there is no carrier to move.
+  /// These two are null where there is no carrier.
+  [[nodiscard]] virtual std::unique_ptr<LineModulator> make_modulator(const StreamFormat& format) const = 0;
   [[nodiscard]] virtual std::unique_ptr<LineRemodulator> make_remodulator(const StreamFormat& format) const = 0;
 
   /// Gives a record the carrier that the standard has on its line, on the samples' own axes, which puts SC-H at 0
   /// where 0H is in its standard place. Frames count from 0 at colour field 1.
   virtual void set_standard_carrier(LineRecord& record, const Standard& standard, std::int64_t colour_frame) const = 0;
-  /// Turns the planes, in place, into the signal's channels. They start at sample `first` of the frame.
-  virtual void modulate_line(const LineRecord& record, std::int64_t first, Signal signal,
-                             const BasebandPlanes& planes) const = 0;
+  /// The line is as the standard's colour sequence has it at its `colour_field`.
+  [[nodiscard]] virtual bool is_in_sequence(const LineRecord& record) const {
+    return record.is(LineRecord::burst_locked) && record.colour_field > 0;
+  }
+
   /// The burst's phases from the +U axis, first that of a line whose V is upright. Empty where there is no burst.
-  [[nodiscard]] virtual std::vector<double> burst_angles_cycles() const = 0;
+  [[nodiscard]] virtual std::vector<double> burst_angles_cycles() const { return {}; }
+  /// Where the porch's subcarrier starts, if it runs on into the picture and so cannot be drawn afresh.
+  [[nodiscard]] virtual std::optional<double> unbroken_chroma_start_us() const { return std::nullopt; }
+  [[nodiscard]] virtual bool amplitude_is_saturation() const { return true; }
+  /// The frequency of the chroma in a test line.
+  [[nodiscard]] virtual double test_cycles_per_sample(const LineRecord& record) const {
+    return record.cycles_per_sample;
+  }
+  [[nodiscard]] virtual ChromaSpread spread_of_damage(const Scan& scan, const LineRecord& record) const;
 };
 
 }  // namespace cvbs

@@ -28,12 +28,20 @@ struct ColourLine {
   bool line_locked = false;                ///< The subcarrier moves with sync.
   double zero_h_cycles = 0;                ///< If line_locked: the running phase at 0H, averaged over many lines.
   std::optional<double> own_error_cycles;  ///< If line_locked: this line's own reading, less that.
+  bool shows_gain = true;                  ///< The amplitude is held closely enough to set the gain by.
   ColourDoubt doubt = ColourDoubt::none;
+};
+
+/// Where a frequency-modulated subcarrier should rest on a line, and the reading that says how far off it is.
+struct RestFrequency {
+  const char* error_name;
+  double hz;
 };
 
 struct ColourField {
   int number = 0;                     ///< From 1 through the colour sequence; 0 is unknown.
   std::optional<double> sc_h_cycles;  ///< From this line's own burst and sync.
+  std::optional<RestFrequency> rest;
 };
 
 /// What is known of the subcarrier's frequency. Each is a part of the standard's, on the ADC's stated clock.
@@ -44,6 +52,8 @@ struct SubcarrierEstimate {
   double rough_sigma;   ///< From noise alone.
   double amplitude;     ///< As in ColourLine.
   bool line_locked;
+  bool tells_rate = true;        ///< The frequency is known at all.
+  bool is_unmistakable = false;  ///< No other standard's signal could pass for this.
 };
 
 /// Follows a source's colour from line to line. It measures a few lines ahead of the one that it decides on, so that a

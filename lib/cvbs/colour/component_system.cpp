@@ -61,9 +61,6 @@ std::unique_ptr<LineRemodulator> ComponentSystem::make_remodulator(const StreamF
 void ComponentSystem::set_standard_carrier(LineRecord& /*record*/, const Standard& /*standard*/,
                                            std::int64_t /*colour_frame*/) const {}
 
-void ComponentSystem::modulate_line(const LineRecord& /*record*/, std::int64_t /*first*/, Signal /*signal*/,
-                                    const BasebandPlanes& /*planes*/) const {}
-
-std::vector<double> ComponentSystem::burst_angles_cycles() const { return {}; }
+std::unique_ptr<LineModulator> ComponentSystem::make_modulator(const StreamFormat& /*format*/) const { return nullptr; }
 
 }  // namespace cvbs

@@ -6,6 +6,21 @@
 namespace cvbs {
 namespace {
 
+class QuadratureModulator : public LineModulator {
+ public:
+  explicit QuadratureModulator(Signal signal) : signal_(signal) {}
+
+  void modulate_line(const LineRecord& record, std::int64_t first, const BasebandPlanes& planes) override {
+    if (record.is(LineRecord::v_inverted)) {
+      scale(planes[2].data(), -1, 0, planes[2]);
+    }
+    modulate_planes(planes, signal_, {record.phase_at(static_cast<double>(first)), record.cycles_per_sample});
+  }
+
+ private:
+  Signal signal_;
+};
+
 class QuadratureRemodulator : public LineRemodulator {
  public:
   QuadratureRemodulator(const StreamFormat& format, const QuadratureAxes& axes)
@@ -16,9 +31,9 @@ class QuadratureRemodulator : public LineRemodulator {
         turned_(span_.count) {}
 
   [[nodiscard]] LineSpan span() const override { return span_; }
-  void begin() override { comb_.forget(); }
+  void begin(const FrameView& /*frame*/) override { comb_.forget(); }
 
-  std::span<const float> remodulate(const FrameView& frame, int line, const LineRecord& wanted) override {
+  Changed remodulate(const FrameView& frame, int line, const LineRecord& wanted) override {
     const std::int64_t first = frame.first_sample(line, span_);
     const Carrier theta =
         rotation(frame.carrier(line, first), {wanted.phase_at(static_cast<double>(first)), wanted.cycles_per_sample},
@@ -40,7 +55,7 @@ class QuadratureRemodulator : public LineRemodulator {
       subtract(frame.read(line, span_), chroma, turned_.span());
       rotate_chroma(chroma, theta, 1, turned_.data(), turned_.span());
     }
-    return turned_.span();
+    return {turned_.span()};
   }
 
  private:
@@ -60,6 +75,10 @@ std::unique_ptr<ChromaDecoder> QuadratureSystem::make_decoder(const StreamFormat
   return std::make_unique<QuadratureDecoder>(format, axes_, grid);
 }
 
+std::unique_ptr<LineModulator> QuadratureSystem::make_modulator(const StreamFormat& format) const {
+  return std::make_unique<QuadratureModulator>(format.signal);
+}
+
 std::unique_ptr<LineRemodulator> QuadratureSystem::make_remodulator(const StreamFormat& format) const {
   return std::make_unique<QuadratureRemodulator>(format, axes_);
 }
@@ -77,18 +96,6 @@ void QuadratureSystem::set_standard_carrier(LineRecord& record, const Standard& 
     record.colour_field = static_cast<std::uint8_t>(2 * (colour_frame % standard.colour_frames) +
                                                     standard.scan.field_of(record.number) + 1);
   }
-}
-
-void QuadratureSystem::modulate_line(const LineRecord& record, std::int64_t first, Signal signal,
-                                     const BasebandPlanes& planes) const {
-  static const Row no_luma(FrameView::longest_span);
-  const auto& [luma, u, v] = planes;
-  if (record.is(LineRecord::v_inverted)) {
-    scale(v.data(), -1, 0, v);
-  }
-  const bool composite = signal == Signal::composite;
-  modulate(composite ? luma.data() : no_luma.data(), u.data(), v.data(),
-           {record.phase_at(static_cast<double>(first)), record.cycles_per_sample}, composite ? luma : u);
 }
 
 std::vector<double> QuadratureSystem::burst_angles_cycles() const {

@@ -13,10 +13,9 @@ class QuadratureSystem : public ColourSystem {
   [[nodiscard]] std::unique_ptr<ColourTracker> make_tracker(const StreamFormat& format) const override;
   [[nodiscard]] std::unique_ptr<ChromaDecoder> make_decoder(const StreamFormat& format,
                                                             const PixelGrid& grid) const override;
+  [[nodiscard]] std::unique_ptr<LineModulator> make_modulator(const StreamFormat& format) const override;
   [[nodiscard]] std::unique_ptr<LineRemodulator> make_remodulator(const StreamFormat& format) const override;
   void set_standard_carrier(LineRecord& record, const Standard& standard, std::int64_t colour_frame) const override;
-  void modulate_line(const LineRecord& record, std::int64_t first, Signal signal,
-                     const BasebandPlanes& planes) const override;
   [[nodiscard]] std::vector<double> burst_angles_cycles() const override;
 
  private:

@@ -33,11 +33,13 @@ class VectorDisplay : public FrameStage {
       : FrameStage(format),
         settings_(settings),
         sink_(sink),
-        span_(LineSpan::covering(*format.standard, {format.scan().tri_level ? 2 : 5.1, format.scan().line_us() - 1.5},
-                                 0)),
+        span_(LineSpan::covering(*format.standard, {5.1, format.scan().line_us() - 1.5}, 0)),
         burst_angles_cycles_(ColourSystem::of(format).burst_angles_cycles()),
         comb_(*format.standard, swings(), span_),
-        xs_(span_.count / 2),
+        decoder_(burst_angles_cycles_.empty()
+                     ? ColourSystem::of(format).make_decoder(format, PixelGrid(*format.standard, 2))
+                     : nullptr),
+        xs_(decoder_ ? format.scan().active_clocks / 2 : span_.count / 2),
         ys_(xs_),
         graticule_(Image::pixels) {
     draw_graticule();
@@ -82,11 +84,13 @@ class VectorDisplay : public FrameStage {
   }
 
   void trace_line(const FrameView& frame, int line) {
-    if (format().signal == Signal::y_pb_pr) {
-      run_means(frame.read(line, span_, 1), 2, xs_.span());
-      run_means(frame.read(line, span_, 2), 2, ys_.span());
-      scale(xs_.data(), u_per_cb, 0, xs_.span());
-      scale(ys_.data(), v_per_cr, 0, ys_.span());
+    if (decoder_) {
+      const DecodedLine decoded = decoder_->decode(line, {});
+      if (decoded.cb.empty()) {
+        return;
+      }
+      scale(decoded.cb.data(), u_per_cb, 0, xs_.span());
+      scale(decoded.cr.data(), v_per_cr, 0, ys_.span());
     } else {
       if (!frame.has_colour(line) || !format().standard->has_burst(0, line)) {
         return;
@@ -103,6 +107,9 @@ class VectorDisplay : public FrameStage {
 
   void take(const FrameView& frame) override {
     comb_.forget();
+    if (decoder_) {
+      decoder_->begin(frame, {});
+    }
     const bool one = settings_.line > 0;
     for (int line = one ? settings_.line : 1; line <= (one ? settings_.line : frame.lines()); ++line) {
       trace_line(frame, line);
@@ -116,6 +123,7 @@ class VectorDisplay : public FrameStage {
   LineSpan span_;
   std::vector<double> burst_angles_cycles_;
   LineComb comb_;
+  std::unique_ptr<ChromaDecoder> decoder_;  ///< With no burst to show, the decoded colours are traced.
   Row xs_, ys_;
   Demodulator demodulator_{2, xs_.size()};
   std::vector<std::uint32_t> graticule_;

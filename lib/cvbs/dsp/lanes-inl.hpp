@@ -235,6 +235,25 @@ class Neighbourhood {
   Onwards before_, after_;
 };
 
+struct Phasors {
+  FloatVector sine, cosine;
+};
+
+/// As phasor().
+HWY_INLINE Phasors phasors_of(FloatVector cycles) {
+  const Floats d;
+  const auto sine_near_zero = [&](FloatVector x) CVBS_INLINE_LAMBDA {
+    FloatVector sum = hn::Zero(d);
+    for (const double term : sine_terms) {
+      sum = hn::MulAdd(sum, hn::Mul(x, x), hn::Set(d, static_cast<float>(term)));
+    }
+    return hn::Mul(sum, x);
+  };
+  const auto x = hn::Sub(cycles, hn::Round(cycles));
+  const auto to_peak = hn::Sub(hn::Set(d, 0.25F), hn::Abs(x));
+  return {hn::CopySign(sine_near_zero(hn::Sub(hn::Set(d, 0.25F), hn::Abs(to_peak))), x), sine_near_zero(to_peak)};
+}
+
 /// Sine and cosine of a phase that grows steadily from lane to lane and from vector to vector.
 class Oscillator {
  public:
@@ -242,10 +261,9 @@ class Oscillator {
     const Floats d;
     const auto cycles = hn::MulAdd(hn::Iota(d, 0), hn::Set(d, static_cast<float>(wrap_cycles(cycles_per_sample))),
                                    hn::Set(d, static_cast<float>(wrap_cycles(phase_cycles))));
-    const auto x = hn::Sub(cycles, hn::Round(cycles));
-    const auto to_peak = hn::Sub(hn::Set(d, 0.25F), hn::Abs(x));
-    cosine = sine_near_zero(to_peak);
-    sine = hn::CopySign(sine_near_zero(hn::Sub(hn::Set(d, 0.25F), hn::Abs(to_peak))), x);
+    const Phasors first = phasors_of(cycles);
+    sine = first.sine;
+    cosine = first.cosine;
     const std::complex<double> stride = phasor(cycles_per_sample * static_cast<double>(hn::Lanes(d)));
     coming_ = turned({sine, cosine}, spread(stride));
     two_strides_ = spread({square(stride.real()) - square(stride.imag()), 2 * stride.real() * stride.imag()});
@@ -263,10 +281,6 @@ class Oscillator {
   FloatVector cosine;
 
  private:
-  struct Phasors {
-    FloatVector sine, cosine;
-  };
-
   HWY_INLINE static Phasors spread(std::complex<double> one) {
     return {hn::Set(Floats(), static_cast<float>(one.imag())), hn::Set(Floats(), static_cast<float>(one.real()))};
   }
@@ -274,14 +288,6 @@ class Oscillator {
   HWY_INLINE static Phasors turned(const Phasors& from, const Phasors& by) {
     return {hn::MulAdd(from.sine, by.cosine, hn::Mul(from.cosine, by.sine)),
             hn::NegMulAdd(from.sine, by.sine, hn::Mul(from.cosine, by.cosine))};
-  }
-
-  HWY_INLINE static FloatVector sine_near_zero(FloatVector cycles) {
-    FloatVector sum = hn::Zero(Floats());
-    for (const double term : sine_terms) {
-      sum = hn::MulAdd(sum, hn::Mul(cycles, cycles), hn::Set(Floats(), static_cast<float>(term)));
-    }
-    return hn::Mul(sum, cycles);
   }
 
   Phasors coming_;

@@ -46,16 +46,17 @@ inline std::complex<double> phasor(double cycles) {
   return {sine(to_peak), std::copysign(sine(0.25 - std::abs(to_peak)), x)};
 }
 
+/// atan(x) / 2π = x × this polynomial in x², for |x| up to 1.
+inline constexpr std::array arctangent_terms{0.0010841142077, -0.0053482259361, 0.012672437968, -0.021061481399,
+                                             0.031525107271,  -0.053026236932,  0.15915432418};
+
 /// The angle, in cycles. Good to 1e-7.
 inline double cycles_of(std::complex<double> value) {
-  // atan(x) / 2π = x × this polynomial in x², for |x| up to 1.
-  constexpr std::array terms{0.0010841142077, -0.0053482259361, 0.012672437968, -0.021061481399,
-                             0.031525107271,  -0.053026236932,  0.15915432418};
   const double across = std::abs(value.real()) + 1e-300;
   const double up = std::abs(value.imag());
   const double x = (up - across) / (up + across);
   double sum = 0;
-  for (const double term : terms) {
+  for (const double term : arctangent_terms) {
     sum = sum * (x * x) + term;
   }
   return std::copysign(0.25 + std::copysign(0.125 - x * sum, -value.real()), value.imag());

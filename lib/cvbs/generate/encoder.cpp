@@ -26,7 +26,9 @@ SteadyResampler chroma_filter_for(const StreamFormat& format, int chroma_step) {
 }  // namespace
 
 BasebandLine::BasebandLine(const StreamFormat& format)
-    : format_(format), colour_(ColourSystem::of(format)), burst_angles_cycles_(colour_.burst_angles_cycles()) {
+    : format_(format),
+      modulator_(ColourSystem::of(format).make_modulator(format)),
+      burst_angles_cycles_(ColourSystem::of(format).burst_angles_cycles()) {
   planes_.fill(Row(static_cast<std::size_t>(format.standard->line_samples()) + 2));
 }
 
@@ -61,11 +63,15 @@ void BasebandLine::add_chroma(Interval span, double edge_us, double amplitude, d
   canvas(2).add_pulse(span, edge_us, uv.imag());
 }
 
-void BasebandLine::write_into(std::span<float> frame) {
-  colour_.modulate_line(record_, first_, format_.signal, {canvas(0).samples, canvas(1).samples, canvas(2).samples});
+void BasebandLine::write_into(std::span<float> frame, std::optional<int> spared_channel) {
+  if (modulator_) {
+    modulator_->modulate_line(record_, first_, {canvas(0).samples, canvas(1).samples, canvas(2).samples});
+  }
   const int channels = format_.channels();
   for (int channel = 0; channel < channels; ++channel) {
-    put_channel(canvas(channel).samples, channels, channel, frame.subspan(first_ * channels));
+    if (channel != spared_channel) {
+      put_channel(canvas(channel).samples, channels, channel, frame.subspan(first_ * channels));
+    }
   }
 }
 

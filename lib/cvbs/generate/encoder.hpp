@@ -23,11 +23,12 @@ class BasebandLine {
   /// `frame` counts from 0 at colour field 1.
   void add_sync_and_burst(std::int64_t frame);
   void add_chroma(Interval span, double edge_us, double amplitude, double cycles_from_u);
-  void write_into(std::span<float> frame);
+  /// One channel may be left as it is.
+  void write_into(std::span<float> frame, std::optional<int> spared_channel = std::nullopt);
 
  private:
   StreamFormat format_;
-  const ColourSystem& colour_;
+  std::unique_ptr<LineModulator> modulator_;
   std::vector<double> burst_angles_cycles_;
   LineRecord record_;
   std::int64_t first_ = 0;

@@ -46,6 +46,11 @@ void FieldMeter::add(const TrackedLine& line, const SampleWindow& window, double
     field_.sc_h_cycles.add(*line.colour_field.sc_h_cycles);
   }
   field_.burst_amplitude.add(2 * line.burst_amplitude * gain);
+  if (line.colour_field.rest) {
+    RestError& error = field_.rest_errors[line.carrier.v_inverted ? 1 : 0];
+    error.nominal = *line.colour_field.rest;
+    error.hz.add(line.cycles_per_sample * 1e9 / sample_ns_ * clock_ratio_ - error.nominal.hz);
+  }
   field_.gain.add(gain);
   field_.sync_amplitude.add(line.sync.levels.height * gain);
   if (line.sync.pulse) {
@@ -71,6 +76,11 @@ void FieldMeter::close(double end_ns) {
   }
   if (const auto hz = field.subcarrier.per_second()) {
     reading.add("subcarrier-error", *hz * clock_ratio_ - standard_.subcarrier_hz);
+  }
+  for (const RestError& error : field.rest_errors) {
+    if (error.hz.count() > 0) {
+      reading.add(error.nominal.error_name, error.hz.value());
+    }
   }
   if (const auto hz = field.line_rate.per_second()) {
     reading.add("line-rate-error", 1e6 * (*hz * clock_ratio_ / standard_.scan.line_rate_hz() - 1));

@@ -39,6 +39,11 @@ class FieldMeter {
     double elapsed_ns_ = 0;
   };
 
+  struct RestError {
+    RestFrequency nominal{};
+    RunningMean<> hz{1000};
+  };
+
   struct Field {
     double start_ns = 0;
     int lines = 0;
@@ -50,6 +55,7 @@ class FieldMeter {
     RunningMean<> sync_amplitude{1000};
     Rate line_rate;
     Rate subcarrier;
+    std::array<RestError, 2> rest_errors;  ///< By the V switch.
     RunningMean<> gain{1000};
     Status status;
   };

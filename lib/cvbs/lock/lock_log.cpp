@@ -27,7 +27,7 @@ void LockLog::describe(const TrackedLine& line, const GainControl& gain) {
   if (std::exchange(had_colour_, has_colour) != has_colour) {
     decide(has_colour ? fmt::format("colour is on: burst {:.4g} at {:.0f} Hz", line.burst_amplitude, carrier_hz)
                       : fmt::format("colour is off: {}", why_colour_is_off(line)));
-  } else if (has_colour && line.carrier.restart) {
+  } else if (has_colour && line.carrier.restart && !line.colour_field.rest) {
     decide("the subcarrier's phase stepped");
   }
   if (std::exchange(was_burst_locked_, line.burst_locked) != line.burst_locked) {

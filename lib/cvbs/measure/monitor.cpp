@@ -40,7 +40,9 @@ void Monitor::report(const PictureReadings& found, bool has_signal, const Block&
     reading.add("dropouts", found.dropouts);
   }
   if (has_signal && found.burst) {
-    reading.add("chroma-highest", found.chroma_highest);
+    if (found.chroma_highest) {
+      reading.add("chroma-highest", *found.chroma_highest);
+    }
     reading.add("burst", *found.burst);
   }
   if (has_signal && found.motion) {

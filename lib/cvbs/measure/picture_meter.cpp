@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "cvbs/colour/colour_system.hpp"
 #include "cvbs/dsp/averages.hpp"
 #include "cvbs/dsp/kernels.hpp"
 #include "cvbs/measure/level_kernels.hpp"
@@ -69,10 +70,12 @@ PictureReadings PictureMeter::measure(const FrameView& frame) {
       .luma_mean = std::reduce(blocks.begin(), blocks.end(), 0.0) / static_cast<double>(blocks.size()),
       .luma_lowest = (quantile<float>(extremes[0], 0.02) - black) / range,
       .luma_highest = (quantile<float>(extremes[1], 0.98) - black) / range,
-      .chroma_highest = quantile<float>(extremes[2], 0.98) / range,
       .illegal = illegal / static_cast<double>(extremes[0].size() * sums.size()),
       .brightest_block = std::ranges::max(blocks),
       .dropouts = count_dropouts(*frame.block().metadata, *format_.standard)};
+  if (ColourSystem::of(format_).amplitude_is_saturation()) {
+    readings.chroma_highest = quantile<float>(extremes[2], 0.98) / range;
+  }
   if (format_.has_subcarrier()) {
     readings.burst = burst.value() / format_.standard->burst_amplitude;
   }

@@ -13,10 +13,10 @@ struct PictureReadings {
   double luma_mean = 0;
   double luma_lowest = 0;  ///< These three are what one line in fifty passes, so that noise and dropouts do not count.
   double luma_highest = 0;
-  double chroma_highest = 0;
-  double illegal = 0;            ///< The part of the picture.
-  double brightest_block = 0;    ///< Blocks are about 2 µs wide and 8 lines high.
-  std::optional<double> motion;  ///< The largest change in any block since the last frame.
+  std::optional<double> chroma_highest;  ///< Nothing where the subcarrier's amplitude does not show it.
+  double illegal = 0;                    ///< The part of the picture.
+  double brightest_block = 0;            ///< Blocks are about 2 µs wide and 8 lines high.
+  std::optional<double> motion;          ///< The largest change in any block since the last frame.
   int dropouts = 0;
 };
 

@@ -1,5 +1,6 @@
 #include "cvbs/measure/test_line_meter.hpp"
 
+#include "cvbs/colour/colour_system.hpp"
 namespace cvbs {
 namespace {
 
@@ -47,7 +48,8 @@ void TestLineMeter::take(const FrameView& frame) {
     if (!all_finite(samples_) || all_within(samples_, -10, 0.4F)) {
       continue;
     }
-    if (!measure_staircase_line(probe, record.cycles_per_sample * standard.samples_per_us())) {
+    if (!measure_staircase_line(
+            probe, ColourSystem::of(format()).test_cycles_per_sample(record) * standard.samples_per_us())) {
       measure_multiburst(probe);
     }
   }

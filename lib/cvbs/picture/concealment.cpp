@@ -1,5 +1,6 @@
 #include "cvbs/picture/concealment.hpp"
 
+#include "cvbs/colour/colour_system.hpp"
 #include "cvbs/colour/motion_kernels.hpp"
 
 namespace cvbs {
@@ -20,6 +21,7 @@ struct Patch {
 
 std::vector<Patch> damaged_pixels(const FrameView& frame, const Standard& standard, const Raster& raster) {
   const Scan& scan = standard.scan;
+  const ColourSystem& colour = ColourSystem::of(StreamFormat::on_grid(standard, Timing::framed));
   std::vector<Patch> patches;
   for (const DamagedSpan& span : frame.block().metadata->damage) {
     const int line = std::clamp(static_cast<int>(span.first / standard.line_samples()) + 1, 1, scan.lines);
@@ -34,10 +36,12 @@ std::vector<Patch> damaged_pixels(const FrameView& frame, const Standard& standa
       continue;
     }
     patches.push_back(patch);
-    // A deck adds each line's chroma to the next that has the same V switch, so the loss shows there too.
-    const int echo_row = patch.row + (scan.lines == 625 ? 4 : 2);
-    if (!frame.record(line).is(LineRecord::burst_locked) && echo_row < raster.height) {
-      patches.push_back({echo_row, patch.first, patch.end, true});
+    const ChromaSpread spread = colour.spread_of_damage(scan, frame.record(line));
+    const int end = std::min(patch.end + static_cast<int>(spread.tail_us / scan.clock_us()), scan.active_clocks);
+    for (const int lines : spread.lines) {
+      if (const int other_row = patch.row + 2 * lines; other_row >= 0 && other_row < raster.height) {
+        patches.push_back({other_row, patch.first, end, true});
+      }
     }
   }
   std::ranges::stable_sort(patches, {}, &Patch::row);

@@ -2,9 +2,9 @@
 
 namespace cvbs {
 
-std::optional<int> colour_frame_of(const LineMetadata& frame) {
+std::optional<int> colour_frame_of(const LineMetadata& frame, const StreamFormat& format) {
   const LineRecord& middle = frame.lines[frame.lines.size() / 4];
-  if (!middle.is(LineRecord::burst_locked) || middle.colour_field == 0) {
+  if (!ColourSystem::of(format).is_in_sequence(middle)) {
     return std::nullopt;
   }
   return (middle.colour_field - 1) / 2;
@@ -38,14 +38,15 @@ Block Remodulator::apply(const FrameView& frame, LineMetadata wanted) {
   Block result = frame.block();
   WritableBlock writable;
   if (lines_) {
-    lines_->begin();
+    lines_->begin(frame);
   }
   for (int line = 1; line <= frame.lines() && lines_; ++line) {
     const std::int64_t first = frame.first_sample(line, lines_->span());
     if (first < 0 || first + lines_->span().count > format_.standard->frame_samples) {
       continue;
     }
-    const std::span<const float> changed = lines_->remodulate(frame, line, wanted.lines[line - 1]);
+    const LineRemodulator::Changed change = lines_->remodulate(frame, line, wanted.lines[line - 1]);
+    const std::span<const float> changed = change.samples;
     if (changed.empty()) {
       continue;
     }
@@ -63,7 +64,7 @@ Block Remodulator::apply(const FrameView& frame, LineMetadata wanted) {
           std::ssize(changed));
     };
     put(0, place(Scan::porch_end_us));
-    put(place(format_.scan().data_end_us(line)), std::ssize(changed));
+    put(place(change.keeps_data ? format_.scan().data_end_us(line) : Scan::porch_end_us), std::ssize(changed));
   }
   if (writable.owner) {
     result = writable.finish(result.start_ns, result.end_ns);

@@ -24,7 +24,7 @@ class Remodulator {
 };
 
 /// The place, from 0, of a frame that is at the standard's phases throughout.
-std::optional<int> colour_frame_of(const LineMetadata& frame);
+std::optional<int> colour_frame_of(const LineMetadata& frame, const StreamFormat& format);
 
 /// By how much a frame's subcarrier leads what ColourSystem::set_standard_carrier() would give it. Under burst lock
 /// this is a multiple of 90°, which is not 0 where SC-H has carried 0H past a sample.

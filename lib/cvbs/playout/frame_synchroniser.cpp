@@ -24,7 +24,8 @@ FrameSynchroniser::FrameSynchroniser(const StreamFormat& format, Output& output)
       remodulator_(format),
       encoder_(format, rasters_of(format.scan()).front(), 1),
       line_(format),
-      data_reader_(format) {}
+      data_reader_(format),
+      chroma_start_us_(ColourSystem::of(format).unbroken_chroma_start_us()) {}
 
 void FrameSynchroniser::store(const Block& frame, const FieldCaptions& captions) {
   ++counts_.in;
@@ -143,7 +144,7 @@ Block FrameSynchroniser::show(double start_ns, double end_ns, const LineMetadata
   // With no reference, the first input sets the colour sequence, so that it can pass untouched.
   const LineMetadata* leader =
       reference == nullptr && counts_.out == 0 && shown_ ? shown_->frame.metadata.get() : reference;
-  if (const std::optional<int> place = leader != nullptr ? colour_frame_of(*leader) : std::nullopt) {
+  if (const std::optional<int> place = leader != nullptr ? colour_frame_of(*leader, format_) : std::nullopt) {
     colour_frame_ = *place;
     reference_degrees_ = 90 * std::round(degrees_off_standard(*leader, format_, *place) / 90);
   }
@@ -200,7 +201,8 @@ Block FrameSynchroniser::moved(const Block& frame, const SynchroniserSettings& s
       return std::clamp<std::int64_t>(sample, std::max<std::int64_t>(0, -shift),
                                       standard_.frame_samples - std::max<std::int64_t>(0, shift));
     };
-    const std::int64_t first = inside(scan.tri_level ? scan.active().start_us : porch_end_us);
+    const std::int64_t first =
+        inside(scan.tri_level ? scan.active().start_us : chroma_start_us_.value_or(porch_end_us));
     const std::int64_t end = std::max(first, inside(scan.line_us() - front_porch_us));
     std::ranges::copy(frame.samples.subspan(first * channels, (end - first) * channels),
                       writable.samples.begin() + (first + shift) * channels);
@@ -230,16 +232,18 @@ Block FrameSynchroniser::with_new_blanking(const Block& frame, bool keeps_data) 
       return std::clamp<std::int64_t>(round_int(record.zero_h + us * standard_.samples_per_us()), 0,
                                       standard_.frame_samples);
     };
-    for (const Interval span :
-         {Interval{-front_porch_us, kept_from_us}, Interval{kept_until_us, scan.line_us() - front_porch_us}}) {
-      const std::int64_t first = sample(span.start_us);
-      if (sample(span.end_us) <= first) {
-        continue;
+    const auto redraw = [&](Interval span, std::optional<int> spared_channel = std::nullopt) {
+      if (const std::int64_t first = sample(span.start_us); sample(span.end_us) > first) {
+        line_.begin(record, first, sample(span.end_us) - first);
+        line_.add_sync_and_burst(colour_frame_);
+        line_.write_into(writable.samples, spared_channel);
       }
-      line_.begin(record, first, sample(span.end_us) - first);
-      line_.add_sync_and_burst(colour_frame_);
-      line_.write_into(writable.samples);
-    }
+    };
+    const bool keeps_chroma = !whole_line && (keeps_data || !scan.has_data(record.number));
+    const double chroma_from_us = keeps_chroma ? chroma_start_us_.value_or(kept_from_us) : kept_from_us;
+    redraw({-front_porch_us, chroma_from_us});
+    redraw({chroma_from_us, kept_from_us}, format_.chroma_channel());
+    redraw({kept_until_us, scan.line_us() - front_porch_us});
     record.pulse_offset = 0;
     record.flags |= LineRecord::sync_found | LineRecord::locked | LineRecord::numbered;
     record.set(LineRecord::progressive, false);

@@ -93,6 +93,7 @@ class FrameSynchroniser {
   BasebandLine line_;
   RowSource bars_;
   DataReader data_reader_;
+  std::optional<double> chroma_start_us_;  ///< See ColourSystem::unbroken_chroma_start_us().
   CaptionQueue captions_;
   FieldCaptions sent_captions_;
   std::array<int, 2> caption_lines_{};  ///< Where the input last had them drawn.

@@ -80,6 +80,7 @@ constexpr auto standards = std::to_array<Standard>({
   {StandardId::pal_60,   scan_525,  frame_samples_443, uv_diagonals, pal_hz,             ColourId::pal,  0,   0,      0.2F,     5.6,   10, {5.85, 7.55}},
   {StandardId::ntsc_443, scan_525,  frame_samples_443, uv_diagonals, pal_hz,             ColourId::ntsc, 0,   0.075F, 0.2F,     5.308, 10, {5.6, 7.3}},
   {StandardId::hd_1125,  scan_1125, 1200 * 1125,       0,            0,                  ColourId::none, 0,   0,      0,        0,     0,  {}},
+  {StandardId::secam,    scan_625,  1135 * 625,        0,            4.286e6,            ColourId::secam, 2,  0,      0.115F,   5.6,   0,  {6.2, 10.0}},
 });
 // clang-format on
 

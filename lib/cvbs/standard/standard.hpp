@@ -88,7 +88,7 @@ struct Scan {
   }
 };
 
-enum class StandardId { automatic, ntsc, ntsc_j, pal, pal_m, pal_n, pal_60, ntsc_443, hd_1125 };
+enum class StandardId { automatic, ntsc, ntsc_j, pal, pal_m, pal_n, pal_60, ntsc_443, hd_1125, secam };
 
 constexpr auto names_of(StandardId /*tag*/) {
   return std::to_array<Named<StandardId>>({
@@ -101,10 +101,11 @@ constexpr auto names_of(StandardId /*tag*/) {
       {StandardId::pal_60, "pal-60", "PAL colour at 4.43 MHz on 525 lines"},
       {StandardId::ntsc_443, "ntsc-443", "NTSC colour at 4.43 MHz, 7.5% set-up"},
       {StandardId::hd_1125, "hd-1125", "1125 lines, 60 or 59.94 fields, tri-level sync"},
+      {StandardId::secam, "secam", "SECAM: 625 lines, colour as FM near 4.3 MHz"},
   });
 }
 
-enum class ColourId { none, ntsc, pal };
+enum class ColourId { none, ntsc, pal, secam };
 
 struct Standard {
   StandardId id;
@@ -115,7 +116,7 @@ struct Standard {
   ColourId colour;
   int colour_frames;  ///< Length of the colour sequence; 0 where the subcarrier is not tied to the lines.
   float setup;
-  float burst_amplitude;  ///< Peak.
+  float burst_amplitude;  ///< Peak. SECAM's is that of its subcarrier at the bottom of the bell.
   double burst_start_us;
   int burst_cycles;
   Interval burst_gate;  ///< Where every variant of the standard has its burst at full height.
