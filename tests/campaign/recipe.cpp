@@ -36,10 +36,10 @@ class Builder {
   Recipe build() {
     using enum StandardId;
     source_ = dice_.one_of<Source>({Source::studio, Source::disc, Source::tape, Source::tape, Source::console});
-    recipe_.standard =
-        source_ == Source::console
-            ? dice_.one_of<StandardId>({ntsc_j, ntsc_j, pal, pal, pal_60})
-            : dice_.one_of<StandardId>({ntsc, ntsc, ntsc, ntsc, pal, pal, pal, pal, pal_m, pal_n, pal_60, ntsc_443, secam, secam});
+    recipe_.standard = source_ == Source::console
+                           ? dice_.one_of<StandardId>({ntsc_j, ntsc_j, pal, pal, pal_60})
+                           : dice_.one_of<StandardId>({ntsc, ntsc, ntsc, ntsc, pal, pal, pal, pal, pal_m, pal_n, pal_60,
+                                                       ntsc_443, secam, secam});
     recipe_.pattern = dice_.one_of<Pattern>({Pattern::bars, Pattern::smpte_bars, Pattern::card});
     rate_hz_ = dice_.chance(0.8) ? 1e6 * dice_.one_of<double>({13.5, 315.0 / 22, 16, 17.734475, 20, 27, 315.0 / 11,
                                                                315.0 / 11, 3150.0 / 88, 40, 40, 50, 54})
@@ -111,9 +111,7 @@ class Builder {
     }
     if (dice_.chance(0.2)) {
       draw("sync-gain", 0.5, 0.85);
-      if (recipe_.standard == StandardId::secam) {
-        recipe_.undecidable = "sync is not at its level, and there is no burst";
-      } else if (chroma_gain_ != 1) {
+      if (chroma_gain_ != 1) {
         recipe_.undecidable = "neither sync nor burst is at its level";
       }
     }

@@ -28,7 +28,7 @@ struct ColourLine {
   bool line_locked = false;                ///< The subcarrier moves with sync.
   double zero_h_cycles = 0;                ///< If line_locked: the running phase at 0H, averaged over many lines.
   std::optional<double> own_error_cycles;  ///< If line_locked: this line's own reading, less that.
-  bool shows_gain = true;                  ///< The amplitude is held closely enough to set the gain by.
+
   ColourDoubt doubt = ColourDoubt::none;
 };
 

@@ -114,7 +114,7 @@ void Demodulator::discriminate_colour(const LineRecord& record, Interval carrier
   squelch(mean_size_.data(), faintest_carrier * record.burst_amplitude, deviation_.span());
   float* deviation = deviation_.data();
   std::fill_n(deviation, band_index(carrier.start_us + settling_us), 0.0F);
-  const int last = band_index(carrier.end_us - 2 * edge_us);
+  const int last = band_index(carrier.end_us - 3 * edge_us);
   std::fill(deviation + last, deviation + band_count, deviation[last - 1]);
 
   de_emphasis_.apply(deviation, colour.span());

@@ -144,7 +144,7 @@ ColourLine Tracker::decide(const SampleWindow& /*window*/, bool /*insist*/) {
   return {.phase = {.position = porch.position, .restart = true, .v_inverted = is_db},
           .cycles_per_sample = rest_hz / format_.scan().line_rate_hz() / porch.period,
           .amplitude = amplitude(),
-          .shows_gain = false,
+
           .doubt = is_weak ? ColourDoubt::weak_burst : ColourDoubt::none};
 }
 

@@ -36,7 +36,7 @@ GainControl::GainControl(const StreamFormat& format)
 void GainControl::follow(const SampleWindow& window, const PulseMeter& meter, const SyncLine& line,
                          const ColourLine& colour) {
   now_ = {-standard_->scan.sync_level / line.levels.height,
-          colour.amplitude > 0 && colour.shows_gain ? standard_->burst_amplitude / colour.amplitude : 0};
+          colour.amplitude > 0 ? standard_->burst_amplitude / colour.amplitude : 0};
   line_locked_ = colour.line_locked;
   progressive_ = line.progressive;
   bool steady = true;
