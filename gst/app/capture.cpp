@@ -1,6 +1,7 @@
 #include "app/capture.hpp"
 
 #include "cvbs/archive/archive_reader.hpp"
+#include "cvbs/capture/sigmf.hpp"
 #include "cvbs/lock/line_tracker.hpp"
 #include "cvbs/picture/decoder.hpp"
 #include "cvbs/standard/error.hpp"
@@ -17,6 +18,10 @@ std::vector<Option> capture_options() {
           {"channel", "N", "The first channel to use, from 0; by default the first that has video"},
           {"offset", "BYTES", "The length of a header before raw samples"},
           {"chroma", "FILE", "The C of S-Video, where CAPTURE is its Y"},
+          {"modulation", "NAME", "The carrier that the video is on: " + choices<Modulation>()},
+          {"carrier", "HZ", "Where AM's vision carrier is, from the centre of I and Q, such as -2.5M"},
+          {"emphasis", "NAME", "Whether an FM link has pre-emphasis: " + choices<Switch>()},
+          {"cx", "NAME", "Whether a disc's sound is CX-compressed: " + choices<Switch>()},
           {"lock", "NAME", "What the time base follows: " + choices<LockMode>()},
           {"gain-from", "NAME", "What sets the gain: " + choices<GainSource>()},
           {"no-deghost", nullptr, "Leave an echo in the signal as it is"}};
@@ -49,19 +54,30 @@ std::string sampler_description(const Arguments& arguments) {
 }
 
 Layout Capture::layout_given_by(const Arguments& arguments) {
+  const Modulation modulation = arguments.choice("modulation", Modulation::automatic);
+  if (modulation != Modulation::automatic && modulation != Modulation::am) {
+    arguments.refuse({"carrier"}, "is for AM");
+  }
   return {.format = arguments.choice("format", SampleFormat::automatic),
-          .rate_hz = arguments.rate_hz().value_or(0),
+          .rate_hz = arguments.rate_hz(modulation == Modulation::none ? lowest_rate_hz : lowest_iq_rate_hz).value_or(0),
           .standard = arguments.choice("standard", StandardId::automatic),
           .polarity = arguments.choice("polarity", Polarity::automatic),
           .signal = arguments.choice("signal", Signal::composite),
           .channels = static_cast<int>(arguments.integer("channels", 1, most_capture_channels).value_or(0)),
           .channel = static_cast<int>(arguments.integer("channel", 0, most_capture_channels - 1).value_or(0)),
           .channel_is_fixed = arguments.has("channel"),
-          .offset = arguments.integer("offset", 0, G_MAXINT).value_or(-1)};
+          .offset = arguments.integer("offset", 0, G_MAXINT).value_or(-1),
+          .modulation = arguments.has("carrier")  ? Modulation::am
+                        : arguments.has("chroma") ? Modulation::none
+                                                  : modulation,
+          .carrier_hz = arguments.carrier_hz().value_or(0),
+          .carrier_is_given = arguments.has("carrier"),
+          .emphasis = arguments.choice("emphasis", Switch::automatic),
+          .cx = arguments.choice("cx", Switch::automatic)};
 }
 
 Capture::Capture(const Arguments& arguments, std::size_t operand)
-    : path_(arguments.operand(operand)),
+    : path_(sigmf_data_path(arguments.operand(operand))),
       chroma_path_(arguments.text("chroma")),
       given_(layout_given_by(arguments)),
       lock_(fmt::format("genlock lock={} gain-from={} deghost={}",
@@ -155,6 +171,9 @@ std::vector<std::string> Capture::files() const {
   if (chroma_path_) {
     paths.push_back(*chroma_path_);
   }
+  if (const std::optional<Path> meta = sigmf_meta_path(path_)) {
+    paths.push_back(*meta);
+  }
   if (is_archive_ && layout_) {
     for (const Path& path : ArchivePaths::of(archive_behind(path_), layout_->signal).all()) {
       paths.push_back(path);
@@ -191,14 +210,17 @@ std::string Capture::description(const std::string& before_lock, double clock_er
   }
   const Layout& layout = layout_ ? *layout_ : given_;
   return fmt::format(
-      "{} ! cvbsparse name=parse format={} rate={:.4f} standard={} polarity={} signal={} channels={} offset={}{} ! "
+      "{} ! cvbsparse name=parse format={} rate={:.4f} standard={} polarity={} signal={} channels={} offset={}{} "
+      "modulation={} emphasis={} cx={}{} ! "
       "sagclamp "
       "post-messages=false ! "
       "{}{} ! hphaselock keep-short=true ! cvbsvbidec name=data ! {}",
       chroma_path_ ? pair_description() : source_description(path_, "file") + " ! cvbsunpack",
       name_of(chroma_path_ ? SampleFormat::automatic : layout.format), layout.rate_hz, name_of(given_.standard),
       name_of(layout.polarity), name_of(layout.signal), layout.channels, layout.offset,
-      layout.channel_is_fixed ? fmt::format(" channel={}", layout.channel) : "", before_lock, lock, queue);
+      layout.channel_is_fixed ? fmt::format(" channel={}", layout.channel) : "", name_of(layout.modulation),
+      name_of(layout.emphasis), name_of(layout.cx),
+      layout.carrier_is_given ? fmt::format(" carrier={:f}", layout.carrier_hz) : "", before_lock, lock, queue);
 }
 
 void Capture::configure(Pipeline& pipeline) const {

@@ -43,6 +43,10 @@ class Capture {
   [[nodiscard]] double video_at_s() const { return video_at_s_; }
   [[nodiscard]] bool is_archive() const { return is_archive_; }
 
+  /// True where it has sound of its own, or is a pipe that may have.
+  [[nodiscard]] bool may_have_sound() const {
+    return layout_ ? layout_->tuning.sound_channels() > 0 : given_.may_have_carrier();
+  }
   [[nodiscard]] const Layout& given() const { return given_; }
 
   /// Up to framed samples, by way of a cvbsparse named "parse", except for an archive, and a cvbsvbidec named "data".

@@ -93,7 +93,7 @@ class Outputs {
  private:
   /// These can have been given sound only for the viewing copy.
   static Recording without_unwanted_sound(Recording recording) {
-    if (recording.target == Target::archive || recording.target == Target::y4m) {
+    if (!holds_sound(recording.target)) {
       recording.sound.reset();
     }
     return recording;
@@ -123,6 +123,10 @@ class Outputs {
   bool is_complete_ = false;
 };
 
+bool keeps_own_sound(const Arguments& arguments, Target target) {
+  return !arguments.has("audio") && (holds_sound(target) || arguments.has("access"));
+}
+
 std::string names_text(const std::vector<std::string>& written) {
   return written.size() > 1 ? fmt::format("{} to {} ({} files)", written.front(), written.back(), written.size())
                             : written.front();
@@ -147,6 +151,10 @@ void print_summary(const Arguments& arguments, Target target, const Outputs& out
         "the source is progressive{}{}", is_mixed ? " in " + counted(findings.progressive_frames, "frame") : "",
         arguments.has("progressive") ? "" : "; --progressive writes its own pictures, not pairs of them"));
   }
+  if (findings.sound_channels > 0 && target != Target::png && !keeps_own_sound(arguments, target)) {
+    lines.emplace_back(arguments.has("audio") ? "--audio took the place of the capture's own sound"
+                                              : "the capture has sound, which this format cannot hold; .mkv can");
+  }
   std::ranges::copy(findings.alterations.describe(arguments), std::back_inserter(lines));
   fmt::print(stderr, "{}{}", indented(lines), target == Target::archive ? "" : outputs.data_summary());
   if (const std::size_t count = findings.warnings.size(); count > 0) {
@@ -167,7 +175,9 @@ void run_job(const Arguments& arguments, const Capture& capture, Target target, 
   }
   Outputs outputs(arguments, capture, recording, protection, job);
   Reports reports(arguments, protection);
-  Pass pass(arguments, capture, protection, {tail, reports.any(), target != Target::png});
+  Pass pass(
+      arguments, capture, protection,
+      {tail, reports.any(), target != Target::png, keeps_own_sound(arguments, target) && capture.may_have_sound()});
   outputs.copy_from(pass);
   if (outputs.master().frames == 0 && outputs.is_complete()) {
     const char* in_range = arguments.has("start") ? "there is no whole frame of video from --start on"

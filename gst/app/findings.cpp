@@ -43,7 +43,9 @@ Layout layout_in(const GstStructure& fields) {
                 .standard = from_name<StandardId>(text_in(fields, "standard")).value_or(StandardId::ntsc),
                 .polarity = from_name<Polarity>(text_in(fields, "polarity")).value_or(Polarity::normal),
                 .signal = from_name<Signal>(text_in(fields, "signal")).value_or(Signal::composite),
-                .rate_is_estimate = flag_in(fields, "rate-estimated")};
+                .rate_is_estimate = flag_in(fields, "rate-estimated"),
+                .modulation = from_name<Modulation>(text_in(fields, "modulation")).value_or(Modulation::none)};
+  gst_structure_get_double(&fields, "carrier", &layout.tuning.carrier_hz);
   gst_structure_get_double(&fields, "rate", &layout.rate_hz);
   int offset = 0;
   gst_structure_get(&fields, "channels", G_TYPE_INT, &layout.channels, "channel", G_TYPE_INT, &layout.channel, "offset",
@@ -80,8 +82,11 @@ void Findings::take(const GstStructure& message, const std::string& element) {
   } else if (kind == "cvbsparse" && text_in(message, "event") == "levels") {
     note_all({"clipping", "headroom"});
     gst_structure_get_int(&message, "bits", &adc_bits);
-  } else if (kind == "cvbsparse" && !layout) {
-    layout = layout_in(message);
+  } else if (kind == "cvbsparse" && text_in(message, "event") == "carrier") {
+    note("level", "carrier-level");
+  } else if (kind == "cvbsparse") {
+    layout = layout.value_or(layout_in(message));
+    gst_structure_get_int(&message, "sound-channels", &sound_channels);
   } else if (kind == "hphaselock") {
     take_lock_event(text_in(message, "event"), time_s);
   } else if (kind == "genlock") {

@@ -53,6 +53,7 @@ class Findings {
   std::int64_t fields = 0;
   std::int64_t locked_fields = 0;
   std::int64_t burst_locked_fields = 0;
+  int sound_channels = 0;  ///< On the capture's own carrier.
   bool locked = false;
   double end_s = 0;
   Series wander_detail;                       ///< Time-base error, line by line, for the first few frames.

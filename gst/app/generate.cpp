@@ -5,6 +5,7 @@
 #include "cvbs/archive/archive.hpp"
 #include "cvbs/capture/sample_format.hpp"
 #include "cvbs/generate/patterns.hpp"
+#include "cvbs/radio/tuning.hpp"
 
 namespace cvbs::app {
 namespace {
@@ -23,12 +24,25 @@ const std::map<std::string, const char*>& impairments() {
 }
 
 SampleFormat format_by_extension(const std::string& path) {
-  const std::map<std::string, SampleFormat> formats{{".u8", SampleFormat::u8},       {".r8", SampleFormat::u8},
-                                                    {".s8", SampleFormat::s8},       {".u16", SampleFormat::u16le},
-                                                    {".r16", SampleFormat::u16le},   {".f32", SampleFormat::f32le},
-                                                    {".lds", SampleFormat::packed10}};
+  const std::map<std::string, SampleFormat> formats{
+      {".u8", SampleFormat::u8},        {".r8", SampleFormat::u8},      {".s8", SampleFormat::s8},
+      {".u16", SampleFormat::u16le},    {".r16", SampleFormat::u16le},  {".f32", SampleFormat::f32le},
+      {".lds", SampleFormat::packed10}, {".cu8", SampleFormat::u8},     {".cs8", SampleFormat::s8},
+      {".cf32", SampleFormat::f32le},   {".cfile", SampleFormat::f32le}};
   const auto found = formats.find(lower_extension(path));
   return found == formats.end() ? SampleFormat::s16le : found->second;
+}
+
+/// cvbspack's properties.
+std::string carrier_description(const Arguments& arguments, Modulation modulation) {
+  if (!is_iq(modulation)) {
+    arguments.refuse({"carrier"}, "needs --modulation am or fm");
+  }
+  if (!has_carrier(modulation)) {
+    return "";
+  }
+  return fmt::format("modulation={} carrier={:f} offset=0 gain=0.6 carrier-noise=0.005", name_of(modulation),
+                     arguments.carrier_hz().value_or(0));
 }
 
 int generate(const Arguments& arguments) {
@@ -45,17 +59,18 @@ int generate(const Arguments& arguments) {
     throw UsageError("hd-1125 is sent only as y-pb-pr");
   }
   const SampleFormat format = arguments.choice("format", SampleFormat::automatic);
+  const Modulation modulation = arguments.choice("modulation", Modulation::none);
+  const double usual_rate_hz = is_iq(modulation) ? 20e6 : standard.scan.tri_level ? 80e6 : 315e6 / 11;
   GeneratedData data(arguments, standard.scan);
   const std::string description = fmt::format(
       "cvbstestsrc pattern={} num-buffers={} ! video/x-cvbs,standard={},signal={} ! {}queue max-size-buffers=2 ! "
-      "cvbschannel rate={:.4f} seed={} {} ! cvbspack format={} ! {}",
+      "cvbschannel rate={:.4f} seed={} {} ! cvbspack format={} {} ! {}",
       name_of(arguments.choice("pattern", Pattern::bars)), arguments.integer("frames", 1, G_MAXINT).value_or(60),
       standard.name(), name_of(signal), (signal == Signal::y_pb_pr ? "" : "vitsinsert ! ") + data.filter_description(),
-      arguments.rate_hz().value_or(standard.scan.tri_level ? 80e6 : 315e6 / 11),
-      arguments.integer("seed", 0, G_MAXINT).value_or(0),
+      arguments.rate_hz(lowest_rate_hz).value_or(usual_rate_hz), arguments.integer("seed", 0, G_MAXINT).value_or(0),
       impairments().at(arguments.word("impair", {"none", "tape", "disc", "noise", "hum"})),
       name_of(format == SampleFormat::automatic ? format_by_extension(path) : format),
-      path == "-" ? "fdsink sync=false" : "filesink name=file");
+      carrier_description(arguments, modulation), path == "-" ? "fdsink sync=false" : "filesink name=file");
 
   if (path == "-") {
     check_standard_output();
@@ -87,15 +102,18 @@ Command generate_command() {
           {"OUT"},
           "Make a test capture, with test lines in it. OUT may be - for standard output.",
           "  cvbs generate --impair tape --pattern card worn.s16\n  cvbs generate --standard pal --rate 40M bars.u8\n",
-          std::vector<Option>{{"standard", "NAME", "The television standard: " + choices<StandardId>()},
-                              {"pattern", "NAME", "The picture: " + choices<Pattern>()},
-                              {"signal", "NAME", "The wires: " + choices<Signal>()},
-                              {"rate", "HZ", "Samples a second; 28636363.6 by default, or 80M for hd-1125"},
-                              {"format", "NAME", "The samples' format; by default from OUT's extension, or s16le"},
-                              {"impair", "NAME", "The faults of a source: none, tape, disc, noise or hum"},
-                              {"frames", "N", "Its length; 60 by default"},
-                              {"seed", "N", "Picks the noise and the flutter"},
-                              {"force", nullptr, "Replace a file that exists"}} +
+          std::vector<Option>{
+              {"standard", "NAME", "The television standard: " + choices<StandardId>()},
+              {"pattern", "NAME", "The picture: " + choices<Pattern>()},
+              {"signal", "NAME", "The wires: " + choices<Signal>()},
+              {"rate", "HZ", "Samples a second; 28636363.6 by default, 20M for I and Q, or 80M for hd-1125"},
+              {"modulation", "NAME", "A carrier to put it on: none, am or fm, as I and Q, or laserdisc"},
+              {"carrier", "HZ", "Where that is, from the centre of I and Q"},
+              {"format", "NAME", "The samples' format; by default from OUT's extension, or s16le"},
+              {"impair", "NAME", "The faults of a source: none, tape, disc, noise or hum"},
+              {"frames", "N", "Its length; 60 by default"},
+              {"seed", "N", "Picks the noise and the flutter"},
+              {"force", nullptr, "Replace a file that exists"}} +
               generated_data_options(),
           generate};
 }

@@ -60,6 +60,7 @@ Overview overview_of(const Capture& capture) {
   }
   overview.layout = *findings.layout;
   overview.data = findings.data;
+  overview.sound_channels = findings.sound_channels;
   return overview;
 }
 

@@ -15,6 +15,7 @@ inline Json layout_object(const Layout& layout, std::optional<double> length_s) 
           {"rate-estimated", layout.rate_is_estimate},
           {"standard", name_of(layout.standard)},
           {"polarity", name_of(layout.polarity)},
+          {"modulation", name_of(layout.modulation)},
           {"signal", name_of(layout.signal)},
           {"channels", layout.capture_channels()},
           {"channel", layout.channel},

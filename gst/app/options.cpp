@@ -102,22 +102,31 @@ std::optional<std::int64_t> Arguments::integer(const char* name, std::int64_t lo
   return static_cast<std::int64_t>(*value);
 }
 
-std::optional<double> Arguments::rate_hz() const {
-  const std::optional<std::string> given = text("rate");
+std::optional<double> Arguments::frequency_hz(const char* name, double lowest, double highest,
+                                              const char* example) const {
+  const std::optional<std::string> given = text(name);
   if (!given) {
     return std::nullopt;
   }
   const bool mega = given->ends_with('M');
   const bool kilo = given->ends_with('k');
   const double unit_hz = kilo ? 1e3 : 1;
-  const double rate_hz =
-      parse_number(given->substr(0, given->size() - (mega || kilo ? 1 : 0))).value_or(0) * (mega ? 1e6 : unit_hz);
-  if (rate_hz < lowest_rate_hz || rate_hz > highest_rate_hz) {
-    throw UsageError(
-        fmt::format("--rate must be from {:g}M to {:g}M samples a second, such as 40M or 28636363.6, not \"{}\"",
-                    lowest_rate_hz / 1e6, highest_rate_hz / 1e6, *given));
+  const double hz = parse_number(given->substr(0, given->size() - (mega || kilo ? 1 : 0))).value_or(HUGE_VAL) *
+                    (mega ? 1e6 : unit_hz);
+  if (hz < lowest || hz > highest) {
+    throw UsageError(fmt::format("--{} must be from {:g}M to {:g}M {}, not \"{}\"", name, lowest / 1e6, highest / 1e6,
+                                 example, *given));
   }
-  return rate_hz;
+  return hz;
+}
+
+std::optional<double> Arguments::rate_hz(double lowest) const {
+  return frequency_hz("rate", lowest, highest_rate_hz, "samples a second, such as 40M or 28636363.6");
+}
+
+std::optional<double> Arguments::carrier_hz() const {
+  return frequency_hz("carrier", -highest_rate_hz / 2, highest_rate_hz / 2,
+                      "Hz from the centre of the band, such as -2.5M");
 }
 
 std::string Arguments::word(const char* name, const std::vector<std::string>& allowed) const {

@@ -61,7 +61,8 @@ class Arguments {
   [[nodiscard]] std::optional<std::int64_t> integer(const char* name, std::int64_t lowest, std::int64_t highest) const;
   [[nodiscard]] const std::map<std::string, std::string>& given() const { return values_; }
   /// In samples a second, or with k or M after it.
-  [[nodiscard]] std::optional<double> rate_hz() const;
+  [[nodiscard]] std::optional<double> rate_hz(double lowest) const;
+  [[nodiscard]] std::optional<double> carrier_hz() const;
   /// One of `allowed`, the first of which is the default.
   [[nodiscard]] std::string word(const char* name, const std::vector<std::string>& allowed) const;
 
@@ -76,6 +77,8 @@ class Arguments {
   }
 
  private:
+  [[nodiscard]] std::optional<double> frequency_hz(const char* name, double lowest, double highest,
+                                                   const char* example) const;
   std::map<std::string, std::string> values_;
   std::vector<std::string> operands_;
 };

@@ -59,6 +59,9 @@ void OutputFiles::write(const Pass::Frame& frame, Pass& pass) {
   // The black frames of a lead-in share their memory, so any number of them may wait.
   constexpr int opening_frames = 4;
   opening_.push_back({gst::SampleRef(gst_sample_ref(frame.sample.get())), frame.start_ns, frame.end_ns});
+  for (const gst::SampleRef& sound : frame.sound) {
+    opening_.back().sound.emplace_back(gst_sample_ref(sound.get()));
+  }
   scan_ = &pass.scan();
   is_progressive_ = frame.source && frame.source->is_progressive;
   opening_signals_ += frame.is_lead_in ? 0 : 1;
@@ -69,6 +72,9 @@ void OutputFiles::write(const Pass::Frame& frame, Pass& pass) {
 
 void OutputFiles::send(const Pass::Frame& frame) {
   has_failed_ = true;
+  for (const gst::SampleRef& sound : frame.sound) {
+    file_->write_sound(sound.get());
+  }
   file_->write(frame.buffer(), frame.start_ns, frame.end_ns);
   has_failed_ = false;
 }
@@ -83,6 +89,10 @@ Recording OutputFiles::recording_for(const std::vector<Pass::Frame>& opening) co
     }
   }
   own.given_wide = is_wide_;
+  if (!own.sound && holds_sound(own.target) &&
+      std::ranges::any_of(opening, [](const Pass::Frame& frame) { return !frame.sound.empty(); })) {
+    own.sound.emplace();
+  }
   if (own.access) {
     const Scan& scan = gst::format_of(last.caps()).scan();
     const double length_ns = last.end_ns - last.start_ns;

@@ -13,6 +13,10 @@ std::string overview_json(const Overview& overview) {
   all["progressive"] = overview.progressive;
   all["aspect"] = overview.wide ? "16:9" : "4:3";
   all["data"] = overview.data;
+  if (is_iq(overview.layout.modulation)) {
+    all["carrier"] = overview.layout.tuning.carrier_hz;
+  }
+  all["sound-channels"] = overview.sound_channels;
   if (overview.timecode) {
     all["timecode"] = gst::timecode_text(*overview.timecode);
   }
@@ -38,7 +42,12 @@ std::string overview_text(const Overview& overview) {
   row("standard", name_of(layout.standard));
   row("polarity", name_of(layout.polarity));
   row("signal", name_of(layout.signal));
-  row("channel", layout.capture_channels() > channels_of(layout.signal)
+  row("carrier", !has_carrier(layout.modulation) ? ""
+                 : is_iq(layout.modulation)      ? fmt::format("{}, at {:+.3f} MHz from the centre",
+                                                               name_of(layout.modulation), layout.tuning.carrier_hz / 1e6)
+                                                 : name_of(layout.modulation));
+  row("sound", overview.sound_channels > 0 ? counted(overview.sound_channels, "channel") : "");
+  row("channel", layout.capture_channels() > channels_of(layout.signal) && !is_iq(layout.modulation)
                      ? fmt::format("{} of 0 to {}", layout.channel, layout.channels - 1)
                      : "");
   row("offset", layout.offset > 0 ? fmt::format("{} bytes", layout.offset) : "");

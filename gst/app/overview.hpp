@@ -12,6 +12,7 @@ struct Overview {
   Layout layout;
   std::optional<double> length_s;
   std::set<std::string> data;
+  int sound_channels = 0;
   bool progressive = false;
   bool wide = false;
   std::optional<Timecode> timecode;  ///< These two are the first that were seen.

@@ -63,6 +63,9 @@ Pass::Pass(const Arguments& arguments, const Capture& capture, const Protection&
   if (GstElement* parser = pipeline_.child("parse")) {
     g_object_set(parser, "levels", static_cast<gboolean>(plan.measures), nullptr);
   }
+  if (plan.gives_sound) {
+    sound_.watch(pipeline_.child("parse"));
+  }
   findings_.path = capture.path();
   findings_.layout = capture.layout();
   if (const std::optional<Layout>& layout = capture.layout()) {
@@ -166,8 +169,12 @@ std::optional<Pass::Frame> Pass::next() {
       break;
     }
     Values changes = frame->is_lead_in ? Values{} : sources_.changes_at(frame->start_ns);
+    sound_.forget_before(frame->start_ns);
     if (place < 0) {
       continue;
+    }
+    if (frame->source) {
+      frame->sound = sound_.take();
     }
     if (frame->source && frame->is_lead_in) {
       changes["black"] = 1;

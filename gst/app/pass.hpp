@@ -4,6 +4,7 @@
 #include <chrono>
 
 #include "app/capture.hpp"
+#include "app/carrier_sound.hpp"
 #include "app/findings.hpp"
 #include "app/frame_log.hpp"
 #include "app/range.hpp"
@@ -24,6 +25,8 @@ class Pass {
     double end_ns;
     bool is_lead_in = false;            ///< It is black, and stands for noise before the picture.
     std::optional<SourceFrame> source;  ///< Nothing for the picture of a second field.
+    std::vector<gst::SampleRef>
+        sound;  ///< From the capture's own carrier, since the last frame. It runs a little ahead.
 
     [[nodiscard]] GstBuffer* buffer() const { return gst_sample_get_buffer(sample.get()); }
     [[nodiscard]] GstCaps* caps() const { return gst_sample_get_caps(sample.get()); }
@@ -33,6 +36,7 @@ class Pass {
     std::string tail;  ///< What follows the framed samples. It ends in " ! " unless it is empty.
     bool measures = false;
     bool gives_lead_in = true;
+    bool gives_sound = false;
   };
 
   Pass(const Arguments& arguments, const Capture& capture, const Protection& protection, const Plan& plan);
@@ -77,6 +81,7 @@ class Pass {
   std::optional<FrameLog> log_;
   Findings findings_;
   SourceFrames sources_;
+  CarrierSound sound_;
   Pipeline pipeline_;
   std::optional<LeadIn> lead_in_;
   bool has_begun_ = false;

@@ -40,6 +40,7 @@ std::vector<Definition> definitions(const Standard& standard, const std::vector<
   std::vector<Definition> all{
       {"clipping", "Samples at the ADC's ends", "%", 100, 3, {{}, 0.1, guide}},
       {"headroom", fmt::format("ADC headroom, of {} bits", adc_bits), "%", 100, 1},
+      {"carrier-level", "Carrier, from full scale", "dB", 1, 1},
       {"dropouts", "Dropouts", "/s", 1, 2, {{}, 0.1, guide}},
       {"line-rate-error", "Line rate error", "ppm", 1, 1,
        official(0, is_secam ? 200 : 1e6 * subcarrier_hz / std::max(standard.subcarrier_hz, 1.0)), true},

@@ -26,6 +26,7 @@ Recorder::Recorder(const Recording& recording, SafeOutput output, GstCaps* caps)
     : caps_(gst_caps_ref(caps)),
       frame_rate_(recording.access ? recording.access->frame_rate : gst::frame_rate_of(caps)),
       with_sound_(recording.sound),
+      with_own_sound_(recording.sound && recording.sound->is_own()),
       output_(std::move(output)),
       pipeline_(description_for(recording, caps), output_.path()) {
   gst_app_src_set_caps(GST_APP_SRC(pipeline_.child("video")), caps);
@@ -82,10 +83,13 @@ void Recorder::feed_sound(const Recording& recording) {
   const gst::CapsRef at_own_rate(gst_caps_new_simple("video/x-raw", "framerate", GST_TYPE_FRACTION,
                                                      frame_rate_.numerator, frame_rate_.denominator, nullptr));
   gst_app_src_set_caps(GST_APP_SRC(pipeline_.child("clock")), at_own_rate.get());
-  pipeline_.set_source("sound_file", sound.path, sound.path);
   // The AAC encoder delays sound by one of its frames, and the muxer writes no edit list to say so.
   const double coding_delay_s = recording.target == Target::mp4 || recording.access ? 1024.0 / 48000 : 0;
   g_object_set(pipeline_.child("sound"), "offset", sound.offset_s - coding_delay_s, "ppm", sound.ppm, nullptr);
+  if (sound.is_own()) {
+    return;
+  }
+  pipeline_.set_source("sound_file", sound.path, sound.path);
   if (!can_seek(sound.path)) {
     // The file cannot end while it waits for sound, and a pipe may never give more.
     pipeline_.on_wait = [this, ended = false]() mutable {
@@ -118,7 +122,18 @@ void Recorder::write(GstBuffer* frame, double start_ns, double end_ns) {
   pipeline_.push("video", std::move(stamped));
 }
 
+void Recorder::write_sound(GstSample* sound) {
+  if (with_own_sound_) {
+    GstAppSrc* source = GST_APP_SRC(pipeline_.child("sound_file"));
+    gst_app_src_set_caps(source, gst_sample_get_caps(sound));
+    gst_app_src_push_buffer(source, gst_buffer_ref(gst_sample_get_buffer(sound)));
+  }
+}
+
 std::string Recorder::finish(bool complete) {
+  if (with_own_sound_) {
+    gst_app_src_end_of_stream(GST_APP_SRC(pipeline_.child("sound_file")));
+  }
   gst_app_src_end_of_stream(GST_APP_SRC(pipeline_.child("video")));
   if (with_sound_) {
     gst_app_src_end_of_stream(GST_APP_SRC(pipeline_.child("clock")));

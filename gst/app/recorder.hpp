@@ -26,6 +26,7 @@ class Recorder : public VideoFile {
   Recorder(const Recording& recording, SafeOutput output, GstCaps* caps);
 
   void write(GstBuffer* frame, double start_ns, double end_ns) override;
+  void write_sound(GstSample* sound) override;
   std::string finish(bool complete) override;
   [[nodiscard]] std::int64_t kept_frames() const override { return kept_frames_; }
 
@@ -37,6 +38,7 @@ class Recorder : public VideoFile {
   gst::CapsRef caps_;
   Fraction frame_rate_;
   bool with_sound_;
+  bool with_own_sound_;
   SafeOutput output_;
   std::optional<MatroskaFile> matroska_;
   std::optional<Deinterlacer> deinterlacer_;

@@ -39,6 +39,9 @@ std::optional<Sound> Sound::of(const Arguments& arguments, const Capture& captur
 }
 
 std::string Sound::description() const {
+  if (is_own()) {
+    return "appsrc name=sound_file format=time max-bytes=0";
+  }
   return source_description(path, "sound_file") + " ! " +
          (bare_rate_hz > 0
               ? fmt::format("rawaudioparse format=pcm pcm-format=s16le num-channels=2 sample-rate={}", bare_rate_hz)

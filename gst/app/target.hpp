@@ -9,6 +9,10 @@ namespace cvbs::app {
 
 enum class Target { mkv, mov, dv, mp4, y4m, png, archive, access };
 
+constexpr bool holds_sound(Target target) {
+  return target != Target::archive && target != Target::y4m && target != Target::png;
+}
+
 /// From the extension. Throws UsageError for one that is not known, or for options that it cannot honour.
 Target target_of(const std::string& path, const Arguments& arguments);
 

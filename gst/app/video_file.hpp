@@ -10,6 +10,8 @@ class VideoFile {
   virtual ~VideoFile() = default;
 
   virtual void write(GstBuffer* frame, double start_ns, double end_ns) = 0;
+  /// For sound from the capture's own carrier.
+  virtual void write_sound(GstSample* /*sound*/) {}
   /// An incomplete file is closed properly, but keeps its ".part". Returns the name that it has.
   virtual std::string finish(bool complete) = 0;
   /// The first frames, which it has from the run that is being resumed.

@@ -5,6 +5,8 @@
  * cvbsdec is the whole chain in a bin: a capture's bytes in, pictures out, 10-bit 4:2:2 first. Its children carry their
  * factories' names, so any of their properties can be set as "genlock::phase", and their messages reach the bus.
  *
+ * It demodulates I/Q and a disc's RF as cvbsdemod does, in its child "cvbsparse", and has the same request pad "sound".
+ *
  * ## Example launch line
  * |[
  * gst-launch-1.0 filesrc location=capture.s16 ! cvbsdec comb=3d ! fakesink
@@ -14,12 +16,32 @@
 #include "elements/elements.hpp"
 #include "support/bins.hpp"
 #include "support/caps.hpp"
-#include "support/capture_input.hpp"
+#include "support/capture_parser.hpp"
 #include "support/colour_balance.hpp"
 #include "support/video_caps.hpp"
 
 namespace cvbs::gst {
 namespace {
+
+Ref<GstElement> parser_of(GstElement* bin) { return Ref<GstElement>(gst_bin_get_by_name(GST_BIN(bin), "cvbsparse")); }
+
+GstPad* request_sound(GstElement* bin, GstPadTemplate* pad_template, const gchar* /*name*/, const GstCaps* /*caps*/) {
+  const Ref<GstPad> inner(gst_element_request_pad_simple(parser_of(bin).get(), "sound"));
+  if (!inner) {
+    return nullptr;
+  }
+  GstPad* ghost = gst_ghost_pad_new_from_template("sound", inner.get(), pad_template);
+  gst_element_add_pad(bin, ghost);
+  return ghost;
+}
+
+void release_sound(GstElement* bin, GstPad* ghost) {
+  const Ref<GstPad> inner(gst_ghost_pad_get_target(GST_GHOST_PAD(ghost)));
+  remove_request_pad(bin, ghost);
+  if (inner) {
+    gst_element_release_request_pad(GST_PAD_PARENT(inner.get()), inner.get());
+  }
+}
 
 class DecoderBin : public Element {
  public:
@@ -35,6 +57,7 @@ class DecoderBin : public Element {
       }
       last = child;
     }
+    gst_util_set_object_arg(G_OBJECT(parser_of(element).get()), "modulation", "auto");
     const CapsRef order(gst_caps_from_string("video/x-raw, format=I422_10LE; video/x-raw; video/x-ycbcr-1240"));
     g_object_set(last, "caps", order.get(), nullptr);
     set_ghost_target(add_ghost_pad(element, "src"), last, "src");
@@ -54,9 +77,12 @@ Property from_child(const char* child, const char* type_name, const char* name) 
 std::vector<Property> describe_cvbsdec(GstElementClass* element_class) {
   add_pad_template(element_class, "sink", GST_PAD_SINK, capture_bytes_caps(), GST_PAD_ALWAYS, GST_TYPE_GHOST_PAD);
   add_pad_template(element_class, "src", GST_PAD_SRC, writable_video_caps(), GST_PAD_ALWAYS, GST_TYPE_GHOST_PAD);
-  std::vector<Property> properties;
-  for (const char* name :
-       {"format", "rate", "standard", "polarity", "signal", "channels", "channel", "offset", "is-live"}) {
+  add_pad_template(element_class, "sound", GST_PAD_SRC, carrier_sound_caps(), GST_PAD_REQUEST, GST_TYPE_GHOST_PAD);
+  element_class->request_new_pad = request_sound;
+  element_class->release_pad = release_sound;
+  std::vector<Property> properties{from_child("cvbsparse", "GstCvbsDemod", "modulation")};
+  for (const char* name : {"format", "rate", "standard", "polarity", "signal", "channels", "channel", "offset",
+                           "is-live", "carrier", "emphasis", "cx"}) {
     properties.push_back(from_child("cvbsparse", "GstCvbsParse", name));
   }
   for (const char* name : {"comb", "hue", "saturation", "contrast", "brightness", "chroma-delay", "chroma-rows",
@@ -86,7 +112,8 @@ bool register_capture_type(GstPlugin* plugin) noexcept {
   return gst_type_find_register(plugin, capture_media_type, GST_RANK_MARGINAL, find_capture, nullptr, caps.get(),
                                 nullptr, nullptr) &&
          gst_type_find_register(plugin, "cvbs-capture-extensions", GST_RANK_MARGINAL, nullptr,
-                                "u8,s8,r8,u16,s16,r16,lds", caps.get(), nullptr, nullptr);
+                                "u8,s8,r8,u16,s16,r16,lds,cu8,cs8,cs16,cf32,cfile,sigmf-data", caps.get(), nullptr,
+                                nullptr);
 }
 
 ElementType cvbsdec_type() {
@@ -105,11 +132,11 @@ ElementType cvbsdec_type() {
 /// cvbsdec is made of other elements, and borrows their properties, so they come first.
 gboolean register_cvbsdec(GstPlugin* plugin) {
   return GST_ELEMENT_REGISTER(cvbsunpack, plugin) && GST_ELEMENT_REGISTER(cvbsparse, plugin) &&
-         GST_ELEMENT_REGISTER(sagclamp, plugin) && GST_ELEMENT_REGISTER(jittermeasure, plugin) &&
-         GST_ELEMENT_REGISTER(genlock, plugin) && GST_ELEMENT_REGISTER(hphaselock, plugin) &&
-         GST_ELEMENT_REGISTER(chromasampler, plugin) && GST_ELEMENT_REGISTER(cvbsvbidec, plugin) &&
-         GST_ELEMENT_REGISTER(cvbslabel, plugin) && register_element(plugin, cvbsdec_type()) &&
-         register_capture_type(plugin);
+         GST_ELEMENT_REGISTER(cvbsdemod, plugin) && GST_ELEMENT_REGISTER(sagclamp, plugin) &&
+         GST_ELEMENT_REGISTER(jittermeasure, plugin) && GST_ELEMENT_REGISTER(genlock, plugin) &&
+         GST_ELEMENT_REGISTER(hphaselock, plugin) && GST_ELEMENT_REGISTER(chromasampler, plugin) &&
+         GST_ELEMENT_REGISTER(cvbsvbidec, plugin) && GST_ELEMENT_REGISTER(cvbslabel, plugin) &&
+         register_element(plugin, cvbsdec_type()) && register_capture_type(plugin);
 }
 
 }  // namespace

@@ -5,12 +5,16 @@
  * cvbspack is the inverse of cvbsparse: it turns samples into the bytes of a file or a DAC. A sample becomes sample ×
  * gain + offset, where the format's full scale is ±1.
  *
+ * With a modulation, the samples are those of a carrier of amplitude 1, as I and Q or as a disc's RF, so an offset is a
+ * receiver's spike. AM has a sound of 1 kHz, and a disc has that on the left and 400 Hz on the right.
+ *
  * ## Example launch line
  * |[
  * gst-launch-1.0 cvbstestsrc num-buffers=30 ! cvbschannel rate=20e6 ! cvbspack format=u8 dither=true ! fakesink
  * ]|
  */
 #include "cvbs/capture/packer.hpp"
+#include "cvbs/radio/transmitter.hpp"
 #include "elements/elements.hpp"
 #include "support/buffers.hpp"
 #include "support/signal_filter.hpp"
@@ -18,12 +22,31 @@
 namespace cvbs::gst {
 namespace {
 
+struct PackElementSettings : PackSettings, TransmitterSettings {};
+
 class PackStage : public Stage {
  public:
-  PackStage(const PackSettings& settings, std::function<void(BufferRef, Span)> send)
-      : packer(settings), send_(std::move(send)) {}
+  PackStage(const StreamFormat& format, const PackElementSettings& settings, std::function<void(BufferRef, Span)> send)
+      : packer(settings), send_(std::move(send)) {
+    if (has_carrier(settings.modulation)) {
+      transmitter_.emplace(format, settings, [this](const Block& block) { pack(block); });
+    }
+  }
 
-  void push(const Block& block) override {
+  void push(const Block& block) override { transmitter_ ? transmitter_->push(block) : pack(block); }
+
+  void finish() override {
+    if (transmitter_) {
+      transmitter_->finish();
+    }
+    const std::vector<float> blanking(packer.samples_missing());
+    pack({nullptr, blanking, end_ns_, end_ns_});
+  }
+
+  Packer packer;
+
+ private:
+  void pack(const Block& block) {
     end_ns_ = block.end_ns;
     const std::size_t size = packer.size_for(block.samples.size());
     BufferRef buffer(gst_buffer_new_allocate(nullptr, size, nullptr));
@@ -34,19 +57,12 @@ class PackStage : public Stage {
     }
   }
 
-  void finish() override {
-    const std::vector<float> blanking(packer.samples_missing());
-    push({nullptr, blanking, end_ns_, end_ns_});
-  }
-
-  Packer packer;
-
- private:
+  std::optional<Transmitter> transmitter_;
   std::function<void(BufferRef, Span)> send_;
   double end_ns_ = 0;
 };
 
-class PackElement : public Adjustable<PackSettings> {
+class PackElement : public Adjustable<PackElementSettings> {
  public:
   using Adjustable::Adjustable;
 
@@ -54,10 +70,11 @@ class PackElement : public Adjustable<PackSettings> {
   [[nodiscard]] CapsRef offers(const GstCaps* /*input*/) const override {
     return CapsRef(gst_caps_new_empty_simple(capture_media_type));
   }
-  std::unique_ptr<Stage> make_stage(const StreamFormat& /*input*/, const PackSettings& values) override {
-    return std::make_unique<PackStage>(values, [this](BufferRef buffer, Span span) { push(std::move(buffer), span); });
+  std::unique_ptr<Stage> make_stage(const StreamFormat& input, const PackElementSettings& values) override {
+    return std::make_unique<PackStage>(input, values,
+                                       [this](BufferRef buffer, Span span) { push(std::move(buffer), span); });
   }
-  void adjust(Stage& stage, const PackSettings& values) override {
+  void adjust(Stage& stage, const PackElementSettings& values) override {
     static_cast<PackStage&>(stage).packer.adjust(values);
   }
 };
@@ -73,6 +90,15 @@ std::vector<Property> describe_cvbspack(GstElementClass* element_class) {
               Use::controllable)
       .number("offset", "The output for an input of 0", &PackSettings::offset, -1e6, 1e6, Use::controllable)
       .flag("dither", "Add triangular noise of ±1 code before rounding", &PackSettings::dither, Use::while_playing)
+      .choice("modulation", "The carrier to put the video on", &TransmitterSettings::modulation, "GstCvbsModulation",
+              Use::at_start)
+      .number("carrier", "Hz from the centre of I and Q to AM's carrier, or to FM's blanking",
+              &TransmitterSettings::carrier_hz, -1e8, 1e8, Use::at_start)
+      .number("deviation", "FM's, in Hz from the tip of sync to white; negative if white is lower",
+              &TransmitterSettings::deviation_hz, -1e8, 1e8, Use::at_start)
+      .flag("emphasis", "Give FM the pre-emphasis of ITU-R F.405", &TransmitterSettings::emphasis, Use::at_start)
+      .number("carrier-noise", "Rms noise in each of I and Q, where the carrier is 1",
+              &TransmitterSettings::carrier_noise, 0, 10, Use::at_start)
       .done();
 }
 

@@ -4,7 +4,9 @@
  *
  * cvbsunpack opens a capture's container for cvbsparse. It tells FLAC, Ogg FLAC, WAV, RF64, AIFF and WavPack by their
  * first bytes and decodes them with GStreamer's own elements, and it reads an oscilloscope's table of text. Anything
- * else passes as it is. It corrects a FLAC file's length, and reads a WAV to its end whatever its header says.
+ * else passes as it is, with caps from a SigMF file's metadata.
+ *
+ * It corrects a FLAC file's length, and reads a WAV to its end whatever its header says.
  *
  * At the end of a file that is cut off, it posts a warning, and a "cvbsunpack" message with event="cut".
  *

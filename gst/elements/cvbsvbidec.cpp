@@ -25,22 +25,14 @@
 #include "support/caps.hpp"
 #include "support/data_metas.hpp"
 #include "support/frame_filter.hpp"
+#include "support/side_pad.hpp"
 
 namespace cvbs::gst {
 namespace {
 
 class VbiDecoderElement : public FrameFilter {
  public:
-  explicit VbiDecoderElement(GstElement* element) : FrameFilter(element) {
-    const auto on_event = [](GstPad* /*pad*/, GstPadProbeInfo* info, gpointer self) {
-      static_cast<VbiDecoderElement*>(self)->share(GST_PAD_PROBE_INFO_EVENT(info));
-      return GST_PAD_PROBE_OK;
-    };
-    gst_pad_add_probe(
-        source_pad(),
-        static_cast<GstPadProbeType>(GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM | GST_PAD_PROBE_TYPE_EVENT_FLUSH), on_event,
-        this, nullptr);
-  }
+  explicit VbiDecoderElement(GstElement* element) : FrameFilter(element), teletext_pad_(source_pad(), "teletext") {}
 
  private:
   static constexpr int memory_frames = 50;
@@ -107,49 +99,18 @@ class VbiDecoderElement : public FrameFilter {
     }
   }
 
-  /// The teletext pad has the frames' own segments, flushes and end.
-  void share(GstEvent* event) {
-    const Ref<GstPad> pad(gst_element_get_static_pad(element(), "teletext"));
-    const GstEventType type = GST_EVENT_TYPE(event);
-    if (pad && (type == GST_EVENT_FLUSH_START || type == GST_EVENT_FLUSH_STOP)) {
-      gst_pad_push_event(pad.get(), gst_event_ref(event));
-    } else if (pad && (type == GST_EVENT_SEGMENT || type == GST_EVENT_EOS || type == GST_EVENT_SEGMENT_DONE)) {
-      open(pad.get());
-      gst_pad_push_event(pad.get(), gst_event_ref(event));
-    }
-  }
-
-  /// It may have been requested in mid-stream.
-  void open(GstPad* pad) {
-    if (gst_pad_has_current_caps(pad)) {
-      return;
-    }
-    gst_pad_push_event(
-        pad, gst_event_new_stream_start(take_string(gst_pad_create_stream_id(pad, element(), "teletext")).c_str()));
-    gst_pad_push_event(pad, gst_event_new_caps(CapsRef(gst_pad_get_pad_template_caps(pad)).get()));
-    if (GstEvent* segment = gst_pad_get_sticky_event(source_pad(), GST_EVENT_SEGMENT, 0)) {
-      gst_pad_push_event(pad, segment);
-    }
-  }
-
   void send_teletext(std::span<const TeletextPacket> packets, const Block& frame) {
-    const Ref<GstPad> pad(gst_element_get_static_pad(element(), "teletext"));
-    if (!pad) {
-      return;
-    }
-    open(pad.get());
     if (packets.empty()) {
-      gst_pad_push_event(pad.get(),
-                         gst_event_new_gap(clock_time(frame.start_ns), clock_time(frame.end_ns - frame.start_ns)));
-      return;
+      return teletext_pad_.push_gap({frame.start_ns, frame.end_ns});
     }
     BufferRef buffer(gst_buffer_new_memdup(packets.data(), packets.size_bytes()));
     stamp(buffer.get(), frame.start_ns, frame.end_ns);
-    if (const GstFlowReturn flow = gst_pad_push(pad.get(), buffer.release()); flow < GST_FLOW_EOS) {
+    if (const GstFlowReturn flow = teletext_pad_.push(std::move(buffer)); flow != GST_FLOW_OK) {
       outlet().fail(flow);
     }
   }
 
+  SidePad teletext_pad_;
   std::optional<Run> run_;
 };
 

@@ -1,5 +1,6 @@
 #include "support/capture_inlet.hpp"
 
+#include "cvbs/capture/sigmf.hpp"
 #include "cvbs/standard/error.hpp"
 #include "support/bins.hpp"
 #include "support/buffers.hpp"
@@ -68,9 +69,14 @@ void CaptureInlet::open() {
   waiting_.clear();
   flac_ = {};
   wav_ = {};
+  sigmf_.reset();
   const std::optional<Path> path = upstream_file();
   if (!path) {
     return;
+  }
+  if (const std::optional<Path> meta = sigmf_meta_path(*path)) {
+    sigmf_ = read_sigmf(*meta);
+    return begin(Container::none, false);
   }
   const File file(*path, File::Mode::read);
   file_bytes_ = file.size();
@@ -197,7 +203,7 @@ void CaptureInlet::write(Block block) {
     gst_pad_push_event(inner_pad_.get(), gst_event_new_caps(caps_of(table_->layout()).get()));
     gst_pad_push_event(inner_pad_.get(), gst_event_new_segment(&segment));
   }
-  send(copy_of({reinterpret_cast<const std::uint8_t*>(block.samples.data()), block.samples.size_bytes()}));
+  send(copy_of(bytes_of_floats(block.samples)));
 }
 
 bool CaptureInlet::take_event(EventRef event) {
@@ -230,6 +236,10 @@ bool CaptureInlet::pass_event(EventRef event) {
     }
   } else if (table_ && (type == GST_EVENT_CAPS || type == GST_EVENT_SEGMENT)) {
     return true;
+  } else if (sigmf_ && type == GST_EVENT_CAPS) {
+    return true;
+  } else if (sigmf_ && type == GST_EVENT_SEGMENT) {
+    gst_pad_push_event(inner_pad_.get(), gst_event_new_caps(caps_of(*sigmf_).get()));
   } else if (type == GST_EVENT_SEGMENT && container_ == Container::wav) {
     event = segment_of_kept(std::move(event));
   }

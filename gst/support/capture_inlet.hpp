@@ -64,6 +64,7 @@ class CaptureInlet : public Element, private Output {
   std::vector<std::uint8_t> held_;                          ///< Of a WAV, until the map reaches them.
   std::int64_t position_ = 0;                               ///< Of the first of those.
   FlacEnd flac_;
+  std::optional<StatedLayout> sigmf_;
   std::unique_ptr<TableReader> table_;
   bool table_has_begun_ = false;
   GstFlowReturn flow_ = GST_FLOW_OK;

@@ -4,6 +4,7 @@
 #include "support/buffers.hpp"
 #include "support/caps.hpp"
 #include "support/data_metas.hpp"
+#include "support/side_pad.hpp"
 
 namespace cvbs::gst {
 
@@ -15,20 +16,11 @@ void FrameFilter::describe_class(GstElementClass* element_class, GstPadDirection
                    GST_PAD_REQUEST);
   element_class->request_new_pad = [](GstElement* element, GstPadTemplate* pad_template, const gchar*,
                                       const GstCaps*) -> GstPad* {
-    if (Ref<GstPad>(gst_element_get_static_pad(element, "teletext"))) {
-      return nullptr;
-    }
-    GstPad* pad = gst_pad_new_from_template(pad_template, "teletext");
-    // It is a stream of its own, so the frames' pads know nothing of it.
-    gst_pad_set_iterate_internal_links_function(
-        pad, [](GstPad*, GstObject*) { return gst_iterator_new_single(GST_TYPE_PAD, nullptr); });
-    of<FrameFilter>(element).prepare_teletext_pad(pad);
-    gst_element_add_pad(element, pad);
-    return pad;
+    return add_request_pad(element, pad_template,
+                           [&](GstPad* pad) { of<FrameFilter>(element).prepare_teletext_pad(pad); });
   };
   element_class->release_pad = [](GstElement* element, GstPad* pad) {
-    gst_pad_set_active(pad, FALSE);
-    gst_element_remove_pad(element, pad);
+    remove_request_pad(element, pad);
     of<FrameFilter>(element).forget_teletext_pad();
   };
 }

@@ -69,6 +69,8 @@ class Properties {
   using Member = T Settings::*;
 
  public:
+  explicit Properties(Settings defaults = {}) : defaults_(std::move(defaults)) {}
+
   Properties& number(const char* name, const char* text, Member<double> member, double lowest, double highest,
                      Use use) {
     return bind(g_param_spec_double(name, nick_for(name), text, lowest, highest, defaults_.*member, flags_for(use)),
@@ -148,7 +150,7 @@ class Properties {
                 [=](Element& self, GValue* value) { write(value, static_cast<Owner&>(self).settings.get().*member); }});
   }
 
-  Settings defaults_{};
+  Settings defaults_;
   std::vector<Property> list_;
 };
 

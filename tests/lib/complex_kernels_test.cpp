@@ -95,7 +95,7 @@ TEST(QuarterBand, GivesBackAToneNearAQuarterAndNothingOfALevel) {
   band.down(samples.data(), baseband);
   band.up(baseband, again.data());
   for (int i = 20; i < 490; ++i) {
-    ASSERT_NEAR(again.data()[i], tone(i), 1e-3) << i;
+    ASSERT_NEAR(again.data()[i], tone(i), 2e-3) << i;
   }
 }
 

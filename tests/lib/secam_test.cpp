@@ -8,7 +8,7 @@ namespace cvbs::test {
 namespace {
 
 struct SecamSource {
-  double shift_mhz = 0;    ///< Of both rest frequencies.
+  double shift_mhz = 0;     ///< Of both rest frequencies.
   bool on_crystal = false;  ///< They do not move with the line rate, as in MESECAM.
   bool has_porch = true;
   bool identifies = false;
@@ -33,7 +33,8 @@ double colour_difference(const Line& line, double us) {
   double sum = 0;
   for (int bar = 0; bar < bar_count; ++bar) {
     const auto [y, cb, cr] = bar_colour(bar);
-    sum += (line.v_inverted ? 1.505 * 1.772 * cb : -1.902 * 1.402 * cr) * smooth_pulse(us, 12 + 6 * bar, 18 + 6 * bar, 0.8);
+    sum += (line.v_inverted ? 1.505 * 1.772 * cb : -1.902 * 1.402 * cr) *
+           smooth_pulse(us, 12 + 6 * bar, 18 + 6 * bar, 0.8);
   }
   return sum;
 }
@@ -123,7 +124,7 @@ TEST(Secam, EachLinesZeroComesFromItsPorch) {
 TEST(Secam, LostPorchesCannotSwapRedAndBlue) {
   Capture made = secam_capture(lines_625().tape(6));
   for (int line = 100; line < 104; ++line) {
-    made.snow(made.time_us(1, line) + 5.5, made.time_us(1, line) + 8.5);
+    made.snow(made.time_us(1, line) + 5.5, made.time_us(1, line) + 8.5, 0.12);
   }
   // Two porches that say the opposite.
   for (const int line : {200, 201}) {
@@ -147,7 +148,9 @@ TEST(Secam, ColourIsOffWithNoSubcarrier) {
   Script script = lines_625().each([](Line& line) { line.luma = line.frame == 0 ? line.luma : 0; });
   const Decoded decoded = decode(secam_capture(script).noise(0.03));
   const std::vector<LineRecord>& lines = decoded.framed.blocks.at(1).metadata->lines;
-  EXPECT_EQ(std::count_if(lines.begin() + 30, lines.end(), [](const LineRecord& line) { return line.burst_amplitude > 0; }), 0);
+  EXPECT_EQ(
+      std::count_if(lines.begin() + 30, lines.end(), [](const LineRecord& line) { return line.burst_amplitude > 0; }),
+      0);
   EXPECT_GT(decoded.framed.blocks.at(0).metadata->lines[30].burst_amplitude, 0.1);
 }
 
@@ -166,7 +169,7 @@ double streaks(const Picture& picture) {
 }
 
 TEST(Secam, NoiseStreaksLaterThanInAPlainDiscriminator) {
-  const Capture made = secam_capture(lines_625(1)).noise(0.14);
+  const Capture made = secam_capture(lines_625(1)).noise(0.17);
   const double plain = streaks(decode(made, {.decoder = {.comb = Comb::one_d}}).pictures.at(0));
   EXPECT_GT(plain, 0.005);
   EXPECT_LT(streaks(decode(made).pictures.at(0)), plain / 4);
@@ -183,7 +186,8 @@ TEST(Secam, HueTurnsAsInPal) {
 std::vector<Identity> identities_of(const std::vector<float>& samples, Layout given) {
   std::vector<Identity> found;
   Collected output;
-  CaptureReader reader(given, {}, [&](const Identity& identity, double) { found.push_back(identity); }, output);
+  CaptureReader reader(
+      given, {}, [&](const Identity& identity, double) { found.push_back(identity); }, output);
   reader.push({reinterpret_cast<const std::uint8_t*>(samples.data()), 4 * samples.size()});
   reader.finish();
   return found;

@@ -1,5 +1,7 @@
 #include "cvbs/capture/capture_reader.hpp"
 
+#include <fmt/core.h>
+
 #include <limits>
 
 #include "cvbs/capture/non_video.hpp"
@@ -34,11 +36,13 @@ std::int64_t next_boundary(std::int64_t byte, const Layout& layout, std::int64_t
 
 }  // namespace
 
-CaptureReader::CaptureReader(Layout given, const Start& start, OnIdentity on_identity, Output& output)
+CaptureReader::CaptureReader(Layout given, const Start& start, OnIdentity on_identity, Output& output,
+                             CaptureListeners listeners)
     : given_(with_defaults(given)),
       live_(start.live),
       on_identity_(std::move(on_identity)),
       output_(output),
+      listeners_(std::move(listeners)),
       identity_(start.known),
       confirmed_(start.known),
       awaits_header_(start.byte == 0 && given_.offset < 0 && !start.known),
@@ -71,13 +75,15 @@ void CaptureReader::begin() {
   }
   if (!identity_ && given_.readable()) {
     identity_ = Identity{given_, false, {}};
+    identity_->layout.modulation = Modulation::none;
     if (given_.polarity == Polarity::automatic) {
       identity_->layout.polarity = Polarity::normal;
     }
   }
   const Layout layout = wanted();
   inspect_at_ = next_boundary(inspect_at_, layout, confirmed_ ? layout.packing().bytes : layout.alignment());
-  if (given_.timing == Timing::locked || (confirmed_ && given_.standard != StandardId::automatic)) {
+  if (given_.timing == Timing::locked ||
+      (confirmed_ && (given_.standard != StandardId::automatic || has_carrier(layout.modulation)))) {
     inspect_at_ = never;
   }
 }
@@ -98,6 +104,10 @@ Layout CaptureReader::wanted() const {
   Layout layout = identity_->layout;
   layout.standard = given_.standard;
   return layout;
+}
+
+std::int64_t CaptureReader::first_look_bytes() const {
+  return wanted().may_have_carrier() ? CarrierFinder::bytes_wanted(wanted()) : FormatDetector::bytes_wanted(wanted());
 }
 
 std::int64_t CaptureReader::cleared_until() const { return live_ && identity_ ? never : inspect_at_ - backlog_; }
@@ -137,6 +147,20 @@ void CaptureReader::inspect_the_rest() {
 }
 
 std::string CaptureReader::refusal() const {
+  if (!carrier_finder_.refusal().empty()) {
+    return carrier_finder_.refusal();
+  }
+  if (synced_bytes_ == 0 && carrier_finder_.saw_carrier()) {
+    return "no video sync was found: there is a carrier, as I and Q or as RF, but no video on it. Check the tuning, "
+           "and that any rate given is right";
+  }
+  if (synced_bytes_ == 0 && !has_carrier(given_.modulation) && !given_.may_be_plain()) {
+    return fmt::format("no video was found on a carrier, and plain video needs at least {:g} million samples a second",
+                       lowest_rate_hz / 1e6);
+  }
+  if (synced_bytes_ == 0 && has_carrier(given_.modulation)) {
+    return fmt::format("the modulation was given as {}, but no such carrier was found", name_of(given_.modulation));
+  }
   if (synced_bytes_ == 0) {
     return describe_non_video(Bytes(specimen_).subspan(std::min(std::ssize(specimen_), given_.byte_of(0))), given_);
   }
@@ -151,7 +175,9 @@ void CaptureReader::finish() {
   if (identity_) {
     release(received());
   }
-  flush();
+  if (unpacker_) {
+    unpacker_->finish();
+  }
   if (!live_ && (!identity_ || received() == 0)) {
     throw InputError(refusal());
   }
@@ -172,33 +198,60 @@ void CaptureReader::run() {
   }
 }
 
+void CaptureReader::take_first_look(Bytes bytes) {
+  const Layout layout = wanted();
+  candidates_ = layout.may_be_plain() ? detector_.look(ahead(FormatDetector::bytes_wanted(layout)), layout)
+                                      : std::vector<Candidate>();
+  if (!layout.may_have_carrier()) {
+    return;
+  }
+  // A look for a carrier costs ten for plain video. The first may have met the vertical interval, and after the second
+  // it is probably noise that is going by.
+  const int failures_between_looks = layout.may_be_plain() ? 16 : 4;
+  const bool is_due = failures_ % failures_between_looks == 0 || failures_ == 2;
+  const bool is_doubtful = !candidates_->empty() && !layout.channel_is_fixed && layout.channels != 1 &&
+                           may_be_iq(bytes, candidates_->front().layout);
+  if (is_doubtful || (is_due && (candidates_->empty() || failures_ > 0))) {
+    carrier_leads_ = carrier_finder_.look(bytes, layout);
+  }
+}
+
+/// 525 and 625 lines differ by 0.7% in line rate, and PAL and SECAM on the porch.
+bool CaptureReader::is_same_as_watched() {
+  if (!identity_ || !candidates_ || candidates_->empty()) {
+    return false;
+  }
+  const Candidate& now = candidates_->front();
+  if (standard_for(identity_->layout.standard).scan.lines == 625 && now.has_carrier_after_burst != watched_carrier_) {
+    watched_carrier_ = now.has_carrier_after_burst;
+    watched_period_ = 0;
+  }
+  return std::abs(watched_period_ / now.period - 1) < 0.004 && ++watches_ % watches_between_surveys != 0;
+}
+
 /// Takes one decision about the bytes at inspect_at_, if enough of them are here.
 bool CaptureReader::inspect() {
   if (!candidates_) {
-    const std::int64_t size = FormatDetector::bytes_wanted(wanted());
+    const std::int64_t size = first_look_bytes();
     if (!has(size)) {
       return false;
     }
-    candidates_ = detector_.look(ahead(size), wanted());
+    take_first_look(ahead(size));
   }
-  const std::vector<Candidate>& candidates = *candidates_;
-  const double period = candidates.empty() ? 0 : candidates.front().period;
-  // PAL and SECAM differ on the porch, and 525 and 625 lines by 0.7% in line rate.
-  if (period > 0 && candidates.front().has_carrier_after_burst != watched_carrier_) {
-    watched_carrier_ = !watched_carrier_;
-    watched_period_ = 0;
-  }
-  if (identity_ && period > 0 && std::abs(watched_period_ / period - 1) < 0.004 &&
-      ++watches_ % watches_between_surveys != 0) {
+  if (identity_ && is_same_as_watched()) {
     accept(*identity_, watched_period_);
     return true;
   }
-  const std::int64_t size = bytes_to_identify(candidates);
+  const std::vector<Candidate> candidates = candidates_.value_or(std::vector<Candidate>());
+  const double period = candidates.empty() ? 0 : candidates.front().period;
+  const std::int64_t size = std::max(bytes_to_identify(candidates), bytes_to_identify(carrier_leads_));
   if (!has(size)) {
     watched_period_ = 0;
     return false;
   }
-  if (std::optional<Identity> found = identify(ahead(size), candidates)) {
+  std::optional<Identity> found = identify_carrier(ahead(size), carrier_leads_);
+  found = found ? found : identify(ahead(size), candidates);
+  if (found) {
     accept(std::move(*found), period);
   } else {
     if (!check_given_options()) {
@@ -215,7 +268,7 @@ bool CaptureReader::check_given_options() {
   constexpr std::int64_t most_bytes = 12 << 20;
   const bool any_given = given_.format != SampleFormat::automatic || given_.rate_hz > 0 ||
                          given_.polarity != Polarity::automatic || given_.channel_is_fixed || given_.offset > 0;
-  if (confirmed_ || live_ || !any_given || failures_ % failures_between_checks != 3) {
+  if (confirmed_ || live_ || !any_given || has_carrier(given_.modulation) || failures_ % failures_between_checks != 3) {
     return true;
   }
   if (!has(most_bytes)) {
@@ -235,9 +288,11 @@ void CaptureReader::pass_over() {
   backlog_ = std::min(backlog_ + step, steps_held * step);
   inspect_at_ += step;
   if (has_lead()) {
-    const Candidate& lead = candidates_->front();
-    constexpr double field_lines = 625 / 2.0;
-    field_bytes_ = lead.layout.packing().bytes_for(ceil_int(field_lines * lead.period));
+    const auto bytes_in_field = [](const auto& lead) {
+      return lead.layout.packing().bytes_for(ceil_int(625 * lead.period / 2));
+    };
+    field_bytes_ =
+        carrier_leads_.empty() ? bytes_in_field(candidates_->front()) : bytes_in_field(carrier_leads_.front());
     synced_bytes_ += std::min(inspect_at_, received()) - (inspect_at_ - step);
   }
   // One miss in a known signal is the vertical interval; more is a break, after which anything may follow.
@@ -246,6 +301,7 @@ void CaptureReader::pass_over() {
   }
   ++failures_;
   candidates_.reset();
+  carrier_leads_.clear();
 }
 
 void CaptureReader::accept(Identity identity, double period) {
@@ -256,6 +312,7 @@ void CaptureReader::accept(Identity identity, double period) {
     identity.layout.offset = wanted().offset;
   }
   identity.layout.channel_is_fixed = true;
+  identity.layout.modulation = identity.layout.tuning.modulation;
   if (confirmed_ && identity_) {
     const Standard& old = standard_for(identity_->layout.standard);
     const Standard& now = standard_for(identity.layout.standard);
@@ -267,11 +324,11 @@ void CaptureReader::accept(Identity identity, double period) {
   const Layout& layout = identity.layout;
   if (!identity_ || layout.standard != identity_->layout.standard || layout.polarity != identity_->layout.polarity ||
       layout.byte_of(0) != identity_->layout.byte_of(0) || layout.channel != identity_->layout.channel ||
-      identity.doubt != identity_->doubt) {
+      identity.doubt != identity_->doubt || layout.modulation != identity_->layout.modulation) {
     flush();
     unpacker_.reset();
   }
-  const bool watch = given_.standard == StandardId::automatic;
+  const bool watch = given_.standard == StandardId::automatic && !has_carrier(layout.modulation);
   inspect_at_ =
       watch ? inspect_at_ + aligned(static_cast<double>(layout.packing().bytes_for(floor_int(watch_lines * period))))
             : never;
@@ -280,6 +337,7 @@ void CaptureReader::accept(Identity identity, double period) {
   confirmed_ = true;
   identity_ = std::move(identity);
   candidates_.reset();
+  carrier_leads_.clear();
 }
 
 void CaptureReader::release(std::int64_t until) {
@@ -300,7 +358,7 @@ void CaptureReader::emit(Bytes bytes) {
   }
   if (!unpacker_) {
     const Layout& layout = identity_->layout;
-    unpacker_.emplace(layout, output_);
+    unpacker_.emplace(layout, output_, listeners_);
     on_identity_(*identity_, static_cast<double>(layout.samples_before(emitted_)) * 1e9 / layout.rate_hz);
   }
   unpacker_->push(std::exchange(emitted_, emitted_ + std::ssize(bytes)), bytes);

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "cvbs/capture/identify.hpp"
+#include "cvbs/capture/identify_carrier.hpp"
 #include "cvbs/capture/unpacker.hpp"
 
 namespace cvbs {
@@ -19,7 +19,8 @@ class CaptureReader {
   using OnIdentity = std::function<void(const Identity& identity, double time_ns)>;
 
   /// Blocks are timed from the capture's first sample.
-  CaptureReader(Layout given, const Start& start, OnIdentity on_identity, Output& output);
+  CaptureReader(Layout given, const Start& start, OnIdentity on_identity, Output& output,
+                CaptureListeners listeners = {});
 
   void push(Bytes bytes);
   /// Throws InputError if nothing could be read.
@@ -35,7 +36,7 @@ class CaptureReader {
   /// What was found, once video has been seen.
   [[nodiscard]] std::optional<Identity> found() const { return confirmed_ ? identity_ : std::nullopt; }
   /// True while something like sync has been seen, and more bytes will settle it.
-  [[nodiscard]] bool has_lead() const { return candidates_ && !candidates_->empty(); }
+  [[nodiscard]] bool has_lead() const { return (candidates_ && !candidates_->empty()) || !carrier_leads_.empty(); }
 
  private:
   [[nodiscard]] std::int64_t received() const { return held_from_ + std::ssize(held_); }
@@ -43,11 +44,14 @@ class CaptureReader {
   [[nodiscard]] Bytes ahead(std::int64_t size) const;
   [[nodiscard]] std::int64_t aligned(double size) const;
   [[nodiscard]] Layout wanted() const;
+  [[nodiscard]] std::int64_t first_look_bytes() const;
   [[nodiscard]] std::int64_t cleared_until() const;
   bool read_header();
   void begin();
   void run();
   bool inspect();
+  void take_first_look(Bytes bytes);
+  [[nodiscard]] bool is_same_as_watched();
   bool check_given_options();
   void pass_over();
   void accept(Identity identity, double period);
@@ -59,7 +63,9 @@ class CaptureReader {
   bool live_;
   OnIdentity on_identity_;
   Output& output_;
+  CaptureListeners listeners_;
   FormatDetector detector_;
+  CarrierFinder carrier_finder_;
   std::optional<Identity> identity_;
   bool confirmed_ = false;  ///< Video has been seen.
   bool awaits_header_;
@@ -72,6 +78,7 @@ class CaptureReader {
   std::int64_t inspect_at_;
   std::int64_t backlog_ = 0;  ///< Held before inspect_at_, because video may have begun there.
   std::optional<std::vector<Candidate>> candidates_;
+  std::vector<CarrierLead> carrier_leads_;
   std::int64_t synced_bytes_ = 0;  ///< Passed over, though they showed line sync.
   std::int64_t field_bytes_ = 0;   ///< The length of a field of that sync.
   double watched_period_ = 0;

@@ -19,7 +19,10 @@ Packing Layout::packing() const {
 
 StreamFormat Layout::stream_format() const {
   const Standard& chosen = standard_for(standard);
-  StreamFormat stream{.standard = &chosen, .rate = rate_fraction(rate_hz), .timing = timing, .signal = signal};
+  StreamFormat stream{.standard = &chosen,
+                      .rate = rate_fraction(has_carrier(modulation) ? tuning.video_rate_hz() : rate_hz),
+                      .timing = timing,
+                      .signal = signal};
   stream.check();
   if (timing != Timing::free) {
     stream.rate = chosen.grid_rate();
@@ -28,8 +31,18 @@ StreamFormat Layout::stream_format() const {
 }
 
 void Layout::check() const {
-  if (rate_hz != 0) {
+  if (rate_hz != 0 && !(may_have_carrier() && rate_hz >= lowest_iq_rate_hz && rate_hz < lowest_rate_hz)) {
     check_rate(rate_hz);
+  }
+  if (has_carrier(modulation) && !may_have_carrier()) {
+    throw SettingsError(
+        fmt::format("modulation={} carries only composite video, on the receiver's own clock", name_of(modulation)));
+  }
+  if (is_iq(modulation) && ((channels != 0 && channels != 2) || channel != 0)) {
+    throw SettingsError(fmt::format("modulation={} takes two channels, I and Q", name_of(modulation)));
+  }
+  if (carrier_is_given && rate_hz > 0 && std::abs(carrier_hz) >= rate_hz / 2) {
+    throw SettingsError("the carrier is given in Hz from the centre of the band, so it must be within half the rate");
   }
   if (capture_channels() > most_capture_channels) {
     throw SettingsError(
@@ -51,10 +64,13 @@ void Layout::check() const {
 }
 
 std::string Layout::describe() const {
-  return fmt::format(
-      "{} at {}{:.9g} samples a second, as {}{}{}", name_of(standard), rate_is_estimate ? "about " : "", rate_hz,
-      name_of(format), offset > 0 ? fmt::format(" from byte {}", offset) : "",
-      capture_channels() > channels_of(signal) ? fmt::format(", on channel {} of 0 to {}", channel, channels - 1) : "");
+  const std::array<const char*, 5> carriers{"", "", " on AM", " on FM", " from a LaserDisc's RF"};
+  const bool is_one_of_several = capture_channels() > channels_of(signal) && !is_iq(modulation);
+  return fmt::format("{}{} at {}{:.9g} samples a second, as {}{}{}{}", name_of(standard),
+                     carriers.at(static_cast<int>(modulation)), rate_is_estimate ? "about " : "", rate_hz,
+                     name_of(format), is_iq(modulation) ? " I and Q" : "",
+                     offset > 0 ? fmt::format(" from byte {}", offset) : "",
+                     is_one_of_several ? fmt::format(", on channel {} of 0 to {}", channel, channels - 1) : "");
 }
 
 void Layout::unpack(const std::uint8_t* bytes, std::span<float> out) const {
@@ -78,6 +94,13 @@ void Layout::unpack(const std::uint8_t* bytes, std::span<float> out) const {
     bytes += packing().bytes_for(static_cast<std::int64_t>(count));
     out = out.subspan(count * used);
   }
+}
+
+void Layout::unpack_carrier(const std::uint8_t* bytes, std::span<float> out) const {
+  if (tuning.channels() == 2) {
+    return unpack_samples(bytes, format, 1, out);
+  }
+  Layout{.format = format, .channels = channels, .channel = channel}.unpack(bytes, out);
 }
 
 Layout StatedLayout::complete(Layout given) const {
@@ -108,12 +131,12 @@ double rate_from_header(double header_hz) {
 std::vector<double> known_rates_near(double rate_hz, double tolerance) {
   constexpr double ntsc_mhz = 315.0 / 88;
   constexpr double pal_mhz = 4.43361875;
-  constexpr std::array known_mhz{
-      4 * ntsc_mhz, 5 * ntsc_mhz, 8 * ntsc_mhz, 10 * ntsc_mhz, 16 * ntsc_mhz, 4 * pal_mhz, 8 * pal_mhz, 10.0,
-      12.0,         12.5,         13.5,         15.0,          15.625,        16.0,        18.0,        20.0,
-      24.0,         25.0,         27.0,         30.0,          31.25,         32.0,        40.0,        40.5,
-      48.0,         50.0,         54.0,         60.0,          62.5,          64.0,        65.0,        74.25,
-      80.0,         100.0,        108.0,        125.0,         148.5,         200.0};
+  constexpr std::array known_mhz{4 * ntsc_mhz, 5 * ntsc_mhz, 8 * ntsc_mhz, 10 * ntsc_mhz, 16 * ntsc_mhz, 4 * pal_mhz,
+                                 8 * pal_mhz, 10.0, 12.0, 12.5, 13.5, 15.0, 15.625, 16.0, 18.0, 20.0, 24.0, 25.0, 27.0,
+                                 30.0, 31.25, 32.0, 40.0, 40.5, 48.0, 50.0, 54.0, 60.0, 62.5, 64.0, 65.0, 74.25, 80.0,
+                                 100.0, 108.0, 125.0, 148.5, 200.0,
+                                 // Software radios.
+                                 2.0, 2.048, 2.4, 2.5, 2.56, 2.88, 3.0, 3.2, 4.0, 5.0, 6.0, 7.68, 8.0};
   std::vector<double> near;
   for (const double mhz : known_mhz) {
     if (std::abs(mhz * 1e6 / rate_hz - 1) <= tolerance) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "cvbs/capture/sample_format.hpp"
+#include "cvbs/radio/tuning.hpp"
 #include "cvbs/standard/format.hpp"
 
 namespace cvbs {
@@ -37,11 +38,25 @@ struct Layout {
   double header_rate_hz = 0;  ///< What a container claims; tried before any other.
   bool rate_is_estimate = false;
 
+  // With a carrier, the rate and the channels are the RF's, and the polarity is that of the demodulated video.
+  Modulation modulation = Modulation::none;
+  double carrier_hz = 0;  ///< Of AM, from the centre.
+  bool carrier_is_given = false;
+  Switch emphasis = Switch::automatic;
+  Switch cx = Switch::automatic;
+  Tuning tuning;  ///< As it was found.
+
   bool operator==(const Layout&) const = default;
   [[nodiscard]] int capture_channels() const { return channels > 0 ? channels : channels_of(signal); }
+  [[nodiscard]] bool may_be_plain() const {
+    return !has_carrier(modulation) && (rate_hz == 0 || rate_hz >= lowest_rate_hz);
+  }
+  [[nodiscard]] bool may_have_carrier() const {
+    return modulation != Modulation::none && signal == Signal::composite && timing == Timing::free;
+  }
   /// True when samples can be read without looking at them.
   [[nodiscard]] bool readable() const {
-    return format != SampleFormat::automatic && rate_hz > 0 && standard != StandardId::automatic;
+    return may_be_plain() && format != SampleFormat::automatic && rate_hz > 0 && standard != StandardId::automatic;
   }
   /// Of all the capture's channels together.
   [[nodiscard]] Packing packing() const;
@@ -61,6 +76,8 @@ struct Layout {
 
   /// The signal's channels, interleaved, with sync going down. `out` takes whole packings.
   void unpack(const std::uint8_t* bytes, std::span<float> out) const;
+  /// The same for a carrier: I and Q, or a disc's one channel.
+  void unpack_carrier(const std::uint8_t* bytes, std::span<float> out) const;
 };
 
 /// What a file says of its own samples.

@@ -88,8 +88,8 @@ std::string describe_samples(Bytes bytes, Layout layout) {
   layout.format = was_given ? layout.format : format_that_wraps_less(bytes, layout).value_or(layout.format);
   const std::vector<float> samples = normalised(bytes, layout);
   if (is_carrier(samples)) {
-    return "this looks like an FM carrier, such as a tape's or a disc's RF. Capture the composite output, or "
-           "demodulate it first";
+    return "this looks like a carrier, such as a tape's RF, and no video could be taken from it. cvbsdemod reads only "
+           "a LaserDisc's RF and a radio's I and Q";
   }
   if (is_noise(samples)) {
     return "the signal looks like noise. Check the cable and the input, and that any format and rate given are right";

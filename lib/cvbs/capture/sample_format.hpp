@@ -11,6 +11,11 @@ namespace cvbs {
 
 using Bytes = std::span<const std::uint8_t>;
 
+/// As f32le.
+inline Bytes bytes_of_floats(std::span<const float> samples) {
+  return {reinterpret_cast<const std::uint8_t*>(samples.data()), samples.size_bytes()};
+}
+
 enum class SampleFormat {
   automatic,
   u8,

@@ -69,9 +69,9 @@ double BurstMeter::power_on_tip(const SampleWindow& window, const SyncLine& line
 BurstTurn BurstMeter::measure_turn(const SampleWindow& window, const Burst& burst) const {
   const double offset = std::floor(length_ / 4);
   const double cycles_apart = 2 * offset * nominal_cycles_per_sample_;
-  return {fit(half_, window, burst.position + offset) * std::conj(fit(half_, window, burst.position - offset)) *
-              phasor(-cycles_apart),
-          cycles_apart};
+  const std::complex<double> early = fit(half_, window, burst.position - offset);
+  const std::complex<double> late = fit(half_, window, burst.position + offset);
+  return {late * std::conj(early) * phasor(-cycles_apart), cycles_apart, (std::norm(early) + std::norm(late)) / 2};
 }
 
 }  // namespace cvbs

@@ -17,6 +17,7 @@ struct Burst {
 struct BurstTurn {
   std::complex<double> turn;  ///< Its size is the product of their amplitudes.
   double cycles_apart = 0;
+  double power = 0;  ///< The mean of their squares.
 };
 
 /// Fits a sine to the back porch by least squares. At four samples a cycle this is the genlock patent's

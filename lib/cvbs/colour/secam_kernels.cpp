@@ -42,13 +42,6 @@ void squelch(const float* size, float least, std::span<float> values) {
   });
 }
 
-void limit(float lowest, float highest, std::span<float> values) {
-  const Floats d;
-  for_vectors(values.size(), [&](std::size_t i) HWY_ATTR {
-    hn::StoreU(hn::Clamp(hn::LoadU(d, &values[i]), hn::Set(d, lowest), hn::Set(d, highest)), d, &values[i]);
-  });
-}
-
 }  // namespace cvbs::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -58,7 +51,6 @@ namespace cvbs {
 HWY_EXPORT(measure_scatter);
 HWY_EXPORT(restore_sidebands);
 HWY_EXPORT(squelch);
-HWY_EXPORT(limit);
 
 void measure_scatter(const WideAndNarrow& chroma, const float* size, const float* mean_size,
                      std::span<float> in_amplitude, float* in_all) {
@@ -71,10 +63,6 @@ void restore_sidebands(const WideAndNarrow& chroma, const float* in_amplitude, c
 
 void squelch(const float* size, float least, std::span<float> values) {
   HWY_DYNAMIC_DISPATCH(squelch)(size, least, values);
-}
-
-void limit(float lowest, float highest, std::span<float> values) {
-  HWY_DYNAMIC_DISPATCH(limit)(lowest, highest, values);
 }
 
 }  // namespace cvbs

@@ -22,6 +22,4 @@ void restore_sidebands(const WideAndNarrow& chroma, const float* in_amplitude, c
 /// Fades `values` out as `size` falls from 2 × `least` to `least`.
 void squelch(const float* size, float least, std::span<float> values);
 
-void limit(float lowest, float highest, std::span<float> values);
-
 }  // namespace cvbs

@@ -3,7 +3,6 @@
 #include <numeric>
 
 #include "cvbs/colour/chroma_kernels.hpp"
-#include "cvbs/colour/secam_kernels.hpp"
 #include "cvbs/dsp/line_canvas.hpp"
 
 namespace cvbs::secam {

@@ -9,7 +9,6 @@ constexpr double full_step = 0.93;    // The sine of the 110° by which Dr outru
 constexpr double gate_gain = 0.975;   // For a subcarrier 78 kHz from the gate's own frequency.
 constexpr double level_bias = 0.45;   // The bell alone makes Dr 28% stronger than Db.
 constexpr double rest_bias_hz = 6e3;  // A change of under two codes fades in unseen.
-constexpr double half_porch_us = 1.95;
 
 double nominal_amplitude_beside(const SyncLine& line) {
   const Standard& standard = standard_for(StandardId::secam);
@@ -105,8 +104,9 @@ void Tracker::follow_sequence(std::int64_t index) {
   if (against >= 3) {
     step_.restart(-step_.value(), step_.count());
   }
+  // A PAL burst in one half and a faint tone in the other turn to and fro too, but with little of this power.
+  const double power = own->power * next->power;
   // A dropout's noise may be far stronger than the subcarrier, and must not count for more.
-  const double power = std::sqrt(std::norm(own->turn) * std::norm(next->turn));
   const double weight = std::min(1.0, 2 * square(square(level_.value())) / (power + 1e-300));
   step_.add(weight * step_after(index).value_or(0));
   power_.add(weight * power);
@@ -123,12 +123,15 @@ void Tracker::follow_rest(const Porch& porch, bool is_db) {
   const double centre_hz = format_.standard->subcarrier_hz;
   const double seconds_apart = porch.turn->cycles_apart / centre_hz;
   const double expected_cycles = (speed * (is_db ? db : dr).rest_hz - centre_hz) * seconds_apart;
-  const double sigma_hz =
-      std::numbers::sqrt2 * porch.sigma / level_.value() / radians_per_cycle / (half_porch_us * 1e-6);
   const double amplitude = std::sqrt(std::sqrt(std::norm(porch.turn->turn)));
   if (Tolerance{level_bias * level_.value(), porch.sigma}.admits(amplitude - level_.value())) {
-    error.add(wrap_cycles(cycles_of(porch.turn->turn) - expected_cycles) / seconds_apart / speed,
-              {rest_bias_hz, sigma_hz});
+    const double hz = wrap_cycles(cycles_of(porch.turn->turn) - expected_cycles) / seconds_apart / speed;
+    // A deck's chroma noise shows only in the readings' own scatter.
+    const Tolerance tolerance{rest_bias_hz, rms_per_mean_size * rest_scatter_hz_.value()};
+    if (error.count() > 0) {
+      rest_scatter_hz_.add(std::min(std::abs(hz - error.value()), 2 * tolerance.limit()));
+    }
+    error.add(hz, tolerance);
   }
 }
 

@@ -70,6 +70,7 @@ class Tracker : public ColourTracker {
   ColourKiller killer_;
   /// How far Dr and Db rest from nominal, in Hz once the line has its nominal length.
   std::array<LevelEstimator, 2> rest_errors_{LevelEstimator(rest_memory), LevelEstimator(rest_memory)};
+  RunningMean<> rest_scatter_hz_{128};
   std::int64_t decided_ = 0;
 };
 

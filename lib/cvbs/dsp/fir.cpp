@@ -19,11 +19,11 @@ std::vector<float> real_parts(const ComplexFir& filter) {
 
 ComplexFir::ComplexFir(FilterReach reach, const Response& response)
     : before_(reach.before), weights_(reach.before + 1 + reach.after) {
-  const int frequencies = 8 * static_cast<int>(weights_.size());
+  const int frequencies = 4 * static_cast<int>(weights_.size());
   for (int index = 0; index < frequencies; ++index) {
     const double cycles = (index + 0.5) / frequencies - 0.5;
     const std::complex<double> gain = response(cycles) / static_cast<double>(frequencies);
-    for (int tap = -reach.before; tap <= reach.after; ++tap) {
+    for (int tap = -reach.before; tap <= reach.after && gain != 0.0; ++tap) {
       weights_[tap + before_] += std::complex<float>(gain * phasor(-cycles * tap));
     }
   }

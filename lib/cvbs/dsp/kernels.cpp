@@ -179,7 +179,21 @@ RangeSurvey survey_range(std::span<const float> samples, float lower_limit, floa
   return survey;
 }
 
+void limit(float lowest, float highest, std::span<float> values) {
+  for_lanes(values, [=](auto d, std::size_t i) HWY_ATTR {
+    hn::StoreU(hn::Clamp(hn::LoadU(d, &values[i]), hn::Set(d, lowest), hn::Set(d, highest)), d, &values[i]);
+  });
+}
+
 void pick_channel(const float* interleaved, int channels, int channel, std::span<float> out) {
+  if (channels == 2) {
+    return for_lanes(out.size(), [=](auto d, std::size_t i) HWY_ATTR {
+      hn::Vec<decltype(d)> first;
+      hn::Vec<decltype(d)> second;
+      hn::LoadInterleaved2(d, interleaved + 2 * i, first, second);
+      hn::StoreU(channel == 0 ? first : second, d, &out[i]);
+    });
+  }
   for_lanes(out.size(), [=](auto d, std::size_t i) HWY_ATTR {
     const hn::RebindToSigned<decltype(d)> di;
     const auto lanes = hn::Mul(hn::Iota(di, 0), hn::Set(di, channels));
@@ -208,6 +222,7 @@ HWY_EXPORT(run_means);
 HWY_EXPORT(subtract_ramp);
 HWY_EXPORT(scale);
 HWY_EXPORT(add_scaled);
+HWY_EXPORT(limit);
 HWY_EXPORT(all_within);
 HWY_EXPORT(survey_range);
 HWY_EXPORT(pick_channel);
@@ -243,6 +258,10 @@ bool all_within(std::span<const float> samples, float lowest, float highest) {
 
 RangeSurvey survey_range(std::span<const float> samples, float lower_limit, float upper_limit) {
   return HWY_DYNAMIC_DISPATCH(survey_range)(samples, lower_limit, upper_limit);
+}
+
+void limit(float lowest, float highest, std::span<float> values) {
+  HWY_DYNAMIC_DISPATCH(limit)(lowest, highest, values);
 }
 
 void pick_channel(std::span<const float> interleaved, int channels, int channel, std::span<float> out) {

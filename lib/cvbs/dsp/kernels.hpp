@@ -53,6 +53,8 @@ inline void copy_samples(std::span<const float> in, float* out) { std::copy_n(in
 /// sum[i] += in[i] × gain.
 void add_scaled(const float* in, float gain, std::span<float> sum);
 
+void limit(float lowest, float highest, std::span<float> values);
+
 /// False also if one is NaN.
 bool all_within(std::span<const float> samples, float lowest, float highest);
 

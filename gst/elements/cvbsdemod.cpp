@@ -1,0 +1,55 @@
+/**
+ * SECTION:element-cvbsdemod
+ * @title: cvbsdemod
+ *
+ * cvbsdemod takes video off its carrier: a receiver's I and Q of AM or FM, or a LaserDisc player's RF, as bytes or as
+ * audio/x-raw. It finds whatever is left on auto, and passes plain video as cvbsparse would. Where the carrier is lost,
+ * its samples are NaN, which genlock marks as damage. It seeks by time, and holds a live stream back by 1.2 ms.
+ *
+ * The request pad "sound" gives a broadcast's mono sound or a disc's two analogue channels, or gaps if there is none.
+ * Request it before the stream starts. As after a tee, put a queue before its sink.
+ *
+ * It posts cvbsparse's messages under its own name. With a carrier, the first also gives:
+ * |[
+ * carrier         Hz from the centre of I and Q: AM's vision carrier, or FM's blanking
+ * mirrored        true where AM's whole sideband is below the carrier
+ * emphasis        true where FM's was found
+ * sound-channels  0, 1 or 2
+ * ]|
+ * Ten times a second, one with event="carrier" gives:
+ * |[
+ * level    the carrier's mean amplitude, in dB from full scale
+ * carrier  for AM, as it drifts
+ * optics   for a disc, its equalisation: 0 is none, and 1 the most
+ * cx       for a disc, true where its status code asks for CX
+ * ]|
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 -m filesrc location=capture.s16 ! cvbsdemod ! sagclamp ! genlock ! fakesink
+ * ]|
+ */
+#include "elements/elements.hpp"
+#include "support/capture_parser.hpp"
+
+namespace cvbs::gst {
+namespace {
+
+ElementType cvbsdemod_type() {
+  constexpr Modulation modulation = Modulation::automatic;
+  return {.name = "cvbsdemod",
+          .type_name = "GstCvbsDemod",
+          .title = "Video demodulator",
+          .classification = "Codec/Demuxer/Video",
+          .description = "Demodulates analogue video and its sound from I/Q or from a LaserDisc's RF",
+          .make = [](GstElement* element) -> std::unique_ptr<Element> {
+            return std::make_unique<CaptureParser>(element, Modulation{modulation});
+          },
+          .describe =
+              [](GstElementClass* element_class) { return CaptureParser::describe_class(element_class, modulation); }};
+}
+
+}  // namespace
+}  // namespace cvbs::gst
+
+GST_ELEMENT_REGISTER_DEFINE_CUSTOM(cvbsdemod, cvbs::gst::register_as<cvbs::gst::cvbsdemod_type>)

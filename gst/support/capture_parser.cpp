@@ -1,0 +1,324 @@
+#include "support/capture_parser.hpp"
+
+#include <fmt/core.h>
+
+#include "cvbs/capture/non_video.hpp"
+#include "cvbs/radio/receiver.hpp"
+#include "support/buffers.hpp"
+#include "support/caps.hpp"
+
+namespace cvbs::gst {
+namespace {
+
+GstPad* add_pad(GstElement* element, const char* name) {
+  GstPad* pad = gst_pad_new_from_template(gst_element_get_pad_template(element, name), name);
+  gst_element_add_pad(element, pad);
+  return pad;
+}
+
+}  // namespace
+
+CapsRef carrier_sound_caps() {
+  return CapsRef(gst_caps_new_simple("audio/x-raw", "format", G_TYPE_STRING, "F32LE", "layout", G_TYPE_STRING,
+                                     "interleaved", "rate", G_TYPE_INT, sound_rate_hz, "channels", GST_TYPE_INT_RANGE,
+                                     1, 2, nullptr));
+}
+
+CaptureParser::CaptureParser(GstElement* element, Modulation modulation)
+    : Filter(element, add_pad(element, "sink"), add_pad(element, "src"), 0.5), sound_pad_(source_pad(), "sound") {
+  settings.change([&](ParseSettings& values) { values.modulation = modulation; });
+  constexpr auto take_buffer = [](GstPad*, GstObject* parent, GstBuffer* buffer) {
+    return of<CaptureParser>(parent).chain(BufferRef(buffer));
+  };
+  constexpr auto take_event = [](GstPad* pad, GstObject* parent, GstEvent* event) -> gboolean {
+    auto& self = of<CaptureParser>(parent);
+    return GST_PAD_IS_SINK(pad) ? self.handle_event(EventRef(event)) : self.send_upstream(EventRef(event));
+  };
+  constexpr auto take_query = [](GstPad* pad, GstObject* parent, GstQuery* query) -> gboolean {
+    return of<CaptureParser>(parent).answer(GST_PAD_DIRECTION(pad), query);
+  };
+  gst_pad_set_chain_function(sink_pad(), take_buffer);
+  for (GstPad* pad : {sink_pad(), source_pad()}) {
+    gst_pad_set_event_function(pad, take_event);
+    gst_pad_set_query_function(pad, take_query);
+  }
+}
+
+void CaptureParser::change_state(GstStateChange change) {
+  Filter::change_state(change);
+  if (change != GST_STATE_CHANGE_PAUSED_TO_READY) {
+    return;
+  }
+  known_.change([](Known& known) { known = {}; });
+  tagged_rate_hz_.reset();
+  segments_.reset();
+  follows_another_ = false;
+  position_ = 0;
+}
+
+void CaptureParser::write(Block block) {
+  const auto byte_at = [&](double ns) {
+    return static_cast<double>(layout_.byte_of(round_int(ns / 1e9 * layout_.rate_hz)));
+  };
+  const Span bytes{byte_at(block.start_ns), byte_at(block.end_ns)};
+  block.start_ns += offset_ns_;
+  block.end_ns += offset_ns_;
+  position_ = clock_time(block.end_ns);
+  if (layout_.tuning.sound_channels() == 0) {
+    sound_pad_.push_gap({block.start_ns, block.end_ns});
+  }
+  push(numbered_buffer(std::move(block), output_channels_), bytes);
+}
+
+bool CaptureParser::declared_live() const { return settings.get().is_live; }
+
+bool CaptureParser::follows_upstream() const {
+  return live() || (input_segment().format == GST_FORMAT_TIME && !input_.is_audio());
+}
+
+void CaptureParser::start(const GstCaps* caps) {
+  input_ = CaptureInput::of(caps);
+  known_.change([&](Known& known) { known.input = input_; });
+}
+
+void CaptureParser::notice(GstEvent* event) {
+  if (GST_EVENT_TYPE(event) == GST_EVENT_STREAM_START) {
+    follows_another_ = known_.get().identity.has_value();
+    known_.change([](Known& known) { known.identity.reset(); });
+    tagged_rate_hz_.reset();
+  } else if (GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP) {
+    segments_.flush();
+    follows_another_ = false;
+  } else if (GST_EVENT_TYPE(event) == GST_EVENT_TAG) {
+    GstTagList* tags = nullptr;
+    gst_event_parse_tag(event, &tags);
+    if (const auto rate_hz = tagged_rate_hz(tags)) {
+      tagged_rate_hz_ = rate_hz;
+    }
+  }
+}
+
+void CaptureParser::open(GstBuffer* first) {
+  const Layout layout = input_.complete(settings.get(), tagged_rate_hz_);
+  CaptureReader::Start from{.known = known_.get().identity, .live = live()};
+  if (input_.is_audio() && !live() && GST_BUFFER_PTS_IS_VALID(first)) {
+    from.byte = layout.packing().bytes_for(input_.sample_at(GST_BUFFER_PTS(first)));
+  } else if (input_segment().format == GST_FORMAT_BYTES && (!follows_another_ || segments_.is_sought())) {
+    from.byte = static_cast<std::int64_t>(input_segment().start);
+  }
+  offset_ns_ = 0;
+  follower_ = {};
+  if (follows_upstream() && GST_BUFFER_PTS_IS_VALID(first)) {
+    offset_ns_ = static_cast<double>(GST_BUFFER_PTS(first));
+  } else if (const GstClockTime now = gst_element_get_current_running_time(element());
+             live() && GST_CLOCK_TIME_IS_VALID(now)) {
+    offset_ns_ = static_cast<double>(now);
+  }
+  received_ = from.byte;
+  layout_ = layout;
+  CaptureListeners listeners{.on_samples = [this](const Block& block) {
+    if (adc_meter_) {
+      adc_meter_->push(block);
+    }
+  }};
+  if (sound_pad_.is_there()) {
+    listeners.on_sound = [this](const Block& sound) { send_sound(sound); };
+  }
+  reader_ = std::make_unique<CaptureReader>(
+      layout, from, [this](const Identity& identity, double time_ns) { announce(identity, time_ns); }, *this,
+      listeners);
+}
+
+void CaptureParser::announce(const Identity& identity, double time_ns) {
+  layout_ = identity.layout;
+  known_.change([&](Known& known) { known.identity = identity; });
+  announce_sound();
+  set_caps(caps_of(layout_.stream_format()));
+  set_latency(has_carrier(layout_.modulation) ? Receiver::latency_ns : 0);
+  output_channels_ = layout_.stream_format().channels();
+  if (!adc_meter_ && layout_.timing == Timing::free) {
+    adc_meter_.emplace(has_carrier(layout_.modulation) ? Layout{.format = layout_.format} : layout_,
+                       settings.get().levels, *this);
+  }
+  if (!identity.doubt.empty()) {
+    warn(identity.doubt);
+  }
+  Reading reading{time_ns, time_ns, {}};
+  reading.add("format", name_of(layout_.format));
+  reading.add("rate", layout_.rate_hz);
+  reading.add("rate-estimated", layout_.rate_is_estimate);
+  reading.add("standard", name_of(layout_.standard));
+  reading.add("polarity", name_of(layout_.polarity));
+  reading.add("signal", name_of(layout_.signal));
+  reading.add("channels", layout_.capture_channels());
+  reading.add("channel", layout_.channel);
+  reading.add("offset", static_cast<int>(std::min<std::int64_t>(layout_.byte_of(0), G_MAXINT)));
+  reading.add("modulation", name_of(layout_.modulation));
+  if (has_carrier(layout_.modulation)) {
+    reading.add("carrier", layout_.tuning.carrier_hz);
+    reading.add("mirrored", layout_.tuning.mirrored);
+    reading.add("emphasis", layout_.tuning.emphasis);
+    reading.add("sound-channels", layout_.tuning.sound_channels());
+  }
+  CVBS_DEBUG("reading %s %s at %.9g samples a second, with %s polarity", name_of(layout_.format),
+             name_of(layout_.standard), layout_.rate_hz, name_of(layout_.polarity));
+  report(reading);
+}
+
+void CaptureParser::set_caps(const CapsRef& caps) {
+  if (same_caps(caps.get(), CapsRef(gst_pad_get_current_caps(source_pad())).get())) {
+    return;
+  }
+  if (!choose_caps(source_pad(), caps.get())) {
+    throw refusal_by_peer(source_pad(), caps.get());
+  }
+  gst_pad_push_event(source_pad(), gst_event_new_caps(caps.get()));
+  outlet().send_due();
+}
+
+double CaptureParser::input_place() const { return static_cast<double>(received_); }
+
+void CaptureParser::queue_metas(GstBuffer* buffer, double /*start_ns*/) {
+  if (!reader_) {
+    open(buffer);
+  }
+  outlet().timeline.add_metas(buffer, input_place(), input_place() + static_cast<double>(gst_buffer_get_size(buffer)));
+}
+
+double CaptureParser::upstream_byte_rate() const {
+  if (layout_.format == SampleFormat::automatic) {
+    return 0;
+  }
+  const Packing packing = layout_.packing();
+  return (input_.is_audio() && !live() ? input_.audio_rate_hz : layout_.rate_hz) * packing.bytes / packing.samples;
+}
+
+double CaptureParser::upstream_time_ns() const {
+  return offset_ns_ + 1e9 * static_cast<double>(received_) / upstream_byte_rate();
+}
+
+double CaptureParser::consume(GstBuffer* buffer, double expected_ns) {
+  if (is_past_the_stop()) {
+    outlet().fail(GST_FLOW_EOS);
+    return expected_ns;
+  }
+  const Mapped mapped(buffer, GST_MAP_READ);
+  if (live() && GST_BUFFER_PTS_IS_VALID(buffer) && upstream_byte_rate() > 0) {
+    const auto [correction_ns, is_jump] =
+        follower_.follow(static_cast<double>(GST_BUFFER_PTS(buffer)) - upstream_time_ns(),
+                         1e9 * static_cast<double>(mapped.bytes().size()) / upstream_byte_rate(), settings.get());
+    offset_ns_ += correction_ns;
+    if (is_jump) {
+      warn(fmt::format("the source's timestamps jumped by {:.1f} ms, and the output's now follow them",
+                       correction_ns / 1e6));
+    }
+  }
+  received_ += std::ssize(mapped.bytes());
+  reader_->push(mapped.bytes());
+  return upstream_byte_rate() > 0 ? upstream_time_ns() : expected_ns;
+}
+
+double CaptureParser::fill(double from_ns, double to_ns) {
+  if (!reader_ || upstream_byte_rate() == 0) {
+    return to_ns;
+  }
+  const double rate_hz = layout_.rate_hz > 0 ? layout_.rate_hz : layout_.header_rate_hz;
+  const Packing packing = layout_.packing();
+  // A container's clock may run a thousand times slow.
+  const double unit_ns = 1e9 * packing.samples / rate_hz;
+  const double units = (to_ns - from_ns) / 1e9 * upstream_byte_rate() / packing.bytes;
+  const std::int64_t size = units_in_gap(units * unit_ns, unit_ns) * packing.bytes;
+  if (size == 0) {
+    return from_ns;
+  }
+  const auto time_ns = [&](std::int64_t byte) {
+    return 1e9 * static_cast<double>(layout_.samples_before(byte)) / rate_hz;
+  };
+  Reading reading{time_ns(received_), time_ns(received_ + size), {}};
+  reading.add("event", "gap");
+  report(reading);
+  const std::vector<std::uint8_t> zeros(std::min<std::int64_t>(size, 1 << 16));
+  for (std::int64_t left = size; left > 0 && flowing(); left -= std::ssize(zeros)) {
+    reader_->push(Bytes(zeros).first(std::min(left, std::ssize(zeros))));
+  }
+  received_ += size;
+  return upstream_time_ns();
+}
+
+void CaptureParser::drain(bool at_end_of_stream) {
+  if (reader_) {
+    reader_->finish();
+  } else if (at_end_of_stream && !known_.get().identity && !is_fed_live(sink_pad())) {
+    throw InputError(describe_non_video({}));
+  }
+  if (adc_meter_) {
+    adc_meter_->finish();
+  }
+}
+
+void CaptureParser::stop() {
+  reader_.reset();
+  adc_meter_.reset();
+}
+
+void CaptureParser::report(const Reading& reading) {
+  Filter::report({reading.start_ns + offset_ns_, reading.end_ns + offset_ns_, reading.values});
+}
+
+void CaptureParser::announce_sound() {
+  CapsRef caps = carrier_sound_caps();
+  gst_caps_set_simple(caps.get(), "channels", G_TYPE_INT, std::max(layout_.tuning.sound_channels(), 1), nullptr);
+  sound_pad_.set_caps(std::move(caps));
+}
+
+void CaptureParser::send_sound(Block sound) {
+  sound.start_ns += offset_ns_;
+  sound.end_ns += offset_ns_;
+  if (const GstFlowReturn flow = sound_pad_.push(buffer_of(std::move(sound))); flow != GST_FLOW_OK) {
+    outlet().fail(flow);
+  }
+}
+
+std::vector<Property> CaptureParser::describe_class(GstElementClass* element_class, Modulation modulation) {
+  SidePad::describe(element_class, "sound", carrier_sound_caps());
+  ParseSettings defaults;
+  defaults.modulation = modulation;
+  add_pad_template(element_class, "sink", GST_PAD_SINK, capture_input_caps());
+  add_pad_template(element_class, "src", GST_PAD_SRC, signal_caps(Timing::free, Timing::locked));
+  using S = ParseSettings;
+  return Properties<CaptureParser>(defaults)
+      .choice("format", "The samples' format", &S::format, "GstCvbsSampleFormat", Use::at_start)
+      .number("rate", "Samples a second, from 10 to 200 million, or from 2 for I and Q; 0 finds it", &S::rate_hz, 0,
+              G_MAXDOUBLE, Use::at_start)
+      .choice("standard", "The television standard", &S::standard, "GstCvbsStandard", Use::at_start)
+      .choice("polarity", "Which way sync goes in the capture", &S::polarity, "GstCvbsPolarity", Use::at_start)
+      .choice("signal", "The wires that were captured", &S::signal, "GstCvbsSignal", Use::at_start)
+      .integer("channels", "Channels interleaved in the capture; 0 is as many as the signal has", &S::channels, 0,
+               most_capture_channels, Use::at_start)
+      .integer("channel", "The first of those to use, from 0; unless this is set, the first that has video",
+               &S::channel, 0, most_capture_channels - 1, Use::at_start)
+      .when_set([](S& values) { values.channel_is_fixed = true; })
+      .long_integer("offset", "Bytes of header before bare samples; -1 finds where their words start", &S::offset, -1,
+                    G_MAXINT, Use::at_start)
+      .choice("timing", "locked vouches that the capture is already on the standard's grid and levels", &S::timing,
+              "GstCvbsTiming", Use::at_start)
+      .choice("modulation", "The carrier that the video is on", &S::modulation, "GstCvbsModulation", Use::at_start)
+      .number("carrier", "Hz from the centre of I and Q to AM's vision carrier; unless this is set, it is found",
+              &S::carrier_hz, -highest_rate_hz / 2, highest_rate_hz / 2, Use::at_start)
+      .when_set([](S& values) { values.carrier_is_given = true; })
+      .choice("emphasis", "Whether an FM link has the pre-emphasis of ITU-R F.405", &S::emphasis, "GstCvbsSwitch",
+              Use::at_start)
+      .choice("cx", "Whether a disc's sound is expanded; auto follows its status code", &S::cx, "GstCvbsSwitch",
+              Use::at_start)
+      .flag("is-live", "Treat the input as live even if its source does not say so, as with a pipe from an ADC",
+            &S::is_live, Use::at_start)
+      .flag("levels", "Post how the samples fit the ADC's range, ten times a second", &S::levels, Use::at_start)
+      .count("alignment-threshold", "For live input, the ns by which timestamps may stray before that counts as a jump",
+             &S::alignment_threshold_ns, 1, G_MAXINT64, Use::while_playing)
+      .count("discont-wait", "The ns for which they must stray that far before the jump is taken up",
+             &S::discont_wait_ns, 0, G_MAXINT64, Use::while_playing)
+      .add(post_messages_property())
+      .done();
+}
+
+}  // namespace cvbs::gst

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <functional>
+
+#include "cvbs/radio/radio_kernels.hpp"
+
+namespace cvbs {
+
+/// 1 between two frequencies and 0 outside. The filter's own length rounds its edges.
+inline double pass_band(double hz, double lowest_hz, double highest_hz) {
+  return hz >= lowest_hz && hz <= highest_hz ? 1 : 0;
+}
+
+/// Filters one band out of real samples or I and Q, and keeps only every so many complex results. The band is not
+/// moved, so it appears at its frequency modulo the new rate.
+class BandSelector {
+ public:
+  struct Design {
+    double rate_hz;
+    int channels;  ///< 2 for I and Q.
+    int decimation;
+    double reach_s;  ///< On each side. The band's edges take about 2 / this, in Hz.
+    std::size_t outputs;
+  };
+
+  explicit BandSelector(const Design& design);
+
+  /// `gain` is asked for frequencies within half the rate of 0.
+  void tune(const std::function<std::complex<double>(double hz)>& gain);
+  /// The result is as if this had been taken from every sample.
+  void set_spike(std::complex<double> spike) { spike_ = spike; }
+  /// Samples of each channel that are read before the first output's own, and after the last's.
+  [[nodiscard]] std::size_t margin() const { return reach_ + (weighing_stride + 2) * design_.decimation; }
+
+  /// `first` is the first output's own sample.
+  void select(const float* first, ComplexRow& out);
+  /// The mean of I and Q over some of the outputs last selected.
+  [[nodiscard]] std::complex<double> input_mean(std::size_t first, std::size_t count) const;
+
+ private:
+  Design design_;
+  int reach_;
+  std::vector<Row> ways_;  ///< The input, dealt out so that each output reads every way at its own index.
+  std::vector<WeightedRow> terms_;
+  std::complex<double> gain_at_0_hz_;
+  std::complex<double> spike_;
+};
+
+}  // namespace cvbs

@@ -1,0 +1,33 @@
+#include "cvbs/radio/carrier_demodulator.hpp"
+
+#include "cvbs/dsp/shapes.hpp"
+
+namespace cvbs {
+namespace {
+
+std::size_t whole_strides(double samples) { return ceil_int(samples / weighing_stride) * weighing_stride; }
+
+}  // namespace
+
+CarrierDemodulator::CarrierDemodulator(const Tuning& tuning, double selector_reach_s, double lead_s)
+    : tuning_(tuning),
+      count_(whole_strides(1e-3 * tuning.demodulated_rate_hz())),
+      lead_(whole_strides(lead_s * tuning.demodulated_rate_hz() + 32)),
+      selector_({tuning.rate_hz, tuning.channels(), tuning.decimation(), selector_reach_s, count_ + 2 * lead_}),
+      rf_(count_ + 2 * lead_) {}
+
+void CarrierDemodulator::select(const float* first) {
+  selector_.set_spike(tuning_.spike);
+  selector_.select(first - lead_ * tuning_.decimation() * tuning_.channels(), rf_);
+}
+
+void CarrierDemodulator::follow_spike() {
+  tuning_.spike += (selector_.input_mean(lead_, count_) - tuning_.spike) / 60.0;
+}
+
+void CarrierDemodulator::interpolate(const float* in, std::span<float> out) const {
+  upsampler_.resample({in - lead_, count_ + 2 * lead_}, {static_cast<double>(lead_), 1.0 / tuning_.interpolation()},
+                      out);
+}
+
+}  // namespace cvbs

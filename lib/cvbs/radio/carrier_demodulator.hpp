@@ -1,0 +1,57 @@
+#pragma once
+
+#include <memory>
+
+#include "cvbs/dsp/interpolator.hpp"
+#include "cvbs/radio/band_selector.hpp"
+#include "cvbs/radio/tuning.hpp"
+
+namespace cvbs {
+
+/// Turns a carrier into video with sync going down, about a millisecond at a time. Where the carrier is lost, the
+/// samples are NaN, which every later stage takes for damage.
+class CarrierDemodulator {
+ public:
+  virtual ~CarrierDemodulator() = default;
+
+  /// Input samples of each channel in a step, and those that are read on each side of it.
+  [[nodiscard]] std::size_t step() const { return count_ * tuning_.decimation(); }
+  [[nodiscard]] std::size_t margin() const { return lead_ * tuning_.decimation() + selector_.margin(); }
+  [[nodiscard]] std::size_t video_step() const { return count_ * tuning_.interpolation(); }
+
+  /// `video` holds video_step() samples.
+  virtual void demodulate(const float* first, std::span<float> video) = 0;
+  /// As it has been followed so far.
+  [[nodiscard]] const Tuning& tuning() const { return tuning_; }
+  /// The carrier's amplitude, where full scale is 1.
+  [[nodiscard]] double level() const { return level_; }
+  /// For a disc.
+  virtual void set_optics(double /*optics*/) {}
+
+ protected:
+  /// `lead_s` is what later filters need on each side of a step.
+  CarrierDemodulator(const Tuning& tuning, double selector_reach_s, double lead_s);
+
+  /// Fills `rf_` for the step and its leads.
+  void select(const float* first);
+  /// Learns the receiver's spike from the step just selected. It takes 60 ms, so that little of the signal goes too.
+  void follow_spike();
+  /// Fills `out` from `in`, which has a lead on each side, at the video's rate.
+  void interpolate(const float* in, std::span<float> out) const;
+
+  Tuning tuning_;
+  std::size_t count_;  ///< Samples in a step, once decimated.
+  std::size_t lead_;
+  BandSelector selector_;
+  ComplexRow rf_;
+  double level_ = 0;
+
+ private:
+  Interpolator upsampler_{{.taps = 32, .phase_bits = 8, .cutoff = 0.5, .kaiser_beta = 4.5}};
+};
+
+std::unique_ptr<CarrierDemodulator> make_am_demodulator(const Tuning& tuning);
+/// For a link or a disc.
+std::unique_ptr<CarrierDemodulator> make_fm_demodulator(const Tuning& tuning);
+
+}  // namespace cvbs

@@ -1,0 +1,195 @@
+// A band-pass filter, a discriminator and a video filter. Links and discs differ in those, and in what they do when
+// the carrier dips.
+#include "cvbs/dsp/fir.hpp"
+#include "cvbs/dsp/shapes.hpp"
+#include "cvbs/radio/carrier_demodulator.hpp"
+
+namespace cvbs {
+namespace {
+
+constexpr double lost_carrier = 0.3;  // Of the usual amplitude.
+
+class FmDemodulator : public CarrierDemodulator {
+ public:
+  void demodulate(const float* first, std::span<float> video) final {
+    select(first);
+    discriminate(rf_.in(), design_.blanking_hz / tuning_.demodulated_rate_hz(), frequency_.span());
+    magnitudes(rf_.in(), sizes_.span());
+    follow_level();
+    const bool dips = !all_within(sizes_.span().subspan(lead_ / 2, count_ + lead_),
+                                  static_cast<float>(0.6 * level_) + 1e-30F, HUGE_VALF);
+    mend_frequency(dips);
+
+    // The video filter has all that it needs in the outer half of each lead.
+    const std::size_t spare = lead_ / 2;
+    const auto gain = static_cast<float>(tuning_.demodulated_rate_hz() / design_.white_hz);
+    filter_.apply(frequency_.data() + spare, video_.span().subspan(spare, count_ + lead_), gain);
+    mend_video();
+    if (dips) {
+      mark_losses();
+    }
+    if (tuning_.interpolation() > 1) {
+      interpolate(video_.data() + lead_, video);
+    } else {
+      copy_samples(video_.span().subspan(lead_, count_), video.data());
+    }
+  }
+
+ protected:
+  struct Design {
+    double blanking_hz;
+    double white_hz;  ///< From blanking.
+    double selector_reach_s;
+    double filter_before_s, filter_after_s;
+    double shortest_loss_s;
+    std::function<std::complex<double>(double hz)> response;
+  };
+
+  FmDemodulator(const Tuning& tuning, Design design)
+      : CarrierDemodulator(tuning, design.selector_reach_s, 2 * design.filter_before_s),
+        frequency_(rf_.re),
+        sizes_(rf_.re),
+        video_(rf_.re),
+        spare_(rf_.re),
+        design_(std::move(design)),
+        // A discriminator gives the mean frequency between two samples: half a sample late, and a little dull.
+        filter_({samples_in(design_.filter_before_s), samples_in(design_.filter_after_s) + 2},
+                [&](double cycles) {
+                  const double hz = cycles * tuning.demodulated_rate_hz();
+                  return design_.response(hz) * phasor(cycles / 2) / sinc(cycles) *
+                         pass_band(hz, -tuning.top_hz(), tuning.top_hz());
+                }),
+        loss_filter_(Fir::mean(samples_in(design_.shortest_loss_s))) {}
+
+  [[nodiscard]] int samples_in(double seconds) const {
+    return static_cast<int>(ceil_int(seconds * tuning_.demodulated_rate_hz()));
+  }
+  virtual void mend_frequency(bool /*dips*/) {}
+  virtual void mend_video() {}
+
+  Row frequency_, sizes_, video_, spare_;
+
+ private:
+  /// A loss is not taken for the new level until it has lasted a tenth of a second.
+  void follow_level() {
+    float mean = 0;
+    run_means(sizes_.data() + lead_, count_, {&mean, 1});
+    level_ = mean > lost_carrier * level_ ? std::lerp(level_ > 0 ? level_ : mean, mean, 0.3) : 0.99 * level_;
+  }
+
+  /// The filters spread a loss a little each way, and the de-emphasis further to the right.
+  void mark_losses() {
+    const std::span<float> smooth = spare_.span().subspan(lead_ / 2, count_ + lead_);
+    loss_filter_.apply(sizes_.data() + lead_ / 2, smooth);
+    const auto least = static_cast<float>(lost_carrier * level_) + 1e-30F;
+    if (all_within(smooth, least, HUGE_VALF)) {
+      return;
+    }
+    const int before = samples_in(0.3e-6);
+    const int length = before + samples_in(0.7e-6);
+    for (std::size_t i = 0; i < smooth.size(); ++i) {
+      if (smooth[i] < least) {
+        std::fill_n(video_.data() + lead_ / 2 + i - before, length, NAN);
+      }
+    }
+  }
+
+  Design design_;
+  Fir filter_;
+  Fir loss_filter_;
+};
+
+class LinkDemodulator : public FmDemodulator {
+ public:
+  explicit LinkDemodulator(const Tuning& tuning)
+      : FmDemodulator(
+            tuning,
+            {.blanking_hz = tuning.carrier_hz,
+             .white_hz = (tuning.inverted ? -2.4 : 2.4) * tuning.sync_hz,
+             .selector_reach_s = is_narrower(tuning) ? 0.8e-6 : 0,
+             .filter_before_s = tuning.emphasis ? 7e-6 : 2.5e-6,
+             .filter_after_s = 2.5e-6,
+             .shortest_loss_s = 2e-6,
+             .response = [tuning](double hz) { return tuning.emphasis ? 1.0 / link_emphasis(tuning.lines, hz) : 1; }}),
+        steering_filter_(Fir::mean(samples_in(0.3e-6))),
+        steps_(rf_),
+        mean_steps_(rf_) {
+    selector_.tune([&](double hz) {
+      const double off_hz = wrap_cycles((hz - tuning.carrier_hz) / tuning.rate_hz) * tuning.rate_hz;
+      return is_narrower(tuning) ? pass_band(off_hz, -tuning.fm_reach_hz(), tuning.fm_reach_hz()) : 1;
+    });
+  }
+
+ private:
+  static bool is_narrower(const Tuning& tuning) { return tuning.fm_reach_hz() < 0.46 * tuning.rate_hz; }
+
+  /// Near threshold, noise now and then takes the phase once round, which is a bright or dark click. It can do so only
+  /// as it cancels the carrier, so there the frequency is taken from the stronger samples on each side.
+  void mend_frequency(bool dips) override {
+    follow_spike();
+    if (!dips) {
+      return;
+    }
+    multiply_conjugate(rf_.in(), rf_.in() - 1, steps_.out());
+    shift_frequency(steps_.in(), {-tuning_.carrier_hz / tuning_.demodulated_rate_hz(), 0}, steps_.out());
+    steering_filter_.apply(steps_.in(), mean_steps_.out());
+    angles(mean_steps_.in(), spare_.span());
+    magnitudes(steps_.in(), video_.span());
+    const auto power = static_cast<float>(square(level_)) + 1e-30F;
+    cross_fade(video_.data(), 0.4F * power, 0.15F * power, spare_.data(), frequency_.span());
+  }
+
+  Fir steering_filter_;
+  ComplexRow steps_, mean_steps_;
+};
+
+class DiscDemodulator : public FmDemodulator {
+ public:
+  DiscDemodulator(const Tuning& tuning, const DiscFormat& disc)
+      : FmDemodulator(tuning, {.blanking_hz = disc.blanking_hz,
+                               .white_hz = disc.white_hz - disc.blanking_hz,
+                               .selector_reach_s = 1e-6,
+                               .filter_before_s = 2.2e-6,
+                               .filter_after_s = 1.2e-6,
+                               .shortest_loss_s = 0.1e-6,
+                               .response = [&disc](double hz) { return disc.playback(hz); }}),
+        disc_(disc),
+        pilot_filter_(Fir::mean(disc.pilot_hz > 0 ? samples_in(1 / disc.pilot_hz) - 1 : 0)) {
+    tune();
+  }
+
+  void set_optics(double optics) override {
+    tuning_.optics = optics;
+    tune();
+  }
+
+ private:
+  void tune() {
+    // Real samples have half of their amplitude at negative frequencies.
+    selector_.tune([&](double hz) {
+      return 2 * disc_.equaliser(tuning_.optics, hz) * pass_band(hz, disc_.lowest_hz, disc_.highest_hz);
+    });
+  }
+
+  /// The pilot is smoothed away only near the tip of sync, so the edges keep their places.
+  void mend_video() override {
+    if (disc_.pilot_hz > 0) {
+      pilot_filter_.apply(video_.data(), spare_.span());
+      cross_fade(spare_.data(), -0.3F, -0.36F, spare_.data(), video_.span());
+    }
+  }
+
+  const DiscFormat& disc_;
+  Fir pilot_filter_;
+};
+
+}  // namespace
+
+std::unique_ptr<CarrierDemodulator> make_fm_demodulator(const Tuning& tuning) {
+  if (tuning.modulation == Modulation::laserdisc) {
+    return std::make_unique<DiscDemodulator>(tuning, DiscFormat::of(tuning.lines));
+  }
+  return std::make_unique<LinkDemodulator>(tuning);
+}
+
+}  // namespace cvbs

@@ -1,0 +1,109 @@
+#include "cvbs/radio/receiver.hpp"
+
+namespace cvbs {
+namespace {
+
+constexpr int steps_between_readings = 100;
+constexpr int steps_between_watches = 500;  // The optics change over minutes, and the sound's code between programmes.
+
+}  // namespace
+
+Receiver::Receiver(const Tuning& tuning, Output& output, std::function<void(const Block&)> on_sound)
+    : output_(output),
+      on_sound_(std::move(on_sound)),
+      demodulator_(tuning.modulation == Modulation::am ? make_am_demodulator(tuning) : make_fm_demodulator(tuning)),
+      feed_(demodulator_->step(), demodulator_->margin(), tuning.channels()),
+      disc_sound_(tuning.disc_sound) {
+  if (on_sound_ && tuning.sound_channels() > 0) {
+    sound_.emplace(tuning, [this](std::span<const float> samples) { send_sound(samples); });
+  }
+}
+
+void Receiver::push(const Block& block) {
+  origin_ns_ = origin_ns_.value_or(block.start_ns);
+  // The sound follows what the picture's side learns, so both go through the samples together, a step at a time.
+  const std::size_t step = demodulator_->step() * tuning().channels();
+  for (std::span<const float> rest = block.samples; !rest.empty();) {
+    const auto part = rest.first(std::min(rest.size(), step - pushed_ % step));
+    if (sound_) {
+      sound_->push(part);
+    }
+    feed_.push(part, [this](const float* first, std::size_t count) { take(first, count); });
+    pushed_ += part.size();
+    rest = rest.subspan(part.size());
+    if (sound_ && pushed_ % step == 0) {
+      Tuning now = tuning();
+      now.disc_sound = disc_sound_;
+      sound_->follow(now);
+    }
+  }
+}
+
+void Receiver::finish() {
+  if (sound_) {
+    sound_->finish();
+  }
+  feed_.finish([this](const float* first, std::size_t count) { take(first, count); });
+}
+
+void Receiver::take(const float* first, std::size_t count) {
+  const auto time_ns = [&](std::int64_t sample) {
+    return origin_ns_.value_or(0) + 1e9 * static_cast<double>(sample) / tuning().rate_hz;
+  };
+  const std::size_t kept = count / tuning().decimation();
+  WritableBlock writable(demodulator_->video_step());
+  demodulator_->demodulate(first, writable.samples);
+  const std::int64_t end = taken_ + static_cast<std::int64_t>(kept) * tuning().decimation();
+  const Block video = writable.finish(kept * tuning().interpolation(), time_ns(taken_), time_ns(end));
+  taken_ = end;
+  if (tuning().modulation == Modulation::laserdisc) {
+    watch_disc(video);
+  }
+  if (steps_++ % steps_between_readings == 0) {
+    Reading reading{video.start_ns, video.end_ns, {}};
+    reading.add("event", "carrier");
+    reading.add("level", 20 * std::log10(demodulator_->level() + 1e-10));
+    if (tuning().modulation == Modulation::am) {
+      reading.add("carrier", tuning().carrier_hz);
+    } else if (tuning().modulation == Modulation::laserdisc) {
+      reading.add("optics", tuning().optics);
+      reading.add("cx", disc_sound_.cx);
+    }
+    output_.report(reading);
+  }
+  if (kept > 0) {
+    output_.write(video);
+  }
+}
+
+void Receiver::watch_disc(const Block& video) {
+  const std::int64_t steps_wanted = ceil_int(DiscMonitor::frames_wanted * (tuning().lines == 625 ? 40 : 33.4));
+  const std::int64_t steps_left = steps_between_watches - 1 - steps_ % steps_between_watches;
+  if (steps_left == steps_wanted) {
+    monitor_.emplace(tuning());
+  }
+  if (!monitor_) {
+    return;
+  }
+  monitor_->push(video);
+  if (steps_left > 0) {
+    return;
+  }
+  monitor_->finish();
+  disc_sound_ = monitor_->sound().value_or(disc_sound_);
+  if (const double error = monitor_->optics_error(); std::abs(error) > 0.02) {
+    demodulator_->set_optics(limited_optics(tuning().optics + error / 2));
+  }
+  monitor_.reset();
+}
+
+void Receiver::send_sound(std::span<const float> samples) {
+  const auto time_ns = [&] { return origin_ns_.value_or(0) + 1e9 * static_cast<double>(sound_sent_) / sound_rate_hz; };
+  WritableBlock writable(samples.size());
+  copy_samples(samples, writable.samples.data());
+  const double start_ns = time_ns();
+  sound_sent_ += std::ssize(samples) / tuning().sound_channels();
+  on_sound_(writable.finish(start_ns, time_ns()));
+}
+
+}  // namespace cvbs

@@ -1,0 +1,107 @@
+// What a carrier is, and all that a receiver needs to know of it.
+#pragma once
+
+#include <complex>
+
+#include "cvbs/standard/standard.hpp"
+
+namespace cvbs {
+
+enum class Modulation { automatic, none, am, fm, laserdisc };
+
+constexpr auto names_of(Modulation /*tag*/) {
+  return std::to_array<Named<Modulation>>({
+      {Modulation::automatic, "auto", "Found from the signal"},
+      {Modulation::none, "none", "Plain video, on no carrier"},
+      {Modulation::am, "am", "Broadcast television, as I and Q"},
+      {Modulation::fm, "fm", "An FPV, amateur or satellite link, as I and Q"},
+      {Modulation::laserdisc, "laserdisc", "A LaserDisc player's RF"},
+  });
+}
+
+constexpr bool is_iq(Modulation modulation) { return modulation == Modulation::am || modulation == Modulation::fm; }
+constexpr bool has_carrier(Modulation modulation) { return is_iq(modulation) || modulation == Modulation::laserdisc; }
+
+enum class Switch { automatic, off, on };
+
+constexpr auto names_of(Switch /*tag*/) {
+  return std::to_array<Named<Switch>>({
+      {Switch::automatic, "auto", "Found from the signal"},
+      {Switch::off, "off", "Not used"},
+      {Switch::on, "on", "Used"},
+  });
+}
+
+inline constexpr double lowest_iq_rate_hz = 2e6;
+inline constexpr double lowest_disc_rate_hz = 28e6;
+
+/// What a disc's status code says of its analogue sound (IEC 60857 appendix C).
+struct DiscSound {
+  bool cx = false;
+  bool bilingual = false;  ///< The channels were compressed apart.
+
+  bool operator==(const DiscSound&) const = default;
+};
+
+struct Tuning {
+  Modulation modulation = Modulation::none;
+  double rate_hz = 0;
+  int lines = 525;
+  bool inverted = false;       ///< Sync is the greatest amplitude, or the highest frequency.
+  double carrier_hz = 0;       ///< From the centre of I/Q: AM's vision carrier, or FM's blanking.
+  std::complex<double> spike;  ///< What the receiver adds to I and Q.
+
+  bool mirrored = false;  ///< AM's whole sideband is below the carrier.
+  double sound_hz = 0;    ///< From the vision carrier to its sound; 0 where there is none.
+
+  double sync_hz = 0;  ///< FM's deviation from blanking to the tip of sync.
+  bool emphasis = false;
+
+  double optics = 0;  ///< A disc's equalisation: see DiscFormat::equaliser().
+  bool has_disc_sound = false;
+  DiscSound disc_sound;
+  Switch cx = Switch::automatic;
+
+  bool operator==(const Tuning&) const = default;
+  [[nodiscard]] int channels() const { return is_iq(modulation) ? 2 : 1; }
+  [[nodiscard]] int sound_channels() const { return has_disc_sound ? 2 : sound_hz > 0 ? 1 : 0; }
+  /// +1, or −1 for a mirrored spectrum.
+  [[nodiscard]] double side() const { return mirrored ? -1 : 1; }
+  /// How far FM reaches on each side of blanking, with its sound.
+  [[nodiscard]] double fm_reach_hz() const { return 2.4 * sync_hz + 6.8e6; }
+  /// The highest video frequency that the capture can hold.
+  [[nodiscard]] double top_hz() const;
+
+  /// The carrier is demodulated at one sample in so many,
+  [[nodiscard]] int decimation() const;
+  [[nodiscard]] double demodulated_rate_hz() const { return rate_hz / decimation(); }
+  /// and each of those makes so many samples of video.
+  [[nodiscard]] int interpolation() const;
+  [[nodiscard]] double video_rate_hz() const { return demodulated_rate_hz() * interpolation(); }
+};
+
+/// ITU-R F.405's pre-emphasis, with a gain of 1 at 0 Hz.
+std::complex<double> link_emphasis(int lines, double hz);
+
+/// IEC 60857 for 525 lines, and IEC 60856 for 625.
+struct DiscFormat {
+  static const DiscFormat& of(int lines);
+
+  double blanking_hz;
+  double white_hz;
+  double lowest_hz, highest_hz;  ///< Of the video's RF. The sound carriers and digital sound lie below.
+  double video_top_hz;
+  double emphasis_zero_s, emphasis_pole_s;
+  std::array<double, 6> delay_at_hz, delay_s;  ///< The group delay that a player adds.
+  std::array<double, 2> sound_hz;
+  double pilot_hz;  ///< On the tips of sync; 0 where there is none.
+
+  [[nodiscard]] double middle_hz() const { return blanking_hz + 0.35 * (white_hz - blanking_hz); }
+  /// De-emphasis and group delay together.
+  [[nodiscard]] std::complex<double> playback(double hz) const;
+  /// The optics lose high frequencies, which leaves the lower sidebands too strong, and so the chroma. This gain
+  /// takes them down as `optics` goes up from 0.
+  [[nodiscard]] double equaliser(double optics, double hz) const;
+};
+
+}  // namespace cvbs
