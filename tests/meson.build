@@ -21,6 +21,7 @@ lib_test_sources = files(
   'lib/kernels_test.cpp',
   'lib/picture_kernels_test.cpp',
   'lib/playout_test.cpp',
+  'lib/radio_test.cpp',
   'lib/real_faults_test.cpp',
   'lib/restoration_test.cpp',
   'lib/sag_clamp_test.cpp',

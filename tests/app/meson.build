@@ -1,5 +1,6 @@
 app_test_sources = files(
   'archivist_test.cpp',
+  'carriers_test.cpp',
   'data_test.cpp',
   'doubts_test.cpp',
   'forms_test.cpp',

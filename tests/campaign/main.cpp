@@ -111,7 +111,7 @@ Outcome try_recipe(const Recipe& recipe) {
     const gst::Mapped mapped(buffer.get(), GST_MAP_READ);
     capture.insert(capture.end(), mapped.bytes().begin(), mapped.bytes().end());
   }
-  constexpr std::size_t whole_samples_bytes = 20;  // In any format.
+  constexpr std::size_t whole_samples_bytes = 40;  // In any format.
   const std::size_t skipped = static_cast<std::size_t>(recipe.skipped_part * static_cast<double>(capture.size())) /
                               whole_samples_bytes * whole_samples_bytes;
   const Run decoded = run_pipeline("appsrc name=in ! cvbsdec ! video/x-raw,format=Y444_16LE",

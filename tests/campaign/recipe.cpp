@@ -44,14 +44,20 @@ class Builder {
     rate_hz_ = dice_.chance(0.8) ? 1e6 * dice_.one_of<double>({13.5, 315.0 / 22, 16, 17.734475, 20, 27, 315.0 / 11,
                                                                315.0 / 11, 3150.0 / 88, 40, 40, 50, 54})
                                  : std::round(dice_.between(14e6, 50e6));
+    const bool is_rf =
+        dice_.chance(0.4) && (source_ == Source::studio || (source_ == Source::disc && rate_hz_ > 28e6 &&
+                                                            (recipe_.standard == ntsc || recipe_.standard == pal)));
     set("rate", rate_hz_);
     draw_source();
-    draw_levels();
-    draw_channel();
+    if (!is_rf) {
+      draw_levels();
+      draw_channel();
+    }
     recipe_.skipped_part = dice_.between(0.05, 0.95) / frames_generated;
     recipe_.pipeline =
         fmt::format("cvbstestsrc pattern={} num-buffers={} ! video/x-cvbs,standard={} ! cvbschannel {} ! cvbspack {}",
-                    name_of(recipe_.pattern), frames_generated, name_of(recipe_.standard), channel_, draw_adc());
+                    name_of(recipe_.pattern), frames_generated, name_of(recipe_.standard), channel_,
+                    is_rf ? draw_receiver() : draw_adc());
     return recipe_;
   }
 
@@ -144,6 +150,25 @@ class Builder {
     const auto* format = dice_.one_of<const char*>({"u8", "u8", "s8", "s16le", "s16le", "u16le", "f32le", "packed10"});
     const double gain = dice_.between(0.25, 0.5) * (dice_.chance(0.15) ? -1 : 1);
     return fmt::format("format={} gain={:.2f} offset={:.2f}", format, gain, -0.3 * gain + dice_.between(-0.1, 0.1));
+  }
+
+  std::string draw_receiver() {
+    const auto* format = dice_.one_of<const char*>({"u8", "s8", "s16le", "f32le"});
+    const double noise = dice_.between(0.002, 0.03);
+    recipe_.luma_noise = recipe_.chroma_noise = 3 * noise;
+    const std::string adc = fmt::format("format={} gain={:.2f} offset={:.2f} carrier-noise={:.3f}", format,
+                                        dice_.between(0.2, 0.55), dice_.between(-0.05, 0.05), noise);
+    if (source_ == Source::disc) {
+      return adc + " modulation=laserdisc";
+    }
+    if (dice_.chance(0.5)) {
+      return fmt::format("{} modulation=am carrier={:.0f}", adc,
+                         dice_.between(1.5e6 - rate_hz_ / 2, rate_hz_ / 2 - 7e6));
+    }
+    const bool emphasis = dice_.chance(0.5);
+    const double deviation_hz = dice_.between(2e6, 5e6) * (emphasis ? 0.3 : 1) * (dice_.chance(0.5) ? -1 : 1);
+    return fmt::format("{} modulation=fm carrier={:.0f} deviation={:.0f} emphasis={}", adc, dice_.between(-1e6, 1e6),
+                       deviation_hz, emphasis);
   }
 
   Dice dice_;

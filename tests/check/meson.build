@@ -19,6 +19,7 @@ check_suites = {
     'cvbsaudiosync',
     'cvbschannel',
     'cvbsdec',
+    'cvbsdemod',
     'cvbsenc',
     'cvbsfilesink',
     'cvbsfilesrc',

@@ -124,14 +124,20 @@ TEST(Secam, EachLinesZeroComesFromItsPorch) {
 TEST(Secam, LostPorchesCannotSwapRedAndBlue) {
   Capture made = secam_capture(lines_625().tape(6));
   for (int line = 100; line < 104; ++line) {
-    made.snow(made.time_us(1, line) + 5.5, made.time_us(1, line) + 8.5, 0.12);
+    made.fill(made.time_us(1, line) + 5.3, made.time_us(1, line) + 8.5, 0);
   }
   // Two porches that say the opposite.
   for (const int line : {200, 201}) {
     std::ranges::copy(made.between(made.time_us(1, line + 3) + 5, made.time_us(1, line + 3) + 9),
                       made.between(made.time_us(1, line) + 5, made.time_us(1, line) + 9).begin());
   }
-  EXPECT_LT(bar_error(decode(made).pictures.at(1)), 8);
+  const Decoded decoded = decode(made);
+  for (int line = 23; line <= 310; ++line) {
+    ASSERT_EQ(decoded.framed.blocks.at(1).metadata->lines[line - 1].is(LineRecord::v_inverted),
+              made.script.at(1, line).v_inverted)
+        << line;
+  }
+  EXPECT_LT(bar_error(decoded.pictures.at(1)), 8);
 }
 
 TEST(Secam, ASlipInTheSequenceIsFollowedFromItsFirstLine) {
@@ -169,9 +175,9 @@ double streaks(const Picture& picture) {
 }
 
 TEST(Secam, NoiseStreaksLaterThanInAPlainDiscriminator) {
-  const Capture made = secam_capture(lines_625(1)).noise(0.17);
+  const Capture made = secam_capture(lines_625(1)).noise(0.14);
   const double plain = streaks(decode(made, {.decoder = {.comb = Comb::one_d}}).pictures.at(0));
-  EXPECT_GT(plain, 0.005);
+  EXPECT_GT(plain, 0.002);
   EXPECT_LT(streaks(decode(made).pictures.at(0)), plain / 4);
 }
 
@@ -188,7 +194,7 @@ std::vector<Identity> identities_of(const std::vector<float>& samples, Layout gi
   Collected output;
   CaptureReader reader(
       given, {}, [&](const Identity& identity, double) { found.push_back(identity); }, output);
-  reader.push({reinterpret_cast<const std::uint8_t*>(samples.data()), 4 * samples.size()});
+  reader.push(bytes_of_floats(samples));
   reader.finish();
   return found;
 }

@@ -150,7 +150,7 @@ std::string CaptureReader::refusal() const {
   if (!carrier_finder_.refusal().empty()) {
     return carrier_finder_.refusal();
   }
-  if (synced_bytes_ == 0 && carrier_finder_.saw_carrier()) {
+  if (carrier_finder_.saw_carrier() && !had_carrier_lead_) {
     return "no video sync was found: there is a carrier, as I and Q or as RF, but no video on it. Check the tuning, "
            "and that any rate given is right";
   }
@@ -213,6 +213,7 @@ void CaptureReader::take_first_look(Bytes bytes) {
                            may_be_iq(bytes, candidates_->front().layout);
   if (is_doubtful || (is_due && (candidates_->empty() || failures_ > 0))) {
     carrier_leads_ = carrier_finder_.look(bytes, layout);
+    had_carrier_lead_ = had_carrier_lead_ || !carrier_leads_.empty();
   }
 }
 

@@ -79,6 +79,7 @@ class CaptureReader {
   std::int64_t backlog_ = 0;  ///< Held before inspect_at_, because video may have begun there.
   std::optional<std::vector<Candidate>> candidates_;
   std::vector<CarrierLead> carrier_leads_;
+  bool had_carrier_lead_ = false;
   std::int64_t synced_bytes_ = 0;  ///< Passed over, though they showed line sync.
   std::int64_t field_bytes_ = 0;   ///< The length of a field of that sync.
   double watched_period_ = 0;

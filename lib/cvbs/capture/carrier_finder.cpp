@@ -195,15 +195,24 @@ std::vector<CarrierFinder::Train> CarrierFinder::trains_in(std::span<const float
                         .channels = 1,
                         .offset = 0,
                         .header_rate_hz = given.header_rate_hz * repeat};
-    for (std::size_t place = 0; place < places_searched && trains.empty(); ++place) {
+    for (std::size_t place = 0; place < places_searched; ++place) {
       const std::size_t first = place * once.size() / places_searched;
       for (const Candidate& found :
            detector_.look(bytes_of_floats(std::span(repeated).subspan(first * repeat)), floats)) {
         const double sign = found.layout.polarity == Polarity::inverted ? -1 : 1;
-        trains.push_back({first, found.period / repeat, sign * found.levels.blanking, -sign * found.levels.height});
+        const Train train{first, found.period / repeat, sign * found.levels.blanking, -sign * found.levels.height};
+        const auto is_same = [&](const Train& other) {
+          return std::abs(other.period / train.period - 1) < 0.02 && other.sync * train.sync > 0;
+        };
+        if (std::ranges::none_of(trains, is_same)) {
+          trains.push_back(train);
+        }
       }
     }
   }
+  // The vertical interval can pass for a train at half the period, and every other pulse for one at twice. Only the
+  // second might pass the survey, in a short capture, so it comes last.
+  std::ranges::stable_sort(trains, {}, &Train::period);
   return trains;
 }
 
@@ -298,11 +307,11 @@ void CarrierFinder::look_for_am(std::span<const float> samples, Layout layout, b
     ComplexRow smooth(signal.re.size());
     Fir::mean(4).apply(signal.in(), smooth.out());
     magnitudes(smooth.in(), signal.re.span());
-    if (const std::vector<Train> trains = trains_in(signal.re.span(), layout); !trains.empty()) {
-      layout.tuning.rate_hz = first_rate_hz(layout, trains.front().period);
+    for (const Train& train : trains_in(signal.re.span(), layout)) {
+      layout.tuning.rate_hz = first_rate_hz(layout, train.period);
       layout.tuning.carrier_hz = line * layout.tuning.rate_hz;
       if (!layout.carrier_is_given || std::abs(layout.tuning.carrier_hz - layout.carrier_hz) < 0.5e6) {
-        leads.push_back({layout, trains.front().period});
+        leads.push_back({layout, train.period});
       }
     }
   }

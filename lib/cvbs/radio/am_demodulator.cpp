@@ -26,6 +26,7 @@ class AmDemodulator : public CarrierDemodulator {
                       weighing_stride)),
         smoother_(Fir::mean(static_cast<int>(smoothing_s * tuning.demodulated_rate_hz() / static_cast<double>(run_)))),
         runs_(rf_.re.size() / run_),
+        turned_(runs_),
         carrier_(runs_),
         sizes_(runs_.re),
         reference_(video_step()),
@@ -54,6 +55,8 @@ class AmDemodulator : public CarrierDemodulator {
     multiply_conjugate(signal, reference_.in(), video_.out());
     scale(video_.re.data(), tuning_.inverted ? -1 : 1, tuning_.inverted ? 0.75F : 0, video);
     if (std::abs(tuning_.carrier_hz - tuned_hz_) > retuning_hz) {
+      // The carrier had moved along the slope, and is now put back.
+      peak_ /= 1 + tuning_.side() * (tuning_.carrier_hz - tuned_hz_) / slope_hz_;
       tune();
     }
   }
@@ -62,11 +65,11 @@ class AmDemodulator : public CarrierDemodulator {
   void tune() {
     tuned_hz_ = tuning_.carrier_hz;
     const double top_hz = tuning_.top_hz();
-    const double slope_hz = std::clamp(0.49 * tuning_.rate_hz + tuning_.side() * tuned_hz_, 0.1e6, vestige_hz);
-    middle_hz_ = tuning_.side() * (top_hz - slope_hz) / 2;
+    slope_hz_ = std::clamp(0.49 * tuning_.rate_hz + tuning_.side() * tuned_hz_, 0.1e6, vestige_hz);
+    middle_hz_ = tuning_.side() * (top_hz - slope_hz_) / 2;
     selector_.tune([&](double hz) {
       const double above_hz = tuning_.side() * (hz - tuned_hz_);
-      return std::clamp(1 + above_hz / slope_hz, 0.0, 2.0) * pass_band(above_hz, -slope_hz, top_hz);
+      return std::clamp(1 + above_hz / slope_hz_, 0.0, 2.0) * pass_band(above_hz, -slope_hz_, top_hz);
     });
   }
 
@@ -82,17 +85,36 @@ class AmDemodulator : public CarrierDemodulator {
     return quantile<float>(peaks, 0.7);
   }
 
-  /// Returns false where there is only noise.
-  bool follow_frequency() {
+  /// Cycles that the carrier turns in a run, to a few kHz; nothing where there is only noise.
+  std::optional<double> rough_turn() {
     multiply_conjugate(runs_.in() + 1, runs_.in(), carrier_.out());
     const auto sum = [](const Row& row) { return std::reduce(row.data(), row.data() + row.size() - 1, 0.0); };
     const std::complex<double> turn(sum(carrier_.re), sum(carrier_.im));
     magnitudes(carrier_.in(), sizes_.span());
-    if (!(std::abs(turn) > 0.6 * sum(sizes_))) {
+    return std::abs(turn) > 0.6 * sum(sizes_) ? std::optional(cycles_of(turn)) : std::nullopt;
+  }
+
+  /// Smoothing gives the strong parts of a line more weight, so any turn that is left in would become a phase that
+  /// follows the picture, and so an error of hue.
+  void smooth_about(double turn) {
+    shift_frequency(runs_.in(), {0, -turn}, turned_.out());
+    smoother_.apply(turned_.in(), carrier_.out());
+    shift_frequency(carrier_.in(), {0, turn}, carrier_.out());
+  }
+
+  /// Fills `carrier_`, and returns false where there is only noise.
+  bool follow_carrier() {
+    const std::optional<double> rough = rough_turn();
+    smooth_about(rough.value_or(0));
+    if (!rough) {
       return false;
     }
-    const double moved_hz = cycles_of(turn) / static_cast<double>(run_) * tuning_.demodulated_rate_hz();
-    tuning_.carrier_hz = std::clamp(tuning_.carrier_hz + moved_hz / 2, -0.49 * tuning_.rate_hz, 0.49 * tuning_.rate_hz);
+    discriminate(carrier_.in(), 0, sizes_.span());
+    float turn = 0;
+    run_means(sizes_.data() + lead_ / run_, count_ / run_, {&turn, 1});
+    smooth_about(turn);
+    const double moved_hz = turn / static_cast<double>(run_) * tuning_.demodulated_rate_hz();
+    tuning_.carrier_hz = std::clamp(tuning_.carrier_hz + moved_hz, -0.49 * tuning_.rate_hz, 0.49 * tuning_.rate_hz);
     return true;
   }
 
@@ -100,12 +122,11 @@ class AmDemodulator : public CarrierDemodulator {
   void recover_carrier() {
     run_means(rf_.re.data(), run_, runs_.re.span());
     run_means(rf_.im.data(), run_, runs_.im.span());
-    const bool is_there = follow_frequency();
+    const bool is_there = follow_carrier();
     const double last_peak = peak_;
     if (is_there) {
       peak_ = sync_peak();
     }
-    smoother_.apply(runs_.in(), carrier_.out());
     magnitudes(carrier_.in(), sizes_.span());
     const auto count = static_cast<double>(sizes_.size());
     if (is_there) {
@@ -129,10 +150,11 @@ class AmDemodulator : public CarrierDemodulator {
   std::size_t run_;  ///< Samples that are averaged into each reading of the carrier.
   Fir smoother_;
   Interpolator spreader_{{.taps = 8, .phase_bits = 8, .cutoff = 0.4, .kaiser_beta = 7}};
-  ComplexRow runs_, carrier_;
+  ComplexRow runs_, turned_, carrier_;
   Row sizes_;
   ComplexRow reference_, video_;
   double tuned_hz_ = 0;
+  double slope_hz_ = 0;   ///< On each side of the carrier.
   double middle_hz_ = 0;  ///< Of the band, from the carrier.
   double peak_ = 0;
 };
