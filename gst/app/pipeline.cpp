@@ -24,9 +24,20 @@ bool interrupted() { return interrupt_seen; }
 
 void catch_interrupts() {
   struct sigaction action {};
-  action.sa_handler = [](int /*signal*/) { interrupt_seen = true; };
-  // A second Ctrl-C ends the program at once.
-  action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
+  action.sa_handler = [](int signal) {
+    // A second Ctrl-C ends the program at once. But `timeout` sends each signal twice: to it, and to its whole group.
+    constexpr std::int64_t same_request_ms = 250;
+    static std::atomic<std::int64_t> first_ms = 0;
+    timespec now{};
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    const std::int64_t now_ms = now.tv_sec * 1000 + now.tv_nsec / 1000000;
+    if (std::int64_t first = 0; !first_ms.compare_exchange_strong(first, now_ms) && now_ms - first > same_request_ms) {
+      std::signal(signal, SIG_DFL);
+      std::raise(signal);
+    }
+    interrupt_seen = true;
+  };
+  action.sa_flags = SA_RESTART;
   for (const int signal : {SIGINT, SIGTERM}) {
     sigaction(signal, &action, nullptr);
   }

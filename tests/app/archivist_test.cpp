@@ -99,7 +99,7 @@ TEST_F(Archivist, TwoCapturesAreSetSideBySide) {
 TEST_F(Archivist, AnInterruptedRunWritesItsReport) {
   must("cvbs generate --frames 12 --rate 13.5M a.u8; mkfifo in");
   const Outcome run = shell(
-      "(cat a.u8; while [ ! -e a.html ]; do sleep 0.1; done) > in & "
+      "(cat a.u8; timeout 100 sh -c 'until [ -e a.html ]; do sleep 0.1; done') > in & "
       "timeout 100 cvbs decode --report a.html in a.y4m & "
       "until [ -s a.y4m.part ]; do sleep 0.05; done; kill -TERM $!; wait $!");
   EXPECT_EQ(run.status, 1);

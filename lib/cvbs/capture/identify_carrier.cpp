@@ -59,7 +59,6 @@ class CarrierSurvey {
       const Bytes rest = bytes_.subspan(lead_.layout.packing().bytes_for(first));
       receiver.push({.samples = carrier_samples(rest, lead_.layout, std::min(piece, count_ - first))});
     }
-    receiver.finish();
     return receiver.tuning();
   }
 

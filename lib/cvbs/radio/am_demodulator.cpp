@@ -109,6 +109,12 @@ class AmDemodulator : public CarrierDemodulator {
     if (!rough) {
       return false;
     }
+    // The phase is anything at all across a loss.
+    magnitudes(carrier_.in(), sizes_.span());
+    if (!all_within(sizes_.span().subspan(lead_ / run_ / 2, (count_ + lead_) / run_),
+                    static_cast<float>(lost_level * level_), HUGE_VALF)) {
+      return true;
+    }
     discriminate(carrier_.in(), 0, sizes_.span());
     float turn = 0;
     run_means(sizes_.data() + lead_ / run_, count_ / run_, {&turn, 1});

@@ -45,7 +45,6 @@ GST_START_TEST(the_sound_is_as_long_as_the_capture_and_follows_a_seek) {
     require_near(static_cast<double>(samples_of(pipeline.buffers).size()) / 2, 0.4 * 48000, 24);
     require_equal(start_ns(pipeline.buffers.front()), 0);
 
-    pipeline.pause();
     pipeline.buffers.clear();
     require_true(pipeline.seek(GST_SEEK_FLAG_FLUSH, 200, 300));
     require_equal(pipeline.play(), "");
