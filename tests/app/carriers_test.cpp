@@ -14,7 +14,8 @@ class Carriers : public Fixture {
   static json info_of(const std::string& words) { return json::parse(must("cvbs info --json " + words)); }
   /// The 1 kHz tone in the left channel, 50 ms into a file.
   static std::complex<double> tone_of(const std::string& file) {
-    const auto samples = words_of<float>(must("ffmpeg -v error -i " + file + " -af 'pan=mono|c0=c0' -f f32le -"));
+    must("ffmpeg -y -v error -i " + file + " -af 'pan=mono|c0=c0' -f f32le left");
+    const auto samples = words_of<float>(read_file("left"));
     std::complex<double> sum;
     for (int i = 2400; i < 4800; ++i) {
       sum += static_cast<double>(samples.at(i)) * phasor(-i / 48.0) / 1200.0;
@@ -59,7 +60,9 @@ TEST_F(Carriers, SigmfGivesTheFormatAndTheRate) {
   for (const char* file : {"a.sigmf-data", "a.sigmf-meta"}) {
     EXPECT_EQ(info_of(file)["rate"], 16.001e6);
   }
-  EXPECT_EQ(play("filesrc location=a.sigmf-data ! cvbsdec").last("cvbsparse", "rate"), 16.001e6);
+  double rate_hz = 0;
+  gst_structure_get_double(play("filesrc location=a.sigmf-data ! cvbsdec").named("cvbsparse").at(0), "rate", &rate_hz);
+  EXPECT_EQ(rate_hz, 16.001e6);
   for (const auto& [text, cause] :
        {std::pair{"{\"global\": ", "is not SigMF"}, {"{\"global\": {\"core:datatype\": \"ci4\"}}", "ci4"}}) {
     write_file("a.sigmf-meta", text);
@@ -73,7 +76,7 @@ TEST_F(Carriers, HintsAreUsedOrRefusedByName) {
   must("cvbs generate --modulation am --carrier 1M --frames 3 a.cs16; cvbs generate --frames 3 b.s16");
   EXPECT_NEAR(info_of("--carrier 1.02M --rate 20M a.cs16")["carrier"], 1e6, 25e3);
   EXPECT_THAT(shell("cvbs info --modulation laserdisc b.s16").err, HasSubstr("given as laserdisc"));
-  EXPECT_THAT(shell("cvbs info --rate 5M b.s16").err, HasSubstr("10 million"));
+  EXPECT_THAT(shell("cvbs info --rate 5M b.s16").err, HasSubstr("the rate was given as 5000000"));
   EXPECT_EQ(shell("cvbs info --modulation fm --carrier 1M a.cs16").status, 2);
   EXPECT_THAT(shell("cvbs generate --modulation laserdisc --rate 20M c.s16").err, HasSubstr("28 million"));
 }

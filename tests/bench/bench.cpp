@@ -124,12 +124,24 @@ void measure(const Capture& capture, bool in_detail) {
   print("with denoise", launch(chain(capture, "2d denoise=true")), yardstick);
   print("cvbsenc, from 10-bit 4:2:2",
         launch(fmt::format("videotestsrc num-buffers=1 ! video/x-raw,format=I422_10LE,width=720,{0} ! imagefreeze "
-                           "num-buffers={1} ! video/x-raw,{0} ! cvbsenc",
-                           capture.picture, frames)),
+                           "num-buffers={1} ! video/x-raw,{0} ! cvbsenc standard={2}",
+                           capture.picture, frames, capture.standard)),
         yardstick);
   if (in_detail) {
     print_variants(capture, yardstick);
   }
+}
+
+void measure_carrier(const char* modulation, double rate_hz) {
+  fmt::print("ntsc on {}, s16le at {:g} MS/s\n", modulation, rate_hz / 1e6);
+  run_once(fmt::format("cvbs generate --force --pattern card --rate {} --frames {} --modulation {} capture.s16",
+                       rate_hz, frames, modulation));
+  const Cost yardstick =
+      run("ffmpeg -nostdin -v error -f s16le -ar 40000 -ac 1 -i capture.s16 -af aresample=14318 -f null -");
+  print("FFmpeg, resampling only", yardstick, yardstick);
+  print("cvbsdec", launch(reading() + " ! cvbsdec"), yardstick);
+  print("with sound", launch(reading() + " ! cvbsdec name=d d.src ! queue ! fakesink d.sound ! queue"), yardstick);
+  print("cvbs decode to .composite", run("cvbs decode --force capture.s16 out.composite"), yardstick);
 }
 
 }  // namespace
@@ -148,6 +160,10 @@ int main() {
     measure({"ntsc", "disc", 14318, ntsc_picture}, true);
     measure({"ntsc", "tape", 14318, ntsc_picture}, false);
     measure({"pal", "disc", 17734, "height=576,framerate=25/1"}, false);
+    measure({"secam", "disc", 17734, "height=576,framerate=25/1"}, false);
+    measure_carrier("laserdisc", 40e6);
+    measure_carrier("am", 20e6);
+    measure_carrier("fm", 20e6);
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s\n", error.what());
     status = 1;

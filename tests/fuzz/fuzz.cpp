@@ -1,5 +1,5 @@
-// libFuzzer targets for all that the project itself parses. CVBS_FUZZ picks one: detect, lock, sidecar, header or
-// table. A real signal is megabytes long, so the first two treat the input as edits to one.
+// libFuzzer targets for all that the project itself parses. CVBS_FUZZ picks one: detect, carrier, lock, sidecar,
+// header or table. A real signal is megabytes long, so the first three treat the input as edits to one.
 #include <unistd.h>
 
 #include <bit>
@@ -12,6 +12,7 @@
 #include "cvbs/capture/container.hpp"
 #include "cvbs/capture/flac_end.hpp"
 #include "cvbs/capture/non_video.hpp"
+#include "cvbs/capture/sigmf.hpp"
 #include "cvbs/capture/stated_header.hpp"
 #include "cvbs/capture/table_reader.hpp"
 #include "cvbs/capture/wav_map.hpp"
@@ -22,6 +23,7 @@
 #include "cvbs/measure/jitter_meter.hpp"
 #include "cvbs/measure/test_line_meter.hpp"
 #include "cvbs/picture/decoder.hpp"
+#include "cvbs/radio/transmitter.hpp"
 #include "cvbs/standard/error.hpp"
 
 namespace {
@@ -39,16 +41,37 @@ T take(Bytes& bytes) {
   return value;
 }
 
-/// A frame of bars and a little of the next, with spans overwritten, scaled, echoed, removed or copied.
-std::vector<float> edited_signal(Bytes edits) {
-  static const std::vector<float> clean = [] {
-    const StreamFormat format = StreamFormat::on_grid(standard_for(StandardId::ntsc), Timing::framed);
-    const Block frame =
-        Encoder(format, rasters_of(format.scan()).front(), 1).encode(0, draw_pattern(Pattern::bars, format.scan()));
-    std::vector<float> samples(frame.samples.begin(), frame.samples.end());
-    samples.insert(samples.end(), frame.samples.begin(), frame.samples.begin() + 40000);
-    return samples;
-  }();
+/// A frame of bars and a little of the next.
+std::vector<float> clean_signal(StandardId standard) {
+  const StreamFormat format = StreamFormat::on_grid(standard_for(standard), Timing::framed);
+  const Block frame =
+      Encoder(format, rasters_of(format.scan()).front(), 1).encode(0, draw_pattern(Pattern::bars, format.scan()));
+  std::vector<float> samples(frame.samples.begin(), frame.samples.end());
+  samples.insert(samples.end(), frame.samples.begin(), frame.samples.begin() + 40000);
+  return samples;
+}
+
+const std::vector<float>& clean_ntsc() {
+  static const std::vector<float> clean = clean_signal(StandardId::ntsc);
+  return clean;
+}
+
+std::vector<float> clean_carrier(Modulation modulation) {
+  // A disc needs twice the grid's rate.
+  const int repeat = is_iq(modulation) ? 1 : 2;
+  std::vector<float> video(clean_ntsc().size() * repeat);
+  for (int copy = 0; copy < repeat; ++copy) {
+    put_channel(clean_ntsc(), repeat, copy, video);
+  }
+  std::vector<float> all;
+  Transmitter({.rate = {14318182 * repeat, 1}}, {.modulation = modulation, .carrier_hz = -1e6},
+              [&](const Block& block) { all.insert(all.end(), block.samples.begin(), block.samples.end()); })
+      .push({.samples = video});
+  return all;
+}
+
+/// With spans overwritten, scaled, echoed, removed or copied.
+std::vector<float> edited_signal(Bytes edits, const std::vector<float>& clean = clean_ntsc()) {
   std::vector<float> samples = clean;
   for (int edit = 0; edit < 40 && !edits.empty() && !samples.empty(); ++edit) {
     const auto kind = take<std::uint8_t>(edits);
@@ -95,6 +118,17 @@ void fuzz_detection(Bytes input) {
   reader.finish();
 }
 
+void fuzz_carrier(Bytes input) {
+  static const std::array carriers{clean_carrier(Modulation::am), clean_carrier(Modulation::fm),
+                                   clean_carrier(Modulation::laserdisc)};
+  const auto choice = take<std::uint8_t>(input);
+  CallbackOutput nowhere;
+  CaptureReader reader({.modulation = Modulation::automatic, .cx = Switch::on}, {}, [](const Identity&, double) {},
+                       nowhere, {.on_sound = [](const Block&) {}});
+  reader.push(bytes_of_floats(edited_signal(input, carriers[choice % 3])));
+  reader.finish();
+}
+
 class Pictures : public PictureSink {
  public:
   Planes begin_picture() override { return {{bytes_.data(), &bytes_[plane], &bytes_[2 * plane]}, {720, 720, 720}}; }
@@ -107,9 +141,12 @@ class Pictures : public PictureSink {
 
 void fuzz_lock(Bytes input) {
   const auto choice = take<std::uint8_t>(input);
-  const Standard& standard = standard_for(static_cast<StandardId>(1 + choice % 7));
-  const StreamFormat free{
-      .standard = &standard, .rate = {14318182 + 7000 * take<std::int8_t>(input), 1}, .live = choice >= 192};
+  static const std::vector<float> secam = clean_signal(StandardId::secam);
+  const bool is_secam = choice % 11 < 2;
+  const Standard& standard = standard_for(is_secam ? StandardId::secam : static_cast<StandardId>(1 + choice % 7));
+  const StreamFormat free{.standard = &standard,
+                          .rate = {(is_secam ? 17734375 : 14318182) + 7000 * take<std::int8_t>(input), 1},
+                          .live = choice >= 192};
   StreamFormat locked = StreamFormat::on_grid(standard, Timing::locked);
   locked.live = free.live;
   const StreamFormat framed = StreamFormat::on_grid(standard, Timing::framed);
@@ -132,7 +169,7 @@ void fuzz_lock(Bytes input) {
     genlock.push(block);
   });
   SagClamp clamp(free, {}, to_genlock);
-  const std::vector<float> samples = edited_signal(input);
+  const std::vector<float> samples = edited_signal(input, is_secam ? secam : clean_ntsc());
   clamp.push({nullptr, samples, 0, 1e9 * static_cast<double>(samples.size()) / free.rate.value()});
   for (Stage* stage : std::initializer_list<Stage*>{&clamp, &jitter, &genlock, &framer, &decoder, &test_lines}) {
     stage->finish();
@@ -185,6 +222,8 @@ void fuzz_sidecar(Bytes input) {
       std::filesystem::copy(archive_folder() / "sound.meta", path);
     }
   }
+  File(archive_folder() / "a.sigmf-meta", File::Mode::replace).write(0, input.data(), input.size());
+  static_cast<void>(read_sigmf(archive_folder() / "a.sigmf-meta").complete({}));
 }
 
 /// The first byte picks the magic number that the rest follows, which mutation would seldom find.
@@ -252,6 +291,9 @@ extern "C" int LLVMFuzzerInitialize(const int* count, char*** arguments) {
       std::filesystem::copy(archive_folder() / name, (*arguments)[1],
                             std::filesystem::copy_options::overwrite_existing);
     }
+    const std::string_view sigmf =
+        R"({"global": {"core:datatype": "ci16_le", "core:sample_rate": 2e7, "core:num_channels": 1}})";
+    File(Path((*arguments)[1]) / "sigmf", File::Mode::replace).write(0, sigmf.data(), sigmf.size());
   }
   return 0;
 }
@@ -261,6 +303,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   try {
     if (target == "detect") {
       fuzz_detection({data, size});
+    }
+    if (target == "carrier") {
+      fuzz_carrier({data, size});
     }
     if (target == "lock") {
       fuzz_lock({data, size});

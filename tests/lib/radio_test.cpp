@@ -192,7 +192,9 @@ TEST(Carrier, ItsLossIsMarkedAsDamage) {
     const int channels = is_iq(modulation) ? 2 : 1;
     std::fill_n(rf.begin() + channels * video.index(video.time_us(1, 100) + 30),
                 channels * static_cast<int>(30 * length_us), 0.0F);
-    const Decoded decoded = received(rf).decoded();
+    const Received got = received(rf);
+    EXPECT_FALSE(all_finite(got.video.samples()));
+    const Decoded decoded = got.decoded();
     EXPECT_TRUE(decoded.framed.blocks.at(0).metadata->damage.empty());
     const std::vector<DamagedSpan>& damage = decoded.framed.blocks.at(1).metadata->damage;
     ASSERT_FALSE(damage.empty()) << name_of(modulation);

@@ -285,7 +285,10 @@ void CarrierFinder::look_for_fm(std::span<const float> samples, Layout layout, s
     tuning.emphasis = layout.emphasis == Switch::automatic
                           ? overshoots_sync(video.span().subspan(train.first), train.period, train.blanking, train.sync)
                           : layout.emphasis == Switch::on;
-    leads.push_back({layout, train.period});
+    tuning.inverted = train.sync > 0;
+    if (layout.polarity == Polarity::automatic || tuning.inverted == (layout.polarity == Polarity::inverted)) {
+      leads.push_back({layout, train.period});
+    }
   }
 }
 

@@ -69,10 +69,11 @@ class CarrierSurvey {
         tuning, [&](const Block& block) { video.insert(video.end(), block.samples.begin(), block.samples.end()); });
     const Layout& given = lead_.layout;
     const double video_per_sample = tuning.video_rate_hz() / tuning.rate_hz;
+    // FM's levels were read at one polarity, and are wrong if that is.
     const Layout floats{.format = SampleFormat::f32le,
                         .rate_hz = tuning.video_rate_hz(),
                         .standard = given.standard,
-                        .polarity = is_iq(tuning.modulation) ? given.polarity : Polarity::normal,
+                        .polarity = tuning.modulation == Modulation::am ? given.polarity : Polarity::normal,
                         .channels = 1,
                         .offset = 0};
     for (int look = 0; look < 4; ++look) {
@@ -99,7 +100,6 @@ class CarrierSurvey {
     Layout layout = lead_.layout;
     const Scan& scan = standard_for(video.standard).scan;
     layout.standard = video.standard;
-    layout.polarity = video.polarity;
     layout.channels = layout.capture_channels();
     if (layout.rate_hz == 0) {
       const RateEstimate rate = tuning.rate_hz == layout.header_rate_hz ? RateEstimate{tuning.rate_hz}
@@ -111,7 +111,8 @@ class CarrierSurvey {
     tuning.sync_hz *= layout.rate_hz / tuning.rate_hz;
     tuning.rate_hz = layout.rate_hz;
     tuning.lines = scan.lines;
-    tuning.inverted = video.polarity == Polarity::inverted;
+    tuning.inverted = tuning.inverted || video.polarity == Polarity::inverted;
+    layout.polarity = tuning.inverted ? Polarity::inverted : Polarity::normal;
     layout.tuning = tuning;
     return layout;
   }

@@ -55,7 +55,7 @@ void add_scaled(const float* in, float gain, std::span<float> sum);
 
 void limit(float lowest, float highest, std::span<float> values);
 
-/// False also if one is NaN.
+/// False also if one is NaN. The limits must be finite, and are compared only to a float's precision of their distance.
 bool all_within(std::span<const float> samples, float lowest, float highest);
 
 inline bool all_finite(std::span<const float> samples) { return all_within(samples, -0x1p126F, 0x1p126F); }
@@ -74,6 +74,10 @@ struct RangeSurvey {
 
 /// NaN is passed over.
 RangeSurvey survey_range(std::span<const float> samples, float lower_limit, float upper_limit);
+
+inline bool any_below(std::span<const float> samples, float limit) {
+  return survey_range(samples, limit, HUGE_VALF).below > 0;
+}
 
 void pick_channel(std::span<const float> interleaved, int channels, int channel, std::span<float> out);
 void put_channel(std::span<const float> in, int channels, int channel, std::span<float> interleaved);

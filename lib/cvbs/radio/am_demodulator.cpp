@@ -111,8 +111,9 @@ class AmDemodulator : public CarrierDemodulator {
     }
     // The phase is anything at all across a loss.
     magnitudes(carrier_.in(), sizes_.span());
-    if (!all_within(sizes_.span().subspan(lead_ / run_ / 2, (count_ + lead_) / run_),
-                    static_cast<float>(lost_level * level_), HUGE_VALF)) {
+    if (any_below(sizes_.span().subspan(lead_ / run_ / 2, (count_ + lead_) / run_),
+                  static_cast<float>(lost_level * level_))) {
+      smooth_about(0);
       return true;
     }
     discriminate(carrier_.in(), 0, sizes_.span());

@@ -16,8 +16,8 @@ class FmDemodulator : public CarrierDemodulator {
     discriminate(rf_.in(), design_.blanking_hz / tuning_.demodulated_rate_hz(), frequency_.span());
     magnitudes(rf_.in(), sizes_.span());
     follow_level();
-    const bool dips = !all_within(sizes_.span().subspan(lead_ / 2, count_ + lead_),
-                                  static_cast<float>(0.6 * level_) + 1e-30F, HUGE_VALF);
+    const bool dips =
+        any_below(sizes_.span().subspan(lead_ / 2, count_ + lead_), static_cast<float>(0.6 * level_) + 1e-30F);
     mend_frequency(dips);
 
     // The video filter has all that it needs in the outer half of each lead.
@@ -82,7 +82,7 @@ class FmDemodulator : public CarrierDemodulator {
     const std::span<float> smooth = spare_.span().subspan(lead_ / 2, count_ + lead_);
     loss_filter_.apply(sizes_.data() + lead_ / 2, smooth);
     const auto least = static_cast<float>(lost_carrier * level_) + 1e-30F;
-    if (all_within(smooth, least, HUGE_VALF)) {
+    if (!any_below(smooth, least)) {
       return;
     }
     const int before = samples_in(0.3e-6);
@@ -136,7 +136,7 @@ class LinkDemodulator : public FmDemodulator {
     angles(mean_steps_.in(), spare_.span());
     magnitudes(steps_.in(), video_.span());
     const auto power = static_cast<float>(square(level_)) + 1e-30F;
-    cross_fade(video_.data(), 0.4F * power, 0.15F * power, spare_.data(), frequency_.span());
+    cross_fade(video_.data(), 0.3F * power, 0.12F * power, spare_.data(), frequency_.span());
   }
 
   Fir steering_filter_;
