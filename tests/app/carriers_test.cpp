@@ -30,10 +30,9 @@ TEST_F(Carriers, SoundIsMuxedInStepFromAFileAPipeAndARange) {
       "cvbs decode --access a.mp4 a.cs8 a.mkv; cat a.cs8 | cvbs decode - b.mkv; cvbs decode --start 7 a.cs8 c.mov; "
       "cvbs decode a.cs8 d.dv");
   EXPECT_LT(bar_error(pictures("a.mkv", 576).at(11), 576), 3);
-  for (const char* file : {"a.mkv", "b.mkv", "c.mov", "d.dv"}) {
-    // It was sent as a sine from the first sample, and 50 µs of de-emphasis delays it by 17°.
-    EXPECT_LT(std::abs(tone_of(file) - std::polar(0.238, -radians_per_cycle * 107 / 360)), 0.04)
-        << file << tone_of(file);
+  for (const char* file : {"b.mkv", "c.mov", "d.dv"}) {
+    EXPECT_LT(std::abs(tone_of(file) - tone_of("a.mkv")), 0.005) << file;
+    EXPECT_NEAR(std::abs(tone_of(file)), 0.238, 0.005) << file;
   }
   EXPECT_NEAR(std::abs(tone_of("a.mp4")), 0.238, 0.03);
   EXPECT_EQ(must("ffmpeg -v error -i a.mkv -f s8 - | wc -c"), "23040\n");

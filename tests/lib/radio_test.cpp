@@ -48,15 +48,16 @@ struct Received {
   Collected sound;
 
   [[nodiscard]] Decoded decoded() const { return decode(identity.layout.stream_format(), video.blocks); }
-  /// The amplitude of a tone in 30 ms of one channel.
-  [[nodiscard]] double tone(int channel, double hz) const {
+  [[nodiscard]] double tone(int channel, double hz) const { return std::abs(phasor_of_tone(channel, hz)); }
+  /// Over 30 ms of one channel, against a sine that starts with the capture.
+  [[nodiscard]] std::complex<double> phasor_of_tone(int channel, double hz) const {
     const Samples samples = sound.samples();
     const int channels = identity.layout.tuning.sound_channels();
     std::complex<double> sum;
     for (int i = 1200; i < 1200 + 1440; ++i) {
-      sum += static_cast<double>(samples.at(i * channels + channel)) * phasor(hz * i / sound_rate_hz);
+      sum += static_cast<double>(samples.at(i * channels + channel)) * phasor(0.25 - hz * i / sound_rate_hz);
     }
-    return std::abs(sum) / 720;
+    return sum / 720.0;
   }
 };
 
@@ -110,6 +111,7 @@ TEST(Am, IsFoundAnywhereInTheBandWithItsSound) {
     EXPECT_NEAR(layout.tuning.carrier_hz, carrier_hz, 2e3);
     EXPECT_TRUE(shows_bars(got.decoded(), 2, radio_limits)) << carrier_hz;
     EXPECT_NEAR(got.tone(0, 1000), de_emphasised(1000, 50e-6), 0.005);
+    EXPECT_NEAR(std::arg(got.phasor_of_tone(0, 1000)), -std::atan(radians_per_cycle * 0.05), 0.03);
   }
 }
 

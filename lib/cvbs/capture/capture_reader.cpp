@@ -318,7 +318,7 @@ void CaptureReader::accept(Identity identity, double period) {
     const Standard& old = standard_for(identity_->layout.standard);
     const Standard& now = standard_for(identity.layout.standard);
     const bool other_colour = identity.colour && (now.subcarrier_hz != old.subcarrier_hz || now.colour != old.colour);
-    if (now.scan.lines == old.scan.lines && !other_colour) {
+    if (!identity.has_line_count || (now.scan.lines == old.scan.lines && !other_colour)) {
       identity = *identity_;
     }
   }

@@ -243,6 +243,7 @@ std::optional<Identity> identify(Bytes bytes, std::span<const Candidate> candida
   Identity identity = with_rate_in_limits(candidate.layout.standard == StandardId::automatic
                                               ? name_standard(candidate, found, window)
                                               : check_standard(candidate, found, window));
+  identity.has_line_count = found.frame_lines.has_value();
   if (const Candidate* rival = rival_of(bytes, candidate, candidates)) {
     identity.doubt = fmt::format("the samples are taken as {}, but {} explains them as well; give the format",
                                  name_of(candidate.layout.format), name_of(rival->layout.format));

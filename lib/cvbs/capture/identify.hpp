@@ -6,9 +6,10 @@
 namespace cvbs {
 
 struct Identity {
-  Layout layout;        ///< With nothing left automatic.
-  bool colour = false;  ///< A burst vouches for the standard.
-  std::string doubt;    ///< Why the result may be wrong, if there is a reason.
+  Layout layout;               ///< With nothing left automatic.
+  bool colour = false;         ///< A burst vouches for the standard.
+  std::string doubt;           ///< Why the result may be wrong, if there is a reason.
+  bool has_line_count = true;  ///< False where there was less than a field to count.
 };
 
 /// Bytes that identify() can use.
