@@ -7,6 +7,7 @@ extern "C" {
 #include <utility>
 
 #include "app/findings.hpp"
+#include "app/libav.hpp"
 #include "app/options.hpp"
 #include "app/pipeline.hpp"
 #include "cvbs/archive/archive.hpp"
@@ -59,15 +60,15 @@ std::string plain_text(std::string_view line) {
 class SrtFile : public CaptionFile {
  public:
   explicit SrtFile(const std::string& path) {
-    const AVCodec* codec = avcodec_find_decoder(AV_CODEC_ID_EIA_608);
-    decoder_.reset(codec != nullptr ? avcodec_alloc_context3(codec) : nullptr);
+    const AVCodec* codec = LIBAV(avcodec_find_decoder)(AV_CODEC_ID_EIA_608);
+    decoder_.reset(codec != nullptr ? LIBAV(avcodec_alloc_context3)(codec) : nullptr);
     if (decoder_) {
       decoder_->pkt_timebase = {1, 1000};
     }
-    if (!decoder_ || !packet_ || avcodec_open2(decoder_.get(), codec, nullptr) < 0) {
+    if (!decoder_ || !packet_ || LIBAV(avcodec_open2)(decoder_.get(), codec, nullptr) < 0) {
       throw Failure(path, "libavcodec has no decoder for captions; write .scc instead");
     }
-    av_log_set_level(AV_LOG_FATAL);
+    LIBAV(av_log_set_level)(AV_LOG_FATAL);
   }
 
  private:
@@ -78,7 +79,7 @@ class SrtFile : public CaptionFile {
     packet_->pts = std::llround(static_cast<double>(frame) * scan.frame_ns() / 1e6);
     AVSubtitle subtitle{};
     int is_given = 0;
-    if (avcodec_decode_subtitle2(decoder_.get(), &subtitle, &is_given, packet_.get()) < 0 || is_given == 0) {
+    if (LIBAV(avcodec_decode_subtitle2)(decoder_.get(), &subtitle, &is_given, packet_.get()) < 0 || is_given == 0) {
       return {};
     }
     std::string words;
@@ -87,7 +88,7 @@ class SrtFile : public CaptionFile {
     }
     const double start_s = static_cast<double>(subtitle.pts) / AV_TIME_BASE;
     const double end_s = start_s + subtitle.end_display_time / 1e3;
-    avsubtitle_free(&subtitle);
+    LIBAV(avsubtitle_free)(&subtitle);
     const auto time = [](double seconds) {
       std::string text = fmt::format("{:0>12}", clock_text(seconds));
       return text.replace(text.size() - 4, 1, ",");
@@ -101,10 +102,12 @@ class SrtFile : public CaptionFile {
     return text + add(frames, erase_displayed_memory, scan);
   }
 
-  std::unique_ptr<AVCodecContext, void (*)(AVCodecContext*)> decoder_{
-      nullptr, [](AVCodecContext* done) { avcodec_free_context(&done); }};
-  std::unique_ptr<AVPacket, void (*)(AVPacket*)> packet_{av_packet_alloc(),
-                                                         [](AVPacket* done) { av_packet_free(&done); }};
+  std::unique_ptr<AVCodecContext, void (*)(AVCodecContext*)> decoder_{nullptr, [](AVCodecContext* done) {
+                                                                        LIBAV(avcodec_free_context)(&done);
+                                                                      }};
+  std::unique_ptr<AVPacket, void (*)(AVPacket*)> packet_{LIBAV(av_packet_alloc)(), [](AVPacket* done) {
+                                                           LIBAV(av_packet_free)(&done);
+                                                         }};
   int count_ = 0;
 };
 

@@ -1,5 +1,7 @@
 #include "app/capture.hpp"
 
+#include <malloc.h>
+
 #include "cvbs/archive/archive_reader.hpp"
 #include "cvbs/capture/sigmf.hpp"
 #include "cvbs/lock/line_tracker.hpp"
@@ -100,6 +102,10 @@ Capture::Capture(const Arguments& arguments, std::size_t operand)
     open_archive();
   } else if (can_seek(path_)) {
     const Probed found = probe(path_, given_);
+#ifdef __GLIBC__
+    // The decoder's threads have heaps of their own, so they would not use the probe's again.
+    malloc_trim(0);
+#endif
     layout_ = found.layout;
     doubt_ = found.doubt;
     seekable_ = found.seekable;

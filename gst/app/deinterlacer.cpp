@@ -18,7 +18,7 @@ namespace {
 using LibavFrame = std::unique_ptr<AVFrame, void (*)(AVFrame*)>;
 
 LibavFrame new_libav_frame() {
-  return {allocated(av_frame_alloc()), [](AVFrame* done) { av_frame_free(&done); }};
+  return {allocated(LIBAV(av_frame_alloc)()), [](AVFrame* done) { LIBAV(av_frame_free)(&done); }};
 }
 
 void check_filtered(int status) {
@@ -34,9 +34,9 @@ void copy_planes(const GstVideoInfo& video, GstBuffer* buffer, AVFrame& frame, G
     const int stride = mapped.info.stride[plane];
     const int width = GST_VIDEO_FRAME_COMP_WIDTH(&mapped, plane);
     if (use_of_buffer == GST_MAP_READ) {
-      av_image_copy_plane(frame.data[plane], frame.linesize[plane], bytes, stride, width, video.height);
+      LIBAV(av_image_copy_plane)(frame.data[plane], frame.linesize[plane], bytes, stride, width, video.height);
     } else {
-      av_image_copy_plane(bytes, stride, frame.data[plane], frame.linesize[plane], width, video.height);
+      LIBAV(av_image_copy_plane)(bytes, stride, frame.data[plane], frame.linesize[plane], width, video.height);
     }
   }
   gst_video_frame_unmap(&mapped);
@@ -45,7 +45,10 @@ void copy_planes(const GstVideoInfo& video, GstBuffer* buffer, AVFrame& frame, G
 }  // namespace
 
 Deinterlacer::Deinterlacer(GstElement* element)
-    : graph_(allocated(avfilter_graph_alloc()), [](AVFilterGraph* done) { avfilter_graph_free(&done); }) {
+    : graph_(allocated(LIBAV(avfilter_graph_alloc)()), [](AVFilterGraph* done) {
+        LIBAV(avfilter_graph_free)
+        (&done);
+      }) {
   const auto on_data = [](GstPad* pad, GstPadProbeInfo* info, gpointer self) {
     try {
       return static_cast<Deinterlacer*>(self)->handle(pad, *info);
@@ -70,7 +73,7 @@ GstPadProbeReturn Deinterlacer::handle(GstPad* pad, GstPadProbeInfo& info) {
     return GST_PAD_PROBE_HANDLED;
   }
   if (GST_EVENT_TYPE(GST_PAD_PROBE_INFO_EVENT(&info)) == GST_EVENT_EOS && inlet_ != nullptr) {
-    check_filtered(av_buffersrc_add_frame(inlet_, nullptr));
+    check_filtered(LIBAV(av_buffersrc_add_frame)(inlet_, nullptr));
     send_ready(pad);
   }
   return GST_PAD_PROBE_OK;
@@ -81,15 +84,16 @@ void Deinterlacer::begin(GstPad* pad) {
   graph_->nb_threads = 1;
   const auto add = [&](const char* name, const std::string& options, AVFilterContext* before) {
     AVFilterContext* filter = nullptr;
-    check_filtered(avfilter_graph_create_filter(&filter, avfilter_get_by_name(name), name,
-                                                options.empty() ? nullptr : options.c_str(), nullptr, graph_.get()));
-    check_filtered(before != nullptr ? avfilter_link(before, 0, filter, 0) : 0);
+    check_filtered(LIBAV(avfilter_graph_create_filter)(&filter, LIBAV(avfilter_get_by_name)(name), name,
+                                                       options.empty() ? nullptr : options.c_str(), nullptr,
+                                                       graph_.get()));
+    check_filtered(before != nullptr ? LIBAV(avfilter_link)(before, 0, filter, 0) : 0);
     return filter;
   };
   inlet_ = add("buffer", fmt::format("video_size={}x{}:pix_fmt=yuv422p:time_base=1/30", video_.width, video_.height),
                nullptr);
   outlet_ = add("buffersink", "", add("bwdif", "mode=send_field", inlet_));
-  check_filtered(avfilter_graph_config(graph_.get(), nullptr));
+  check_filtered(LIBAV(avfilter_graph_config)(graph_.get(), nullptr));
 }
 
 void Deinterlacer::take(GstBuffer* buffer) {
@@ -100,9 +104,9 @@ void Deinterlacer::take(GstBuffer* buffer) {
   frame->pts = frames_++;
   frame->interlaced_frame = 1;
   frame->top_field_first = GST_BUFFER_FLAG_IS_SET(buffer, GST_VIDEO_BUFFER_FLAG_TFF) ? 1 : 0;
-  check_filtered(av_frame_get_buffer(frame.get(), 0));
+  check_filtered(LIBAV(av_frame_get_buffer)(frame.get(), 0));
   copy_planes(video_, buffer, *frame, GST_MAP_READ);
-  check_filtered(av_buffersrc_add_frame(inlet_, frame.get()));
+  check_filtered(LIBAV(av_buffersrc_add_frame)(inlet_, frame.get()));
 }
 
 GstFlowReturn Deinterlacer::send_ready(GstPad* pad) {
@@ -112,7 +116,8 @@ GstFlowReturn Deinterlacer::send_ready(GstPad* pad) {
   };
   GstFlowReturn flow = GST_FLOW_OK;
   for (const LibavFrame frame = new_libav_frame();
-       flow == GST_FLOW_OK && av_buffersink_get_frame(outlet_, frame.get()) >= 0; av_frame_unref(frame.get())) {
+       flow == GST_FLOW_OK && LIBAV(av_buffersink_get_frame)(outlet_, frame.get()) >= 0;
+       LIBAV(av_frame_unref)(frame.get())) {
     gst::BufferRef picture(gst_buffer_new_allocate(nullptr, video_.size, nullptr));
     copy_planes(video_, picture.get(), *frame, GST_MAP_WRITE);
     GST_BUFFER_PTS(picture.get()) = time_of(pictures_);

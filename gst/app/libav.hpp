@@ -1,21 +1,23 @@
-// What every use of FFmpeg's libraries needs.
+// What every use of FFmpeg's libraries needs. They and theirs take 35 MiB and 50 ms to load, and most runs need none
+// of them, so they are not linked: each function is fetched when it is first called.
 #pragma once
 
-extern "C" {
-#include <libavutil/error.h>
-}
-
-#include <array>
 #include <new>
 #include <string>
 
+/// The function of that name, with the type that its header gives it.
+#define LIBAV(name)                                                                                    \
+  ([] {                                                                                                \
+    static auto* const function = reinterpret_cast<decltype(&(name))>(cvbs::app::libav_symbol(#name)); \
+    return function;                                                                                   \
+  }())
+
 namespace cvbs::app {
 
-inline std::string libav_error_text(int status) {
-  std::array<char, AV_ERROR_MAX_STRING_SIZE> text{};
-  av_strerror(status, text.data(), text.size());
-  return text.data();
-}
+/// Throws std::runtime_error where the library is not installed.
+void* libav_symbol(const std::string& name);
+
+std::string libav_error_text(int status);
 
 template <class T>
 T* allocated(T* pointer) {

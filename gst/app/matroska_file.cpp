@@ -24,14 +24,14 @@ void check_written(int status) {
 }
 
 void free_file(AVFormatContext* file) {
-  avio_closep(&file->pb);
-  avformat_free_context(file);
+  LIBAV(avio_closep)(&file->pb);
+  LIBAV(avformat_free_context)(file);
 }
 
 using Packet = std::unique_ptr<AVPacket, void (*)(AVPacket*)>;
 
 Packet new_packet() {
-  return {allocated(av_packet_alloc()), [](AVPacket* done) { av_packet_free(&done); }};
+  return {allocated(LIBAV(av_packet_alloc)()), [](AVPacket* done) { LIBAV(av_packet_free)(&done); }};
 }
 
 /// Of one count of a stream: a frame, or a sample of sound.
@@ -90,29 +90,29 @@ MatroskaFile::Streams MatroskaFile::negotiated() const {
 
 void MatroskaFile::begin(const Streams& streams) {
   AVFormatContext* file = nullptr;
-  check_written(avformat_alloc_output_context2(&file, nullptr, "matroska", nullptr));
+  check_written(LIBAV(avformat_alloc_output_context2)(&file, nullptr, "matroska", nullptr));
   file_.reset(file);
   add_video(streams.video_header);
   if (streams.sound_rate_hz > 0) {
     add_sound(streams.sound_rate_hz, streams.sound_channels);
   }
   for (const auto& [name, text] : tags_) {
-    av_dict_set(&file->metadata, name.c_str(), text.c_str(), 0);
+    LIBAV(av_dict_set)(&file->metadata, name.c_str(), text.c_str(), 0);
   }
   // Each frame reaches the file as the next begins, so a run that is killed leaves one that plays.
   file->flush_packets = 1;
   AVDictionary* options = nullptr;
-  av_dict_set(&options, "truncate", "0", 0);
-  const int status = avio_open2(&file->pb, ("file:" + path_).c_str(), AVIO_FLAG_WRITE, nullptr, &options);
-  av_dict_free(&options);
+  LIBAV(av_dict_set)(&options, "truncate", "0", 0);
+  const int status = LIBAV(avio_open2)(&file->pb, ("file:" + path_).c_str(), AVIO_FLAG_WRITE, nullptr, &options);
+  LIBAV(av_dict_free)(&options);
   check_written(status);
-  check_written(avformat_write_header(file, nullptr));
+  check_written(LIBAV(avformat_write_header)(file, nullptr));
   is_open_ = true;
 }
 
 void MatroskaFile::add_video(const std::vector<std::uint8_t>& header) {
   const gst::VideoFormat video = gst::video_format_of(pictures_.get());
-  AVStream& stream = *allocated(avformat_new_stream(file_.get(), nullptr));
+  AVStream& stream = *allocated(LIBAV(avformat_new_stream)(file_.get(), nullptr));
   stream.avg_frame_rate = {video.frame_rate.numerator, video.frame_rate.denominator};
   stream.time_base = av_inv_q(stream.avg_frame_rate);
   stream.sample_aspect_ratio = {video.info.par_n, video.info.par_d};
@@ -135,13 +135,14 @@ void MatroskaFile::add_video(const std::vector<std::uint8_t>& header) {
   codec.color_space = static_cast<AVColorSpace>(gst_video_color_matrix_to_iso(colour.matrix));
   codec.chroma_location = AVCHROMA_LOC_LEFT;
 
-  codec.extradata = static_cast<std::uint8_t*>(allocated(av_mallocz(header.size() + AV_INPUT_BUFFER_PADDING_SIZE)));
+  codec.extradata =
+      static_cast<std::uint8_t*>(allocated(LIBAV(av_mallocz)(header.size() + AV_INPUT_BUFFER_PADDING_SIZE)));
   codec.extradata_size = static_cast<int>(header.size());
   std::ranges::copy(header, codec.extradata);
 }
 
 void MatroskaFile::add_sound(int rate_hz, int channels) {
-  AVStream& stream = *allocated(avformat_new_stream(file_.get(), nullptr));
+  AVStream& stream = *allocated(LIBAV(avformat_new_stream)(file_.get(), nullptr));
   stream.time_base = {1, rate_hz};
   stream.disposition = AV_DISPOSITION_DEFAULT;
   AVCodecParameters& codec = *stream.codecpar;
@@ -149,7 +150,7 @@ void MatroskaFile::add_sound(int rate_hz, int channels) {
   codec.codec_id = AV_CODEC_ID_PCM_S24LE;
   codec.sample_rate = rate_hz;
   codec.block_align = 3 * channels;
-  av_channel_layout_default(&codec.ch_layout, channels);
+  LIBAV(av_channel_layout_default)(&codec.ch_layout, channels);
 }
 
 /// The muxer must see every packet to write its index. Given the same packets it writes the same bytes to the same
@@ -158,11 +159,12 @@ std::int64_t MatroskaFile::carry_on() try {
   if (std::filesystem::is_empty(path_)) {
     return 0;
   }
-  av_log_set_level(AV_LOG_QUIET);
+  LIBAV(av_log_set_level)(AV_LOG_QUIET);
   AVFormatContext* opened = nullptr;
-  avformat_open_input(&opened, ("file:" + path_).c_str(), av_find_input_format("matroska"), nullptr);
-  const std::unique_ptr<AVFormatContext, void (*)(AVFormatContext*)> old(
-      opened, [](AVFormatContext* done) { avformat_close_input(&done); });
+  LIBAV(avformat_open_input)(&opened, ("file:" + path_).c_str(), LIBAV(av_find_input_format)("matroska"), nullptr);
+  const std::unique_ptr<AVFormatContext, void (*)(AVFormatContext*)> old(opened, [](AVFormatContext* done) {
+    LIBAV(avformat_close_input)(&done);
+  });
   if (!old || old->nb_streams != (sound_sink_ != nullptr ? 2 : 1) ||
       old->streams[0]->codecpar->codec_id != AV_CODEC_ID_FFV1) {
     // It was stopped within its header.
@@ -186,21 +188,22 @@ std::int64_t MatroskaFile::carry_on() try {
 }
 
 void MatroskaFile::copy_packets(AVFormatContext& old) {
-  for (const Packet packet = new_packet(); av_read_frame(&old, packet.get()) >= 0; av_packet_unref(packet.get())) {
+  for (const Packet packet = new_packet(); LIBAV(av_read_frame)(&old, packet.get()) >= 0;
+       LIBAV(av_packet_unref)(packet.get())) {
     if (interrupted()) {
       throw Failure(path_, "interrupted");
     }
     const AVStream& stream = *file_->streams[packet->stream_index];
-    const std::int64_t due = av_rescale_q(written_[stream.index], unit_of(stream), stream.time_base);
+    const std::int64_t due = LIBAV(av_rescale_q)(written_[stream.index], unit_of(stream), stream.time_base);
     // The reader steps over what a crash has damaged, but the file can only go on from before that.
     if (std::abs(packet->pts - due) > 1 || (packet->flags & AV_PKT_FLAG_CORRUPT) != 0) {
       break;
     }
-    write(stream.index, {packet->data, static_cast<std::size_t>(packet->size)}, av_write_frame);
+    write(stream.index, {packet->data, static_cast<std::size_t>(packet->size)}, LIBAV(av_write_frame));
   }
-  avio_flush(file_->pb);
+  LIBAV(avio_flush)(file_->pb);
   check_written(file_->pb->error);
-  std::filesystem::resize_file(path_, avio_tell(file_->pb));
+  std::filesystem::resize_file(path_, LIBAV(avio_seek)(file_->pb, 0, SEEK_CUR));
 }
 
 void MatroskaFile::take(GstAppSink* sink) {
@@ -217,7 +220,7 @@ void MatroskaFile::take(GstAppSink* sink) {
   const std::size_t kept = is_sound ? std::min(sound_bytes_kept_, mapped.bytes().size()) : 0;
   sound_bytes_kept_ -= kept;
   if (kept < mapped.bytes().size()) {
-    write(is_sound ? 1 : 0, mapped.bytes().subspan(kept), av_interleaved_write_frame);
+    write(is_sound ? 1 : 0, mapped.bytes().subspan(kept), LIBAV(av_interleaved_write_frame));
   }
 }
 
@@ -232,14 +235,14 @@ void MatroskaFile::write(int index, std::span<std::uint8_t> bytes, int (*send)(A
   packet->pts = packet->dts = written_[index];
   packet->duration = index == 0 ? 1 : packet->size / stream.codecpar->block_align;
   written_[index] += packet->duration;
-  av_packet_rescale_ts(packet.get(), unit_of(stream), stream.time_base);
+  LIBAV(av_packet_rescale_ts)(packet.get(), unit_of(stream), stream.time_base);
   check_written(send(file_.get(), packet.get()));
 }
 
 void MatroskaFile::finish() {
   if (std::exchange(is_open_, false)) {
-    check_written(av_write_trailer(file_.get()));
-    check_written(avio_closep(&file_->pb));
+    check_written(LIBAV(av_write_trailer)(file_.get()));
+    check_written(LIBAV(avio_closep)(&file_->pb));
   }
 }
 

@@ -19,6 +19,7 @@ app_sources = files(
   'generated_data.cpp',
   'inspect.cpp',
   'job.cpp',
+  'libav.cpp',
   'main.cpp',
   'matroska_file.cpp',
   'metered_view.cpp',
@@ -52,12 +53,13 @@ plugin_from_bin = run_command('realpath', '--canonicalize-missing', '--no-symlin
 
 gst_app_dep = dependency('gstreamer-app-1.0', include_type: 'system')
 
+# Only their headers: see libav.hpp.
 libav_deps = []
 foreach name : ['libavformat', 'libavfilter', 'libavcodec', 'libavutil']
-  libav_deps += dependency(name, include_type: 'system')
+  libav_deps += dependency(name, include_type: 'system').partial_dependency(compile_args: true, includes: true)
 endforeach
 
 command = executable('cvbs', app_sources,
-  dependencies: [support_dep, gst_app_dep, libav_deps],
+  dependencies: [support_dep, gst_app_dep, libav_deps, dependency('dl')],
   cpp_args: [version_argument, '-DCVBS_PLUGIN_FROM_BIN="@0@"'.format(plugin_from_bin)],
   install: true)

@@ -205,10 +205,10 @@ void CaptureReader::take_first_look(Bytes bytes) {
   if (!layout.may_have_carrier()) {
     return;
   }
-  // A look for a carrier costs ten for plain video. The first may have met the vertical interval, and after the second
-  // it is probably noise that is going by.
-  const int failures_between_looks = layout.may_be_plain() ? 16 : 4;
-  const bool is_due = failures_ % failures_between_looks == 0 || failures_ == 2;
+  // A look for a carrier costs ten for plain video, which therefore has two tries first, in case of the vertical
+  // interval. After one look, it is probably noise that is going by.
+  const int first_look = layout.may_be_plain() && !ended_ ? 2 : 0;
+  const bool is_due = failures_ == first_look || (failures_ > 2 && failures_ % (layout.may_be_plain() ? 16 : 4) == 3);
   const bool is_doubtful = !candidates_->empty() && !layout.channel_is_fixed && layout.channels != 1 &&
                            may_be_iq(bytes, candidates_->front().layout);
   if (is_doubtful || (is_due && (candidates_->empty() || failures_ > 0))) {
