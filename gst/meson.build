@@ -3,6 +3,9 @@ foreach name : ['gstreamer-1.0', 'gstreamer-base-1.0', 'gstreamer-video-1.0', 'g
   gst_dependencies += dependency(name, version: '>= 1.22', include_type: 'system')
 endforeach
 
+# No sample is touched outside the library, so the rest is built at a level that compiles in far less time.
+adapter_options = get_option('optimization') in ['2', '3'] ? ['optimization=1'] : []
+
 support_sources = files(
   'support/aggregator.cpp',
   'support/bins.cpp',
@@ -69,6 +72,8 @@ install_headers('include/gst/cvbs/meta.h', subdir: 'gstreamer-1.0/gst/cvbs')
 meta_dep = declare_dependency(include_directories: 'include', dependencies: gst_dependencies[0])
 
 support_lib = static_library('cvbs-support', support_sources,
+  cpp_pch: 'pch/gstreamer.hpp',
+  override_options: adapter_options,
   dependencies: [cvbs_dep, meta_dep, gst_dependencies],
   gnu_symbol_visibility: 'inlineshidden',
   pic: true)
@@ -79,6 +84,8 @@ version_argument = '-DCVBS_VERSION="@0@"'.format(meson.project_version())
 plugin_directory = get_option('libdir') / 'gstreamer-1.0'
 
 plugin_lib = static_library('gstcvbs', 'plugin.cpp', element_sources,
+  cpp_pch: 'pch/gstreamer.hpp',
+  override_options: adapter_options,
   dependencies: support_dep,
   cpp_args: [version_argument, '-DPACKAGE="gst-cvbs"'],
   gnu_symbol_visibility: 'inlineshidden',

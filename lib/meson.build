@@ -176,6 +176,7 @@ lib_dependencies = [
 ]
 
 kernels_lib = static_library('cvbs-kernels', kernel_sources,
+  cpp_pch: 'pch/library.hpp',
   dependencies: lib_dependencies,
   gnu_symbol_visibility: 'inlineshidden',
   override_options: ['unity=off'],
@@ -183,6 +184,7 @@ kernels_lib = static_library('cvbs-kernels', kernel_sources,
 
 cvbs_lib = static_library('cvbs', lib_sources,
   link_whole: kernels_lib,
+  cpp_pch: 'pch/library.hpp',
   dependencies: lib_dependencies,
   gnu_symbol_visibility: 'inlineshidden',
   pic: true)

@@ -35,6 +35,7 @@ lib_test_sources = files(
 
 # The tests' own code is not where the time goes, and it compiles in half the time unoptimised.
 lib_tests = executable('lib-tests', lib_test_sources,
+  cpp_pch: 'pch/googletest.hpp',
   dependencies: [test_support_dep, gtest_main_dep, cpp.find_library('rapidcheck'), dependency('threads')],
   override_options: ['optimization=0'])
 

@@ -60,6 +60,8 @@ foreach name : ['libavformat', 'libavfilter', 'libavcodec', 'libavutil']
 endforeach
 
 command = executable('cvbs', app_sources,
+  cpp_pch: '../pch/gstreamer.hpp',
+  override_options: adapter_options,
   dependencies: [support_dep, gst_app_dep, libav_deps, dependency('dl')],
   cpp_args: [version_argument, '-DCVBS_PLUGIN_FROM_BIN="@0@"'.format(plugin_from_bin)],
   install: true)

@@ -43,13 +43,25 @@ check_suites = {
   'generic': ['chain', 'contract', 'live', 'static_plugin', 'threads'],
 }
 
+# Each suite is a program, but they are compiled together so that one precompiled header serves them all.
+suite_sources = []
+foreach folder, names : check_suites
+  foreach name : names
+    suite_sources += folder / name + '.cpp'
+  endforeach
+endforeach
+suites_lib = static_library('suites', suite_sources,
+  cpp_pch: '../../gst/pch/gstreamer.hpp',
+  dependencies: check_support_dep,
+  override_options: ['optimization=0', 'unity=off'])
+
 foreach folder, names : check_suites
   foreach name : names
     is_static = name == 'static_plugin'
     test(name,
-      executable(name, folder / name + '.cpp',
-        dependencies: [check_support_dep, is_static ? static_plugin_dep : []],
-        override_options: ['optimization=0']),
+      executable(name,
+        objects: suites_lib.extract_objects(folder / name + '.cpp'),
+        dependencies: [check_support_dep, is_static ? static_plugin_dep : []]),
       suite: folder,
       depends: plugin,
       env: is_static ? {'GST_REGISTRY_1_0': meson.current_build_dir() / 'registry.bin'} : plugin_environment,
