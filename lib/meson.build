@@ -115,6 +115,7 @@ lib_sources = files(
   'cvbs/picture/proc_amp.cpp',
   'cvbs/picture/recolour.cpp',
   'cvbs/picture/remodulator.cpp',
+  'cvbs/picture/row_decoder.cpp',
   'cvbs/picture/video_sampler.cpp',
   'cvbs/playout/clock_steering.cpp',
   'cvbs/playout/frame_synchroniser.cpp',
@@ -173,6 +174,7 @@ lib_dependencies = [
   dependency('nlohmann_json', include_type: 'system'),
   dependency('sqlite3', include_type: 'system'),
   dependency('cairo', include_type: 'system'),
+  dependency('threads'),
 ]
 
 kernels_lib = static_library('cvbs-kernels', kernel_sources,

@@ -44,11 +44,13 @@ std::vector<Option> picture_options() {
 }
 
 std::string sampler_description(const Arguments& arguments) {
+  // Otherwise this element takes less time than those before it, and more threads would gain nothing.
+  const bool is_slowest = arguments.has("denoise") || arguments.choice("comb", Comb::two_d) == Comb::three_d;
   return fmt::format(
-      "chromasampler comb={} progressive={} conceal={} denoise={} hue={:f} saturation={:f} contrast={:f} "
+      "chromasampler n-threads={} comb={} progressive={} conceal={} denoise={} hue={:f} saturation={:f} contrast={:f} "
       "brightness={:f} chroma-delay={:f} chroma-rows={}",
-      name_of(arguments.choice("comb", Comb::two_d)), arguments.has("progressive"), !arguments.has("no-conceal"),
-      arguments.has("denoise"), arguments.number("hue", -180, 180).value_or(0),
+      is_slowest ? 0 : 1, name_of(arguments.choice("comb", Comb::two_d)), arguments.has("progressive"),
+      !arguments.has("no-conceal"), arguments.has("denoise"), arguments.number("hue", -180, 180).value_or(0),
       arguments.number("saturation", 0, 4).value_or(1), arguments.number("contrast", 0, 4).value_or(1),
       arguments.number("brightness", -1, 1).value_or(0),
       arguments.number("chroma-delay", -longest_chroma_delay_ns, longest_chroma_delay_ns).value_or(0),
@@ -217,9 +219,7 @@ std::string Capture::description(const std::string& before_lock, double clock_er
   const Layout& layout = layout_ ? *layout_ : given_;
   return fmt::format(
       "{} ! cvbsparse name=parse format={} rate={:.4f} standard={} polarity={} signal={} channels={} offset={}{} "
-      "modulation={} emphasis={} cx={}{} ! "
-      "sagclamp "
-      "post-messages=false ! "
+      "modulation={} emphasis={} cx={}{} n-threads=0 ! sagclamp post-messages=false ! "
       "{}{} ! hphaselock keep-short=true ! cvbsvbidec name=data ! {}",
       chroma_path_ ? pair_description() : source_description(path_, "file") + " ! cvbsunpack",
       name_of(chroma_path_ ? SampleFormat::automatic : layout.format), layout.rate_hz, name_of(given_.standard),

@@ -12,7 +12,10 @@ namespace {
 std::string description_for(const Arguments& arguments, const Capture& capture, const Pass::Plan& plan) {
   const double clock_error_ppm = arguments.number("clock-error", -1e4, 1e4).value_or(0);
   const char* for_log = arguments.has("log") ? "cvbsmonitor ! " : "";
-  return capture.description(plan.measures ? Findings::meters_before_lock() : "", clock_error_ppm) + " ! " +
+  // With no pictures to make, the lock is most of the work, so it gets a thread of its own.
+  const char* to_lock =
+      plan.tail.empty() && !capture.is_archive() ? "queue max-size-buffers=16 max-size-bytes=0 max-size-time=0 ! " : "";
+  return capture.description(plan.measures ? Findings::meters_before_lock() : to_lock, clock_error_ppm) + " ! " +
          (plan.measures ? Findings::meters_after_lock() : for_log) + plan.tail +
          "appsink name=out sync=false max-buffers=3 enable-last-sample=false";
 }

@@ -22,6 +22,7 @@
  * gst-launch-1.0 cvbstestsrc num-buffers=30 ! chromasampler ! avenc_dvvideo ! fakesink
  * ]|
  */
+#include "cvbs/dsp/parallel.hpp"
 #include "elements/elements.hpp"
 #include "support/colour_balance.hpp"
 #include "support/data_metas.hpp"
@@ -142,6 +143,8 @@ std::vector<Property> describe_chromasampler(GstElementClass* element_class) {
               Use::at_start)
       .integer("line-start", "Luma clocks after 0H at which whole-line video's lines begin",
                &SamplerSettings::line_start_clocks, -68, 132, Use::at_start)
+      .integer("n-threads", "Threads that decode each picture, with the same result; 0 is one to each core",
+               &SamplerSettings::threads, 0, most_threads, Use::at_start)
       .add(post_messages_property())
       .done();
 }

@@ -89,6 +89,12 @@ std::vector<Property> describe_cvbsdec(GstElementClass* element_class) {
                            "conceal", "denoise", "progressive"}) {
     properties.push_back(from_child("chromasampler", "GstChromaSampler", name));
   }
+  Property threads = from_child("chromasampler", "GstChromaSampler", "n-threads");
+  threads.set = [set = threads.set](Element& self, const GValue* value) {
+    set(self, value);
+    g_object_set_property(G_OBJECT(parser_of(self.element()).get()), "n-threads", value);
+  };
+  properties.push_back(threads);
   return properties;
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "cvbs/capture/non_video.hpp"
+#include "cvbs/dsp/parallel.hpp"
 #include "cvbs/radio/receiver.hpp"
 #include "support/buffers.hpp"
 #include "support/caps.hpp"
@@ -100,7 +101,7 @@ void CaptureParser::notice(GstEvent* event) {
 
 void CaptureParser::open(GstBuffer* first) {
   const Layout layout = input_.complete(settings.get(), tagged_rate_hz_);
-  CaptureReader::Start from{.known = known_.get().identity, .live = live()};
+  CaptureReader::Start from{.known = known_.get().identity, .live = live(), .threads = settings.get().threads};
   if (input_.is_audio() && !live() && GST_BUFFER_PTS_IS_VALID(first)) {
     from.byte = layout.packing().bytes_for(input_.sample_at(GST_BUFFER_PTS(first)));
   } else if (input_segment().format == GST_FORMAT_BYTES && (!follows_another_ || segments_.is_sought())) {
@@ -312,6 +313,9 @@ std::vector<Property> CaptureParser::describe_class(GstElementClass* element_cla
               Use::at_start)
       .flag("is-live", "Treat the input as live even if its source does not say so, as with a pipe from an ADC",
             &S::is_live, Use::at_start)
+      .integer("n-threads",
+               "With 2 or more, or 0 for one to each core, a file's carrier is demodulated on a thread of its own",
+               &S::threads, 0, most_threads, Use::at_start)
       .flag("levels", "Post how the samples fit the ADC's range, ten times a second", &S::levels, Use::at_start)
       .count("alignment-threshold", "For live input, the ns by which timestamps may stray before that counts as a jump",
              &S::alignment_threshold_ns, 1, G_MAXINT64, Use::while_playing)

@@ -15,6 +15,7 @@ namespace cvbs::gst {
 struct ParseSettings : Layout, AlignmentSettings {
   bool is_live = false;
   bool levels = false;
+  int threads = 1;
 };
 
 CapsRef carrier_sound_caps();

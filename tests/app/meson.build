@@ -15,7 +15,7 @@ app_test_sources = files(
 )
 
 app_tests = executable('app-tests', app_test_sources,
-  cpp_pch: '../pch/googletest.hpp',
+  cpp_pch: 'pch/app_tests.hpp',
   dependencies: [gtest_dep, support_dep, gst_app_dep, dependency('gstreamer-check-1.0', include_type: 'system')],
   override_options: ['optimization=0'],
   cpp_args: [

@@ -24,10 +24,11 @@ TEST_P(Kernel, Convolve) {
 }
 
 TEST_P(Kernel, RunMeans) {
-  for (const std::ptrdiff_t run : {1, 3, 4, 5}) {
-    run_means(a_, run, out_.span());
+  const Row samples = random_row(21 * count);
+  for (const std::ptrdiff_t run : {1, 3, 4, 5, 8, 15, 21}) {
+    run_means(samples.data(), run, out_.span());
     EXPECT_TRUE(matches(out_, [&](int i) {
-      return std::accumulate(a_ + i * run, a_ + (i + 1) * run, 0.0) / static_cast<double>(run);
+      return std::accumulate(samples.data() + i * run, samples.data() + (i + 1) * run, 0.0) / static_cast<double>(run);
     }));
   }
 }

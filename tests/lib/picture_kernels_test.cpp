@@ -158,6 +158,48 @@ TEST_P(Kernel, CoarseLumaAndBlockDifference) {
   EXPECT_NEAR(block_difference(a_, b_, 40, 3), sum, 1e-4);
 }
 
+TEST_P(Kernel, BlockDifferencesOfBytes) {
+  std::vector<std::uint8_t> bytes(400);
+  std::ranges::generate(bytes, [&] { return static_cast<std::uint8_t>(random_()); });
+  std::array<int, 5> sums{};
+  block_differences(bytes.data(), &bytes[200], 40, 3, sums);
+  for (int shift = 0; shift < 5; ++shift) {
+    int sum = 0;
+    for (int i = 0; i < 3 * 32; ++i) {
+      sum += std::abs(bytes[i / 32 * 40 + i % 32] - bytes[200 + shift + i / 32 * 40 + i % 32]);
+    }
+    EXPECT_EQ(sums.at(shift), sum);
+  }
+}
+
+TEST_P(Kernel, PartFrameDifference) {
+  const auto x = [&](int i) { return a_[i] - b_[i]; };
+  const auto coarse = [&](int i) {
+    return (4 * x(i) + 3 * (x(i - 1) + x(i + 1)) + 2 * (x(i - 2) + x(i + 2)) + x(i - 3) + x(i + 3)) / 16;
+  };
+  const auto rest = [&](int i) { return x(i) - coarse(i); };
+  for (const int length : {21, longest_frame_difference}) {
+    Row chroma(length);
+    Row mismatch(length);
+    part_frame_difference(a_, b_, {0.7F, -0.01F}, 1.5F, chroma.span(), mismatch.data());
+    EXPECT_TRUE(matches(mismatch, [&](int i) { return 1.5 * coarse(i); }));
+    EXPECT_TRUE(matches(chroma, [&](int i) {
+      return (rest(i) - (0.7 - 0.01 * i) * (9 * (rest(i + 1) - rest(i - 1)) + rest(i + 3) - rest(i - 3)) / 16) / 2;
+    }));
+  }
+}
+
+TEST_P(Kernel, PassChromaBand) {
+  pass_chroma_band(b_, a_, out_.span());
+  EXPECT_TRUE(matches(out_, [&](int i) {
+    double sum = 0;
+    for (int tap = -chroma_band_reach; tap <= chroma_band_reach; tap += 2) {
+      sum += b_[chroma_band_reach + std::abs(tap)] * a_[i + tap];
+    }
+    return sum;
+  }));
+}
+
 TEST_P(Kernel, BlendFrames) {
   blend_frames(a_, a_ + 7, {{{b_, b_ + 7}, {c_, c_ + 7}}}, out_.span());
   const auto plain = [&](int i) {

@@ -40,6 +40,7 @@ CaptureReader::CaptureReader(Layout given, const Start& start, OnIdentity on_ide
                              CaptureListeners listeners)
     : given_(with_defaults(given)),
       live_(start.live),
+      threads_(start.live ? 1 : start.threads),
       on_identity_(std::move(on_identity)),
       output_(output),
       listeners_(std::move(listeners)),
@@ -359,7 +360,7 @@ void CaptureReader::emit(Bytes bytes) {
   }
   if (!unpacker_) {
     const Layout& layout = identity_->layout;
-    unpacker_.emplace(layout, output_, listeners_);
+    unpacker_.emplace(layout, output_, listeners_, threads_);
     on_identity_(*identity_, static_cast<double>(layout.samples_before(emitted_)) * 1e9 / layout.rate_hz);
   }
   unpacker_->push(std::exchange(emitted_, emitted_ + std::ssize(bytes)), bytes);

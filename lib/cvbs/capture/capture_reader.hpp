@@ -14,6 +14,7 @@ class CaptureReader {
     std::int64_t byte = 0;          ///< Of the capture, for the first one pushed.
     std::optional<Identity> known;  ///< From before a seek.
     bool live = false;
+    int threads = 1;  ///< As for thread_count(). Only a carrier that is not live uses more than one.
   };
   /// Called before the first block, and again before the first of another standard.
   using OnIdentity = std::function<void(const Identity& identity, double time_ns)>;
@@ -61,6 +62,7 @@ class CaptureReader {
 
   Layout given_;
   bool live_;
+  int threads_;
   OnIdentity on_identity_;
   Output& output_;
   CaptureListeners listeners_;

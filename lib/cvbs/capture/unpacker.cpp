@@ -1,14 +1,15 @@
 #include "cvbs/capture/unpacker.hpp"
 
+#include "cvbs/dsp/parallel.hpp"
 #include "cvbs/radio/receiver.hpp"
 
 namespace cvbs {
 
-Unpacker::Unpacker(const Layout& layout, Output& output, const CaptureListeners& listeners)
+Unpacker::Unpacker(const Layout& layout, Output& output, const CaptureListeners& listeners, int threads)
     : layout_(layout), channels_(channels_of(layout.signal)), output_(output), on_samples_(listeners.on_samples) {
   if (has_carrier(layout.modulation)) {
     channels_ = layout.tuning.channels();
-    receiver_ = std::make_unique<Receiver>(layout.tuning, output, listeners.on_sound);
+    receiver_ = std::make_unique<Receiver>(layout.tuning, output, listeners.on_sound, thread_count(threads) > 1);
   }
 }
 

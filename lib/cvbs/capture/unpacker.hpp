@@ -14,7 +14,7 @@ struct CaptureListeners {
 /// Bytes of a known layout to blocks of video, timed from the capture's first sample.
 class Unpacker {
  public:
-  Unpacker(const Layout& layout, Output& output, const CaptureListeners& listeners = {});
+  Unpacker(const Layout& layout, Output& output, const CaptureListeners& listeners = {}, int threads = 1);
 
   /// Whole packings, which start at this byte of the capture and follow on from the last.
   void push(std::int64_t byte, Bytes bytes);

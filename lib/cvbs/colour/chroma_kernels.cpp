@@ -33,9 +33,22 @@ void split_bands(const float* composite, std::size_t count, std::size_t ahead, c
   });
 }
 
-HWY_INLINE FloatVector quadrature(const Neighbourhood& x) {
+template <int... pair>
+HWY_INLINE void pass_pairs(const float* middle, const float* in, std::span<float> out,
+                           std::integer_sequence<int, pair...> /*all*/) {
   const Floats d;
-  return hn::MulAdd(x.across<1>(), hn::Set(d, 9.0F / 16), hn::Mul(x.across<3>(), hn::Set(d, 1.0F / 16)));
+  const auto centre = hn::Set(d, middle[0]);
+  const std::array weights{hn::Set(d, middle[2 * pair + 2])...};
+  for_vectors(out.size(), [&](std::size_t i) CVBS_INLINE_LAMBDA {
+    const Neighbourhood x(in + i);
+    auto sum = hn::Mul(x.centre(), centre);
+    ((sum = hn::MulAdd(x.both<2 * pair + 2>(), weights[pair], sum)), ...);
+    hn::StoreU(sum, d, &out[i]);
+  });
+}
+
+void pass_chroma_band(const float* weights, const float* in, std::span<float> out) {
+  pass_pairs(weights + chroma_band_reach, in, out, std::make_integer_sequence<int, chroma_band_reach / 2>());
 }
 
 HWY_INLINE FloatVector turned(const float* chroma, const Oscillator& turn) {
@@ -120,6 +133,7 @@ HWY_AFTER_NAMESPACE();
 namespace cvbs {
 
 HWY_EXPORT(split_bands);
+HWY_EXPORT(pass_chroma_band);
 HWY_EXPORT(rotate_chroma);
 HWY_EXPORT(oppose_bands);
 HWY_EXPORT(oppose_chroma);
@@ -154,6 +168,10 @@ void modulate(const float* luma, const float* u, const float* v, Carrier phi, st
 
 void turn_to_uv(const float* pairs, Carrier beta, float u_gain, float v_gain, std::span<float> u, float* v) {
   HWY_DYNAMIC_DISPATCH(turn_to_uv)(pairs, beta, u_gain, v_gain, u, v);
+}
+
+void pass_chroma_band(const float* weights, const float* in, std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(pass_chroma_band)(weights, in, out);
 }
 
 void subtract(const float* a, const float* b, std::span<float> out) { HWY_DYNAMIC_DISPATCH(subtract)(a, b, out); }

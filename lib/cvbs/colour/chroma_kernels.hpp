@@ -20,6 +20,12 @@ struct Bands {
 /// Uses band_split_reach samples beyond each end. As many samples `ahead` are brought into the cache meanwhile.
 void split_bands(const float* composite, std::size_t count, std::size_t ahead, const Bands& out);
 
+inline constexpr int chroma_band_reach = 14;
+
+/// A band-pass filter that is centred on the subcarrier. Such a filter is symmetric, and every other weight is 0, so of
+/// its 2 × chroma_band_reach + 1 weights only eight are read.
+void pass_chroma_band(const float* weights, const float* in, std::span<float> out);
+
 /// out = gain × (chroma × cos θ + its quadrature × sin θ), added to `base` if there is one. With θ nearly steady this
 /// turns chroma by θ; with θ = ½ cycle − old phase − new phase it also inverts V. Uses 3 samples beyond each end.
 void rotate_chroma(const float* chroma, Carrier theta, float gain, const float* base, std::span<float> out);

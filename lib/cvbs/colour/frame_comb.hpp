@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "cvbs/colour/motion_kernels.hpp"
 #include "cvbs/colour/motion_search.hpp"
 
@@ -30,14 +32,15 @@ class FrameComb {
 
   bool compare(Side& side, int line);
   bool compare_moved_or_still(Side& side, int line, int offset, Motion motion);
-  bool compare_block(Side& side, int line, int offset, Motion motion);
+  /// Returns the gain that the mismatch was given, or nothing where the frames cannot be compared.
+  std::optional<float> compare_block(Side& side, int line, int offset, Motion motion);
 
   LineSpan span_;
   int distance_;
   MotionSearch search_;
   const SearchableFrame* own_ = nullptr;
   std::array<Side, 2> sides_;
-  Row difference_, coarse_, zeros_, chroma_;
+  Row difference_, zeros_, chroma_;
 };
 
 }  // namespace cvbs

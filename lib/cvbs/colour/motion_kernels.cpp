@@ -24,16 +24,67 @@ float block_difference(const float* a, const float* b, std::size_t stride, int r
   return hn::GetLane(hn::SumOfLanes(d, sums[0]));
 }
 
-void coarse_luma(const float* composite, std::span<float> out) {
-  const Floats d;
-  for_vectors(out.size(), [=](std::size_t i) HWY_ATTR {
-    const float* x = composite + i;
-    auto sum = hn::Mul(hn::LoadU(d, x), hn::Set(d, 0.25F));
-    for (int offset = 1; offset <= coarse_luma_reach; ++offset) {
-      sum = hn::MulAdd(hn::Add(hn::LoadU(d, x - offset), hn::LoadU(d, x + offset)),
-                       hn::Set(d, static_cast<float>(4 - offset) / 16), sum);
+void block_differences(const std::uint8_t* a, const std::uint8_t* b, std::size_t stride, int rows,
+                       std::span<int> sums) {
+  const hn::CappedTag<std::uint8_t, compared_samples> d;
+  using Sums = decltype(hn::SumsOf8(hn::Zero(d)));
+  const hn::DFromV<Sums> wide;
+  for (int& found : sums) {
+    Sums sum = hn::Zero(wide);
+    for (std::size_t row = 0; row < rows * stride; row += stride) {
+      for (std::size_t i = 0; i < compared_samples; i += hn::Lanes(d)) {
+        const auto x = hn::LoadU(d, a + row + i);
+        const auto y = hn::LoadU(d, b + row + i);
+        sum = hn::Add(sum, hn::SumsOf8(hn::Sub(hn::Max(x, y), hn::Min(x, y))));
+      }
     }
-    hn::StoreU(sum, d, &out[i]);
+    found = static_cast<int>(hn::GetLane(hn::SumOfLanes(wide, sum)));
+    ++b;
+  }
+}
+
+HWY_INLINE FloatVector coarse_luma_at(const Neighbourhood& x) {
+  const Floats d;
+  const auto near = hn::MulAdd(x.both<1>(), hn::Set(d, 3.0F / 16), hn::Mul(x.centre(), hn::Set(d, 4.0F / 16)));
+  return hn::MulAdd(x.both<3>(), hn::Set(d, 1.0F / 16), hn::MulAdd(x.both<2>(), hn::Set(d, 2.0F / 16), near));
+}
+
+void coarse_luma(const float* composite, std::span<float> out) {
+  for_vectors(out.size(), [=](std::size_t i) HWY_ATTR {
+    hn::StoreU(coarse_luma_at(Neighbourhood(composite + i)), Floats(), &out[i]);
+  });
+}
+
+void part_frame_difference(const float* own, const float* other, const Ramp& cotangent, float mismatch_gain,
+                           std::span<float> chroma, float* mismatch) {
+  const Floats d;
+  // Two filters of reach 3 follow one another. The zeros beyond are loaded, but reach no result.
+  constexpr std::size_t lead = std::max<std::size_t>(hn::MaxLanes(Floats()), 8);
+  constexpr std::size_t spare = 2 * widest_vector;
+  HWY_ALIGN std::array<float, longest_frame_difference + 2 * spare> difference;
+  HWY_ALIGN std::array<float, longest_frame_difference + 2 * spare> rest;
+  const std::size_t count = whole_vectors(chroma.size());
+  for_vectors(count + 2 * lead, [&](std::size_t i) CVBS_INLINE_LAMBDA {
+    hn::Store(hn::Sub(hn::LoadU(d, own - lead + i), hn::LoadU(d, other - lead + i)), d, &difference[spare - lead + i]);
+  });
+  for (const std::size_t end : {spare - lead - hn::Lanes(d), spare + count + lead}) {
+    hn::Store(hn::Zero(d), d, &difference[end]);
+  }
+  constexpr std::size_t inner_lead = std::max<std::size_t>(hn::MaxLanes(Floats()), 4);
+  for (std::size_t i = spare - inner_lead; i < spare + count + inner_lead; i += hn::Lanes(d)) {
+    const Neighbourhood x(&difference[i]);
+    hn::Store(hn::Sub(x.centre(), coarse_luma_at(x)), d, &rest[i]);
+  }
+  auto index = hn::Iota(d, static_cast<float>(cotangent.first_index));
+  const auto slope = hn::Set(d, cotangent.per_sample);
+  const auto start = hn::Set(d, cotangent.start);
+  for_vectors(count, [&](std::size_t i) CVBS_INLINE_LAMBDA {
+    const Neighbourhood x(&rest[spare + i]);
+    const auto twice = hn::NegMulAdd(hn::MulAdd(index, slope, start), quadrature(x), x.centre());
+    hn::StoreU(hn::Mul(twice, hn::Set(d, 0.5F)), d, chroma.data() + i);
+    hn::StoreU(hn::Mul(hn::Sub(hn::Load(d, &difference[spare + i]), x.centre()), hn::Set(d, mismatch_gain)), d,
+               mismatch + i);
+    index = hn::Add(index, hn::Set(d, static_cast<float>(hn::Lanes(d))));
   });
 }
 
@@ -80,11 +131,23 @@ HWY_AFTER_NAMESPACE();
 namespace cvbs {
 
 HWY_EXPORT(block_difference);
+HWY_EXPORT(block_differences);
 HWY_EXPORT(coarse_luma);
+HWY_EXPORT(part_frame_difference);
 HWY_EXPORT(blend_frames);
 
 float block_difference(const float* a, const float* b, std::size_t stride, int rows) {
   return HWY_DYNAMIC_DISPATCH(block_difference)(a, b, stride, rows);
+}
+
+void block_differences(const std::uint8_t* a, const std::uint8_t* b, std::size_t stride, int rows,
+                       std::span<int> sums) {
+  HWY_DYNAMIC_DISPATCH(block_differences)(a, b, stride, rows, sums);
+}
+
+void part_frame_difference(const float* own, const float* other, const Ramp& cotangent, float mismatch_gain,
+                           std::span<float> chroma, float* mismatch) {
+  HWY_DYNAMIC_DISPATCH(part_frame_difference)(own, other, cotangent, mismatch_gain, chroma, mismatch);
 }
 
 void coarse_luma(const float* composite, std::span<float> out) { HWY_DYNAMIC_DISPATCH(coarse_luma)(composite, out); }

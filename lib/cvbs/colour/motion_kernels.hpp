@@ -2,7 +2,10 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <span>
+
+#include "cvbs/dsp/kernels.hpp"
 
 namespace cvbs {
 
@@ -11,10 +14,21 @@ inline constexpr int compared_samples = 32;
 /// Σ |a − b| over `rows` rows, `stride` apart, of that many samples.
 float block_difference(const float* a, const float* b, std::size_t stride, int rows);
 
+/// The same for bytes, which go four times as fast: sums[n] has `b` moved on by n samples.
+void block_differences(const std::uint8_t* a, const std::uint8_t* b, std::size_t stride, int rows, std::span<int> sums);
+
 inline constexpr int coarse_luma_reach = 3;
 
 /// Luma below about a third of the subcarrier's frequency: [1 2 3 4 3 2 1] / 16.
 void coarse_luma(const float* composite, std::span<float> out);
+
+inline constexpr int longest_frame_difference = 128;
+inline constexpr int frame_difference_reach = 16;
+
+/// Parts own − other into coarse luma, which times `mismatch_gain` goes to `mismatch`, and the rest. That is the chroma
+/// times 1 − e^(−jθ), as in oppose_chroma(), and is solved for the chroma of `own`.
+void part_frame_difference(const float* own, const float* other, const Ramp& cotangent, float mismatch_gain,
+                           std::span<float> chroma, float* mismatch);
 
 /// A line's chroma as its difference from one other frame gives it.
 struct FrameCandidate {

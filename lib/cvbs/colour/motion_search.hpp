@@ -16,15 +16,20 @@ class SearchableFrame {
 
   [[nodiscard]] const FrameView& view() const { return view_; }
   /// At sample `offset` of the span. Rows go on for Row::margin samples of the frame at each end.
-  [[nodiscard]] const float* reduced(int line, int offset) const {
-    return &reduced_[(line - 1) * stride_ + (offset + Row::margin) / reduction];
-  }
+  [[nodiscard]] const float* reduced(int line, int offset) const { return &reduced_[index_of(line, offset)]; }
+  /// The same in steps of half a percent of white, which is enough to find a motion by.
+  [[nodiscard]] const std::uint8_t* rough(int line, int offset) const { return &rough_[index_of(line, offset)]; }
   [[nodiscard]] std::size_t stride() const { return stride_; }
 
  private:
+  [[nodiscard]] std::size_t index_of(int line, int offset) const {
+    return (line - 1) * stride_ + (offset + Row::margin) / reduction;
+  }
+
   FrameView view_;
   std::size_t stride_;
   std::vector<float> reduced_;
+  std::vector<std::uint8_t> rough_;
 };
 
 struct Motion {
@@ -43,10 +48,13 @@ class MotionSearch {
   /// For the block whose first line and first sample of the span these are.
   Motion find(const SearchableFrame& own, const SearchableFrame& other, int line, int offset);
 
-  /// The other frame's samples that match `out.size()` of this line's from `offset`. Returns the place, in the other
-  /// frame, of the first.
-  [[nodiscard]] double fetch(const FrameView& own, const FrameView& other, int line, int offset, Motion motion,
-                             std::span<float> out) const;
+  struct Match {
+    const float* samples;  ///< Valid until the next call. They go on for 8 at each end, and may be overrun further.
+    double place;          ///< Of the first, in the other frame.
+  };
+
+  /// The other frame's samples that match up to a block of this line's, from `offset`.
+  Match fetch(const FrameView& own, const FrameView& other, int line, int offset, Motion motion);
 
  private:
   [[nodiscard]] Motion search(const SearchableFrame& own, const SearchableFrame& other, int line, int offset) const;
@@ -55,7 +63,7 @@ class MotionSearch {
   LineSpan span_;
   int line_step_;
   Interpolator interpolator_;
-  Row own_, slope_, moved_, moved_luma_;
+  Row own_, slope_, moved_, error_;
 };
 
 }  // namespace cvbs

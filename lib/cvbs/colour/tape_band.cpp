@@ -6,7 +6,6 @@
 namespace cvbs {
 namespace {
 
-constexpr int chroma_reach = 14;
 constexpr int upper_reach = 12;
 
 /// A Hann-windowed band-pass with a gain of 1 at its centre. Frequencies are in cycles a sample.
@@ -29,8 +28,8 @@ std::vector<float> band_pass(int reach, double centre, double half_width) {
 TapeBand::TapeBand(const Standard& standard, LineSpan span)
     : span_(span),
       sync_tip_{static_cast<int>(round_int(2.35 * standard.samples_per_us())) - 8, 16},
-      chroma_filter_(band_pass(chroma_reach, 0.25, 0.85 / standard.samples_per_us())),
-      coring_filter_(band_pass(chroma_reach, 0.25, 0.6 / standard.samples_per_us())),
+      chroma_filter_(band_pass(chroma_band_reach, 0.25, 0.85 / standard.samples_per_us())),
+      coring_filter_(band_pass(chroma_band_reach, 0.25, 0.6 / standard.samples_per_us())),
       upper_filter_(band_pass(upper_reach, 0.25 + 1.55 / standard.samples_per_us(), 0)),
       filtered_(span.count) {}
 
@@ -66,12 +65,12 @@ bool TapeBand::fits(const FrameView& frame) {
 
 void TapeBand::core(Row& luma) {
   luma.repeat_ends();
-  convolve(coring_filter_, luma.data() - chroma_reach, 1, 0, filtered_.span());
+  pass_chroma_band(coring_filter_.data(), luma.data(), filtered_.span());
   subtract_limited(filtered_.data(), coring_level_, luma.span());
 }
 
 const float* TapeBand::narrowed(const float* chroma) {
-  convolve(chroma_filter_, chroma - chroma_reach, 1, 0, filtered_.span());
+  pass_chroma_band(chroma_filter_.data(), chroma, filtered_.span());
   return filtered_.data();
 }
 

@@ -47,7 +47,7 @@ class Pool {
 
  private:
   struct FreeList {
-    std::array<Memory, 8> spares;
+    std::array<Memory, 32> spares;
     std::size_t count = 0;
   };
 

@@ -1,6 +1,7 @@
 #include "cvbs/dsp/kernels.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cvbs/dsp/kernels.cpp"
@@ -79,21 +80,47 @@ void convolve(std::span<const float> weights, const float* in, float gain, float
   });
 }
 
-void run_means(const float* samples, std::size_t run, std::span<float> out) {
-  const hn::CappedTag<float, 4> d;
+/// A run's sum, still spread over the lanes. The run is at least a vector long, and nothing beyond it is read.
+template <class D>
+HWY_INLINE hn::Vec<D> run_sum(D d, const float* samples, std::size_t run) {
+  const std::size_t last = run - hn::Lanes(d);
+  const std::size_t read_twice = -run % hn::Lanes(d);
+  auto sum = hn::IfThenZeroElse(hn::FirstN(d, read_twice), hn::LoadU(d, samples + last));
+  for (std::size_t i = 0; i < last; i += hn::Lanes(d)) {
+    sum = hn::Add(sum, hn::LoadU(d, samples + i));
+  }
+  return sum;
+}
+
+template <class D>
+HWY_INLINE void run_means_with(D d, const float* samples, std::size_t run, std::span<float> out) {
   const float weight = 1.0F / static_cast<float>(run);
-  for (float& mean : out) {
-    auto sum = hn::Zero(d);
-    std::size_t i = 0;
-    for (; i + hn::Lanes(d) <= run; i += hn::Lanes(d)) {
-      sum = hn::Add(sum, hn::LoadU(d, samples + i));
-    }
-    float total = hn::GetLane(hn::SumOfLanes(d, sum));
-    for (; i < run; ++i) {
-      total += samples[i];
-    }
-    mean = total * weight;
-    samples += run;
+  const auto next = [&]() CVBS_INLINE_LAMBDA { return run_sum(d, std::exchange(samples, samples + run), run); };
+  std::size_t i = 0;
+  for (; i + hn::Lanes(d) <= out.size(); i += hn::Lanes(d)) {
+    hn::StoreU(hn::Mul(lane_sums(d, next), hn::Set(d, weight)), d, &out[i]);
+  }
+  for (; i < out.size(); ++i) {
+    out[i] = hn::GetLane(hn::SumOfLanes(d, next())) * weight;
+  }
+}
+
+void run_means(const float* samples, std::size_t run, std::span<float> out) {
+  const Floats d;
+  if (run == 4 && out.size() >= hn::Lanes(d)) {
+    return for_vectors(out.size(), [=](std::size_t done) CVBS_INLINE_LAMBDA {
+      const std::size_t i = std::min(done, out.size() - hn::Lanes(d));
+      const auto at = [=](std::size_t vector)
+                          CVBS_INLINE_LAMBDA { return hn::LoadU(d, samples + 4 * i + vector * hn::Lanes(d)); };
+      hn::StoreU(hn::Mul(sums_of_four({at(0), at(1), at(2), at(3)}), hn::Set(d, 0.25F)), d, &out[i]);
+    });
+  }
+  if (run >= 8) {
+    run_means_with(hn::CappedTag<float, 8>(), samples, run, out);
+  } else if (run >= 4) {
+    run_means_with(hn::CappedTag<float, 4>(), samples, run, out);
+  } else {
+    run_means_with(hn::CappedTag<float, 1>(), samples, run, out);
   }
 }
 

@@ -98,6 +98,14 @@ HWY_INLINE hn::Vec<D> block_sums(D d, const Next& next) {
   const auto b = two_sums();
   return hn::Add(hn::BitCast(d, hn::InterleaveLower(pairs, a, b)), hn::BitCast(d, hn::InterleaveUpper(pairs, a, b)));
 }
+
+/// The same for pairs of blocks, and twice as many calls.
+template <bool paired, class D, class Next>
+HWY_INLINE hn::Vec<D> eight_sums(D d, const Next& next) {
+  const auto a = block_sums<paired>(d, next);
+  const auto b = block_sums<paired>(d, next);
+  return hn::Add(hn::OddEvenBlocks(b, a), hn::SwapAdjacentBlocks(hn::OddEvenBlocks(a, b)));
+}
 #endif
 
 /// Lane n is the sum of the lanes of the n-th call of next(). Adding across vectors while transposing them costs far
@@ -107,18 +115,15 @@ HWY_INLINE hn::Vec<D> lane_sums([[maybe_unused]] D d, const Next& next) {
 #if HWY_TARGET == HWY_SCALAR
   return next();
 #else
-  const auto eight_sums = [&]() CVBS_INLINE_LAMBDA {
-    const auto a = block_sums<paired>(d, next);
-    const auto b = block_sums<paired>(d, next);
-    return hn::Add(hn::OddEvenBlocks(b, a), hn::SwapAdjacentBlocks(hn::OddEvenBlocks(a, b)));
-  };
-  if constexpr (hn::MaxLanes(D()) == 4) {
+  if constexpr (hn::MaxLanes(D()) == 1) {
+    return next();
+  } else if constexpr (hn::MaxLanes(D()) == 4) {
     return block_sums<paired>(d, next);
   } else if constexpr (hn::MaxLanes(D()) == 8) {
-    return eight_sums();
+    return eight_sums<paired>(d, next);
   } else {
-    const auto a = eight_sums();
-    const auto b = eight_sums();
+    const auto a = eight_sums<paired>(d, next);
+    const auto b = eight_sums<paired>(d, next);
     return hn::Add(hn::ConcatUpperLower(d, b, a), hn::ConcatLowerUpper(d, b, a));
   }
 #endif
@@ -234,6 +239,12 @@ class Neighbourhood {
  private:
   Onwards before_, after_;
 };
+
+/// What lies near a quarter of the rate, a quarter of a cycle later.
+HWY_INLINE FloatVector quadrature(const Neighbourhood& x) {
+  const Floats d;
+  return hn::MulAdd(x.across<1>(), hn::Set(d, 9.0F / 16), hn::Mul(x.across<3>(), hn::Set(d, 1.0F / 16)));
+}
 
 struct Phasors {
   FloatVector sine, cosine;

@@ -1,5 +1,7 @@
 #include "cvbs/picture/clip_meter.hpp"
 
+#include <utility>
+
 namespace cvbs {
 
 ClipMeter::ClipMeter(const Scan& scan, const PictureFormat& format)
@@ -33,6 +35,16 @@ void ClipMeter::add(int line, const PictureRows& rows) {
       colour_.add(step * (found.above + found.below), std::max(found.highest, -found.lowest));
     }
   }
+}
+
+void ClipMeter::take_from(ClipMeter& other) {
+  for (Loss ClipMeter::*const kind : {&ClipMeter::white_, &ClipMeter::black_, &ClipMeter::colour_}) {
+    const Loss taken = std::exchange(other.*kind, {});
+    Loss& own = this->*kind;
+    own.pixels += taken.pixels;
+    own.peaks.insert(own.peaks.end(), taken.peaks.begin(), taken.peaks.end());
+  }
+  pixels_ += std::exchange(other.pixels_, 0);
 }
 
 void ClipMeter::describe(Reading& reading) {

@@ -14,6 +14,8 @@ class ClipMeter {
 
   /// Blanking, data and the head switch are no picture, and do not count.
   void add(int line, const PictureRows& rows);
+  /// Takes over what another has counted, of other rows.
+  void take_from(ClipMeter& other);
   /// Adds what was lost since the last call, if anything was.
   void describe(Reading& reading);
 

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "cvbs/dsp/parallel.hpp"
+
 namespace cvbs {
 
 namespace {
@@ -18,17 +20,33 @@ Decoder::Decoder(const StreamFormat& format, const Raster& raster, const Picture
       settings_(settings),
       sink_(sink),
       grid_(*format.standard, picture.chroma_step),
-      chroma_(ColourSystem::of(format).make_decoder(format, grid_)),
-      // The sidebands above digital video's own limit are weak, so the luma filter is spent on a flat passband.
-      luma_filter_({.taps = 12, .phase_bits = 7, .cutoff = std::min(0.5, 0.6 / grid_.luma_step), .kaiser_beta = 5.4},
-                   grid_.luma_step, grid_.luma_count),
-      proc_amp_(std::in_place, format.scan(), picture.chroma_step),
-      clip_meter_(std::in_place, format.scan(), picture),
+      threads_(thread_count(settings.threads)),
       writer_(picture, true),
-      luma_(grid_.luma_count),
-      zeros_(luma_) {}
+      denoiser_(threads_) {
+  set_shape({raster, picture});
+}
 
-int Decoder::frame_distance() const { return settings_.comb == Comb::three_d ? chroma_->frame_distance() : 0; }
+void Decoder::set_shape(const PictureShape& shape) {
+  raster_ = shape.raster;
+  picture_ = shape.picture;
+  grid_ = PixelGrid(*format().standard, picture_.chroma_step);
+  workers_.clear();
+  for (int thread = 0; thread < threads_; ++thread) {
+    workers_.push_back(
+        {{format(), raster_, grid_}, {format().scan(), picture_.chroma_step}, {format().scan(), picture_}});
+  }
+  writer_ = PictureWriter(picture_, true);
+  latest_ = before_ = {};
+  is_ahead_ = false;
+  denoiser_ = Denoiser(threads_);
+  for (SearchableFrame& held : held_) {
+    held = SearchableFrame(held.view(), grid_.span);
+  }
+}
+
+int Decoder::frame_distance() const {
+  return settings_.comb == Comb::three_d ? workers_.front().decoder.frame_distance() : 0;
+}
 
 double Decoder::latency_lines() const { return FrameStage::latency_lines() + frames_ahead() * format().scan().lines; }
 
@@ -70,7 +88,7 @@ void Decoder::decode_oldest_waiting() {
   } else {
     decode(held_[index].view(), neighbours_of(index));
   }
-  if (index >= chroma_->frame_distance()) {
+  if (index >= workers_.front().decoder.frame_distance()) {
     held_.pop_front();
   }
 }
@@ -78,73 +96,87 @@ void Decoder::decode_oldest_waiting() {
 bool Decoder::prepare_for(const Block& frame) {
   const bool wanted = sink_.wants(frame);
   if (const std::optional<PictureShape> shape = sink_.take_new_shape()) {
-    raster_ = shape->raster;
-    picture_ = shape->picture;
-    grid_ = PixelGrid(*format().standard, picture_.chroma_step);
-    chroma_ = ColourSystem::of(format()).make_decoder(format(), grid_);
-    proc_amp_.emplace(format().scan(), picture_.chroma_step);
-    clip_meter_.emplace(format().scan(), picture_);
-    writer_ = PictureWriter(picture_, true);
-    latest_ = before_ = {};
-    is_ahead_ = false;
-    denoiser_ = {};
-    for (SearchableFrame& held : held_) {
-      held = SearchableFrame(held.view(), grid_.span);
-    }
+    set_shape(*shape);
   }
   return wanted;
 }
 
+RowDecoder::Source Decoder::source_of(const FrameView& frame, const ChromaDecoder::Neighbours& neighbours) const {
+  return {frame, neighbours, {settings_.comb, settings_.hue_degrees, settings_.saturation}, is_blank(frame)};
+}
+
+template <class Task>
+void Decoder::for_rows(int first_field, int fields, const RowDecoder::Source* source, const Task& task) {
+  std::vector<int> rows;
+  for (int field = first_field; field < first_field + fields; ++field) {
+    for (int row = raster_.first_row(field); row < raster_.height; row += 2) {
+      rows.push_back(row);
+    }
+  }
+  in_parallel(threads_, [&](int thread) {
+    Worker& worker = workers_[thread];
+    const Share share(static_cast<int>(rows.size()), thread, threads_);
+    if (source != nullptr) {
+      worker.decoder.begin(*source, rows[share.first]);
+    }
+    for (int index = share.first; index < share.end; ++index) {
+      task(worker, rows[index]);
+    }
+  });
+}
+
 template <class RowsAt>
-void Decoder::write(const FrameView& frame, const Concealed& concealed, const RowsAt& rows_at) {
+void Decoder::write(const FrameView& frame, const RowDecoder::Source* source, const Concealed& concealed,
+                    const RowsAt& rows_at) {
   const Scan& scan = format().scan();
   const bool blank = is_blank(frame);
-  const auto write_field = [&](int field) {
-    for (int row = raster_.first_row(field); row < raster_.height; row += 2) {
+  const int fields = picture_.interlaced ? 2 : 1;
+  for (int picture = 0; picture < 2 / fields; ++picture) {
+    writer_.begin(sink_.begin_picture());
+    for_rows(picture, fields, source, [&](Worker& worker, int row) {
       const int picture_row = picture_.interlaced ? row : row / 2;
       const int line = raster_.line_of(row);
       writer_.prepare(picture_row);
       const bool is_picture = !blank && scan.data_end_us(line) < scan.line_us();
-      const PictureRows rows = is_picture ? proc_amp_->correct(rows_at(row), settings_) : rows_at(row);
-      clip_meter_->add(line, rows);
+      const PictureRows rows =
+          is_picture ? worker.proc_amp.correct(rows_at(worker, row), settings_) : rows_at(worker, row);
+      worker.clip_meter.add(line, rows);
       for (int plane = 0; plane < 3; ++plane) {
         writer_.write(plane, picture_row, rows[plane]);
       }
-    }
-  };
-  const int pictures = picture_.interlaced ? 1 : 2;
-  const auto time_ns = [&](double part) {
-    return std::lerp(frame.block().start_ns, frame.block().end_ns, part / pictures);
-  };
-  for (int picture = 0; picture < pictures; ++picture) {
-    writer_.begin(sink_.begin_picture());
-    write_field(picture);
-    if (picture_.interlaced) {
-      write_field(1);
-    }
+    });
     writer_.finish();
-
-    Reading changes{time_ns(picture), time_ns(picture + 1), {}};
-    clip_meter_->describe(changes);
-    if (picture == 0 && concealed.spans > 0) {
-      changes.add("concealed", concealed.spans);
-      changes.add("concealed-pixels", concealed.pixels);
-    }
-    if (picture == 0 && blank) {
-      changes.add("black", true);
-    }
-    if (!changes.values.empty()) {
-      sink_.report(changes);
-    }
-    sink_.end_picture(changes.start_ns, changes.end_ns);
+    end_picture(frame, picture, concealed);
   }
 }
 
+void Decoder::end_picture(const FrameView& frame, int picture, const Concealed& concealed) {
+  const auto time_ns = [&](double part) {
+    return std::lerp(frame.block().start_ns, frame.block().end_ns, picture_.interlaced ? part : part / 2);
+  };
+  Reading changes{time_ns(picture), time_ns(picture + 1), {}};
+  for (Worker& other : std::span(workers_).subspan(1)) {
+    workers_.front().clip_meter.take_from(other.clip_meter);
+  }
+  workers_.front().clip_meter.describe(changes);
+  if (picture == 0 && concealed.spans > 0) {
+    changes.add("concealed", concealed.spans);
+    changes.add("concealed-pixels", concealed.pixels);
+  }
+  if (picture == 0 && is_blank(frame)) {
+    changes.add("black", true);
+  }
+  if (!changes.values.empty()) {
+    sink_.report(changes);
+  }
+  sink_.end_picture(changes.start_ns, changes.end_ns);
+}
+
 void Decoder::write_whole(const FrameView& frame, const Whole& own, const FloatPicture& filtered) {
-  write(frame, own.concealed, [&](int row) {
+  write(frame, nullptr, own.concealed, [&](Worker& worker, int row) {
     // Data changes from frame to frame, however alike it looks.
     const FloatPicture& picture = format().scan().has_data(raster_.line_of(row)) ? own.picture : filtered;
-    return proc_amp_->with_chroma_moved(picture, raster_, row, settings_.chroma_rows);
+    return worker.proc_amp.with_chroma_moved(picture, raster_, row, settings_.chroma_rows);
   });
 }
 
@@ -157,8 +189,8 @@ void Decoder::decode(const FrameView& frame, const ChromaDecoder::Neighbours& ne
     return;
   }
   frames_since_whole_ = std::min(frames_since_whole_ + 1, recent_frames);
-  chroma_->begin(frame, neighbours);
-  write(frame, {}, [&, blank = is_blank(frame)](int row) { return decode_row(frame, row, blank); });
+  const RowDecoder::Source source = source_of(frame, neighbours);
+  write(frame, &source, {}, [](Worker& worker, int row) { return worker.decoder.decode(row); });
 }
 
 void Decoder::decode_denoised(std::ptrdiff_t index) {
@@ -179,42 +211,25 @@ void Decoder::decode_whole(const FrameView& frame, const ChromaDecoder::Neighbou
   if (picture.empty()) {
     picture = FloatPicture(grid_.luma_count, grid_.chroma_count, raster_.height);
   }
-  chroma_->begin(frame, neighbours);
-  const bool blank = is_blank(frame);
-  for (const int field : {0, 1}) {
-    for (int row = raster_.first_row(field); row < raster_.height; row += 2) {
-      const PictureRows rows = decode_row(frame, row, blank);
-      for (int plane = 0; plane < 3; ++plane) {
-        const std::span<float> kept = picture.planes[plane].row(row);
-        // What is no number, or far from any picture, would stay in the noise reducer's memory.
-        if (all_within(rows[plane], -100, 100)) {
-          copy_samples(rows[plane], kept.data());
-        } else {
-          std::ranges::fill(kept, 0.0F);
-        }
+  const RowDecoder::Source source = source_of(frame, neighbours);
+  for_rows(0, 2, &source, [&](Worker& worker, int row) {
+    const PictureRows rows = worker.decoder.decode(row);
+    for (int plane = 0; plane < 3; ++plane) {
+      const std::span<float> kept = picture.planes[plane].row(row);
+      // What is no number, or far from any picture, would stay in the noise reducer's memory.
+      if (all_within(rows[plane], -100, 100)) {
+        copy_samples(rows[plane], kept.data());
+      } else {
+        std::ranges::fill(kept, 0.0F);
       }
     }
-  }
+  });
   const FloatPicture none;
   const FloatPicture& earlier = frames_since_whole_ < recent_frames ? before_.picture : none;
-  latest_.concealed =
-      settings_.conceal && !blank ? conceal(frame, *format().standard, raster_, earlier, picture) : Concealed{};
+  latest_.concealed = settings_.conceal && !source.is_blank
+                          ? conceal(frame, *format().standard, raster_, earlier, picture)
+                          : Concealed{};
   frames_since_whole_ = 0;
-}
-
-PictureRows Decoder::decode_row(const FrameView& frame, int row, bool is_blank) {
-  const int line = raster_.line_of(row);
-  const std::span<const float> no_colour = zeros_.span().first(grid_.chroma_count);
-  if (is_blank || frame.record(line).is(LineRecord::padding)) {
-    return {zeros_.span(), no_colour, no_colour};
-  }
-  const DecodedLine decoded = chroma_->decode(line, {settings_.comb, settings_.hue_degrees, settings_.saturation});
-  const float setup = format().standard->setup;
-  const float to_white = 1 / (1 - setup);
-  luma_filter_.resample(grid_.samples_from(decoded.luma), grid_.first(frame.record(line)), luma_.span(),
-                        {to_white, -setup * to_white});
-  return decoded.cb.empty() ? PictureRows{luma_.span(), no_colour, no_colour}
-                            : PictureRows{luma_.span(), decoded.cb, decoded.cr};
 }
 
 }  // namespace cvbs

@@ -3,15 +3,13 @@
 
 #include <deque>
 
-#include "cvbs/colour/colour_system.hpp"
-#include "cvbs/dsp/steady_resampler.hpp"
 #include "cvbs/picture/clip_meter.hpp"
 #include "cvbs/picture/concealment.hpp"
 #include "cvbs/picture/denoiser.hpp"
 #include "cvbs/picture/frame_stage.hpp"
 #include "cvbs/picture/picture_io.hpp"
 #include "cvbs/picture/proc_amp.hpp"
-#include "cvbs/standard/raster.hpp"
+#include "cvbs/picture/row_decoder.hpp"
 
 namespace cvbs {
 
@@ -21,6 +19,7 @@ struct DecoderSettings : Corrections {
   double saturation = 1;
   bool conceal = true;
   bool denoise = false;
+  int threads = 1;  ///< As for thread_count(). It is read once, at the start.
 };
 
 /// A picture that is not interlaced holds one field's rows of the raster.
@@ -57,6 +56,14 @@ class Decoder : public FrameStage {
     Concealed concealed;
   };
 
+  /// What one thread works with.
+  struct Worker {
+    RowDecoder decoder;
+    ProcAmp proc_amp;
+    ClipMeter clip_meter;
+  };
+
+  void set_shape(const PictureShape& shape);
   void take(const FrameView& frame) override;
   void drain() override;
   void decode_oldest_waiting();
@@ -69,11 +76,17 @@ class Decoder : public FrameStage {
   void decode(const FrameView& frame, const ChromaDecoder::Neighbours& neighbours);
   void decode_denoised(std::ptrdiff_t index);
   void decode_whole(const FrameView& frame, const ChromaDecoder::Neighbours& neighbours);
-  /// Valid until the next call.
-  PictureRows decode_row(const FrameView& frame, int row, bool is_blank);
-  /// `rows_at` gives a row of the raster.
+  [[nodiscard]] RowDecoder::Source source_of(const FrameView& frame, const ChromaDecoder::Neighbours& neighbours) const;
+  /// Shares the rows of so many fields among the workers, and calls task(worker, row). Their decoders begin on the
+  /// source, if there is one.
+  template <class Task>
+  void for_rows(int first_field, int fields, const RowDecoder::Source* source, const Task& task);
+  /// rows_at(worker, row) gives a row of the raster.
   template <class RowsAt>
-  void write(const FrameView& frame, const Concealed& concealed, const RowsAt& rows_at);
+  void write(const FrameView& frame, const RowDecoder::Source* source, const Concealed& concealed,
+             const RowsAt& rows_at);
+  /// Posts what was invented or clipped, and ends the picture.
+  void end_picture(const FrameView& frame, int picture, const Concealed& concealed);
   void write_whole(const FrameView& frame, const Whole& own, const FloatPicture& filtered);
 
   [[nodiscard]] bool is_blank(const FrameView& frame) const {
@@ -85,14 +98,13 @@ class Decoder : public FrameStage {
   DecoderSettings settings_;
   PictureSink& sink_;
   PixelGrid grid_;
-  std::unique_ptr<ChromaDecoder> chroma_;
-  SteadyResampler luma_filter_;
+  int threads_;
+  std::vector<Worker> workers_;
   std::deque<SearchableFrame> held_;  ///< Some already decoded, then those that wait.
   int waiting_ = 0;
-  std::optional<ProcAmp> proc_amp_;
-  std::optional<ClipMeter> clip_meter_;
+
   PictureWriter writer_;
-  Row luma_, zeros_;
+
   /// The last two frames that were decoded whole, as concealment and noise reduction need.
   Whole latest_, before_;
   bool is_ahead_ = false;  ///< `latest_` is of the oldest frame that waits.

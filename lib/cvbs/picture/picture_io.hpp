@@ -23,7 +23,8 @@ class PictureWriter {
   void begin(const Planes& planes) { planes_ = planes; }
   /// Starts to bring a row into the cache, while its values are worked out.
   void prepare(int row) const;
-  /// Every row of every plane must be written; fewer chroma rows are made from them by finish().
+  /// Every row of every plane must be written; fewer chroma rows are made from them by finish(). Several threads
+  /// may write different rows at once.
   void write(int plane, int row, std::span<const float> values);
 
   void write_black(int row);

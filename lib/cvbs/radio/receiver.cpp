@@ -1,19 +1,27 @@
 #include "cvbs/radio/receiver.hpp"
 
+#include <utility>
+
+#include "cvbs/dsp/parallel.hpp"
+
 namespace cvbs {
 namespace {
 
+constexpr int steps_in_batch = 8;
 constexpr int steps_between_readings = 100;
 constexpr int steps_between_watches = 500;  // The optics change over minutes, and the sound's code between programmes.
 
 }  // namespace
 
-Receiver::Receiver(const Tuning& tuning, Output& output, std::function<void(const Block&)> on_sound)
+Receiver::Receiver(const Tuning& tuning, Output& output, std::function<void(const Block&)> on_sound,
+                   bool has_second_thread)
     : output_(output),
       on_sound_(std::move(on_sound)),
       demodulator_(tuning.modulation == Modulation::am ? make_am_demodulator(tuning) : make_fm_demodulator(tuning)),
       feed_(demodulator_->step(), demodulator_->margin(), tuning.channels()),
-      disc_sound_(tuning.disc_sound) {
+      disc_sound_(tuning.disc_sound),
+      sound_channels_(tuning.sound_channels()),
+      batch_samples_(has_second_thread ? steps_in_batch * demodulator_->step() * tuning.channels() : 0) {
   if (on_sound_ && tuning.sound_channels() > 0) {
     sound_.emplace(tuning, [this](std::span<const float> samples) { send_sound(samples); });
   }
@@ -21,32 +29,68 @@ Receiver::Receiver(const Tuning& tuning, Output& output, std::function<void(cons
 
 void Receiver::push(const Block& block) {
   origin_ns_ = origin_ns_.value_or(block.start_ns);
-  // The sound follows what the picture's side learns, so both go through the samples together, a step at a time.
+  if (batch_samples_ == 0) {
+    demodulate(block, ready_);
+    return write(ready_);
+  }
+  waiting_.push_back(block);
+  waiting_samples_ += block.samples.size();
+  if (waiting_samples_ < batch_samples_) {
+    return;
+  }
+  waiting_samples_ = 0;
+  std::vector<Piece> earlier = std::exchange(ready_, {});
+  in_parallel(2, [&](int thread) { thread == 0 ? write(earlier) : demodulate_waiting(); });
+}
+
+void Receiver::demodulate_waiting() {
+  for (const Block& block : std::exchange(waiting_, {})) {
+    demodulate(block, ready_);
+  }
+}
+
+/// The sound follows what the picture's side learns, so the samples are cut at each step.
+void Receiver::demodulate(const Block& block, std::vector<Piece>& pieces) {
   const std::size_t step = demodulator_->step() * tuning().channels();
   for (std::span<const float> rest = block.samples; !rest.empty();) {
     const auto part = rest.first(std::min(rest.size(), step - pushed_ % step));
-    if (sound_) {
-      sound_->push(part);
-    }
-    feed_.push(part, [this](const float* first, std::size_t count) { take(first, count); });
+    Piece& piece = pieces.emplace_back(Piece{.input = sound_ ? Block{block.owner, part} : Block{}});
+    feed_.push(part, [&](const float* first, std::size_t count) { take(first, count, piece); });
     pushed_ += part.size();
     rest = rest.subspan(part.size());
     if (sound_ && pushed_ % step == 0) {
-      Tuning now = tuning();
-      now.disc_sound = disc_sound_;
-      sound_->follow(now);
+      piece.tuning.emplace(tuning()).disc_sound = disc_sound_;
+    }
+  }
+}
+
+void Receiver::write(std::vector<Piece>& pieces) {
+  for (Piece& piece : std::exchange(pieces, {})) {
+    if (sound_) {
+      sound_->push(piece.input.samples);
+    }
+    if (piece.reading) {
+      output_.report(*piece.reading);
+    }
+    if (!piece.video.samples.empty()) {
+      output_.write(std::move(piece.video));
+    }
+    if (sound_ && piece.tuning) {
+      sound_->follow(*piece.tuning);
     }
   }
 }
 
 void Receiver::finish() {
+  demodulate_waiting();
+  feed_.finish([this](const float* first, std::size_t count) { take(first, count, ready_.emplace_back()); });
+  write(ready_);
   if (sound_) {
     sound_->finish();
   }
-  feed_.finish([this](const float* first, std::size_t count) { take(first, count); });
 }
 
-void Receiver::take(const float* first, std::size_t count) {
+void Receiver::take(const float* first, std::size_t count, Piece& piece) {
   const auto time_ns = [&](std::int64_t sample) {
     return origin_ns_.value_or(0) + 1e9 * static_cast<double>(sample) / tuning().rate_hz;
   };
@@ -69,11 +113,9 @@ void Receiver::take(const float* first, std::size_t count) {
       reading.add("optics", tuning().optics);
       reading.add("cx", disc_sound_.cx);
     }
-    output_.report(reading);
+    piece.reading = std::move(reading);
   }
-  if (kept > 0) {
-    output_.write(video);
-  }
+  piece.video = video;
 }
 
 void Receiver::watch_disc(const Block& video) {
@@ -102,7 +144,7 @@ void Receiver::send_sound(std::span<const float> samples) {
   WritableBlock writable(samples.size());
   copy_samples(samples, writable.samples.data());
   const double start_ns = time_ns();
-  sound_sent_ += std::ssize(samples) / tuning().sound_channels();
+  sound_sent_ += std::ssize(samples) / sound_channels_;
   on_sound_(writable.finish(start_ns, time_ns()));
 }
 

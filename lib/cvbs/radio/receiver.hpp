@@ -13,7 +13,10 @@ class Receiver : public Stage {
   static constexpr double latency_ns = 1.2e6;
 
   /// Sound is decoded only if there is an `on_sound`. Its blocks have interleaved channels, at sound_rate_hz.
-  Receiver(const Tuning& tuning, Output& output, std::function<void(const Block&)> on_sound = {});
+  /// With a second thread, the picture is demodulated there, some milliseconds ahead of what is written on the
+  /// caller's.
+  Receiver(const Tuning& tuning, Output& output, std::function<void(const Block&)> on_sound = {},
+           bool has_second_thread = false);
 
   void push(const Block& block) override;
   void finish() override;
@@ -21,7 +24,18 @@ class Receiver : public Stage {
   [[nodiscard]] const Tuning& tuning() const { return demodulator_->tuning(); }
 
  private:
-  void take(const float* first, std::size_t count);
+  /// All that waits to be written after a piece of the input, in its order.
+  struct Piece {
+    Block input;  ///< For the sound.
+    std::optional<Reading> reading;
+    Block video;
+    std::optional<Tuning> tuning;  ///< At the end of a step.
+  };
+
+  void demodulate_waiting();
+  void demodulate(const Block& block, std::vector<Piece>& pieces);
+  void write(std::vector<Piece>& pieces);
+  void take(const float* first, std::size_t count, Piece& piece);
   void watch_disc(const Block& video);
   void send_sound(std::span<const float> samples);
 
@@ -32,6 +46,11 @@ class Receiver : public Stage {
   std::optional<SoundReceiver> sound_;
   std::optional<DiscMonitor> monitor_;
   DiscSound disc_sound_;
+  int sound_channels_;
+  std::size_t batch_samples_;  ///< Of all channels; 0 with no second thread.
+  std::vector<Block> waiting_;
+  std::size_t waiting_samples_ = 0;
+  std::vector<Piece> ready_;
   std::optional<double> origin_ns_;
   std::size_t pushed_ = 0;  ///< Of all channels.
   std::int64_t steps_ = 0;

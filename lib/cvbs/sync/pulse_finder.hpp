@@ -21,6 +21,9 @@ class PulseFinder {
   std::optional<PulseTrain> find_train(const SampleWindow& window, double first) {
     return search_.find_train(window, meter_, first);
   }
+  bool may_have_train(const SampleWindow& window, double first) {
+    return search_.may_have_train(window, meter_, first);
+  }
   /// What comes next may be another source.
   void restart() { width_.restart(); }
 

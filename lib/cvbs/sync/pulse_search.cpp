@@ -40,13 +40,18 @@ void PulseSearch::measure_dips(const SampleWindow& window, const PulseMeter& met
   pulses_.clear();
   const auto line = static_cast<std::int64_t>(line_samples_ / run);
   for (std::int64_t from = 0; from + line <= std::ssize(smooth_);) {
-    const auto [lowest, highest] = std::minmax_element(&smooth_[from], &smooth_[from] + line);
-    const std::int64_t dip = lowest - smooth_.data();
+    const std::span<const float> stretch(&smooth_[from], line);
+    const RangeSurvey range = survey_range(stretch, 0, 0);
+    if (!(range.highest > range.lowest)) {
+      from += line * 3 / 10;
+      continue;
+    }
+    const std::int64_t dip = from + (std::ranges::find(stretch, range.lowest) - stretch.begin());
     from = dip + line * 3 / 10;  // Past this pulse, and with the next well inside the line that is searched.
     const double edge = static_cast<double>(first) + static_cast<double>(dip) * run + fall_to_zero_h_;
     const double blanking = meter.porch(window, edge, 0);
-    const double height = blanking - *lowest;
-    if (!(height > least_part_of_swing * (*highest - *lowest) + least_height)) {
+    const double height = blanking - range.lowest;
+    if (!(height > least_part_of_swing * (range.highest - range.lowest) + least_height)) {
       continue;
     }
     const Pulse pulse = meter.measure(window, edge, {blanking, height, height}, 1);
@@ -54,6 +59,16 @@ void PulseSearch::measure_dips(const SampleWindow& window, const PulseMeter& met
       pulses_.push_back(pulse);
     }
   }
+}
+
+bool PulseSearch::may_have_train(const SampleWindow& window, const PulseMeter& meter, double first) {
+  constexpr int lines = 4;
+  const std::int64_t start = floor_int(first + (train_lines - lines) * line_samples_);
+  take_means(window, start, lines * line_samples_);
+  measure_dips(window, meter, start);
+  return std::ranges::adjacent_find(pulses_, [&](const Pulse& one, const Pulse& next) {
+           return std::abs((next.edge - one.edge) / line_samples_ - 1) <= line_rate_range;
+         }) != pulses_.end();
 }
 
 std::optional<PulseTrain> PulseSearch::find_train(const SampleWindow& window, const PulseMeter& meter, double first) {

@@ -26,6 +26,9 @@ class PulseSearch {
   /// A regular train of line syncs, at any level, in the `train_lines` nominal lines from `first`.
   std::optional<PulseTrain> find_train(const SampleWindow& window, const PulseMeter& meter, double first);
 
+  /// Whether the last few of those lines have two pulses a line apart. It costs a sixth of find_train().
+  bool may_have_train(const SampleWindow& window, const PulseMeter& meter, double first);
+
   /// Of the pulses at known levels within `range` samples of `expected`, the nearest. One that is not a line sync
   /// might belong to the middle of a line, so it counts only within a quarter of a line.
   Pulse find_pulse(const SampleWindow& window, const PulseMeter& meter, double expected, double range,

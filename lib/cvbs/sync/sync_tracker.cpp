@@ -5,6 +5,9 @@ namespace {
 
 constexpr double same_place = 0.25;  // Of the capture range: a train found this near its prediction is no jump.
 
+// After about a field with no sync, the signal has probably gone for long, so a glance decides whether to search.
+constexpr int searches_before_glancing = 24;
+
 // Depths below blanking, as parts of sync's height.
 constexpr double clearly_high = 0.1;  // One probe settles most half lines; the rest get enough to outvote noise.
 constexpr double least_low = 0.55;
@@ -41,7 +44,9 @@ bool SyncTracker::relock(const SampleWindow& window) {
   searched_at_line_ = count();
   const double expected = flywheel_.next();
   const double first = format_.live ? expected - PulseSearch::train_lines * line_samples_ : expected;
-  const std::optional<PulseTrain> train = find_train(window, first);
+  const bool is_worth_it = failed_searches_ < searches_before_glancing || finder_.may_have_train(window, first);
+  const std::optional<PulseTrain> train = is_worth_it ? find_train(window, first) : std::nullopt;
+  failed_searches_ = train ? 0 : std::min(failed_searches_ + 1, searches_before_glancing);
   if (!train) {
     return false;
   }

@@ -91,6 +91,7 @@ class SyncTracker {
   int confidence_ = 0;  ///< Lines that may still be missed before lock is lost; 0 while searching.
   bool ever_locked_ = false;
   std::int64_t searched_at_line_ = 0;
+  int failed_searches_ = 0;
   std::int64_t verticals_ = 0;
 };
 

@@ -1,0 +1,6 @@
+// Precompiled.
+#include <gst/gst.h>
+
+#include <nlohmann/json.hpp>
+
+#include "../../pch/googletest.hpp"
