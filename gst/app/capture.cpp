@@ -11,36 +11,39 @@
 namespace cvbs::app {
 
 std::vector<Option> capture_options() {
-  return {{"format", "NAME", "The samples' format: " + choices<SampleFormat>()},
-          {"rate", "HZ", "Samples a second, such as 40M"},
-          {"standard", "NAME", "The television standard: " + choices<StandardId>()},
-          {"polarity", "NAME", "Which way sync goes: " + choices<Polarity>()},
-          {"signal", "NAME", "The wires that were captured: " + choices<Signal>()},
-          {"channels", "N", "Channels interleaved in a raw capture"},
-          {"channel", "N", "The first channel to use, from 0; by default the first that has video"},
-          {"offset", "BYTES", "The length of a header before raw samples"},
-          {"chroma", "FILE", "The C of S-Video, where CAPTURE is its Y"},
-          {"modulation", "NAME", "The carrier that the video is on: " + choices<Modulation>()},
-          {"carrier", "HZ", "Where AM's vision carrier is, from the centre of I and Q, such as -2.5M"},
-          {"emphasis", "NAME", "Whether an FM link has pre-emphasis: " + choices<Switch>()},
-          {"cx", "NAME", "Whether a disc's sound is CX-compressed: " + choices<Switch>()},
-          {"lock", "NAME", "What the time base follows: " + choices<LockMode>()},
-          {"gain-from", "NAME", "What sets the gain: " + choices<GainSource>()},
-          {"no-deghost", nullptr, "Leave an echo in the signal as it is"}};
+  return grouped("The capture (found from its content, unless given)",
+                 {{"format", "NAME", "The samples' format: " + choices<SampleFormat>()},
+                  {"rate", "HZ", "Samples a second, such as 40M"},
+                  {"standard", "NAME", "The television standard: " + choices<StandardId>()},
+                  {"polarity", "NAME", "Which way sync goes: " + choices<Polarity>()},
+                  {"signal", "NAME", "The wires that were captured: " + choices<Signal>()},
+                  {"channels", "N", "Channels interleaved in a raw capture"},
+                  {"channel", "N", "The first channel to use, from 0; by default the first that has video"},
+                  {"offset", "BYTES", "The length of a header before raw samples"},
+                  {"chroma", "FILE", "The C of S-Video, where CAPTURE is its Y"}}) +
+         grouped("Radio and disc RF",
+                 {{"modulation", "NAME", "The carrier that the video is on: " + choices<Modulation>()},
+                  {"carrier", "HZ", "Where AM's vision carrier is, from the centre of I and Q, such as -2.5M"},
+                  {"emphasis", "NAME", "Whether an FM link has pre-emphasis: " + choices<Switch>()},
+                  {"cx", "NAME", "Whether a disc's sound is CX-compressed: " + choices<Switch>()}}) +
+         grouped("Locking", {{"lock", "NAME", "What the time base follows: " + choices<LockMode>()},
+                             {"gain-from", "NAME", "What sets the gain: " + choices<GainSource>()},
+                             {"no-deghost", nullptr, "Leave an echo in the signal as it is"}});
 }
 
 std::vector<Option> picture_options() {
-  return {{"comb", "NAME", "Separation of luma and chroma: 1d, 2d (the default) or 3d (the best)"},
-          {"progressive", nullptr, "One picture for each field, for consoles' 240p and 288p"},
-          {"hue", "DEGREES", "Turn the colours"},
-          {"saturation", "FACTOR", "Strengthen or weaken the colours"},
-          {"contrast", "FACTOR", "Scale luma about black, before anything is clipped"},
-          {"brightness", "PARTS", "Add this much of white to luma"},
-          {"chroma-delay", "NS", "Move the colour to the right; negative is left"},
-          {"chroma-rows", "ROWS", "Move the colour down; negative is up"},
-          {"denoise", nullptr, "Average noise away over several frames"},
-          {"no-conceal", nullptr, "Leave dropouts, and frames with no signal, as they are"},
-          {"aspect", "RATIO", "The picture's shape: 4:3 or 16:9; by default 4:3, unless the capture says"}};
+  return grouped("The picture",
+                 {{"comb", "NAME", "Separation of luma and chroma: 1d, 2d (the default) or 3d (the best)"},
+                  {"progressive", nullptr, "One picture for each field, for consoles' 240p and 288p"},
+                  {"aspect", "RATIO", "The picture's shape: 4:3 or 16:9; by default 4:3, unless the capture says"}}) +
+         grouped("Correcting it", {{"hue", "DEGREES", "Turn the colours"},
+                                   {"saturation", "FACTOR", "Strengthen or weaken the colours"},
+                                   {"contrast", "FACTOR", "Scale luma about black, before anything is clipped"},
+                                   {"brightness", "PARTS", "Add this much of white to luma"},
+                                   {"chroma-delay", "NS", "Move the colour to the right; negative is left"},
+                                   {"chroma-rows", "ROWS", "Move the colour down; negative is up"},
+                                   {"denoise", nullptr, "Average noise away over several frames"},
+                                   {"no-conceal", nullptr, "Leave dropouts, and frames with no signal, as they are"}});
 }
 
 std::string sampler_description(const Arguments& arguments) {

@@ -5,8 +5,8 @@
 namespace cvbs::app {
 
 std::vector<Option> data_options() {
-  return {{"captions", "FILE", "Write the closed captions, as .scc or as readable .srt"},
-          {"teletext", "FILE.t42", "Write the teletext packets"}};
+  return grouped("Output", {{"captions", "FILE", "Write the closed captions, as .scc or as readable .srt"},
+                            {"teletext", "FILE.t42", "Write the teletext packets"}});
 }
 
 std::vector<std::string> DataFiles::paths(const Arguments& arguments) {

@@ -3,6 +3,7 @@
 #include "app/commands.hpp"
 #include "app/data_files.hpp"
 #include "app/output_files.hpp"
+#include "app/outputs.hpp"
 #include "app/readings.hpp"
 #include "app/reports.hpp"
 #include "cvbs/archive/composite_format.hpp"
@@ -45,83 +46,6 @@ void check_fit(Target target, const std::string& path, const Layout& layout, con
                                                     standard.name(), standard.scan.lines));
   }
 }
-
-/// All that one decode writes, frame by frame.
-class Outputs {
- public:
-  Outputs(const Arguments& arguments, const Capture& capture, Recording recording, const Protection& protection,
-          Job& job)
-      : master_(without_unwanted_sound(recording),
-                {arguments.operand(1), capture.signal(), Range(arguments).asks_for_several()}, protection, job),
-        data_(arguments, protection) {
-    if (const auto path = arguments.text("access")) {
-      recording.target = Target::access;
-      recording.access = {.sampler = sampler_description(arguments)};
-      access_.emplace(std::move(recording), OutputFiles::Place{*path, capture.signal()}, protection, job);
-    }
-  }
-
-  void copy_from(Pass& pass) {
-    try {
-      for (std::optional<Pass::Frame> frame = pass.next(); frame;
-           frame = master_.is_full() ? std::nullopt : pass.next()) {
-        write(std::move(*frame), pass);
-      }
-    } catch (const std::runtime_error&) {
-      master_.abandon();
-      if (access_) {
-        access_->abandon();
-      }
-      throw;
-    }
-    const bool complete = !interrupted();
-    master_.finish(complete);
-    if (access_) {
-      access_->finish(complete);
-    }
-    if (master_.frames > 0) {
-      data_summary_ = data_.finish(whole_frames(pass), pass.scan(), pass, complete);
-    }
-    is_complete_ = complete;
-  }
-
-  [[nodiscard]] const OutputFiles& master() const { return master_; }
-  [[nodiscard]] const std::optional<OutputFiles>& access() const { return access_; }
-  [[nodiscard]] const std::string& data_summary() const { return data_summary_; }
-  [[nodiscard]] bool is_complete() const { return is_complete_; }
-
- private:
-  /// These can have been given sound only for the viewing copy.
-  static Recording without_unwanted_sound(Recording recording) {
-    if (!holds_sound(recording.target)) {
-      recording.sound.reset();
-    }
-    return recording;
-  }
-
-  /// --progressive gives two pictures to each.
-  [[nodiscard]] std::int64_t whole_frames(const Pass& pass) const {
-    return floor_int(master_.seconds * pass.scan().frame_rate.value() + 0.1);
-  }
-
-  void write(Pass::Frame frame, Pass& pass) {
-    if (!frame.is_lead_in) {
-      data_.add(frame.buffer(), whole_frames(pass), pass.scan());
-    }
-    master_.write(frame, pass);
-    if (access_ && frame.source) {
-      frame.sample = std::move(frame.source->samples);
-      frame.end_ns = frame.source->end_ns;
-      access_->write(frame, pass);
-    }
-  }
-
-  OutputFiles master_;
-  std::optional<OutputFiles> access_;
-  DataFiles data_;
-  std::string data_summary_;
-  bool is_complete_ = false;
-};
 
 bool keeps_own_sound(const Arguments& arguments, Target target) {
   return !arguments.has("audio") && (holds_sound(target) || arguments.has("access"));
@@ -231,10 +155,11 @@ int decode(const Arguments& arguments) {
 }  // namespace
 
 Command decode_command() {
-  const std::vector<Option> own{
-      {"height", "ROWS", "480, 486 or 576; or whole, for every line of the frame"},
-      {"access", "FILE.mp4", "Also write a copy for viewing: deinterlaced, cropped, with square pixels"},
-      {"resume", nullptr, "Carry on from OUT.part, after a run with the same options has stopped"}};
+  const std::vector<Option> own =
+      grouped("The picture", {{"height", "ROWS", "480, 486 or 576; or whole, for every line of the frame"}}) +
+      grouped("Output",
+              {{"access", "FILE.mp4", "Also write a copy for viewing: deinterlaced, cropped, with square pixels"},
+               {"resume", nullptr, "Carry on from OUT.part, after a run with the same options has stopped"}});
   return {"decode",
           {"CAPTURE", "OUT"},
           "Decode a capture. OUT's extension picks .mkv (FFV1), .mov (ProRes), .dv, .mp4 (H.264), .y4m, .png, .tbc or\n"
@@ -242,7 +167,7 @@ Command decode_command() {
           "  cvbs decode tape.flac tape.mkv\n"
           "  cvbs decode --audio tape.wav --comb 3d --access view.mp4 tape.u8 tape.mkv\n"
           "  cvbs decode --start 0:30 tape.flac still.png\n",
-          capture_options() + picture_options() + own + sound_options() + data_options() + pass_options(),
+          capture_options() + picture_options() + sound_options() + own + data_options() + pass_options(),
           decode};
 }
 

@@ -102,18 +102,19 @@ Command generate_command() {
           {"OUT"},
           "Make a test capture, with test lines in it. OUT may be - for standard output.",
           "  cvbs generate --impair tape --pattern card worn.s16\n  cvbs generate --standard pal --rate 40M bars.u8\n",
-          std::vector<Option>{
-              {"standard", "NAME", "The television standard: " + choices<StandardId>()},
-              {"pattern", "NAME", "The picture: " + choices<Pattern>()},
-              {"signal", "NAME", "The wires: " + choices<Signal>()},
-              {"rate", "HZ", "Samples a second; 28636363.6 by default, 20M for I and Q, or 80M for hd-1125"},
-              {"modulation", "NAME", "A carrier to put it on: none, am or fm, as I and Q, or laserdisc"},
-              {"carrier", "HZ", "Where that is, from the centre of I and Q"},
-              {"format", "NAME", "The samples' format; by default from OUT's extension, or s16le"},
-              {"impair", "NAME", "The faults of a source: none, tape, disc, noise or hum"},
-              {"frames", "N", "Its length; 60 by default"},
-              {"seed", "N", "Picks the noise and the flutter"},
-              {"force", nullptr, "Replace a file that exists"}} +
+          grouped("The signal", {{"standard", "NAME", "The television standard: " + choices<StandardId>()},
+                                 {"pattern", "NAME", "The picture: " + choices<Pattern>()},
+                                 {"signal", "NAME", "The wires: " + choices<Signal>()},
+                                 {"impair", "NAME", "The faults of a source: none, tape, disc, noise or hum"},
+                                 {"seed", "N", "Picks the noise and the flutter"}}) +
+              grouped("Radio and disc RF",
+                      {{"modulation", "NAME", "A carrier to put it on: none, am or fm, as I and Q, or laserdisc"},
+                       {"carrier", "HZ", "Where that is, from the centre of I and Q"}}) +
+              grouped("Output",
+                      {{"rate", "HZ", "Samples a second; 28636363.6 by default, 20M for I and Q, or 80M for hd-1125"},
+                       {"format", "NAME", "The samples' format; by default from OUT's extension, or s16le"},
+                       {"frames", "N", "Its length; 60 by default"},
+                       {"force", nullptr, "Replace files that exist"}}) +
               generated_data_options(),
           generate};
 }

@@ -40,10 +40,10 @@ Timecode parse_timecode(const std::string& text, const Scan& scan) {
 }  // namespace
 
 std::vector<Option> generated_data_options() {
-  return {{"caption", "TEXT", "A closed caption"},
-          {"timecode", "HH:MM:SS:FF", "The first frame's VITC"},
-          {"aspect", "RATIO", "A wide-screen signal that says 4:3 or 16:9"},
-          {"teletext", "FILE.t42", "Teletext packets to send"}};
+  return grouped("Data lines", {{"caption", "TEXT", "A closed caption"},
+                                {"timecode", "HH:MM:SS:FF", "The first frame's VITC"},
+                                {"aspect", "RATIO", "A wide-screen signal that says 4:3 or 16:9"},
+                                {"teletext", "FILE.t42", "Teletext packets to send"}});
 }
 
 GeneratedData::GeneratedData(const Arguments& arguments, const Scan& scan)

@@ -114,7 +114,7 @@ Command info_command() {
           {"CAPTURE"},
           "Say what a capture holds: its format, rate, standard, polarity, length and data lines.",
           "  cvbs info tape.flac\n  cvbs info --json tape.flac\n",
-          capture_options() + std::vector<Option>{{"json", nullptr, "Print it as JSON"}},
+          capture_options() + grouped("Output", {{"json", nullptr, "Print it as JSON"}}),
           info};
 }
 
@@ -125,7 +125,7 @@ Command measure_command() {
       "Measure a capture's damage, time base, levels, distortion and noise, or set two side by side.",
       "  cvbs measure tape.flac\n  cvbs measure --report tape.html tape.flac\n  cvbs measure deck-1.flac deck-2.flac\n",
       capture_options() + pass_options() +
-          std::vector<Option>{{"check", nullptr, "Exit with status 3 if a reading is outside its limits"}},
+          grouped("Measurements", {{"check", nullptr, "Exit with status 3 if a reading is outside its limits"}}),
       measure,
       1};
 }

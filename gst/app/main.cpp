@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "app/commands.hpp"
+#include "app/help.hpp"
 #include "app/pipeline.hpp"
 
 namespace cvbs::app {
@@ -71,6 +72,10 @@ int run(const std::vector<std::string>& words) {
       continue;
     }
     const Arguments arguments(command, words);
+    if (arguments.wants_help()) {
+      fmt::print("{}", help_for(command));
+      return 0;
+    }
     gst_init(nullptr, nullptr);
     load_plugin();
     catch_interrupts();

@@ -18,6 +18,13 @@ std::optional<double> parse_number(const std::string& text) {
 
 }  // namespace
 
+std::vector<Option> grouped(const char* heading, std::vector<Option> options) {
+  for (Option& option : options) {
+    option.group = heading;
+  }
+  return options;
+}
+
 Arguments::Arguments(const Command& command, std::vector<std::string> words) {
   const std::string operands = joined({command.operands.begin(), command.operands.end()}, " ");
   const std::size_t count = command.options.size();
@@ -32,14 +39,16 @@ Arguments::Arguments(const Command& command, std::vector<std::string> words) {
     entries.push_back({option.name, 0, 0, is_switch ? G_OPTION_ARG_NONE : G_OPTION_ARG_FILENAME,
                        is_switch ? static_cast<void*>(&switches[i]) : &texts[i], option.help.c_str(), option.value});
   }
+  gboolean wants_help = FALSE;
+  entries.push_back({"help", 'h', 0, G_OPTION_ARG_NONE, &wants_help, nullptr, nullptr});
+  entries.push_back({"help-all", '?', 0, G_OPTION_ARG_NONE, &wants_help, nullptr, nullptr});
   entries.push_back({G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &rest, nullptr, operands.c_str()});
   entries.emplace_back();
 
   g_set_prgname(fmt::format("cvbs {}", command.name).c_str());
   const std::unique_ptr<GOptionContext, void (*)(GOptionContext*)> context(g_option_context_new(nullptr),
                                                                            g_option_context_free);
-  g_option_context_set_summary(context.get(), command.summary);
-  g_option_context_set_description(context.get(), fmt::format("Examples:\n{}", command.examples).c_str());
+  g_option_context_set_help_enabled(context.get(), FALSE);
   g_option_context_add_main_entries(context.get(), entries.data(), nullptr);
   std::vector<char*> pointers(words.size() + 1);
   std::ranges::transform(words, pointers.begin(), [](std::string& word) { return word.data(); });
@@ -59,6 +68,10 @@ Arguments::Arguments(const Command& command, std::vector<std::string> words) {
     operands_.emplace_back(*operand);
   }
   g_strfreev(rest);
+  wants_help_ = wants_help != FALSE;
+  if (wants_help_) {
+    return;
+  }
   if (operands_.size() > command.operands.size() ||
       operands_.size() + command.optional_operands < command.operands.size()) {
     throw UsageError(fmt::format("{} takes {}", command.name, operands));

@@ -22,7 +22,11 @@ struct Option {
   const char* name;
   const char* value;  ///< What stands for it in the help; null for a switch.
   std::string help;
+  const char* group = nullptr;  ///< The heading that it has in the help.
 };
+
+/// The same options, under a heading.
+std::vector<Option> grouped(const char* heading, std::vector<Option> options);
 
 class Arguments;
 
@@ -48,9 +52,11 @@ std::string choices() {
 
 class Arguments {
  public:
-  /// `words` start with the command's name. With --help, this prints it and exits.
+  /// `words` start with the command's name.
   Arguments(const Command& command, std::vector<std::string> words);
 
+  /// The operands have then not been counted.
+  [[nodiscard]] bool wants_help() const { return wants_help_; }
   [[nodiscard]] const std::string& operand(std::size_t index) const { return operands_.at(index); }
   [[nodiscard]] const std::vector<std::string>& operands() const { return operands_; }
   /// Throws UsageError where one of these was given. The reason follows its name.
@@ -81,6 +87,7 @@ class Arguments {
                                                    const char* example) const;
   std::map<std::string, std::string> values_;
   std::vector<std::string> operands_;
+  bool wants_help_ = false;
 };
 
 std::vector<Option> operator+(std::vector<Option> first, const std::vector<Option>& second);

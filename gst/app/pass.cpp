@@ -29,12 +29,12 @@ gst::SampleRef black_like(GstSample* sample) {
 
 std::vector<Option> pass_options() {
   return range_options() +
-         std::vector<Option>{{"json", nullptr, "Print the measurements as JSON"},
-                             {"report", "FILE.html", "Write a verdict and the measurements as a page"},
-                             {"log", "FILE.csv", "Write a row of readings for each frame"},
-                             {"limits", "NAME", "Whose limits the readings are held to: auto, studio or tape"},
-                             {"clock-error", "PPM", "By how much the ADC's clock is known to be fast"},
-                             {"force", nullptr, "Replace files that exist"}};
+         grouped("Measurements", {{"json", nullptr, "Print the measurements as JSON"},
+                                  {"report", "FILE.html", "Write a verdict and the measurements as a page"},
+                                  {"log", "FILE.csv", "Write a row of readings for each frame"},
+                                  {"limits", "NAME", "Whose limits the readings are held to: auto, studio or tape"},
+                                  {"clock-error", "PPM", "By how much the ADC's clock is known to be fast"}}) +
+         grouped("Output", {{"force", nullptr, "Replace files that exist"}});
 }
 
 Protection protection_for(const Arguments& arguments, std::vector<std::string> inputs,

@@ -77,12 +77,13 @@ int play(const Arguments& arguments) {
 }  // namespace
 
 Command play_command() {
-  const std::vector<Option> own{
-      {"scope", nullptr, "Show a waveform monitor, a vectorscope and a jitter meter too"},
-      {"meter", nullptr, "For a live source: show snow until there is lock, and the ADC's level"},
-      {"save", "FILE", "The same, and store every byte, whatever the preview does"},
-      {"force", nullptr, "Replace that file if it exists"},
-      {"video-sink", "ELEMENT", "The GStreamer element that shows the picture"}};
+  const std::vector<Option> own =
+      grouped("The window",
+              {{"scope", nullptr, "Show a waveform monitor, a vectorscope and a jitter meter too"},
+               {"meter", nullptr, "For a live source: show snow until there is lock, and the ADC's level"},
+               {"video-sink", "ELEMENT", "The GStreamer element that shows the picture"}}) +
+      grouped("Output", {{"save", "FILE", "As --meter, and store every byte, whatever the preview does"},
+                         {"force", nullptr, "Replace files that exist"}});
   return {"play",
           {"CAPTURE"},
           "Show a capture in a window.",

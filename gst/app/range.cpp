@@ -7,8 +7,10 @@
 namespace cvbs::app {
 
 std::vector<Option> range_options() {
-  return {{"start", "N|TIME", "Begin N nominal frames into the capture, or at a time such as 1:02:03.4"},
-          {"frames", "N|TIME", "Take the frames that begin within N nominal frames of that, or within a time"}};
+  return grouped(
+      "A part of the capture",
+      {{"start", "N|TIME", "Begin N nominal frames into the capture, or at a time such as 1:02:03.4"},
+       {"frames", "N|TIME", "Take the frames that begin within N nominal frames of that, or within a time"}});
 }
 
 std::optional<Range::Extent> Range::extent_in(const Arguments& arguments, const char* name, int fewest_frames) {

@@ -5,9 +5,10 @@
 namespace cvbs::app {
 
 std::vector<Option> sound_options() {
-  return {{"audio", "FILE", "Sound that was recorded beside the capture; it may be a pipe, or ld-decode's .pcm"},
-          {"audio-offset", "SECONDS", "When that began, after the capture did; negative if before"},
-          {"audio-ppm", "PPM", "By how much the sound card's clock is faster than the ADC's"}};
+  return grouped(
+      "Sound", {{"audio", "FILE", "Sound that was recorded beside the capture; it may be a pipe, or ld-decode's .pcm"},
+                {"audio-offset", "SECONDS", "When that began, after the capture did; negative if before"},
+                {"audio-ppm", "PPM", "By how much the sound card's clock is faster than the ADC's"}});
 }
 
 std::optional<Sound> Sound::of(const Arguments& arguments, const Capture& capture) {

@@ -4,6 +4,7 @@
 
 #include "support/buffers.hpp"
 #include "support/caps.hpp"
+#include "support/seek.hpp"
 
 namespace cvbs::gst {
 namespace {
@@ -55,21 +56,14 @@ GstEvent* with_start(GstAggregator* aggregator, GstEvent* event) {
   if (GST_EVENT_TYPE(event) != GST_EVENT_SEEK) {
     return event;
   }
-  gdouble rate = 1;
-  GstFormat format{};
-  GstSeekFlags flags{};
-  GstSeekType start_type{};
-  GstSeekType stop_type{};
-  gint64 start = 0;
-  gint64 stop = 0;
-  gst_event_parse_seek(event, &rate, &format, &flags, &start_type, &start, &stop_type, &stop);
-  if (start_type != GST_SEEK_TYPE_NONE || !gst_pad_peer_query_position(aggregator->srcpad, format, &start)) {
+  Seek seek(event);
+  if (seek.start_type != GST_SEEK_TYPE_NONE ||
+      !gst_pad_peer_query_position(aggregator->srcpad, seek.format, &seek.start)) {
     return event;
   }
-  const EventRef original(event);
-  GstEvent* seek = gst_event_new_seek(rate, format, flags, GST_SEEK_TYPE_SET, start, stop_type, stop);
-  gst_event_set_seqnum(seek, gst_event_get_seqnum(event));
-  return seek;
+  gst_event_unref(event);
+  seek.start_type = GST_SEEK_TYPE_SET;
+  return seek.event().release();
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include "support/bins.hpp"
 #include "support/buffers.hpp"
 #include "support/capture_input.hpp"
+#include "support/seek.hpp"
 
 namespace cvbs::gst {
 namespace {
@@ -268,20 +269,11 @@ bool CaptureInlet::send_upstream(EventRef event) {
     return false;
   }
   if (GST_EVENT_TYPE(event.get()) == GST_EVENT_SEEK && container_ == Container::wav) {
-    double rate = 1;
-    GstFormat format{};
-    GstSeekFlags flags{};
-    GstSeekType start_type{};
-    GstSeekType stop_type{};
-    gint64 start = 0;
-    gint64 stop = -1;
-    gst_event_parse_seek(event.get(), &rate, &format, &flags, &start_type, &start, &stop_type, &stop);
-    if (format == GST_FORMAT_BYTES) {
+    if (Seek seek(event.get()); seek.format == GST_FORMAT_BYTES) {
       const std::scoped_lock lock(wav_mutex_);
-      const guint32 seqnum = gst_event_get_seqnum(event.get());
-      event.reset(
-          gst_event_new_seek(rate, format, flags, start_type, wav_.file_byte(start), stop_type, wav_.file_byte(stop)));
-      gst_event_set_seqnum(event.get(), seqnum);
+      seek.start = wav_.file_byte(seek.start);
+      seek.stop = wav_.file_byte(seek.stop);
+      event = seek.event();
     }
   }
   return gst_pad_push_event(sink_pad_, event.release()) != FALSE;

@@ -1,5 +1,7 @@
 #include "support/capture_segments.hpp"
 
+#include "support/seek.hpp"
+
 #include <algorithm>
 #include <utility>
 
@@ -13,17 +15,14 @@ void CaptureSegments::reset() {
   flushed_ = true;
 }
 
-std::optional<CaptureSegments::Request> CaptureSegments::resolve(GstEvent* seek, GstClockTime position,
+std::optional<CaptureSegments::Request> CaptureSegments::resolve(GstEvent* event, GstClockTime position,
                                                                  gint64 duration) const {
-  Request request{.seqnum = gst_event_get_seqnum(seek)};
-  GstFormat format = GST_FORMAT_UNDEFINED;
-  GstSeekType start_type{};
-  GstSeekType stop_type{};
-  gint64 start = 0;
-  gint64 stop = -1;
-  gst_event_parse_seek(seek, &request.rate, &format, &request.flags, &start_type, &start, &stop_type, &stop);
-  const bool from_end = start_type == GST_SEEK_TYPE_END || stop_type == GST_SEEK_TYPE_END;
-  if (format != GST_FORMAT_TIME || request.rate <= 0 || (from_end && duration < 0)) {
+  const Seek seek(event);
+  Request request{.seqnum = seek.seqnum};
+  request.rate = seek.rate;
+  request.flags = seek.flags;
+  const bool from_end = seek.start_type == GST_SEEK_TYPE_END || seek.stop_type == GST_SEEK_TYPE_END;
+  if (seek.format != GST_FORMAT_TIME || request.rate <= 0 || (from_end && duration < 0)) {
     return std::nullopt;
   }
   const auto place = [&](GstSeekType type, gint64 value, GstClockTime unchanged) {
@@ -33,8 +32,8 @@ std::optional<CaptureSegments::Request> CaptureSegments::resolve(GstEvent* seek,
     return static_cast<GstClockTime>(type == GST_SEEK_TYPE_END ? std::max<gint64>(duration + value, 0) : value);
   };
   const GstSegment now = current();
-  request.stop = place(stop_type, stop, now.stop);
-  request.start = place(start_type, start, std::min(std::max(position, now.start), request.stop));
+  request.stop = place(seek.stop_type, seek.stop, now.stop);
+  request.start = place(seek.start_type, seek.start, std::min(std::max(position, now.start), request.stop));
   if (!GST_CLOCK_TIME_IS_VALID(request.start)) {
     request.start = 0;
   }

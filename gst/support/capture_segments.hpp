@@ -26,7 +26,7 @@ class CaptureSegments {
   void reset();
 
   /// Nothing for a seek that cannot be done: one that is backwards, not by time, or from an unknown end.
-  [[nodiscard]] std::optional<Request> resolve(GstEvent* seek, GstClockTime position, gint64 duration) const;
+  [[nodiscard]] std::optional<Request> resolve(GstEvent* event, GstClockTime position, gint64 duration) const;
   /// Returns false for the seek that was expected last. Each sink of a pipeline sends its own copy.
   bool expect(const Request& request);
   void withdraw(const Request& request);

@@ -32,3 +32,8 @@ test('app', app_tests,
   depends: [plugin, command, playout, meta_example],
   priority: 1,  # It is the longest, so it starts first.
   timeout: 1200)
+
+# Python cannot load a plugin that was built with a sanitizer.
+if get_option('b_sanitize') == 'none'
+  test('reference', files('../../docs/generate.py')[0], args: [command, '--check'], env: plugin_environment, depends: plugin)
+endif

@@ -1,13 +1,16 @@
 // The cost of each element and of the whole chain, beside reading the file and beside FFmpeg only resampling it.
-// Every figure is the least CPU time of three runs of a whole process, on 144 frames of a disc-like capture.
+// Every figure is the median of five runs of a whole process on 144 frames. The machine's speed may wander, so each
+// ratio is between runs that follow one another.
 #include <fmt/core.h>
 #include <glib.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <filesystem>
+#include <functional>
 #include <stdexcept>
 #include <vector>
 
@@ -43,24 +46,36 @@ Cost run_once(const std::string& command) {
           static_cast<double>(usage.ru_maxrss) / 1024};
 }
 
-Cost run(const std::string& command) {
-  return std::ranges::min({run_once(command), run_once(command), run_once(command)}, {}, &Cost::cpu_s);
+constexpr int runs = 5;
+
+double median_of(const std::function<double()>& measure) {
+  std::array<double, runs> values{};
+  std::ranges::generate(values, measure);
+  std::ranges::sort(values);
+  return values[runs / 2];
 }
 
-Cost launch(const std::string& pipeline) { return run("gst-launch-1.0 -q " + pipeline + " ! fakesink"); }
+std::string launch(const std::string& pipeline) { return "gst-launch-1.0 -q " + pipeline + " ! fakesink"; }
 
 struct Capture {
   const char* standard;
   const char* impairment;
   double grid_khz;
-  const char* picture;
+  const char* picture;  ///< For the encoder. With none, only the plain chain is measured.
+  const char* format = "s16le";
+  double rate_hz = 40e6;
 };
 
+std::string resampling(const Capture& capture) {
+  return fmt::format("ffmpeg -nostdin -v error -f {} -ar {:.0f} -ac 1 -i capture.raw -af aresample={:.0f} -f null -",
+                     capture.format, capture.rate_hz / 1e3, capture.grid_khz);
+}
+
 std::string reading(int block_bytes = 262144) {
-  return fmt::format("filesrc blocksize={} location=capture.s16", block_bytes);
+  return fmt::format("filesrc blocksize={} location=capture.raw", block_bytes);
 }
 std::string parsing(const Capture& capture) {
-  return fmt::format("cvbsparse format=s16le rate=40e6 standard={}", capture.standard);
+  return fmt::format("cvbsparse format={} rate={} standard={}", capture.format, capture.rate_hz, capture.standard);
 }
 std::string decoding(const char* comb) {
   return fmt::format("chromasampler comb={} ! video/x-raw,format=I422_10LE", comb);
@@ -70,9 +85,17 @@ std::string chain(const Capture& capture, const char* comb = "2d", int block_byt
                      parsing(capture), decoding(comb));
 }
 
-void print(const std::string& what, const Cost& cost, const Cost& yardstick) {
+/// The row is that of the pair of runs whose ratio is the median.
+void print(const std::string& what, const std::string& command, const std::string& yardstick) {
+  std::array<std::pair<double, Cost>, runs> pairs{};
+  for (auto& [ratio, cost] : pairs) {
+    cost = run_once(command);
+    ratio = run_once(yardstick).cpu_s / cost.cpu_s;
+  }
+  std::ranges::sort(pairs, {}, &std::pair<double, Cost>::first);
+  const auto [ratio, cost] = pairs[runs / 2];
   fmt::print("  {:<34}{:7.2f} ms {:7.0f} frames/CPU-s {:6.2f} x FFmpeg {:5.0f} MiB\n", what, 1e3 * cost.cpu_s / frames,
-             frames / cost.cpu_s, yardstick.cpu_s / cost.cpu_s, cost.peak_mib);
+             frames / cost.cpu_s, ratio, cost.peak_mib);
   std::fflush(stdout);
 }
 
@@ -82,13 +105,13 @@ void print_parts(const Capture& capture) {
   for (const std::string& element : std::vector<std::string>{reading(), parsing(capture), "sagclamp", "jittermeasure",
                                                              "genlock", "hphaselock", decoding("2d")}) {
     pipeline += (pipeline.empty() ? "" : " ! ") + element;
-    const double cpu_s = launch(pipeline).cpu_s;
+    const double cpu_s = median_of([&] { return run_once(launch(pipeline)).cpu_s; });
     fmt::print("  + {:<32}{:7.2f} ms\n", element.substr(0, element.find(' ')), 1e3 * (cpu_s - before_s) / frames);
     before_s = cpu_s;
   }
 }
 
-void print_variants(const Capture& capture, const Cost& yardstick) {
+void print_variants(const Capture& capture, const std::string& yardstick) {
   print("with 4096-byte input buffers", launch(chain(capture, "2d", 4096)), yardstick);
   for (const char* target : {"AVX2", "SSE4", "SCALAR"}) {
     g_setenv("CVBS_SIMD", target, TRUE);
@@ -100,26 +123,45 @@ void print_variants(const Capture& capture, const Cost& yardstick) {
     print(fmt::format("cvbstestsrc ! cvbsscope {}", mode),
           launch(fmt::format("cvbstestsrc num-buffers={} ! cvbsscope mode={}", frames, mode)), yardstick);
   }
+}
+
+void print_wall_clock(const Capture& capture) {
+  const auto speed_up = [](const char* what, const std::string& slow, const std::string& fast) {
+    fmt::print("  {:<44}{:6.2f} by the wall clock\n", what,
+               median_of([&] { return run_once(slow).wall_s / run_once(fast).wall_s; }));
+  };
+  for (const char* options : {"3d", "2d denoise=true"}) {
+    speed_up(fmt::format("comb={}: one thread over all", options).c_str(), launch(chain(capture, options)),
+             launch(chain(capture, fmt::format("{} n-threads=0", options).c_str())));
+  }
+  run_once("cvbs decode --force capture.raw out.y4m");
+  speed_up("cvbs decode to .mkv over FFV1 alone", "cvbs decode --force capture.raw out.mkv",
+           "ffmpeg -nostdin -y -v error -i out.y4m -c:v ffv1 -level 3 -slices 12 -g 1 alone.mkv");
   for (const char* kind : {"mkv", "tbc"}) {
-    const Cost cost = run(fmt::format("cvbs decode --force capture.s16 out.{}", kind));
-    fmt::print("  cvbs decode to .{:<21}{:7.0f} frames a second, on {:.1f} cores\n", kind, frames / cost.wall_s,
-               cost.cpu_s / cost.wall_s);
+    const std::string command = fmt::format("cvbs decode --force capture.raw out.{}", kind);
+    const auto cores = [&] {
+      const Cost cost = run_once(command);
+      return cost.cpu_s / cost.wall_s;
+    };
+    fmt::print("  cvbs decode to .{:<21}{:7.0f} frames a second, on {:.1f} cores\n", kind,
+               frames / median_of([&] { return run_once(command).wall_s; }), median_of(cores));
   }
 }
 
 void measure(const Capture& capture, bool in_detail) {
-  fmt::print("{} {}, s16le at 40 MS/s; times are for one frame\n", capture.standard, capture.impairment);
-  run_once(
-      fmt::format("cvbs generate --force --pattern card --rate 40M --frames {} --standard {} --impair {} capture.s16",
-                  frames, capture.standard, capture.impairment));
-  const Cost yardstick =
-      run(fmt::format("ffmpeg -nostdin -v error -f s16le -ar 40000 -ac 1 -i capture.s16 -af aresample={:.0f} -f null -",
-                      capture.grid_khz));
-  print("FFmpeg, resampling only", yardstick, yardstick);
+  fmt::print("{} {}, {} at {:.3g} MS/s; times are for one frame\n", capture.standard, capture.impairment,
+             capture.format, capture.rate_hz / 1e6);
+  run_once(fmt::format(
+      "cvbs generate --force --pattern card --format {} --rate {} --frames {} --standard {} --impair {} capture.raw",
+      capture.format, capture.rate_hz, frames, capture.standard, capture.impairment));
+  const std::string yardstick = resampling(capture);
   if (in_detail) {
     print_parts(capture);
   }
   print("the whole chain", launch(chain(capture)), yardstick);
+  if (capture.picture == nullptr) {
+    return;
+  }
   print("with comb=3d", launch(chain(capture, "3d")), yardstick);
   print("with denoise", launch(chain(capture, "2d denoise=true")), yardstick);
   print("cvbsenc, from 10-bit 4:2:2",
@@ -129,19 +171,27 @@ void measure(const Capture& capture, bool in_detail) {
         yardstick);
   if (in_detail) {
     print_variants(capture, yardstick);
+    print_wall_clock(capture);
   }
 }
 
 void measure_carrier(const char* modulation, double rate_hz) {
   fmt::print("ntsc on {}, s16le at {:g} MS/s\n", modulation, rate_hz / 1e6);
-  run_once(fmt::format("cvbs generate --force --pattern card --rate {} --frames {} --modulation {} capture.s16",
+  run_once(fmt::format("cvbs generate --force --pattern card --rate {} --frames {} --modulation {} capture.raw",
                        rate_hz, frames, modulation));
-  const Cost yardstick =
-      run("ffmpeg -nostdin -v error -f s16le -ar 40000 -ac 1 -i capture.s16 -af aresample=14318 -f null -");
-  print("FFmpeg, resampling only", yardstick, yardstick);
+  const std::string yardstick = resampling({.grid_khz = 14318});
   print("cvbsdec", launch(reading() + " ! cvbsdec"), yardstick);
   print("with sound", launch(reading() + " ! cvbsdec name=d d.src ! queue ! fakesink d.sound ! queue"), yardstick);
-  print("cvbs decode to .composite", run("cvbs decode --force capture.s16 out.composite"), yardstick);
+  print("cvbs decode to .composite", "cvbs decode --force capture.raw out.composite", yardstick);
+  fmt::print("  one thread over two, with sound {:6.2f} by the wall clock\n", median_of([&] {
+               const auto wall_s = [](int threads) {
+                 return run_once(launch(fmt::format(
+                                     "{} ! cvbsdec n-threads={} name=d d.src ! queue ! fakesink d.sound ! queue",
+                                     reading(), threads)))
+                     .wall_s;
+               };
+               return wall_s(1) / wall_s(2);
+             }));
 }
 
 }  // namespace
@@ -158,9 +208,10 @@ int main() {
     std::filesystem::current_path(folder);
     const char* ntsc_picture = "height=480,framerate=30000/1001";
     measure({"ntsc", "disc", 14318, ntsc_picture}, true);
-    measure({"ntsc", "tape", 14318, ntsc_picture}, false);
+    measure({"ntsc", "disc", 14318, nullptr, "u8", 315e6 / 11}, false);
+    measure({"ntsc", "tape", 14318, nullptr}, false);
     measure({"pal", "disc", 17734, "height=576,framerate=25/1"}, false);
-    measure({"secam", "disc", 17734, "height=576,framerate=25/1"}, false);
+    measure({"secam", "disc", 17734, nullptr}, false);
     measure_carrier("laserdisc", 40e6);
     measure_carrier("am", 20e6);
     measure_carrier("fm", 20e6);

@@ -40,7 +40,7 @@ check_suites = {
     'vitsinsert',
     'vitsmeasure',
   ],
-  'generic': ['chain', 'contract', 'live', 'static_plugin', 'threads'],
+  'generic': ['chain', 'contract', 'live', 'seeking', 'static_plugin', 'threads'],
 }
 
 # Each suite is a program, but they are compiled together so that one precompiled header serves them all.

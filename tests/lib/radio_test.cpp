@@ -61,10 +61,11 @@ struct Received {
   }
 };
 
-Received received_bytes(Bytes bytes, Layout given = {.modulation = Modulation::automatic},
-                        std::size_t piece = 1 << 20) {
+Received received_bytes(Bytes bytes, Layout given = {.modulation = Modulation::automatic}, std::size_t piece = 1 << 20,
+                        int threads = 1) {
   Received result;
-  CaptureReader reader(given, {}, [&](const Identity& identity, double) { result.identity = identity; }, result.video,
+  CaptureReader reader(given, {.threads = threads},
+                       [&](const Identity& identity, double) { result.identity = identity; }, result.video,
                        {.on_sound = [&](const Block& block) { result.sound.write(block); }});
   for (; !bytes.empty(); bytes = bytes.subspan(std::min(piece, bytes.size()))) {
     reader.push(bytes.first(std::min(piece, bytes.size())));
@@ -349,6 +350,18 @@ TEST_P(RadioKernel, PicksOneOfTwoChannels) {
 
 INSTANTIATE_TEST_SUITE_P(Targets, RadioKernel, testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
                          [](const auto& target) { return hwy::TargetName(target.param); });
+
+TEST(ReceiverThreads, GiveTheSamePictureSoundAndReadings) {
+  const Samples rf = sent(StandardId::ntsc, 40e6, {.modulation = Modulation::laserdisc}, 3);
+  const Layout given{.format = SampleFormat::f32le, .rate_hz = 40e6, .modulation = Modulation::laserdisc};
+  const Received alone = received_bytes(bytes_of_floats(rf), given);
+  const Received shared = received_bytes(bytes_of_floats(rf), given, 100'000, 2);
+  ASSERT_FALSE(alone.sound.blocks.empty());
+  // Lost carrier is NaN, so the bits are compared.
+  EXPECT_TRUE(std::ranges::equal(bytes_of_floats(shared.video.samples()), bytes_of_floats(alone.video.samples())));
+  EXPECT_EQ(shared.sound.samples(), alone.sound.samples());
+  EXPECT_EQ(shared.video.values("level"), alone.video.values("level"));
+}
 
 }  // namespace
 }  // namespace cvbs::test

@@ -49,7 +49,7 @@ ArchiveWriter::ArchiveWriter(const Path& path, const StreamFormat& format, const
   sidecar_ =
       is_tbc_ ? write_tbc_sidecars(paths, *format.standard, options) : write_composite_sidecar(paths, format, options);
   widened_.resize(format.standard->frame_samples + 2 * margin_samples);
-  samples_.resize(layout_.stored_frame);
+  filler_.resize(layout_.stored_frame - layout_.signal_words);
   words_.resize(layout_.stored_frame);
 }
 
@@ -78,7 +78,7 @@ void ArchiveWriter::take(const FrameView& frame) {
         quarters);
 }
 
-/// One channel's words, as samples, with the filler after them.
+/// One channel's words, as samples. They are valid until the next call.
 std::span<const float> ArchiveWriter::place(const Block& frame, int channel, Positions words) {
   const Standard& standard = *format().standard;
   // What lies beyond each end is the front porch of line 1, and its sync edge.
@@ -96,12 +96,11 @@ std::span<const float> ArchiveWriter::place(const Block& frame, int channel, Pos
   if (channel > 0) {
     restore_bursts(standard, *frame.metadata, own);
   }
-  const std::span<float> signal = std::span(samples_).first(layout_.signal_words);
   if (words.step == 1) {
-    copy_samples(all.subspan(margin_samples + round_int(words.first), signal.size()), signal.data());
-  } else {
-    interpolator_.resample(all, {margin_samples + words.first, words.step}, signal);
+    return all.subspan(margin_samples + round_int(words.first), layout_.signal_words);
   }
+  samples_.resize(layout_.signal_words);
+  interpolator_.resample(all, {margin_samples + words.first, words.step}, samples_);
   return samples_;
 }
 
@@ -113,6 +112,7 @@ void ArchiveWriter::store(const Block& frame, int quarters) {
     const std::span<const float> samples = place(frame, channel, words);
     const Levels codes = layout_.to_codes(channel);
     store_codes(samples, codes, range, layout_.word, words_.data());
+    store_codes(filler_, codes, range, layout_.word, words_.data() + samples.size());
     has_reserved_codes = has_reserved_codes || (!is_tbc_ && !all_within(samples, (3.501F - codes.offset) / codes.gain,
                                                                         (1019.499F - codes.offset) / codes.gain));
     const std::size_t size = 2 * words_.size();

@@ -34,6 +34,7 @@ class ArchiveWriter : public FrameStage {
   Interpolator interpolator_{{.taps = 32, .phase_bits = 10, .kaiser_beta = 8}};
   std::vector<float> widened_;
   std::vector<float> samples_;
+  std::vector<float> filler_;  ///< Blanking, for the words after the signal's.
   std::vector<std::uint16_t> words_;
 };
 

@@ -26,6 +26,21 @@ int coloured_neighbour(const FrameView& frame, int line, int step) {
   return can_be_combed_with(frame, line - step) ? line - step : line;
 }
 
+/// The sample of line `other` that is as far from its 0H as the span's first is from that of `line`.
+std::int64_t matching_sample(const FrameView& frame, int line, int other, LineSpan span) {
+  return frame.first_sample(line, span) + round_int(frame.record(other).zero_h - frame.record(line).zero_h);
+}
+
+bool differ_in_v(const FrameView& frame, int line, int other) {
+  return frame.record(line).is(LineRecord::v_inverted) != frame.record(other).is(LineRecord::v_inverted);
+}
+
+/// The θ that takes the chroma of line `other` to the carrier of `line`.
+Carrier rotation_from(const FrameView& frame, int line, int other, LineSpan span) {
+  return rotation(frame.carrier(other, matching_sample(frame, line, other, span)),
+                  frame.carrier(line, frame.first_sample(line, span)), differ_in_v(frame, line, other));
+}
+
 }  // namespace
 
 LineComb::LineComb(const Standard& standard, bool v_switch, LineSpan span)
@@ -66,13 +81,10 @@ LineComb::SplitLine& LineComb::bands_of(const FrameView& frame, int line) {
 
 [[gnu::always_inline]] inline std::pair<BandView, Carrier> LineComb::neighbour(const FrameView& frame, int line,
                                                                                int other) {
-  const std::int64_t first = frame.first_sample(line, span_);
-  const std::int64_t other_first = first + round_int(frame.record(other).zero_h - frame.record(line).zero_h);
-  const std::int64_t shift = other_first - frame.first_sample(other, span_);
+  const std::int64_t shift = matching_sample(frame, line, other, span_) - frame.first_sample(other, span_);
   const SplitLine& split = bands_of(frame, other);
-  const bool invert_v = frame.record(line).is(LineRecord::v_inverted) != frame.record(other).is(LineRecord::v_inverted);
   return {{split.low.data() + shift, split.wide.data() + shift, split.narrow.data() + shift},
-          rotation(frame.carrier(other, other_first), frame.carrier(line, first), invert_v)};
+          rotation_from(frame, line, other, span_)};
 }
 
 [[gnu::always_inline]] inline BandView LineComb::opposed(const FrameView& frame, int line, int other, SplitLine& turned,
@@ -119,13 +131,9 @@ int LineComb::partner(const FrameView& frame, int line, int step) const {
   if (frame.record(line).is(LineRecord::burst_locked) || nearest != line + step) {
     return nearest;
   }
-  const std::int64_t first = frame.first_sample(line, span_);
   for (int other = nearest; std::abs(other - line) <= most_steps * std::abs(step) && can_be_combed_with(frame, other);
        other += step) {
-    const std::int64_t other_first = first + round_int(frame.record(other).zero_h - frame.record(line).zero_h);
-    if (frame.record(line).is(LineRecord::v_inverted) == frame.record(other).is(LineRecord::v_inverted) &&
-        cotangent_of_half(rotation(frame.carrier(other, other_first), frame.carrier(line, first), false),
-                          span_.count)) {
+    if (!differ_in_v(frame, line, other) && cotangent_of_half(rotation_from(frame, line, other, span_), span_.count)) {
       return other;
     }
   }

@@ -24,6 +24,16 @@ float block_difference(const float* a, const float* b, std::size_t stride, int r
   return hn::GetLane(hn::SumOfLanes(d, sums[0]));
 }
 
+/// Σ |x − y| over each eight bytes. x86 has this as one instruction, which Highway 1.0 does not offer.
+template <class Bytes>
+HWY_INLINE auto distances_of_eight(Bytes x, Bytes y) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
+  return hn::Vec256<std::uint64_t>{_mm256_sad_epu8(x.raw, y.raw)};
+#else
+  return hn::SumsOf8(hn::Sub(hn::Max(x, y), hn::Min(x, y)));
+#endif
+}
+
 void block_differences(const std::uint8_t* a, const std::uint8_t* b, std::size_t stride, int rows,
                        std::span<int> sums) {
   const hn::CappedTag<std::uint8_t, compared_samples> d;
@@ -33,9 +43,7 @@ void block_differences(const std::uint8_t* a, const std::uint8_t* b, std::size_t
     Sums sum = hn::Zero(wide);
     for (std::size_t row = 0; row < rows * stride; row += stride) {
       for (std::size_t i = 0; i < compared_samples; i += hn::Lanes(d)) {
-        const auto x = hn::LoadU(d, a + row + i);
-        const auto y = hn::LoadU(d, b + row + i);
-        sum = hn::Add(sum, hn::SumsOf8(hn::Sub(hn::Max(x, y), hn::Min(x, y))));
+        sum = hn::Add(sum, distances_of_eight(hn::LoadU(d, a + row + i), hn::LoadU(d, b + row + i)));
       }
     }
     found = static_cast<int>(hn::GetLane(hn::SumOfLanes(wide, sum)));

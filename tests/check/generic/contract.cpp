@@ -1,4 +1,4 @@
-// What every element does at the end of a stream, a flush, a gap, a seek, new caps and a change of state, and with
+// What every element does at the end of a stream, a flush, a gap, new caps and a change of state, and with
 // events and metas that are not its own.
 #include <algorithm>
 #include <cstring>
@@ -61,6 +61,7 @@ constexpr auto subjects = std::to_array<Subject>({{"sagclamp", Timing::free},
                                                   {"hphaselock", Timing::locked},
                                                   {"chromasampler", Timing::framed},
                                                   {"chromasampler comb=3d denoise=true", Timing::locked},
+                                                  {"chromasampler n-threads=3", Timing::framed},
                                                   {"cvbschannel", Timing::framed},
                                                   {"cvbspack", Timing::free},
                                                   {"vitsinsert", Timing::framed},
@@ -111,33 +112,6 @@ class Arrivals {
   GstHarness* harness_;
   gulong probe_;
   std::map<GstEventType, std::size_t> counts_;
-};
-
-/// Every element is in one of these pipelines, which play ten frames of PAL. An @ stands for a file of them.
-constexpr std::array seekables{
-    "filesrc location=@ ! cvbsunpack ! cvbsparse",
-    "filesrc location=@ ! cvbsparse ! sagclamp ! jittermeasure ! genlock ! cvbspack",
-    "filesrc location=@ ! queue ! cvbsparse ! hphaselock ! queue ! vitsinsert ! vitsmeasure ! cvbsscope",
-    "filesrc location=@ ! cvbslabel ! cvbsdec comb=3d",
-    "filesrc location=@ ! cvbsdec ! chromasampler ! cvbsenc ! cvbschannel",
-    "cvbsfilesrc location=@",
-    "cvbsfilesrc location=@ ! framesync",
-    "cvbsfilesrc location=@ ! sync.video audiotestsrc ! sync.audio cvbsaudiosync name=sync",
-    "filesrc location=@ ! cvbsdec ! sync.video audiotestsrc ! sync.audio cvbsaudiosync name=sync",
-    "filesrc location=@ ! typefind ! cvbsdec",
-};
-
-struct Seekable {
-  explicit Seekable(const std::string& pattern) : context(pattern), launch(pattern) {
-    const std::string path = pattern.starts_with("cvbsfilesrc")
-                                 ? folder.made("c.tbc", "cvbstestsrc num-buffers=10 ! video/x-cvbs,standard=pal")
-                                 : folder.made("c.s16", pal_capture);
-    launch.replace(launch.find('@'), 1, path);
-  }
-
-  Context context;
-  Folder folder;
-  std::string launch;
 };
 
 GST_START_TEST(end_of_stream_drains_everything) {
@@ -390,74 +364,6 @@ GST_START_TEST(a_reconfigure_loses_nothing_and_a_refusal_is_not_negotiated) {
 }
 GST_END_TEST
 
-GST_START_TEST(a_flushing_seek_plays_its_range_and_works_again_after_the_end) {
-  const Seekable seekable(seekables.at(__i__));
-  Pipeline pipeline(seekable.launch);
-  pipeline.pause();
-  for (const double start_ms : {200, 80}) {
-    require_true(pipeline.seek(GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE, start_ms, start_ms + 120));
-    require_equal(pipeline.play(), "");
-    require_at_most(start_ns(pipeline.buffers.at(0)), start_ms * 1e6 + 1e4);
-    require_at_least(end_ns(pipeline.buffers.at(0)), start_ms * 1e6 - 1e4);
-    require_near(end_ns(pipeline.buffers.back()), (start_ms + 140) * 1e6, 20.1e6);
-    require_near(pipeline.running_ns.at(0), 0, 1e4);
-    pipeline.buffers.clear();
-    pipeline.running_ns.clear();
-  }
-}
-GST_END_TEST
-
-GST_START_TEST(a_seek_of_the_rate_alone_goes_on_from_where_it_was) {
-  const Seekable seekable(seekables.at(__i__));
-  Pipeline pipeline(seekable.launch);
-  pipeline.pause();
-  require_true(pipeline.seek(GST_SEEK_FLAG_FLUSH, 120, 360));
-  pipeline.pause();
-  require_true(pipeline.seek(GST_SEEK_FLAG_FLUSH, std::nullopt, std::nullopt, 2));
-  require_equal(pipeline.play(), "");
-  GstSegment segment;
-  gst_event_copy_segment(pipeline.segment().get(), &segment);
-  require_equal(segment.rate, 2);
-  require_equal(segment.stop, static_cast<guint64>(360 * GST_MSECOND));
-  require_near(start_ns(pipeline.buffers.at(0)), 160e6, 80.1e6);
-  require_at_least(end_ns(pipeline.buffers.back()), 359.9e6);
-  require_near(pipeline.running_ns.back(), 90e6, 40e6);
-}
-GST_END_TEST
-
-GST_START_TEST(segment_seeks_loop_with_running_time_going_on) {
-  const Seekable seekable(seekables.at(__i__));
-  Pipeline pipeline(seekable.launch);
-  pipeline.pause();
-  for (const int flush : {int{GST_SEEK_FLAG_FLUSH}, 0}) {
-    require_true(pipeline.seek(flush | GST_SEEK_FLAG_SEGMENT, 80, 200));
-    gst_element_set_state(pipeline.get(), GST_STATE_PLAYING);
-    GstFormat format{};
-    gint64 position = 0;
-    gst_message_parse_segment_done(pipeline.bus.wait(GST_MESSAGE_SEGMENT_DONE).get(), &format, &position);
-    require_equal(format, GST_FORMAT_TIME);
-    require_equal(position, 200'000'000);
-  }
-  require_true(pipeline.seek(0, 80, 200));
-  require_equal(pipeline.play(), "");
-  require_true(std::ranges::is_sorted(pipeline.running_ns)) << pipeline.running_ns;
-  require_near(pipeline.running_ns.back(), 340e6, 20.1e6);
-}
-GST_END_TEST
-
-GST_START_TEST(a_pipeline_plays_the_same_after_a_stop) {
-  const Seekable seekable(seekables.at(__i__));
-  Pipeline pipeline(seekable.launch);
-  pipeline.pause();
-  require_equal(pipeline.play(), "");
-  const std::vector<std::uint8_t> first = bytes_of(std::exchange(pipeline.buffers, {}));
-  gst_element_set_state(pipeline.get(), GST_STATE_READY);
-  require_equal(pipeline.play(), "");
-  require_false(first.empty());
-  require_true(bytes_of(pipeline.buffers) == first);
-}
-GST_END_TEST
-
 Suite* contract_suite() {
   const auto [suite, tests] = new_suite("contract");
   tcase_add_loop_test(tests, end_of_stream_drains_everything, 0, subjects.size());
@@ -473,10 +379,6 @@ Suite* contract_suite() {
   tcase_add_loop_test(tests, a_meta_leaves_once_with_its_own_time, 0, subjects.size());
   tcase_add_loop_test(tests, a_flush_drops_the_events_that_wait_but_keeps_a_tag, 0, subjects.size());
   tcase_add_loop_test(tests, a_reconfigure_loses_nothing_and_a_refusal_is_not_negotiated, 0, subjects.size());
-  tcase_add_loop_test(tests, a_flushing_seek_plays_its_range_and_works_again_after_the_end, 0, seekables.size());
-  tcase_add_loop_test(tests, a_seek_of_the_rate_alone_goes_on_from_where_it_was, 0, seekables.size());
-  tcase_add_loop_test(tests, segment_seeks_loop_with_running_time_going_on, 0, seekables.size());
-  tcase_add_loop_test(tests, a_pipeline_plays_the_same_after_a_stop, 0, seekables.size());
   return suite;
 }
 

@@ -1,0 +1,46 @@
+// Work that is shared among threads comes out the same for any count of them. These also run under ThreadSanitizer.
+#include <atomic>
+
+#include "chain.hpp"
+#include "cvbs/dsp/parallel.hpp"
+
+namespace cvbs::test {
+namespace {
+
+TEST(SharedThreads, AFailureReachesTheCallerOnceAllHaveEnded) {
+  for (const int failing : {0, 2}) {
+    std::atomic<int> ended = 0;
+    const auto task = [&](int index) {
+      ++ended;
+      if (index == failing) {
+        throw std::length_error("a task failed");
+      }
+    };
+    EXPECT_THROW(in_parallel(4, task), std::length_error);
+    EXPECT_EQ(ended, 4);
+  }
+}
+
+class DecoderThreads : public testing::TestWithParam<StandardId> {};
+
+TEST_P(DecoderThreads, GiveTheSamePictures) {
+  const Decoded tape = decode(capture(broadcast(GetParam(), 5).tape(2).wow(2, 30), 20e6).noise(0.02));
+  const StreamFormat format = StreamFormat::on_grid(standard_for(GetParam()), Timing::framed);
+  for (ChainSettings settings : {ChainSettings{.decoder = {.comb = Comb::three_d, .denoise = true}},
+                                 ChainSettings{.decoder = {{.chroma_delay_ns = 100}}, .progressive = true}}) {
+    const std::vector<Picture> alone = decode_frames(format, tape.framed.blocks, settings);
+    ASSERT_GE(alone.size(), 5U);
+    for (const int threads : {2, 7}) {
+      settings.decoder.threads = threads;
+      EXPECT_TRUE(std::ranges::equal(decode_frames(format, tape.framed.blocks, settings), alone, {}, &Picture::codes,
+                                     &Picture::codes))
+          << threads << " threads, progressive " << settings.progressive;
+    }
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Standards, DecoderThreads,
+                         testing::Values(StandardId::ntsc, StandardId::pal, StandardId::secam));
+
+}  // namespace
+}  // namespace cvbs::test
