@@ -26,12 +26,20 @@ app_tests = executable('app-tests', app_test_sources,
   ])
 
 # GStreamer 1.22's wavparse and avmux_dv leak in any pipeline, so leaks are left to the other programs to find.
-test('app', app_tests,
-  protocol: 'gtest',
-  env: plugin_environment + {'ASAN_OPTIONS': 'detect_leaks=0:exitcode=99'},
-  depends: [plugin, command, playout, meta_example],
-  priority: 1,  # It is the longest, so it starts first.
-  timeout: 1200)
+app_shards = 4
+foreach shard : range(app_shards)
+  test('app-@0@'.format(shard + 1), app_tests,
+    suite: 'app',
+    protocol: 'gtest',
+    env: plugin_environment + {
+      'ASAN_OPTIONS': 'detect_leaks=0:exitcode=99',
+      'GTEST_TOTAL_SHARDS': app_shards.to_string(),
+      'GTEST_SHARD_INDEX': shard.to_string(),
+    },
+    depends: [plugin, command, playout, meta_example],
+    priority: 1,  # These are the longest, so they start first.
+    timeout: 1200)
+endforeach
 
 # Python cannot load a plugin that was built with a sanitizer.
 if get_option('b_sanitize') == 'none'

@@ -186,6 +186,16 @@ TEST(Fm, KeepsItsPictureNearThreshold) {
   EXPECT_TRUE(shows_bars(got.decoded(), 2, {.codes = 25, .shift_ns = 80, .band_rows = 24}));
 }
 
+TEST(Fm, NoiseIsNotTakenForEmphasisAndDoesNotHideIt) {
+  for (const StandardId standard : {StandardId::ntsc, StandardId::pal}) {
+    for (const bool emphasis : {false, true}) {
+      const TransmitterSettings link{
+          .modulation = Modulation::fm, .deviation_hz = 4e6, .emphasis = emphasis, .carrier_noise = 0.28};
+      EXPECT_EQ(received(sent(standard, 20e6, link)).identity.layout.tuning.emphasis, emphasis) << name_of(standard);
+    }
+  }
+}
+
 TEST(Carrier, ItsLossIsMarkedAsDamage) {
   const std::array<std::pair<Modulation, double>, 3> cases{
       {{Modulation::laserdisc, 1}, {Modulation::fm, 8}, {Modulation::am, 150}}};

@@ -121,11 +121,16 @@ bool is_one_channel(std::span<const float> samples) {
 bool overshoots_sync(std::span<const float> video, double period, double blanking, double sync) {
   const int lines =
       std::min(PulseSearch::train_lines, static_cast<int>(static_cast<double>(video.size()) / period) - 1);
-  std::vector<float> folded(static_cast<std::size_t>(period));
+  Row folded(static_cast<std::size_t>(period));
   for (int line = 0; line < lines; ++line) {
-    add_scaled(&video[round_int(line * period)], 1.0F / static_cast<float>(lines), folded);
+    add_scaled(&video[round_int(line * period)], 1.0F / static_cast<float>(lines), folded.span());
   }
-  const auto [lowest, highest] = std::ranges::minmax(folded);
+  // FM's noise rises with frequency, and would reach as far. A mean over 0.2 µs leaves little of it, and most of an
+  // overshoot.
+  folded.repeat_ends();
+  Row smooth(folded.size());
+  Fir::mean(std::min(static_cast<int>(period / 400), Row::margin)).apply(folded.data(), smooth.span());
+  const auto [lowest, highest] = std::ranges::minmax(smooth.span());
   return ((sync < 0 ? lowest : highest) - blanking) / sync > 1.5;
 }
 
