@@ -123,6 +123,7 @@ lib_sources = files(
   'cvbs/radio/am_demodulator.cpp',
   'cvbs/radio/band_selector.cpp',
   'cvbs/radio/carrier_demodulator.cpp',
+  'cvbs/radio/carrier_watch.cpp',
   'cvbs/radio/cx_expander.cpp',
   'cvbs/radio/disc_monitor.cpp',
   'cvbs/radio/fm_demodulator.cpp',

@@ -56,11 +56,11 @@ std::vector<std::string> Alterations::describe(const Arguments& arguments) const
   if (black_frames > 0) {
     lines.push_back(fmt::format("wrote {} with no signal as black", counted(black_frames, "frame")));
   }
+  const auto percent = [](double part) { return fmt::format("{:.{}g}%", 100 * part, part < 0.99 ? 2 : 3); };
   const auto describe_one = [&](const Clipped& clipped, const char* what, const char* option, double value) {
     if (clipped.pictures > 0) {
-      lines.push_back(
-          fmt::format("clipped {} in {:.2g}% of the pixels ({:.2g}% of the worst picture); --{} {:.2f} would keep it",
-                      what, 100 * mean(clipped), 100 * clipped.worst, option, value));
+      lines.push_back(fmt::format("clipped {} in {} of the pixels ({} of the worst picture); --{} {:.2f} would keep it",
+                                  what, percent(mean(clipped)), percent(clipped.worst), option, value));
     }
   };
   const auto given = [&](const char* name, double usual) { return arguments.number(name, -4, 4).value_or(usual); };

@@ -140,7 +140,8 @@ int decode(const Arguments& arguments) {
   }
   Protection protection = protection_for(arguments, capture.files(), paths);
   Job job(arguments, protection.inputs, path != "-" && target != Target::png);
-  protection.resumes = job.resumes();
+  protection.was_claimed = [&job](const std::string& name) { return job.had_claimed(name); };
+  protection.on_claim = [&job](const std::string& name) { job.note_claim(name); };
   try {
     run_job(arguments, capture, target, protection, job);
   } catch (const UsageError&) {

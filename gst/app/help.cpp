@@ -14,7 +14,7 @@ constexpr std::size_t help_width = 100;
 /// `text` after `start`, broken between words, with every line beginning at `column`.
 std::string wrapped(std::string start, const std::string& text, std::size_t column) {
   std::string done;
-  start.resize(std::max(column, start.size()), ' ');
+  start.resize(std::max(column, start.size() + (start.empty() ? 0 : 1)), ' ');
   std::istringstream words(text);
   for (std::string word; words >> word;) {
     if (start.size() + 1 + word.size() > help_width) {

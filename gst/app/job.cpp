@@ -62,14 +62,17 @@ Job::Job(const Arguments& arguments, const std::vector<std::string>& inputs, boo
     return;
   }
   path_ = output_ + ".part.job";
-  record_ = {{"settings", settings_text(arguments)}, {"inputs", Json::array()}, {"finished", Json::array()}};
+  record_ = {{"settings", settings_text(arguments)},
+             {"inputs", Json::array()},
+             {"claimed", Json::array()},
+             {"finished", Json::array()}};
   std::ranges::transform(inputs, std::back_inserter(record_["inputs"]), fingerprint_of);
 
   const bool has_part = has_bytes(output_ + ".part");
   if (!arguments.has("resume") || !is_there(path_)) {
     if (!arguments.has("force") && has_part && is_there(path_)) {
       // A run that is still at work has a better reason to give.
-      static_cast<void>(SafeOutput({output_}, {inputs, false, true}, true));
+      static_cast<void>(SafeOutput({output_}, {inputs, false, [](const std::string& /*path*/) { return true; }}, true));
       throw Failure(output_ + ".part", "the file exists; use --resume to carry on from it, or --force to replace it");
     }
     if (arguments.has("resume") && has_part) {
@@ -83,6 +86,7 @@ Job::Job(const Arguments& arguments, const std::vector<std::string>& inputs, boo
   const Json stored = Json::parse(std::ifstream(path_), nullptr, false);
   check_against(stored);
   record_["finished"] = stored["finished"];
+  record_["claimed"] = earlier_claims_ = stored["claimed"];
   resumes_ = true;
 }
 
@@ -92,7 +96,8 @@ void Job::check_against(const Json& stored) const {
                    "it cannot be resumed, because " + cause + "; leave out --resume and give --force to start again");
   };
   if (!stored.is_object() || !stored.value("settings", Json()).is_string() ||
-      !stored.value("inputs", Json()).is_array() || !stored.value("finished", Json()).is_array()) {
+      !stored.value("inputs", Json()).is_array() || !stored.value("claimed", Json()).is_array() ||
+      !stored.value("finished", Json()).is_array()) {
     throw refusal(path_ + " is damaged");
   }
   if (stored["settings"] != record_["settings"]) {
@@ -114,6 +119,29 @@ bool Job::can_be_resumed() const { return std::ranges::any_of(parts_, has_bytes)
 
 bool Job::has_finished(const std::string& path) const {
   return resumes_ && std::ranges::count(record_["finished"], Json(bare_name(path))) > 0 && is_there(path);
+}
+
+std::string Job::relative_name(const std::string& path) const {
+  std::error_code unknown;
+  const auto folder_of = [&](const std::string& name) {
+    return std::filesystem::absolute(name, unknown).parent_path();
+  };
+  const Path name = std::filesystem::proximate(folder_of(path), folder_of(output_), unknown) / Path(path).filename();
+  return gst::take_string(g_uri_escape_string(name.c_str(), "/", TRUE));
+}
+
+bool Job::had_claimed(const std::string& path) const {
+  return std::ranges::count(earlier_claims_, Json(relative_name(path))) > 0;
+}
+
+void Job::note_claim(const std::string& path) {
+  if (path_.empty() || had_claimed(path)) {
+    return;
+  }
+  record_["claimed"].push_back(relative_name(path));
+  if (!parts_.empty()) {
+    store();
+  }
 }
 
 void Job::begin(const std::string& path) {

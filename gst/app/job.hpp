@@ -21,23 +21,29 @@ class Job {
   Job(const Job&) = delete;
   Job& operator=(const Job&) = delete;
 
-  [[nodiscard]] bool resumes() const { return resumes_; }
+  /// Whether the run that stopped began this file.
+  [[nodiscard]] bool had_claimed(const std::string& path) const;
   /// Whether the run that stopped completed this file, and it is still there.
   [[nodiscard]] bool has_finished(const std::string& path) const;
   [[nodiscard]] bool can_be_resumed() const;
 
-  /// Once a file is claimed, so that no other run is at work.
+  /// For every output.
+  void note_claim(const std::string& path);
+  /// Once a file of video is claimed, so that no other run is at work.
   void begin(const std::string& path);
   void finish(const std::string& path);
 
  private:
   void check_against(const Json& stored) const;
   void store() const;
+  /// From the record's own folder, so that both may be moved together.
+  [[nodiscard]] std::string relative_name(const std::string& path) const;
 
   std::string output_;
   std::string path_;  ///< Empty where there is no record.
   Json record_;
   std::vector<std::string> parts_;
+  Json earlier_claims_ = Json::array();
   bool resumes_ = false;
 };
 

@@ -2,6 +2,7 @@
 
 extern "C" {
 #include <libavformat/avformat.h>
+#include <libavutil/crc.h>
 }
 #include <gst/audio/audio.h>
 
@@ -37,6 +38,21 @@ Packet new_packet() {
 /// Of one count of a stream: a frame, or a sample of sound.
 AVRational unit_of(const AVStream& stream) {
   return stream.index == 0 ? av_inv_q(stream.avg_frame_rate) : AVRational{1, stream.codecpar->sample_rate};
+}
+
+/// Each slice of an FFV1 frame ends with its length, a status and a CRC that makes its own come to 0 (RFC 9043 §4.9).
+bool has_intact_slices(std::span<const std::uint8_t> frame) {
+  constexpr std::size_t footer_bytes = 8;
+  while (frame.size() > footer_bytes) {
+    const auto footer = frame.last(footer_bytes);
+    const std::size_t size = (footer[0] << 16U | footer[1] << 8U | footer[2]) + footer_bytes;
+    if (size == footer_bytes || size > frame.size() ||
+        LIBAV(av_crc)(LIBAV(av_crc_get_table)(AV_CRC_32_IEEE), 0, frame.last(size).data(), size) != 0) {
+      return false;
+    }
+    frame = frame.first(frame.size() - size);
+  }
+  return frame.empty();
 }
 
 gst::CapsRef caps_at(GstElement* sink) {
@@ -167,7 +183,13 @@ std::int64_t MatroskaFile::carry_on() try {
   });
   if (!old || old->nb_streams != (sound_sink_ != nullptr ? 2 : 1) ||
       old->streams[0]->codecpar->codec_id != AV_CODEC_ID_FFV1) {
-    // It was stopped within its header.
+    // Anything longer was not just stopped within its header.
+    constexpr std::uintmax_t longest_header_bytes = 1 << 15;
+    if (std::filesystem::file_size(path_) > longest_header_bytes) {
+      throw Failure(
+          path_,
+          "it cannot be resumed, because its start cannot be read; leave out --resume and give --force to start again");
+    }
     std::filesystem::resize_file(path_, 0);
     return 0;
   }
@@ -195,11 +217,13 @@ void MatroskaFile::copy_packets(AVFormatContext& old) {
     }
     const AVStream& stream = *file_->streams[packet->stream_index];
     const std::int64_t due = LIBAV(av_rescale_q)(written_[stream.index], unit_of(stream), stream.time_base);
-    // The reader steps over what a crash has damaged, but the file can only go on from before that.
-    if (std::abs(packet->pts - due) > 1 || (packet->flags & AV_PKT_FLAG_CORRUPT) != 0) {
+    const std::span bytes(packet->data, static_cast<std::size_t>(packet->size));
+    // A crash may have damaged a frame, or made the reader step over some. The file can only go on from before that.
+    if (std::abs(packet->pts - due) > 1 || (packet->flags & AV_PKT_FLAG_CORRUPT) != 0 ||
+        (stream.index == 0 && !has_intact_slices(bytes))) {
       break;
     }
-    write(stream.index, {packet->data, static_cast<std::size_t>(packet->size)}, LIBAV(av_write_frame));
+    write(stream.index, bytes, LIBAV(av_write_frame));
   }
   LIBAV(avio_flush)(file_->pb);
   check_written(file_->pb->error);

@@ -161,8 +161,7 @@ std::optional<SafeOutput> OutputFiles::claim_next() {
   if (path == "-" || job_.has_finished(path)) {
     return std::nullopt;
   }
-  SafeOutput output(files_of(recording_.target, path, place_.signal), protection_,
-                    job_.resumes() && recording_.target == Target::mkv);
+  SafeOutput output(files_of(recording_.target, path, place_.signal), protection_, recording_.target == Target::mkv);
   job_.begin(path);
   return output;
 }

@@ -10,7 +10,10 @@ Reports::Reports(const Arguments& arguments, const Protection& protection) : pri
   }
   if (const auto path = arguments.text("report")) {
     // The run that is being resumed may have left its own.
-    page_.emplace(*path, Protection{protection.inputs, protection.force || protection.resumes});
+    // A run that stopped has written its report, as far as it went.
+    Protection own = protection;
+    own.force = own.force || own.was_claimed(*path);
+    page_.emplace(*path, own);
   }
 }
 

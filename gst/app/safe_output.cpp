@@ -107,9 +107,9 @@ void SafeOutput::Claim::take(const Protection& protection, bool keeps_part) {
       lock(0);
     }
     // A run that was killed before it wrote anything leaves nothing to protect.
-    const bool may_go = protection.force || protection.resumes || (is_plain && fs::is_empty(part, unknown));
+    const bool may_go = protection.force || protection.was_claimed(path) || (is_plain && fs::is_empty(part, unknown));
     Protection{protection.inputs, may_go}.check(part);
-    is_kept = keeps_part && is_plain;
+    is_kept = keeps_part && is_plain && protection.was_claimed(path);
     if (!is_kept) {
       unlink(part.c_str());
     }
@@ -120,6 +120,7 @@ void SafeOutput::Claim::take(const Protection& protection, bool keeps_part) {
   is_ours = true;
   // Only now can no other run finish in between.
   protection.check(path);
+  protection.on_claim(path);
 }
 
 SafeOutput::SafeOutput(const std::vector<std::string>& paths, const Protection& protection, bool keeps_part)
@@ -127,6 +128,14 @@ SafeOutput::SafeOutput(const std::vector<std::string>& paths, const Protection& 
   std::ranges::for_each(paths, [&](const std::string& path) { protection.check(path); });
   for (const std::string& path : paths) {
     claims_.emplace_back(std::make_unique<Claim>(path))->take(protection, keeps_part);
+  }
+}
+
+void SafeOutput::sync() const {
+  for (const auto& claim : claims_) {
+    if (fdatasync(claim->descriptor) != 0 && errno != EINVAL) {
+      throw Failure(claim->part, "it could not be written: " + system_error_text());
+    }
   }
 }
 

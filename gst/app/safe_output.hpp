@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <utility>
@@ -13,7 +14,9 @@ namespace cvbs::app {
 struct Protection {
   std::vector<std::string> inputs;  ///< Never.
   bool force = false;               ///< Anything else.
-  bool resumes = false;             ///< The ".part" files of the run that is being resumed.
+  /// Whether the run that is being resumed claimed this name. Its ".part" file may then be kept or replaced.
+  std::function<bool(const std::string& path)> was_claimed = [](const std::string& /*path*/) { return false; };
+  std::function<void(const std::string& path)> on_claim = [](const std::string& /*path*/) {};
 
   /// Throws Failure where writing this file would destroy something.
   void check(const std::string& path) const;
@@ -29,11 +32,13 @@ void check_distinct(const std::vector<std::string>& outputs);
 /// is a new file with a lock on it, which keeps other runs away. One that is still empty at the end is removed.
 class SafeOutput {
  public:
-  /// With `keeps_part`, one that is there already is locked as it is.
+  /// With `keeps_part`, one that the run which is being resumed left is locked as it is.
   SafeOutput(const std::vector<std::string>& paths, const Protection& protection, bool keeps_part = false);
 
   [[nodiscard]] const std::string& path() const { return claims_.front()->path; }
   [[nodiscard]] std::string part_path() const { return claims_.front()->part; }
+  /// Waits until the parts are on the disk.
+  void sync() const;
   void commit() const;
 
  private:
@@ -67,7 +72,12 @@ class GrowingOutput {
 
   [[nodiscard]] const std::string& path() const { return output_.path(); }
   [[nodiscard]] bool empty() const { return size_ == 0; }
-  void append(std::string_view bytes) { file_.write(std::exchange(size_, size_ + std::ssize(bytes)), bytes); }
+  [[nodiscard]] std::int64_t size() const { return size_; }
+  void sync() const { output_.sync(); }
+  void append(std::string_view bytes) {
+    file_.write(size_, bytes);
+    size_ += std::ssize(bytes);
+  }
   void commit() {
     file_.commit();
     output_.commit();

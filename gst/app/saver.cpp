@@ -108,10 +108,10 @@ class PreviewProcess {
   std::optional<std::size_t> missed_;  ///< Since the last that it was given, modulo the alignment.
 };
 
-/// After an interrupt, only what the source has sent already is read. Returns the count of bytes.
-std::int64_t copy_source(int source, const std::string& name, GrowingOutput& file, PreviewProcess& preview) {
+/// After an interrupt, only what the source has sent already is read.
+void copy_source(int source, const std::string& name, GrowingOutput& file, PreviewProcess& preview) {
   std::string chunk(chunk_bytes, 0);
-  std::int64_t total = 0;
+
   for (bool is_last = false; !is_last;) {
     is_last = interrupted();
     std::array<pollfd, 2> ends{{{source, POLLIN, 0}, {preview.wanted_descriptor(), POLLOUT, 0}}};
@@ -126,11 +126,9 @@ std::int64_t copy_source(int source, const std::string& name, GrowingOutput& fil
     if (count > 0) {
       file.append({chunk.data(), static_cast<std::size_t>(count)});
       preview.offer({chunk.data(), static_cast<std::size_t>(count)});
-      total += count;
     }
     preview.send();
   }
-  return total;
 }
 
 }  // namespace
@@ -153,7 +151,16 @@ void save_with_preview(const Arguments& arguments, const std::vector<std::string
                           static_cast<int>(arguments.integer("channels", 1, most_capture_channels).value_or(6))};
   PreviewProcess preview(preview_words, widest.alignment());
   const auto began = std::chrono::steady_clock::now();
-  const std::int64_t bytes = copy_source(source, name, file, preview);
+  try {
+    copy_source(source, name, file, preview);
+    // Unlike a decode, a capture cannot be made again after a power cut.
+    file.sync();
+  } catch (const std::runtime_error& error) {
+    const std::string kept =
+        fmt::format("\nThe first {} bytes are in {}.part; rename it to keep them.", file.size(), path);
+    throw std::runtime_error(error.what() + (file.empty() ? "" : kept));
+  }
+  const std::int64_t bytes = file.size();
   const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - began;
   if (bytes == 0) {
     throw Failure(name == "-" ? "standard input" : name, "no bytes came, so nothing was saved");

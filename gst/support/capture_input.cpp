@@ -13,7 +13,8 @@ CapsRef capture_bytes_caps() {
 
 CapsRef caps_of(const StatedLayout& stated) {
   return CapsRef(gst_caps_new_simple(capture_media_type, "format", G_TYPE_STRING, name_of(stated.format), "channels",
-                                     G_TYPE_INT, stated.channels, "rate", G_TYPE_DOUBLE, stated.rate_hz, nullptr));
+                                     G_TYPE_INT, stated.channels, "rate", G_TYPE_DOUBLE, stated.rate_hz, "offset",
+                                     G_TYPE_INT64, gint64{stated.offset}, nullptr));
 }
 
 CapsRef capture_audio_caps() {
@@ -42,6 +43,7 @@ CaptureInput CaptureInput::of(const GstCaps* caps) {
   StatedLayout stated{*format, 1};
   gst_structure_get_int(fields, "channels", &stated.channels);
   gst_structure_get_double(fields, "rate", &stated.rate_hz);
+  gst_structure_get_int64(fields, "offset", &stated.offset);
   if (has_media_type(caps, "audio/x-raw") && gst_structure_get_int(fields, "rate", &input.audio_rate_hz)) {
     stated.rate_hz = input.audio_rate_hz;
   }

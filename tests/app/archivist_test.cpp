@@ -169,6 +169,28 @@ TEST_F(Archivist, AResumedFileIsThatOfOneRun) {
   EXPECT_EQ(must("ls out*; mediaconch out.mkv | head -1 | cut -c1-5"), "out.mkv\npass!\n");
 }
 
+TEST_F(Archivist, ResumingKeepsOnlyWhatIsItsOwnAndIntact) {
+  must("cvbs generate --impair tape --frames 10 --rate 14318181.8 a.s16; cvbs decode a.s16 whole.mkv; mkdir other");
+  EXPECT_EQ(shell("ulimit -f 4000; exec cvbs decode --log a.csv a.s16 out.mkv").status, 1);
+  write_file("other/a.csv.part", "somebody's");
+  EXPECT_THAT(shell("cvbs decode --resume --log other/a.csv a.s16 out.mkv").err, HasSubstr("the file exists"));
+  EXPECT_EQ(read_file("other/a.csv.part"), "somebody's");
+
+  const std::string part = read_file("out.mkv.part");
+  write_file("out.mkv.part", std::string(part).replace(0, 512, 512, '\0'));
+  EXPECT_THAT(shell("cvbs decode --resume --log a.csv a.s16 out.mkv").err, HasSubstr("its start cannot be read"));
+  write_file("out.mkv.part", std::string(part).replace(part.size() / 2, 4096, 4096, '\0'));
+  EXPECT_THAT(shell("cvbs decode --resume --log a.csv a.s16 out.mkv").err, HasSubstr("from the run that stopped"));
+  EXPECT_EQ(checksums("out.mkv"), checksums("whole.mkv"));
+}
+
+TEST_F(Archivist, ASaveThatFailsSaysWhereItsBytesAre) {
+  must("cvbs generate --frames 3 a.s16");
+  const Outcome outcome = shell("ulimit -f 3000; cat a.s16 | cvbs play --video-sink fakesink --save b.s16 -");
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.err, HasSubstr("bytes are in b.s16.part"));
+}
+
 TEST_F(Archivist, RangesMayBeTimes) {
   must("cvbs generate --standard pal --frames 9 --rate 16M a.s16");
   must(

@@ -71,6 +71,33 @@ TEST_F(Carriers, SigmfGivesTheFormatAndTheRate) {
   }
 }
 
+TEST_F(Carriers, SigmfsHeaderIsPassedOver) {
+  must("cvbs generate --modulation am --frames 3 a.cs16; (printf ab; cat a.cs16) > a.sigmf-data");
+  const std::string start = R"({"global": {"core:datatype": "ci16_le"}, "captures": [{"core:header_bytes": 2})";
+  write_file("a.sigmf-meta", start + "]}");
+  must("cvbs decode a.sigmf-data a.y4m");
+  EXPECT_LT(bar_error(pictures("a.y4m", 480).at(1), 480), 3);
+  write_file("a.sigmf-meta", start + R"(, {"core:header_bytes": 2, "core:sample_start": 9}]})");
+  EXPECT_THAT(shell("cvbs info a.sigmf-data").err, HasSubstr("only one at the start"));
+}
+
+TEST_F(Carriers, AChangeThatIsNotFollowedIsToldOf) {
+  const std::string generate = "cvbs generate --modulation am --carrier -3M --rate 14M --frames 7 --standard ";
+  must(generate + "pal pal.cs16; " + generate + "secam secam.cs16; cat pal.cs16 secam.cs16 > both.cs16");
+  // Sound is 5.5 MHz above the vision carrier.
+  must(
+      "ffmpeg -v error -f s16le -ar 14000 -ac 2 -i pal.cs16 -af bandreject=2500:t=h:w=500,bandreject=2500:t=h:w=500 -f "
+      "s16le mute.cs16;"
+      "cat mute.cs16 pal.cs16 > late.cs16; cat pal.cs16 mute.cs16 > gone.cs16");
+  const auto summary_of = [](const std::string& name) {
+    return shell("cvbs decode " + name + ".cs16 " + name + ".dv").err;
+  };
+  EXPECT_THAT(summary_of("both"), HasSubstr("the colour seems to change to SECAM"));
+  EXPECT_THAT(summary_of("late"), HasSubstr("a sound carrier seems to begin"));
+  EXPECT_THAT(summary_of("gone"), HasSubstr("the sound's carrier is lost at 0.2"));
+  EXPECT_THAT(summary_of("secam"), testing::Not(HasSubstr("warning")));
+}
+
 TEST_F(Carriers, HintsAreUsedOrRefusedByName) {
   must("cvbs generate --modulation am --carrier 1M --frames 3 a.cs16; cvbs generate --frames 3 b.s16");
   EXPECT_NEAR(info_of("--carrier 1.02M --rate 20M a.cs16")["carrier"], 1e6, 25e3);

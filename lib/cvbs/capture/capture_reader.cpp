@@ -159,7 +159,13 @@ std::string CaptureReader::refusal() const {
     return fmt::format("no video was found on a carrier, and plain video needs at least {:g} million samples a second",
                        lowest_rate_hz / 1e6);
   }
-  if (synced_bytes_ == 0 && has_carrier(given_.modulation)) {
+  // The wrong detector may show a train of pulses here and there.
+  const bool is_barren = synced_bytes_ == 0 || (synced_bytes_ <= field_bytes_ && received() > 3 * field_bytes_);
+  if (is_barren && given_.carrier_is_given) {
+    return fmt::format("no AM video was found at the carrier that was given, {:g} MHz from the centre",
+                       given_.carrier_hz / 1e6);
+  }
+  if (is_barren && has_carrier(given_.modulation)) {
     return fmt::format("the modulation was given as {}, but no such carrier was found", name_of(given_.modulation));
   }
   if (synced_bytes_ == 0) {

@@ -7,6 +7,7 @@
 #include "cvbs/capture/rate_estimate.hpp"
 #include "cvbs/dsp/fir.hpp"
 #include "cvbs/radio/band_selector.hpp"
+#include "cvbs/radio/feed.hpp"
 #include "cvbs/radio/spectrum.hpp"
 
 namespace cvbs {
@@ -156,10 +157,7 @@ std::vector<float> carrier_samples(Bytes bytes, const Layout& layout, std::int64
   if (count > 0) {
     layout.unpack_carrier(&bytes[layout.byte_of(0)], samples);
   }
-  if (!all_within(samples, -1e12F, 1e12F)) {
-    std::ranges::replace_if(
-        samples, [](float value) { return !(std::abs(value) <= 1e12F); }, 0.0F);
-  }
+  zero_wild_samples(samples);
   return samples;
 }
 

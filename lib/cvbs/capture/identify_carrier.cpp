@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "cvbs/capture/rate_estimate.hpp"
+#include "cvbs/radio/carrier_watch.hpp"
 #include "cvbs/radio/receiver.hpp"
 #include "cvbs/radio/spectrum.hpp"
 #include "cvbs/standard/error.hpp"
@@ -117,24 +118,9 @@ class CarrierSurvey {
     return layout;
   }
 
-  /// Whether a carrier stands out from the bands on each side of it.
-  [[nodiscard]] bool has_line_at(double hz, double reach_hz, double rate_hz) const {
-    const auto power = [&](double from, double to) {
-      return spectrum_.power((hz + from * reach_hz) / rate_hz, (hz + to * reach_hz) / rate_hz);
-    };
-    return std::abs(hz) + reach_hz < rate_hz / 2 && power(-1, 1) > 5 * std::min(power(-3.5, -1.5), power(1.5, 3.5)) &&
-           power(-1, 1) > 2 * spectrum_.floor(0, 2 * reach_hz / rate_hz) + 1e-4 * spectrum_.total();
-  }
-
   /// The sound carriers that one side of the vision carrier may have, the strongest first, and then none.
   [[nodiscard]] std::vector<double> sounds_beside(const Tuning& tuning) const {
-    constexpr double reach_hz = 60e3;
-    const auto place_hz = [&](double hz) { return tuning.carrier_hz + tuning.side() * hz; };
-    std::vector<double> sounds{4.5e6, 5.5e6, 6e6, 6.5e6};
-    std::erase_if(sounds, [&](double hz) { return !has_line_at(place_hz(hz), reach_hz, tuning.rate_hz); });
-    std::ranges::sort(sounds, std::greater(), [&](double hz) {
-      return spectrum_.power((place_hz(hz) - reach_hz) / tuning.rate_hz, (place_hz(hz) + reach_hz) / tuning.rate_hz);
-    });
+    std::vector<double> sounds = sound_carriers_in(spectrum_, tuning);
     // What is at 4.5 MHz may be a subcarrier at 4.43.
     sounds.push_back(0);
     sounds.resize(sounds.front() == 4.5e6 ? 2 : 1);
@@ -170,9 +156,7 @@ class CarrierSurvey {
   }
 
   void equalise(Tuning& tuning) const {
-    const DiscFormat& disc = DiscFormat::of(tuning.lines);
-    tuning.has_disc_sound =
-        std::ranges::any_of(disc.sound_hz, [&](double hz) { return has_line_at(hz, 100e3, tuning.rate_hz); });
+    tuning.has_disc_sound = !sound_carriers_in(spectrum_, tuning).empty();
     for (int round = 0; round < 4; ++round) {
       DiscMonitor monitor(tuning);
       receive(tuning, [&](const Block& block) { monitor.push(block); });

@@ -112,7 +112,7 @@ Layout StatedLayout::complete(Layout given) const {
   if (given.channels != 0 && given.channels != channels) {
     throw SettingsError(fmt::format("{} channels were given, but the file's header says {}", given.channels, channels));
   }
-  if (given.offset > 0) {
+  if (given.offset > 0 && given.offset != offset) {
     throw SettingsError("an offset was given, but the file's header says where its samples are");
   }
   given.format = format;

@@ -17,16 +17,14 @@ float block_difference(const float* a, const float* b, std::size_t stride, int r
 /// The same for bytes, which go four times as fast: sums[n] has `b` moved on by n samples.
 void block_differences(const std::uint8_t* a, const std::uint8_t* b, std::size_t stride, int rows, std::span<int> sums);
 
-inline constexpr int coarse_luma_reach = 3;
-
 /// Luma below about a third of the subcarrier's frequency: [1 2 3 4 3 2 1] / 16.
 void coarse_luma(const float* composite, std::span<float> out);
 
 inline constexpr int longest_frame_difference = 128;
-inline constexpr int frame_difference_reach = 16;
 
 /// Parts own − other into coarse luma, which times `mismatch_gain` goes to `mismatch`, and the rest. That is the chroma
-/// times 1 − e^(−jθ), as in oppose_chroma(), and is solved for the chroma of `own`.
+/// times 1 − e^(−jθ), as in oppose_chroma(), and is solved for the chroma of `own`. It uses 6 samples beyond each
+/// end, and loads up to 16.
 void part_frame_difference(const float* own, const float* other, const Ramp& cotangent, float mismatch_gain,
                            std::span<float> chroma, float* mismatch);
 
@@ -36,10 +34,8 @@ struct FrameCandidate {
   const float* mismatch;  ///< What is left of coarse luma in that difference, on the same scale.
 };
 
-inline constexpr int frame_blend_reach = 4;
-
 /// Blends the line comb's chroma with two such candidates, each by the inverse square of its likely error. `detail`
-/// is the line comb's evidence of that name. Reads frame_blend_reach beyond each end.
+/// is the line comb's evidence of that name. Reads 4 samples beyond each end.
 void blend_frames(const float* line_chroma, const float* detail, const std::array<FrameCandidate, 2>& candidates,
                   std::span<float> out);
 

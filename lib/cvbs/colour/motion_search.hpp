@@ -49,7 +49,7 @@ class MotionSearch {
   Motion find(const SearchableFrame& own, const SearchableFrame& other, int line, int offset);
 
   struct Match {
-    const float* samples;  ///< Valid until the next call. They go on for 8 at each end, and may be overrun further.
+    const float* samples;  ///< Valid until the next call. They go on for 8 at each end, and Row::margin may be loaded.
     double place;          ///< Of the first, in the other frame.
   };
 

@@ -21,6 +21,7 @@ template <class Task>
 void in_parallel(int tasks, const Task& task) {
   std::vector<std::future<void>> others;
   for (int index = 1; index < tasks; ++index) {
+    // Where no thread can be started, the task is left to get().
     others.push_back(std::async([&task, index] { task(index); }));
   }
   task(0);

@@ -7,6 +7,15 @@
 
 namespace cvbs {
 
+/// One sample that is no number, or far beyond any signal, would spread through every filter and stay in every mean.
+inline void zero_wild_samples(std::span<float> samples) {
+  constexpr float largest = 1e12F;
+  if (!all_within(samples, -largest, largest)) {
+    std::ranges::replace_if(
+        samples, [](float value) { return !(std::abs(value) <= largest); }, 0.0F);
+  }
+}
+
 /// Cuts a stream into steps of one length, each with a margin of its neighbours on both sides. What is made of them
 /// then cannot depend on how the stream came. Beyond its ends are zeros.
 class Feed {
@@ -44,18 +53,12 @@ class Feed {
  private:
   template <class Take>
   void give(const Take& take) {
-    // One sample that is no number would spread through every filter and stay in every mean.
-    if (!all_within(held_, -largest, largest)) {
-      std::ranges::replace_if(
-          held_, [](float value) { return !(std::abs(value) <= largest); }, 0.0F);
-    }
+    zero_wild_samples(held_);
     const std::size_t own = std::min(step_, filled_ - margin_);
     take(&held_[margin_], own / channels_);
     std::copy(held_.begin() + static_cast<std::ptrdiff_t>(step_), held_.end(), held_.begin());
     filled_ -= own;
   }
-
-  static constexpr float largest = 1e12F;
 
   std::size_t step_;
   std::size_t margin_;

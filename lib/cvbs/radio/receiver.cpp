@@ -1,5 +1,7 @@
 #include "cvbs/radio/receiver.hpp"
 
+#include <fmt/core.h>
+
 #include <utility>
 
 #include "cvbs/dsp/parallel.hpp"
@@ -19,6 +21,7 @@ Receiver::Receiver(const Tuning& tuning, Output& output, std::function<void(cons
       on_sound_(std::move(on_sound)),
       demodulator_(tuning.modulation == Modulation::am ? make_am_demodulator(tuning) : make_fm_demodulator(tuning)),
       feed_(demodulator_->step(), demodulator_->margin(), tuning.channels()),
+      watch_(tuning),
       disc_sound_(tuning.disc_sound),
       sound_channels_(tuning.sound_channels()),
       batch_samples_(has_second_thread ? steps_in_batch * demodulator_->step() * tuning.channels() : 0) {
@@ -68,9 +71,13 @@ void Receiver::write(std::vector<Piece>& pieces) {
   for (Piece& piece : std::exchange(pieces, {})) {
     if (sound_) {
       sound_->push(piece.input.samples);
+      tell_of_lost_sound();
     }
     if (piece.reading) {
       output_.report(*piece.reading);
+    }
+    if (!piece.doubt.empty()) {
+      output_.doubt(piece.doubt);
     }
     if (!piece.video.samples.empty()) {
       output_.write(std::move(piece.video));
@@ -78,6 +85,13 @@ void Receiver::write(std::vector<Piece>& pieces) {
     if (sound_ && piece.tuning) {
       sound_->follow(*piece.tuning);
     }
+  }
+}
+
+void Receiver::tell_of_lost_sound() {
+  if (const std::optional<double> at_s = sound_ ? sound_->take_first_loss_s() : std::nullopt) {
+    output_.doubt(fmt::format("the sound's carrier is lost at {:.2f} s; the sound is silent wherever it is missing",
+                              origin_ns_.value_or(0) / 1e9 + *at_s));
   }
 }
 
@@ -116,6 +130,7 @@ void Receiver::take(const float* first, std::size_t count, Piece& piece) {
     piece.reading = std::move(reading);
   }
   piece.video = video;
+  piece.doubt = watch_.take(tuning(), {first, count * tuning().channels()}, video);
 }
 
 void Receiver::watch_disc(const Block& video) {

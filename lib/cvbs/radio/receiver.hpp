@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cvbs/radio/carrier_demodulator.hpp"
+#include "cvbs/radio/carrier_watch.hpp"
 #include "cvbs/radio/disc_monitor.hpp"
 #include "cvbs/radio/sound_receiver.hpp"
 
@@ -28,6 +29,7 @@ class Receiver : public Stage {
   struct Piece {
     Block input;  ///< For the sound.
     std::optional<Reading> reading;
+    std::string doubt;
     Block video;
     std::optional<Tuning> tuning;  ///< At the end of a step.
   };
@@ -36,6 +38,7 @@ class Receiver : public Stage {
   void demodulate(const Block& block, std::vector<Piece>& pieces);
   void write(std::vector<Piece>& pieces);
   void take(const float* first, std::size_t count, Piece& piece);
+  void tell_of_lost_sound();
   void watch_disc(const Block& video);
   void send_sound(std::span<const float> samples);
 
@@ -43,6 +46,7 @@ class Receiver : public Stage {
   std::function<void(const Block&)> on_sound_;
   std::unique_ptr<CarrierDemodulator> demodulator_;
   Feed feed_;
+  CarrierWatch watch_;
   std::optional<SoundReceiver> sound_;
   std::optional<DiscMonitor> monitor_;
   DiscSound disc_sound_;

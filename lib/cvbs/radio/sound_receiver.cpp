@@ -94,6 +94,7 @@ void SoundReceiver::demodulate(Channel& channel, const float* first) {
           static_cast<float>(tuning_.side() * full_deviation_level * rate_hz_ / sound_deviation_hz(tuning_)), 0,
           values_.span());
   }
+  note_presence(channel, is_there);
   if (!is_there) {
     std::ranges::fill(values_.span(), static_cast<float>(channel.offset));
   }
@@ -111,6 +112,20 @@ void SoundReceiver::demodulate(Channel& channel, const float* first) {
     // Silence must not decay into the numbers that a processor is slow with.
     channel.emphasised = std::abs(channel.emphasised) < 1e-12 ? 0 : channel.emphasised;
     channel.held.push_back(static_cast<float>(std::clamp(channel.emphasised, -1.0, 1.0)));
+  }
+}
+
+void SoundReceiver::note_presence(Channel& channel, bool is_there) {
+  constexpr int steps_to_believe = 8;
+  const double step_s = sound_step / rate_hz_;
+  if (is_there) {
+    // Noise passes for a carrier now and then, but not several times running.
+    const bool starts_again = channel.steps_heard < steps_to_believe && steps_ > channel.last_heard + 1;
+    channel.steps_heard = starts_again ? 1 : std::min(channel.steps_heard + 1, steps_to_believe);
+    channel.last_heard = steps_;
+  } else if (channel.steps_heard == steps_to_believe &&
+             static_cast<double>(steps_ - channel.last_heard) * step_s > 0.1 && !std::exchange(has_been_lost_, true)) {
+    first_loss_s_ = static_cast<double>(channel.last_heard + 1) * step_s;
   }
 }
 

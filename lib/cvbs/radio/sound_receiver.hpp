@@ -1,5 +1,8 @@
 #pragma once
 
+#include <optional>
+#include <utility>
+
 #include "cvbs/dsp/interpolator.hpp"
 #include "cvbs/radio/band_selector.hpp"
 #include "cvbs/radio/cx_expander.hpp"
@@ -23,6 +26,8 @@ class SoundReceiver {
   void finish();
   /// Takes up the carrier's drift, and what the disc says.
   void follow(const Tuning& tuning);
+  /// When a carrier that had been there first went for a tenth of a second. It is given once.
+  std::optional<double> take_first_loss_s() { return std::exchange(first_loss_s_, {}); }
 
  private:
   struct Channel {
@@ -30,6 +35,8 @@ class SoundReceiver {
     double carrier_hz = 0;
     double emphasised = 0;  ///< The de-emphasis filter's state.
     double offset = 0;      ///< What mistuning adds.
+    int steps_heard = 0;
+    std::int64_t last_heard = 0;  ///< The step.
     std::vector<float> held;
     std::vector<float> out;
   };
@@ -37,6 +44,7 @@ class SoundReceiver {
   void tune();
   void take(const float* first, std::size_t count);
   void demodulate(Channel& channel, const float* first);
+  void note_presence(Channel& channel, bool is_there);
   void expand(std::span<float> sound);
 
   Tuning tuning_;
@@ -50,6 +58,8 @@ class SoundReceiver {
   Row sizes_, values_;
   double position_;  ///< Of the next output, in what is held.
   std::int64_t steps_ = 0;
+  bool has_been_lost_ = false;
+  std::optional<double> first_loss_s_;
   std::array<CxControl, 2> cx_{CxControl(sound_rate_hz), CxControl(sound_rate_hz)};
   std::vector<float> interleaved_;
 };
