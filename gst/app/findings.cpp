@@ -60,33 +60,41 @@ std::string Findings::meters_before_lock() {
   return "jittermeasure name=jitter ! jittermeasure name=wander quantity=position waveform=true ! ";
 }
 
+void Findings::note(const GstStructure& message, const char* field, const std::string& name) {
+  if (double value = 0; gst_structure_get_double(&message, field, &value)) {
+    series[name].add(seconds_in(message, "timestamp"), value);
+  }
+}
+
+void Findings::note_all(const GstStructure& message, std::initializer_list<const char*> names) {
+  std::ranges::for_each(names, [&](const char* name) { note(message, name, name); });
+}
+
+void Findings::take_capture_event(const GstStructure& message, double time_s, double until_s) {
+  const std::string event = text_in(message, "event");
+  if (event == "gap") {
+    add_upset({time_s, until_s, "the file is damaged"});
+  } else if (event == "levels") {
+    note_all(message, {"clipping", "headroom"});
+    gst_structure_get_int(&message, "bits", &adc_bits);
+  } else if (event == "carrier") {
+    note(message, "level", "carrier-level");
+  } else {
+    layout = layout.value_or(layout_in(message));
+    gst_structure_get_int(&message, "sound-channels", &sound_channels);
+  }
+}
+
 void Findings::take(const GstStructure& message, const std::string& element) {
   const std::string kind = gst_structure_get_name(&message);
   const double time_s = seconds_in(message, "timestamp");
   const double until_s = time_s + seconds_in(message, "duration");
-  const auto note = [&](const char* field, const std::string& name) {
-    double value = 0;
-    if (gst_structure_get_double(&message, field, &value)) {
-      series[name].add(time_s, value);
-    }
-  };
-  const auto note_all = [&](std::initializer_list<const char*> names) {
-    std::ranges::for_each(names, [&](const char* name) { note(name, name); });
-  };
   if (text_in(message, "event") == "cut") {
     is_cut_ = true;
   } else if (kind == "cvbsfilesrc") {
     add_upset({time_s, until_s, "the file has only padding"});
-  } else if (kind == "cvbsparse" && text_in(message, "event") == "gap") {
-    add_upset({time_s, until_s, "the file is damaged"});
-  } else if (kind == "cvbsparse" && text_in(message, "event") == "levels") {
-    note_all({"clipping", "headroom"});
-    gst_structure_get_int(&message, "bits", &adc_bits);
-  } else if (kind == "cvbsparse" && text_in(message, "event") == "carrier") {
-    note("level", "carrier-level");
   } else if (kind == "cvbsparse") {
-    layout = layout.value_or(layout_in(message));
-    gst_structure_get_int(&message, "sound-channels", &sound_channels);
+    take_capture_event(message, time_s, until_s);
   } else if (kind == "hphaselock") {
     take_lock_event(text_in(message, "event"), time_s);
   } else if (kind == "genlock") {
@@ -97,23 +105,23 @@ void Findings::take(const GstStructure& message, const std::string& element) {
     }
     ++locked_fields;
     burst_locked_fields += text_in(message, "lock") == "burst" ? 1 : 0;
-    note_all({"sync-amplitude", "burst-amplitude", "sc-h-phase", "subcarrier-error", "dr-rest-error", "db-rest-error",
-              "line-rate-error", "ghost", "ghost-delay"});
+    note_all(message, {"sync-amplitude", "burst-amplitude", "sc-h-phase", "subcarrier-error", "dr-rest-error",
+                       "db-rest-error", "line-rate-error", "ghost", "ghost-delay"});
   } else if (element == "jitter") {
-    note("rms", "jitter-rms");
-    note("peak", "jitter-peak");
-    note("skew", "skew");
+    note(message, "rms", "jitter-rms");
+    note(message, "peak", "jitter-peak");
+    note(message, "skew", "skew");
   } else if (element == "wander") {
     take_wander(message, time_s);
   } else if (kind == "cvbsvbidec") {
     std::ranges::copy_if(data_kinds, std::inserter(data, data.end()),
                          [&](const char* name) { return flag_in(message, name); });
   } else if (kind == "cvbsmonitor") {
-    note_all({"luma-lowest", "luma-highest", "chroma-highest", "illegal"});
+    note_all(message, {"luma-lowest", "luma-highest", "chroma-highest", "illegal"});
     take_alarm(message, time_s);
   } else if (kind == "vitsmeasure") {
-    note_all({"bar-amplitude", "line-tilt", "k-2t", "chroma-gain", "chroma-delay", "luma-nonlinearity",
-              "differential-gain", "differential-phase", "snr", "snr-weighted"});
+    note_all(message, {"bar-amplitude", "line-tilt", "k-2t", "chroma-gain", "chroma-delay", "luma-nonlinearity",
+                       "differential-gain", "differential-phase", "snr", "snr-weighted"});
     const std::vector<double> gains_db = array_in(message, "multiburst");
     for (std::size_t i = 0; i < gains_db.size(); ++i) {
       series[fmt::format("multiburst-{}", i + 1)].add(time_s, gains_db[i]);

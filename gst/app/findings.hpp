@@ -66,6 +66,10 @@ class Findings {
   Gallery gallery;
 
  private:
+  /// Adds a field of the message, if it has one, to the series of that name.
+  void note(const GstStructure& message, const char* field, const std::string& name);
+  void note_all(const GstStructure& message, std::initializer_list<const char*> names);
+  void take_capture_event(const GstStructure& message, double time_s, double until_s);
   void take_wander(const GstStructure& message, double time_s);
   void take_lock_event(const std::string& event, double time_s);
   void take_alarm(const GstStructure& message, double time_s);

@@ -235,9 +235,7 @@ bool CaptureInlet::pass_event(EventRef event) {
     } else if (!file_bytes_ && is_flac(container_)) {
       is_cut_ = flac_.is_cut();
     }
-  } else if (table_ && (type == GST_EVENT_CAPS || type == GST_EVENT_SEGMENT)) {
-    return true;
-  } else if (sigmf_ && type == GST_EVENT_CAPS) {
+  } else if ((type == GST_EVENT_CAPS && (table_ || sigmf_)) || (type == GST_EVENT_SEGMENT && table_)) {
     return true;
   } else if (sigmf_ && type == GST_EVENT_SEGMENT) {
     gst_pad_push_event(inner_pad_.get(), gst_event_new_caps(caps_of(*sigmf_).get()));

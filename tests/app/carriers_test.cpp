@@ -63,7 +63,7 @@ TEST_F(Carriers, SigmfGivesTheFormatAndTheRate) {
   gst_structure_get_double(play("filesrc location=a.sigmf-data ! cvbsdec").named("cvbsparse").at(0), "rate", &rate_hz);
   EXPECT_EQ(rate_hz, 16.001e6);
   for (const auto& [text, cause] :
-       {std::pair{"{\"global\": ", "is not SigMF"}, {"{\"global\": {\"core:datatype\": \"ci4\"}}", "ci4"}}) {
+       {std::pair{"{\"global\": ", "is not SigMF"}, {R"({"global": {"core:datatype": "ci4"}})", "ci4"}}) {
     write_file("a.sigmf-meta", text);
     const Outcome outcome = shell("cvbs info a.sigmf-data");
     EXPECT_EQ(outcome.status, 1);

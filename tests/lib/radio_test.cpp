@@ -90,7 +90,7 @@ double de_emphasised(double hz, double seconds) { return 0.25 / std::hypot(1, ra
 constexpr Limits radio_limits{.codes = 5, .shift_ns = 25, .band_rows = 4};
 
 TEST(Transmitter, KeepsToTheStandardsFigures) {
-  Script black = broadcast(StandardId::pal, 1).each([](Line& line) { line.luma = line.chroma = line.burst = 0; });
+  const Script black = broadcast(StandardId::pal, 1).each([](Line& line) { line.luma = line.chroma = line.burst = 0; });
   const Samples am = transmitted(capture(black, 20e6), {.modulation = Modulation::am, .carrier_hz = -2e6});
   const std::vector<double> lines = Spectrum(am, 2, 2048, 64).lines(2, 0.03);
   EXPECT_NEAR(20e6 * lines.at(0), -2e6, 5e3);

@@ -113,7 +113,7 @@ TEST(Secam, BarsAreRightAsCompositeAndAsSVideo) {
 
 TEST(Secam, EachLinesZeroComesFromItsPorch) {
   for (const bool on_crystal : {false, true}) {
-    Script script = lines_625().speed(1.004).wow(5, 25);
+    const Script script = lines_625().speed(1.004).wow(5, 25);
     const Decoded decoded = decode(secam_capture(script, {.shift_mhz = 0.03, .on_crystal = on_crystal}));
     EXPECT_LT(bar_error(decoded.pictures.at(1)), 4);
     const double error_hz = 30e3 + (on_crystal ? 0 : 0.004 * 4.286e6);
@@ -141,7 +141,7 @@ TEST(Secam, LostPorchesCannotSwapRedAndBlue) {
 }
 
 TEST(Secam, ASlipInTheSequenceIsFollowedFromItsFirstLine) {
-  Script script = lines_625().each([](Line& line) { line.v_inverted ^= line.frame == 1 && line.number >= 150; });
+  const Script script = lines_625().each([](Line& line) { line.v_inverted ^= line.frame == 1 && line.number >= 150; });
   EXPECT_LT(bar_error(decode(secam_capture(script)).pictures.at(1)), 4);
 }
 
@@ -151,7 +151,7 @@ TEST(Secam, FieldIdentificationServesWhereThePorchIsBlank) {
 }
 
 TEST(Secam, ColourIsOffWithNoSubcarrier) {
-  Script script = lines_625().each([](Line& line) { line.luma = line.frame == 0 ? line.luma : 0; });
+  const Script script = lines_625().each([](Line& line) { line.luma = line.frame == 0 ? line.luma : 0; });
   const Decoded decoded = decode(secam_capture(script).noise(0.03));
   const std::vector<LineRecord>& lines = decoded.framed.blocks.at(1).metadata->lines;
   EXPECT_EQ(

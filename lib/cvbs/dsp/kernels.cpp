@@ -115,7 +115,7 @@ void run_means(const float* samples, std::size_t run, std::span<float> out) {
       hn::StoreU(hn::Mul(sums_of_four({at(0), at(1), at(2), at(3)}), hn::Set(d, 0.25F)), d, &out[i]);
     });
   }
-  if (run >= 8) {
+  if (run >= 8) {  // NOLINT(bugprone-branch-clone): they differ wherever there are vectors.
     run_means_with(hn::CappedTag<float, 8>(), samples, run, out);
   } else if (run >= 4) {
     run_means_with(hn::CappedTag<float, 4>(), samples, run, out);
