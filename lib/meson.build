@@ -178,7 +178,15 @@ lib_dependencies = [
   dependency('threads'),
 ]
 
+# These checks take the address of every vector, which keeps it out of the registers and makes the kernels several times
+# slower to compile and to run. Each load and store of samples is still checked.
+kernel_args = []
+if get_option('b_sanitize') == 'address,undefined'
+  kernel_args += ['-fno-sanitize-address-use-after-scope', '-fno-sanitize=null,alignment,object-size,vptr,pointer-overflow']
+endif
+
 kernels_lib = static_library('cvbs-kernels', kernel_sources,
+  cpp_args: kernel_args,
   cpp_pch: 'pch/library.hpp',
   dependencies: lib_dependencies,
   gnu_symbol_visibility: 'inlineshidden',

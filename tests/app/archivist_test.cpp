@@ -21,8 +21,8 @@ class Archivist : public Fixture {
     return must("ffmpeg -v error -i " + file + " -map 0 -c copy -f framemd5 - | grep -v '^#' | sort");
   }
   static void make_through_channel(const std::string& faults, const std::string& file, int frames = 6) {
-    must("gst-launch-1.0 -q cvbstestsrc num-buffers=" + std::to_string(frames) + " ! cvbschannel rate=14318181.8 " +
-         faults + " ! cvbspack ! filesink location=" + file);
+    must("preloaded gst-launch-1.0 -q cvbstestsrc num-buffers=" + std::to_string(frames) +
+         " ! cvbschannel rate=14318181.8 " + faults + " ! cvbspack ! filesink location=" + file);
   }
 };
 
@@ -112,7 +112,8 @@ TEST_F(Archivist, TheViewingCopyHasEachFieldInOrder) {
     must(std::string("ffmpeg -y -v error -f lavfi -i \"nullsrc=s=720x") + (rate[0] == '6' ? "480" : "576") +
          ":r=" + rate + ",geq=40+20*N:128:128,interlace=lowpass=0:scan=" + (rate[0] == '6' ? "bff" : "tff") +
          "\" -frames:v 4 -pix_fmt yuv422p -c:v ffv1 in.mkv && "
-         "gst-launch-1.0 -q filesrc location=in.mkv ! matroskademux ! avdec_ffv1 ! cvbsenc ! cvbschannel rate=16e6 ! "
+         "preloaded gst-launch-1.0 -q filesrc location=in.mkv ! matroskademux ! avdec_ffv1 ! cvbsenc ! cvbschannel "
+         "rate=16e6 ! "
          "cvbspack ! "
          "filesink location=a.s16 && cvbs decode --force --access a.mp4 a.s16 a.tbc");
     const json video = stream_of("a.mp4");

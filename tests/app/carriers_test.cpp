@@ -123,7 +123,8 @@ TEST_F(Carriers, SecamIsMeasuredForWhatAppliesAndRefusedByArchives) {
 
 TEST_F(Carriers, ATbcThatSaysSecamIsRead) {
   must(
-      "gst-launch-1.0 -q cvbstestsrc num-buffers=3 ! video/x-cvbs,standard=secam ! cvbspack format=u16le gain=1.148 "
+      "preloaded gst-launch-1.0 -q cvbstestsrc num-buffers=3 ! video/x-cvbs,standard=secam ! cvbspack format=u16le "
+      "gain=1.148 "
       "offset=-0.5 ! filesink location=a.u16");
   // Each second field is stored with a line to spare.
   const std::string frames = read_file("a.u16");
