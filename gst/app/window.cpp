@@ -8,6 +8,10 @@ std::string window_description(const Arguments& arguments) {
   if (!factory) {
     throw UsageError(fmt::format("--video-sink must name an installed GStreamer element, not \"{}\"", sink));
   }
+  // With no display, autovideosink goes on to DirectFB's sink, which crashes where there is no frame buffer either.
+  if (const gst::Ref<GstElementFactory> console(gst_element_factory_find("dfbvideosink")); console) {
+    gst_plugin_feature_set_rank(GST_PLUGIN_FEATURE(console.get()), GST_RANK_NONE);
+  }
   return fmt::format("videoconvert ! videoscale ! {}", GST_OBJECT_NAME(factory.get()));
 }
 

@@ -253,7 +253,7 @@ TEST_F(Reading, PlayingWithNoDisplaySaysSo) {
   must("cvbs generate --frames 3 capture");
   const Outcome outcome = shell(
       "env -u DISPLAY -u WAYLAND_DISPLAY "
-      "GST_PLUGIN_FEATURE_RANK=glimagesink:0,waylandsink:0,kmssink:0,dfbvideosink:0 cvbs play capture");
+      "GST_PLUGIN_FEATURE_RANK=glimagesink:0,waylandsink:0,kmssink:0 cvbs play capture");
   EXPECT_EQ(outcome.status, 1);
   EXPECT_NE(outcome.err.find("needs a display"), std::string::npos) << outcome.err;
 }
