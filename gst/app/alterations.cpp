@@ -5,6 +5,34 @@
 #include "cvbs/picture/planes.hpp"
 
 namespace cvbs::app {
+namespace {
+
+constexpr double option_step = 0.01;
+
+double rounded_down(double value) { return std::floor(value / option_step) * option_step; }
+
+double given(const Arguments& arguments, const char* name, double usual) {
+  return arguments.number(name, -4, 4).value_or(usual);
+}
+
+/// Luma is written as contrast × level + brightness. Lifting black lifts white too, so contrast must then make room. A
+/// white that was not clipped may still lie at the highest code.
+std::string options_that_keep_luma(const Alterations::Clipped& white, const Alterations::Clipped& black,
+                                   const Arguments& arguments) {
+  // What every depth can hold.
+  constexpr Coding::Range codes{Coding::range_of(0, 16).lowest, Coding::range_of(0, 8).highest};
+  const double contrast = given(arguments, "contrast", 1);
+  const double brightness = given(arguments, "brightness", 0);
+  const double highest = ((white.pictures > 0 ? white.peak() : codes.highest) - brightness) / contrast;
+  if (black.pictures == 0) {
+    return fmt::format("--contrast {:.2f}", rounded_down((codes.highest - brightness) / highest));
+  }
+  const double lowest = (-black.peak() - brightness) / contrast;
+  const double fitting = rounded_down((codes.highest - codes.lowest - option_step) / (highest - lowest));
+  return fmt::format("--contrast {:.2f} --brightness {:.2f}", fitting, -rounded_down(fitting * lowest - codes.lowest));
+}
+
+}  // namespace
 
 void Alterations::Clipped::add(const Values& changes, const char* part_name, const char* peak_name) {
   const auto part = changes.find(part_name);
@@ -57,21 +85,18 @@ std::vector<std::string> Alterations::describe(const Arguments& arguments) const
     lines.push_back(fmt::format("wrote {} with no signal as black", counted(black_frames, "frame")));
   }
   const auto percent = [](double part) { return fmt::format("{:.{}g}%", 100 * part, part < 0.99 ? 2 : 3); };
-  const auto describe_one = [&](const Clipped& clipped, const char* what, const char* option, double value) {
+  const auto describe_one = [&](const Clipped& clipped, const char* what, const std::string& options) {
     if (clipped.pictures > 0) {
-      lines.push_back(fmt::format("clipped {} in {} of the pixels ({} of the worst picture); --{} {:.2f} would keep it",
-                                  what, percent(mean(clipped)), percent(clipped.worst), option, value));
+      lines.push_back(fmt::format("clipped {} in {} of the pixels ({} of the worst picture); {} would keep it", what,
+                                  percent(mean(clipped)), percent(clipped.worst), options));
     }
   };
-  const auto given = [&](const char* name, double usual) { return arguments.number(name, -4, 4).value_or(usual); };
-  const auto rounded_down = [](double value) { return std::floor(100 * value) / 100; };
-  constexpr Coding::Range luma = Coding::range_of(0, 8);
-  const double brightness = given("brightness", 0);
-  describe_one(white, "white", "contrast",
-               rounded_down(given("contrast", 1) * (luma.highest - brightness) / (white.peak() - brightness)));
-  describe_one(black, "black", "brightness", -rounded_down(-brightness - luma.lowest - black.peak()));
-  describe_one(colour, "colour", "saturation",
-               rounded_down(given("saturation", 1) * Coding::range_of(1, 8).highest / colour.peak()));
+  const std::string for_luma = options_that_keep_luma(white, black, arguments);
+  describe_one(white, "white", for_luma);
+  describe_one(black, "black", for_luma);
+  describe_one(colour, "colour",
+               fmt::format("--saturation {:.2f}", rounded_down(given(arguments, "saturation", 1) *
+                                                               Coding::range_of(1, 8).highest / colour.peak())));
   return lines;
 }
 

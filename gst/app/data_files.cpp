@@ -57,7 +57,7 @@ std::string DataFiles::finish(std::int64_t frames, const Scan& scan, Pass& pass,
   for (const auto& [file, is_there, name] :
        {std::tuple{&captions_, has_captions_[0], "captions"}, {&teletext_, has_teletext_, "teletext"}}) {
     if (!*file) {
-      summary += is_there ? fmt::format("  the capture has {0}; --{0} FILE keeps that beside the video\n", name) : "";
+      summary += is_there ? fmt::format("  the capture has {0}; --{0} FILE keeps a copy beside the video\n", name) : "";
     } else if ((*file)->empty()) {
       pass.warn(fmt::format("no {} could be read, so {} was not written", name, (*file)->path()));
     } else if (complete) {

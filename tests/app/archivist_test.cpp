@@ -38,6 +38,19 @@ TEST_F(Archivist, TheContrastThatTheSummaryGivesKeepsWhatWasClipped) {
   EXPECT_THAT(shell("cvbs decode --contrast " + found[2].str() + " a.s16 b.y4m").err, Not(HasSubstr("clipped")));
 }
 
+TEST_F(Archivist, TheOptionsThatKeepBlackDoNotClipWhite) {
+  must("cvbs generate --pattern ramp --frames 3 --rate 14318181.8 a.s16");
+  // The first ramp ends just under the highest code, and the second beyond it.
+  for (const std::string contrast : {"1.28", "1.6"}) {
+    const std::string summary = shell("cvbs decode --force --brightness -0.2 a.s16 a.y4m --contrast " + contrast).err;
+    std::smatch found;
+    ASSERT_TRUE(std::regex_search(summary, found, std::regex("clipped black.*; (--.*) would"))) << summary;
+    const Outcome kept = shell("cvbs decode --force " + found[1].str() + " a.s16 b.y4m");
+    EXPECT_EQ(kept.status, 0);
+    EXPECT_THAT(kept.err, Not(HasSubstr("clipped"))) << found[1];
+  }
+}
+
 TEST_F(Archivist, ClippingAtTheAdcIsMeasuredAndWarnedOf) {
   must("cvbs generate --frames 5 --rate 14318181.8 --impair noise a.u8");
   std::vector<std::uint8_t> codes = words_of<std::uint8_t>(read_file("a.u8"));
