@@ -20,6 +20,7 @@ lib_test_sources = files(
   'lib/jitter_meter_test.cpp',
   'lib/kernels_test.cpp',
   'lib/picture_kernels_test.cpp',
+  'lib/patterns_test.cpp',
   'lib/playout_test.cpp',
   'lib/radio_test.cpp',
   'lib/real_faults_test.cpp',

@@ -43,5 +43,19 @@ TEST_F(Data, TeletextIsWrittenAndWhatIsNotThereLeavesNoFile) {
   EXPECT_EQ(must("ls"), "a.mkv\nc.s16\ngot.t42\nsent.t42\n");
 }
 
+TEST_F(Data, InfoPrintsARowForEachThingThatTheCaptureHas) {
+  must("cvbs generate --frames 6 --standard pal --rate 20M --timecode 10:00:00:00 --aspect 16:9 c.u8");
+  EXPECT_EQ(must("cvbs info --rate 20M c.u8"),
+            "format    u8\n"
+            "rate      20000000 samples a second\n"
+            "standard  pal\n"
+            "polarity  normal\n"
+            "signal    composite\n"
+            "length    0:00:00.240 (6.0 frames)\n"
+            "aspect    16:9\n"
+            "data      vitc, wss\n"
+            "timecode  10:00:00:00\n");
+}
+
 }  // namespace
 }  // namespace cvbs::test

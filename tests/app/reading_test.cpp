@@ -282,5 +282,13 @@ TEST_F(Reading, PlaysAndSeeksInPlaybinAndInTheBin) {
   }
 }
 
+TEST_F(Reading, TheInstructionSetCanBeCapped) {
+  must("cvbs generate --frames 3 --rate 15M c.s16");
+  const Outcome capped = shell("CVBS_SIMD=scalar cvbs decode c.s16 a.mkv");
+  EXPECT_EQ(capped.err.find("CVBS_SIMD"), std::string::npos) << capped.err;
+  EXPECT_LT(bar_error(pictures("a.mkv", 480).at(1), 480), 2);
+  EXPECT_NE(shell("CVBS_SIMD=abacus cvbs info c.s16").err.find("names no instruction set"), std::string::npos);
+}
+
 }  // namespace
 }  // namespace cvbs::test

@@ -113,5 +113,28 @@ TEST_F(OtherTools, ACompositeKeepsItsDropoutsAndDeclaresReservedCodes) {
   }
 }
 
+TEST_F(OtherTools, EachEncodingOfACompositeFileGivesTheSameBars) {
+  must("cvbs generate --frames 3 --rate 15M c.s16 && cvbs decode c.s16 a.composite");
+  const auto codes = words_of<std::int16_t>(read_file("a.composite"));
+  const auto error_as = [&](const char* name, int zero, int scale) {
+    std::vector<std::uint16_t> words(codes.size());
+    std::ranges::transform(codes, words.begin(),
+                           [&](int code) { return static_cast<std::uint16_t>((code - zero) * scale); });
+    write_file("b.composite", bytes_of(words));
+    must(fmt::format(
+        R"(cp a.meta b.meta && python3 -c 'import sqlite3, sys; sqlite3.connect("b.meta", isolation_level=None))"
+        R"(.execute("UPDATE cvbs_file SET sample_encoding_preset = ?", sys.argv[1:])' {})",
+        name));
+    must("cvbs decode --force b.composite b.mkv");
+    return bar_error(pictures("b.mkv", 480).at(1), 480);
+  };
+  EXPECT_LT(error_as("CVBS_U16_4FSC", 0, 64), 2);
+  EXPECT_LT(error_as("CVBS_TPG21_4FSC", 508, 64), 2);
+  EXPECT_LT(error_as("CVBS_S16_4FSC", 240, 32), 2);
+  EXPECT_LT(error_as("RAW_S16_28M", 400, 40), 2);
+  must("rm b.meta && cvbs decode --force b.composite b.mkv");
+  EXPECT_LT(bar_error(pictures("b.mkv", 480).at(1), 480), 2);
+}
+
 }  // namespace
 }  // namespace cvbs::test

@@ -4,6 +4,7 @@
 #include "chain.hpp"
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/measure/jitter_meter.hpp"
+#include "cvbs/picture/frame_stage.hpp"
 #include "cvbs/sync/pulse_meter.hpp"
 
 namespace cvbs::test {
@@ -224,6 +225,22 @@ TEST(HugeStream, PositionsPastFourThousandMillionSamplesAreAsPrecise) {
   std::ranges::transform(lines, sc_h_degrees.begin(), sc_h_degrees_of);
   EXPECT_LT(worst_error(errors_ns, 0), 0.2);
   EXPECT_LT(worst_error(sc_h_degrees, 0), 0.3);
+}
+
+TEST(FrameStage, AFrameThatLostItsMetadataIsMeasuredAgain) {
+  const StreamFormat format = StreamFormat::on_grid(standard_for(StandardId::ntsc), Timing::framed);
+  const Block whole = decode(capture(broadcast(StandardId::ntsc, 2), 20e6)).framed.blocks.at(0);
+  Block bare = whole;
+  bare.metadata = nullptr;
+  const Block measured = annotated(bare, format);
+  for (const std::size_t index : {40, 200, 300, 500}) {
+    const LineRecord& found = measured.metadata->lines.at(index);
+    const LineRecord& known = whole.metadata->lines.at(index);
+    EXPECT_EQ(found.number, index + 1);
+    EXPECT_NEAR(found.zero_h, known.zero_h, 0.1);
+    EXPECT_NEAR(found.burst_amplitude, 0.2, 0.01);
+    EXPECT_NEAR(std::remainder(found.phase_cycles - known.phase_cycles, 1.0), 0, 0.03);
+  }
 }
 
 }  // namespace
