@@ -29,7 +29,8 @@ TEST_F(Safety, ASecondRunIsRefusedEvenWithForce) {
 }
 
 TEST_F(Safety, AFileThatAppearsIsKeptAndSoIsTheResult) {
-  EXPECT_EQ(during_a_run("o.mkv", "echo mine > o.mkv; cat c.u8 > pipe").status, 1);
+  // The run has begun once it has read the samples, and cannot end until the pipe is closed.
+  EXPECT_EQ(during_a_run("o.mkv", "exec 3> pipe; cat c.u8 >&3; echo mine > o.mkv; exec 3>&-").status, 1);
   EXPECT_EQ(read_file("o.mkv"), "mine\n");
   EXPECT_EQ(pictures("o.mkv.part", 480).size(), 3U);
 }
