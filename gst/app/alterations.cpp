@@ -21,7 +21,7 @@ std::string options_that_keep_luma(const Alterations::Clipped& white, const Alte
                                    const Arguments& arguments) {
   // What every depth can hold.
   constexpr Coding::Range codes{Coding::range_of(0, 16).lowest, Coding::range_of(0, 8).highest};
-  const double contrast = given(arguments, "contrast", 1);
+  const double contrast = std::max(given(arguments, "contrast", 1), option_step);  // It is a divisor.
   const double brightness = given(arguments, "brightness", 0);
   const double highest = ((white.pictures > 0 ? white.peak() : codes.highest) - brightness) / contrast;
   if (black.pictures == 0) {

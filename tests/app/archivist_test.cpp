@@ -40,8 +40,8 @@ TEST_F(Archivist, TheContrastThatTheSummaryGivesKeepsWhatWasClipped) {
 
 TEST_F(Archivist, TheOptionsThatKeepBlackDoNotClipWhite) {
   must("cvbs generate --pattern ramp --frames 3 --rate 14318181.8 a.s16");
-  // The first ramp ends just under the highest code, and the second beyond it.
-  for (const std::string contrast : {"1.28", "1.6"}) {
+  // The first ramp ends just under the highest code, and the second beyond it. The third is flat.
+  for (const std::string contrast : {"1.28", "1.6", "0"}) {
     const std::string summary = shell("cvbs decode --force --brightness -0.2 a.s16 a.y4m --contrast " + contrast).err;
     std::smatch found;
     ASSERT_TRUE(std::regex_search(summary, found, std::regex("clipped black.*; (--.*) would"))) << summary;
