@@ -25,6 +25,7 @@ support_sources = files(
   'support/frame_filter.cpp',
   'support/frame_source.cpp',
   'support/house_clock.cpp',
+  'support/lazy_memory.cpp',
   'support/messages.cpp',
   'support/metas.cpp',
   'support/outlet.cpp',

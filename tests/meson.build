@@ -19,6 +19,7 @@ lib_test_sources = files(
   'lib/impairments_test.cpp',
   'lib/jitter_meter_test.cpp',
   'lib/kernels_test.cpp',
+  'lib/lazy_samples_test.cpp',
   'lib/picture_kernels_test.cpp',
   'lib/patterns_test.cpp',
   'lib/playout_test.cpp',

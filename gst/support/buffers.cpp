@@ -8,9 +8,32 @@
 #include <cstring>
 
 #include "cvbs/standard/error.hpp"
+#include "support/lazy_memory.hpp"
 #include "support/metas.hpp"
 
 namespace cvbs::gst {
+namespace {
+
+Block floats_in(GstBuffer* buffer) {
+  const auto held = std::make_shared<Held>(buffer);
+  const auto bytes = held->mapped.bytes();
+  const std::size_t count = bytes.size() / sizeof(float);
+  if (std::bit_cast<std::uintptr_t>(bytes.data()) % alignof(float) == 0) {
+    return {held, {reinterpret_cast<const float*>(bytes.data()), count}};
+  }
+  WritableBlock aligned(count);
+  std::memcpy(aligned.samples.data(), bytes.data(), bytes.size());
+  return aligned.finish(0, 0);
+}
+
+GstMemory* memory_of(std::shared_ptr<const void> owner, std::span<const float> samples) {
+  using Owner = std::shared_ptr<const void>;
+  return gst_memory_new_wrapped(GST_MEMORY_FLAG_READONLY, const_cast<float*>(samples.data()), samples.size_bytes(), 0,
+                                samples.size_bytes(), new Owner(std::move(owner)),
+                                [](gpointer held) { delete static_cast<Owner*>(held); });
+}
+
+}  // namespace
 
 Mapped::Mapped(GstBuffer* buffer, GstMapFlags flags) : buffer_(buffer) {
   if (!gst_buffer_map(buffer, &info_, flags)) {
@@ -20,19 +43,13 @@ Mapped::Mapped(GstBuffer* buffer, GstMapFlags flags) : buffer_(buffer) {
 
 Mapped::~Mapped() { gst_buffer_unmap(buffer_, &info_); }
 
-Block block_of(GstBuffer* buffer, const StreamFormat& format, double expected_ns) {
-  struct Held {
-    explicit Held(GstBuffer* held) : buffer(gst_buffer_ref(held)), mapped(held, GST_MAP_READ) {}
-    BufferRef buffer;
-    Mapped mapped;
-  };
-  const auto held = std::make_shared<Held>(buffer);
-  const auto bytes = held->mapped.bytes();
+Block block_of(GstBuffer* buffer, const StreamFormat& format, double expected_ns, bool lazily) {
+  const std::size_t bytes = gst_buffer_get_size(buffer);
   const std::size_t sample_size = sizeof(float) * format.channels();
-  const std::size_t count = bytes.size() / sample_size;
-  if (bytes.size() % sample_size != 0) {
+  const std::size_t count = bytes / sample_size;
+  if (bytes % sample_size != 0) {
     throw InputError(
-        fmt::format("a buffer of {} bytes is not a whole number of {} samples", bytes.size(), name_of(format.signal)));
+        fmt::format("a buffer of {} bytes is not a whole number of {} samples", bytes, name_of(format.signal)));
   }
   if (format.timing == Timing::framed && count != static_cast<std::size_t>(format.standard->frame_samples)) {
     throw InputError(
@@ -40,12 +57,8 @@ Block block_of(GstBuffer* buffer, const StreamFormat& format, double expected_ns
                     format.standard->name(), format.standard->frame_samples, count));
   }
 
-  Block block{held, {reinterpret_cast<const float*>(bytes.data()), bytes.size() / sizeof(float)}};
-  if (std::bit_cast<std::uintptr_t>(bytes.data()) % alignof(float) != 0) {
-    WritableBlock aligned(block.samples.size());
-    std::memcpy(aligned.samples.data(), bytes.data(), bytes.size());
-    block = aligned.finish(0, 0);
-  }
+  const std::optional<LazySpan> lazy = lazily && format.channels() == 1 ? lazy_samples_in(buffer) : std::nullopt;
+  Block block = lazy ? Block{.lazy = *lazy} : floats_in(buffer);
   const bool own_duration = format.timing != Timing::free && GST_BUFFER_DURATION_IS_VALID(buffer);
   block.start_ns = GST_BUFFER_PTS_IS_VALID(buffer) ? static_cast<double>(GST_BUFFER_PTS(buffer)) : expected_ns;
   block.end_ns = block.start_ns + (own_duration ? static_cast<double>(GST_BUFFER_DURATION(buffer))
@@ -57,11 +70,9 @@ Block block_of(GstBuffer* buffer, const StreamFormat& format, double expected_ns
 }
 
 BufferRef buffer_of(Block block) {
-  using Owner = std::shared_ptr<const void>;
-  const gsize size = block.samples.size_bytes();
-  BufferRef buffer(gst_buffer_new_wrapped_full(GST_MEMORY_FLAG_READONLY, const_cast<float*>(block.samples.data()), size,
-                                               0, size, new Owner(std::move(block.owner)),
-                                               [](gpointer owner) { delete static_cast<Owner*>(owner); }));
+  BufferRef buffer(gst_buffer_new());
+  gst_buffer_append_memory(buffer.get(), block.lazy.source ? lazy_memory_of(std::move(block.lazy))
+                                                           : memory_of(std::move(block.owner), block.samples));
   stamp(buffer.get(), block.start_ns, block.end_ns);
   if (block.metadata) {
     attach_metadata(buffer.get(), *block.metadata);

@@ -101,7 +101,8 @@ void CaptureParser::notice(GstEvent* event) {
 
 void CaptureParser::open(GstBuffer* first) {
   const Layout layout = input_.complete(settings.get(), tagged_rate_hz_);
-  CaptureReader::Start from{.known = known_.get().identity, .live = live(), .threads = settings.get().threads};
+  CaptureReader::Start from{
+      .known = known_.get().identity, .live = live(), .threads = settings.get().threads, .lazy = true};
   if (input_.is_audio() && !live() && GST_BUFFER_PTS_IS_VALID(first)) {
     from.byte = layout.packing().bytes_for(input_.sample_at(GST_BUFFER_PTS(first)));
   } else if (input_segment().format == GST_FORMAT_BYTES && (!follows_another_ || segments_.is_sought())) {
@@ -203,7 +204,8 @@ double CaptureParser::consume(GstBuffer* buffer, double expected_ns) {
     outlet().fail(GST_FLOW_EOS);
     return expected_ns;
   }
-  const Mapped mapped(buffer, GST_MAP_READ);
+  const auto held = std::make_shared<Held>(buffer);
+  const Mapped& mapped = held->mapped;
   if (live() && GST_BUFFER_PTS_IS_VALID(buffer) && upstream_byte_rate() > 0) {
     const auto [correction_ns, is_jump] =
         follower_.follow(static_cast<double>(GST_BUFFER_PTS(buffer)) - upstream_time_ns(),
@@ -215,7 +217,8 @@ double CaptureParser::consume(GstBuffer* buffer, double expected_ns) {
     }
   }
   received_ += std::ssize(mapped.bytes());
-  reader_->push(mapped.bytes());
+  // A pool may have too few buffers to lend as many as the circuits look ahead.
+  reader_->push(mapped.bytes(), buffer->pool == nullptr ? held : nullptr);
   return upstream_byte_rate() > 0 ? upstream_time_ns() : expected_ns;
 }
 

@@ -209,7 +209,7 @@ void Filter::push_event(EventRef event) { outlet_.send_at(expected_ns_ ? input_p
 void Filter::pass(BufferRef buffer) { outlet_.push(std::move(buffer), {HUGE_VAL, HUGE_VAL}); }
 
 BufferRef Filter::numbered_buffer(Block block, int channels) {
-  const guint64 count = block.samples.size() / channels;
+  const guint64 count = block.size() / channels;
   BufferRef buffer = buffer_of(std::move(block));
   GST_BUFFER_OFFSET(buffer.get()) = offset_;
   GST_BUFFER_OFFSET_END(buffer.get()) = offset_ += count;

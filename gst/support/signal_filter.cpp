@@ -37,8 +37,8 @@ void SignalFilter::feed(const Block& block, GstBuffer* buffer) {
 }
 
 double SignalFilter::consume(GstBuffer* buffer, double expected_ns) {
-  const Block block = block_of(buffer, format_, expected_ns);
-  if (!block.samples.empty()) {
+  const Block block = block_of(buffer, format_, expected_ns, stage_->reads_lazily());
+  if (block.size() > 0) {
     feed(block, buffer);
   }
   return block.end_ns;

@@ -94,7 +94,7 @@ Decibels score(const std::vector<Example>& examples, const Standard& standard, c
     const int end = standard.scan.last_picture_line[0] - 8;
     for (int line = first; line < end; ++line) {
       comb.combed(composite, line);
-      subtract(comb.luma(), luma.read(line, grid.span), error.span());
+      subtract(comb.luma().data(), luma.read(line, grid.span), error.span());
       demodulator.demodulate(
           error.span(), grid.first(composite.record(line)),
           {composite.carrier(line, composite.first_sample(line, grid.span)), 1 / u_per_cb, 1 / v_per_cr}, cb, cr);

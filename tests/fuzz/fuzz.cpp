@@ -113,7 +113,8 @@ void fuzz_detection(Bytes input) {
   }
   CallbackOutput nowhere;
   CaptureReader reader(
-      {.format = choice % 16 < 8 ? format : SampleFormat::automatic}, {}, [](const Identity&, double) {}, nowhere);
+      {.format = choice % 16 < 8 ? format : SampleFormat::automatic}, {.lazy = true}, [](const Identity&, double) {},
+      nowhere);
   reader.push(bytes);
   reader.finish();
 }
@@ -170,7 +171,15 @@ void fuzz_lock(Bytes input) {
   });
   SagClamp clamp(free, {}, to_genlock);
   const std::vector<float> samples = edited_signal(input, is_secam ? secam : clean_ntsc());
-  clamp.push({nullptr, samples, 0, 1e9 * static_cast<double>(samples.size()) / free.rate.value()});
+  Block block{nullptr, samples, 0, 1e9 * static_cast<double>(samples.size()) / free.rate.value()};
+  std::vector<std::int16_t> codes(samples.size());
+  if (choice / 32 % 2 == 0 && !samples.empty()) {
+    store_codes(std::exchange(block.samples, {}), {0x1p14F, 0}, {-32768, 32767}, Word::s16, codes.data());
+    const auto lazy = std::make_shared<LazySamples>(WordCoding{Word::s16, {0x1p-14F, 0}});
+    lazy->append(nullptr, reinterpret_cast<const std::uint8_t*>(codes.data()), codes.size());
+    block.lazy = {lazy, 0, codes.size()};
+  }
+  clamp.push(block);
   for (Stage* stage : std::initializer_list<Stage*>{&clamp, &jitter, &genlock, &framer, &decoder, &test_lines}) {
     stage->finish();
   }

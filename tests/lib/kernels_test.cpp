@@ -5,6 +5,7 @@
 
 #include "cvbs/capture/sample_format.hpp"
 #include "cvbs/dsp/code_kernels.hpp"
+#include "cvbs/dsp/gate.hpp"
 #include "cvbs/dsp/steady_resampler.hpp"
 #include "cvbs/measure/level_kernels.hpp"
 #include "kernel_fixture.hpp"
@@ -109,6 +110,18 @@ void check_codes(Word word, std::span<const float> in) {
     ASSERT_NEAR(codes[i], wanted, 0.505) << i;
     ASSERT_EQ(back[i], 0.5 * codes[i] - 1) << i;
   }
+  for (const std::size_t size : {std::size_t{3}, in.size()}) {
+    std::vector<float> in_one_pass(size);
+    std::vector<float> in_two(size);
+    load_codes_less_ramp(codes.data(), word, {0.5F, -1}, {0.3F, 0.01F, 7}, in_one_pass);
+    subtract_ramp(back.data(), {0.3F, 0.01F, 7}, in_two);
+    EXPECT_EQ(in_one_pass, in_two);
+    std::vector<std::int16_t> words(size);
+    load_signed(codes.data(), word, words);
+    EXPECT_TRUE(std::equal(words.begin(), words.end(), codes.begin(), [&](int made, int code) {
+      return made == code * (sizeof(Code) == 1 ? 256 : 1) - (std::is_signed_v<Code> ? 0 : 32768);
+    }));
+  }
 }
 
 TEST_P(Kernel, WordsOfEveryWidthAndOrder) {
@@ -155,6 +168,29 @@ TEST_P(Kernel, Levels) {
   EXPECT_NEAR(levels.highest_luma, plain.highest_luma, 1e-6);
   EXPECT_NEAR(levels.highest_chroma, plain.highest_chroma, 1e-6);
   EXPECT_EQ(levels.illegal, plain.illegal);
+}
+
+TEST_P(Kernel, StoringTellsOfAnyValueThatWasHeld) {
+  std::vector<std::uint8_t> codes(count);
+  const auto holds = [&](std::span<const float> in) {
+    return store_codes(in, {100, 128}, {20, 240}, Word::u8, codes.data());
+  };
+  for (const int size : {3, count}) {
+    EXPECT_FALSE(holds(b_row_.span().first(size)));
+    for (const int at : {0, size / 2, size - 1}) {
+      for (const float bad : {NAN, -1.09F, 1.13F}) {
+        Row spoilt = b_row_;
+        spoilt.data()[at] = bad;
+        EXPECT_TRUE(holds(spoilt.span().first(size))) << bad << " at " << at;
+      }
+    }
+  }
+}
+
+TEST_P(Kernel, AGateMovesAlongInSteps) {
+  const Gate gate = Gate::mean(40, 20);
+  gate.along(a_, 30.2, 4.375, out_.span());
+  EXPECT_TRUE(matches(out_, [&](int i) { return gate.over(a_ + round_int(30.2 + 4.375 * i)); }));
 }
 
 TEST_P(Kernel, Codes) {
@@ -222,6 +258,16 @@ TEST_P(Kernel, Banded) {
       EXPECT_TRUE(matches(out_, [&](int i) { return plain_banded(job, repeat, a_, i); }))
           << band << " " << ways << " " << repeat.outputs;
     }
+  }
+}
+
+TEST_P(Kernel, Spread) {
+  const Interpolator::Design design{.taps = spreading_taps, .phase_bits = 7, .cutoff = 0.35};
+  // These steps are whole phases, so that the two round no position differently.
+  for (const double step : {13.0 / 128, 49.0 / 128, 63.0 / 128}) {
+    Interpolator(design).resample(a_row_.span(), {20.25, step}, other_.span(), {2, -1});
+    SteadyResampler(design, step, count).resample(a_row_.span(), 20.25, out_.span(), {2, -1});
+    EXPECT_TRUE(matches(out_, [&](int i) { return other_.data()[i]; })) << step;
   }
 }
 

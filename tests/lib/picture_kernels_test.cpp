@@ -88,6 +88,9 @@ TEST_P(Kernel, OpposeChroma) {
     return b_[i] + (0.7 - 0.01 * i) *
                        (9 * (difference(i + 1) - difference(i - 1)) + difference(i + 3) - difference(i - 3)) / 16;
   }));
+  Row mutual(count);
+  oppose_chroma(b_, a_, {-0.7F, 0.01F}, other_.span(), mutual.data());
+  EXPECT_TRUE(matches(mutual, [&](int i) { return out_.data()[i]; }));
 }
 
 TEST_P(Kernel, Modulate) {
@@ -170,6 +173,12 @@ TEST_P(Kernel, BlockDifferencesOfBytes) {
     }
     EXPECT_EQ(sums.at(shift), sum);
   }
+  const std::vector<std::uint8_t> white(400, 255);
+  std::ranges::fill(bytes, 0);
+  for (const std::size_t shifts : {1, 5}) {
+    block_differences(bytes.data(), white.data(), 40, most_compared_rows, std::span(sums).first(shifts));
+    EXPECT_EQ(std::count(sums.begin(), sums.begin() + shifts, 255 * 32 * most_compared_rows), shifts);
+  }
 }
 
 TEST_P(Kernel, PartFrameDifference) {
@@ -198,6 +207,8 @@ TEST_P(Kernel, PassChromaBand) {
     }
     return sum;
   }));
+  core_chroma_band(b_, a_, 0.4F, other_.span());
+  EXPECT_TRUE(matches(other_, [&](int i) { return a_[i] - std::clamp(out_.data()[i], -0.4F, 0.4F); }));
 }
 
 TEST_P(Kernel, BlendFrames) {
@@ -217,12 +228,6 @@ TEST_P(Kernel, BlendFrames) {
     return (a * a_[i] + b * b_[i] + c * c_[i]) / (a + b + c);
   };
   EXPECT_TRUE(matches(out_, plain, 2e-3));
-}
-
-TEST_P(Kernel, SubtractLimited) {
-  std::copy_n(b_, count, out_.data());
-  subtract_limited(a_, 0.4F, out_.span());
-  EXPECT_TRUE(matches(out_, [&](int i) { return b_[i] - std::clamp(a_[i], -0.4F, 0.4F); }));
 }
 
 TEST_P(Kernel, FindOutliers) {

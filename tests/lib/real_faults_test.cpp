@@ -153,7 +153,9 @@ TEST_P(RealFault, VideoThatTurnsToNoiseIsOneLoss) {
     input.snow(from_us, input.length_us()).map([=](double level, double us) {
       return us < from_us ? level : level - 0.2 + mean;
     });
-    EXPECT_EQ(decode(input).framed.values<std::string>("event"), (std::vector<std::string>{"lock", "lost"})) << mean;
+    EXPECT_EQ(decode(input.format, input.blocks()).framed.values<std::string>("event"),
+              (std::vector<std::string>{"lock", "lost"}))
+        << mean;
   }
 }
 

@@ -180,6 +180,23 @@ std::vector<Block> Capture::blocks(const std::vector<int>& sizes, double start_n
   return result;
 }
 
+std::vector<Block> Capture::coded_blocks(const std::vector<int>& sizes) const {
+  std::vector<Block> result = blocks(sizes);
+  if (format.channels() > 1 || format.live || format.timing != Timing::free || !all_within(samples, -8, 8)) {
+    return result;
+  }
+  const RangeSurvey range = survey_range(samples, 0, 0);
+  const float step = std::max({range.highest, -range.lowest, 1e-30F}) / 32767;
+  for (Block& block : result) {
+    const auto codes = std::make_shared<std::vector<std::int16_t>>(block.size());
+    store_codes(block.samples, {1 / step, 0}, {-32767, 32767}, Word::s16, codes->data());
+    const auto lazy = std::make_shared<LazySamples>(WordCoding{Word::s16, {step, 0}});
+    lazy->append(codes, reinterpret_cast<const std::uint8_t*>(codes->data()), codes->size());
+    block = {.start_ns = block.start_ns, .end_ns = block.end_ns, .lazy = {lazy, 0, codes->size()}};
+  }
+  return result;
+}
+
 Capture& Capture::map(const std::function<double(double, double)>& change) {
   const double step_us = 1 / format.samples_per_us() / format.channels();
   double count = 0;

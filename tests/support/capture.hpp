@@ -28,6 +28,9 @@ struct Capture {
   std::span<float> between(double from_us, double to_us);
   /// Copies, in blocks of so many samples of each channel; the sizes repeat.
   [[nodiscard]] std::vector<Block> blocks(const std::vector<int>& sizes = {1 << 14}, double start_ns = 0) const;
+  /// The same as 16-bit codes that are read lazily, as a file's are; or as floats, where cvbsparse would give
+  /// those or where a wild sample would leave the rest no codes.
+  [[nodiscard]] std::vector<Block> coded_blocks(const std::vector<int>& sizes = {1 << 14}) const;
 
   /// Replaces each sample with `change(sample, its time in µs)`.
   Capture& map(const std::function<double(double, double)>& change);

@@ -107,7 +107,8 @@ double band_error_codes(const FieldView& view, int row, int bars, const Limits& 
 std::vector<float> Collected::samples() const {
   std::vector<float> all;
   for (const Block& block : blocks) {
-    all.insert(all.end(), block.samples.begin(), block.samples.end());
+    all.resize(all.size() + block.size());
+    block.read(0, std::span(all).last(block.size()));
   }
   return all;
 }
@@ -146,7 +147,7 @@ Decoded decode(const StreamFormat& format, const std::vector<Block>& blocks, con
 }
 
 Decoded decode(const Capture& capture, const ChainSettings& settings) {
-  return decode(capture.format, capture.blocks(), settings);
+  return decode(capture.format, capture.coded_blocks(), settings);
 }
 
 testing::AssertionResult shows_bars(const Picture& picture, StandardId standard, const Limits& limits) {

@@ -6,6 +6,7 @@
 #include "cvbs/capture/file.hpp"
 #include "cvbs/data/frame_data.hpp"
 #include "cvbs/dsp/code_kernels.hpp"
+#include "cvbs/dsp/interpolator.hpp"
 #include "cvbs/standard/format.hpp"
 #include "cvbs/standard/line_metadata.hpp"
 

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "cvbs/dsp/aligned.hpp"
+
 namespace cvbs {
 
 AdcRange::AdcRange(SampleFormat format, Polarity polarity) : is_inverted_(polarity == Polarity::inverted) {
@@ -62,7 +64,13 @@ void AdcMeter::push(const Block& block) {
   if (blocks_++ % blocks_between_glances != 0 && !reports_) {
     return;
   }
-  const AdcLevels found = range_.survey(block.samples);
+  AdcLevels found;
+  alignas(cache_line_bytes) std::array<float, 4096> floats;
+  for (std::size_t first = 0; first < block.size(); first += floats.size()) {
+    const auto part = std::span(floats).first(std::min(floats.size(), block.size() - first));
+    block.read(first, part);
+    found.add(range_.survey(part));
+  }
   // With its input off, or in a gap that was filled, a capture may rest at one end.
   if (found.samples == 0 || found.range.lowest == found.range.highest || found.clipping() > 0.9) {
     return;

@@ -41,6 +41,7 @@ CaptureReader::CaptureReader(Layout given, const Start& start, OnIdentity on_ide
     : given_(with_defaults(given)),
       live_(start.live),
       threads_(start.live ? 1 : start.threads),
+      lazy_(start.lazy && !start.live),
       on_identity_(std::move(on_identity)),
       output_(output),
       listeners_(std::move(listeners)),
@@ -113,7 +114,7 @@ std::int64_t CaptureReader::first_look_bytes() const {
 
 std::int64_t CaptureReader::cleared_until() const { return live_ && identity_ ? never : inspect_at_ - backlog_; }
 
-void CaptureReader::push(Bytes bytes) {
+void CaptureReader::push(Bytes bytes, const BytesOwner& owner) {
   if (specimen_.size() < specimen_bytes) {
     specimen_.insert(specimen_.end(), bytes.begin(),
                      bytes.begin() + std::min(std::ssize(bytes), std::int64_t{specimen_bytes}));
@@ -125,7 +126,7 @@ void CaptureReader::push(Bytes bytes) {
                                     ? std::min(std::ssize(bytes), inspect_at_ - backlog_ - emitted_) / unit * unit
                                     : 0;
     if (direct > 0) {
-      emit(bytes.first(direct));
+      emit(bytes.first(direct), owner);
       held_from_ = emitted_;
       bytes = bytes.subspan(direct);
       continue;
@@ -360,16 +361,16 @@ void CaptureReader::release(std::int64_t until) {
   }
 }
 
-void CaptureReader::emit(Bytes bytes) {
+void CaptureReader::emit(Bytes bytes, const BytesOwner& owner) {
   if (!identity_ || bytes.empty()) {
     return;
   }
   if (!unpacker_) {
     const Layout& layout = identity_->layout;
-    unpacker_.emplace(layout, output_, listeners_, threads_);
+    unpacker_.emplace(layout, output_, listeners_, threads_, lazy_);
     on_identity_(*identity_, static_cast<double>(layout.samples_before(emitted_)) * 1e9 / layout.rate_hz);
   }
-  unpacker_->push(std::exchange(emitted_, emitted_ + std::ssize(bytes)), bytes);
+  unpacker_->push(std::exchange(emitted_, emitted_ + std::ssize(bytes)), bytes, owner);
 }
 
 void CaptureReader::flush() {

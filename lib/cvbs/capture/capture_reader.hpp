@@ -14,7 +14,8 @@ class CaptureReader {
     std::int64_t byte = 0;          ///< Of the capture, for the first one pushed.
     std::optional<Identity> known;  ///< From before a seek.
     bool live = false;
-    int threads = 1;  ///< As for thread_count(). Only a carrier that is not live uses more than one.
+    int threads = 1;    ///< As for thread_count(). Only a carrier that is not live uses more than one.
+    bool lazy = false;  ///< The output and the listeners take lazy blocks.
   };
   /// Called before the first block, and again before the first of another standard.
   using OnIdentity = std::function<void(const Identity& identity, double time_ns)>;
@@ -23,7 +24,7 @@ class CaptureReader {
   CaptureReader(Layout given, const Start& start, OnIdentity on_identity, Output& output,
                 CaptureListeners listeners = {});
 
-  void push(Bytes bytes);
+  void push(Bytes bytes, const BytesOwner& owner = nullptr);
   /// Throws InputError if nothing could be read.
   void finish();
 
@@ -57,12 +58,13 @@ class CaptureReader {
   void pass_over();
   void accept(Identity identity, double period);
   void release(std::int64_t until);
-  void emit(Bytes bytes);
+  void emit(Bytes bytes, const BytesOwner& owner = nullptr);
   void flush();
 
   Layout given_;
   bool live_;
   int threads_;
+  bool lazy_;
   OnIdentity on_identity_;
   Output& output_;
   CaptureListeners listeners_;

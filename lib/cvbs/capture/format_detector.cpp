@@ -81,10 +81,17 @@ std::vector<double> rates_to_try(const Layout& given) {
 
 SampleWindow window_of(Bytes bytes, const Layout& layout, const StreamFormat& format, double samples) {
   const std::int64_t count = layout.samples_before(std::min(std::ssize(bytes), layout.byte_of(ceil_int(samples))));
-  WritableBlock writable(count * format.channels());
-  layout.unpack(bytes.subspan(std::min(std::ssize(bytes), layout.byte_of(0))).data(), writable.samples);
+  const std::uint8_t* first = bytes.subspan(std::min(std::ssize(bytes), layout.byte_of(0))).data();
   SampleWindow window(format);
-  window.append(writable.finish(0, 0));
+  if (const std::optional<WordCoding> coding = layout.native_coding()) {
+    const auto codes = std::make_shared<LazySamples>(*coding);
+    codes->append(nullptr, first, count);
+    window.append({.lazy = {codes, 0, codes->size()}});
+  } else {
+    WritableBlock writable(count * format.channels());
+    layout.unpack(first, writable.samples);
+    window.append(writable.finish(0, 0));
+  }
   window.close();
   return window;
 }

@@ -73,8 +73,12 @@ std::string Layout::describe() const {
                      is_one_of_several ? fmt::format(", on channel {} of 0 to {}", channel, channels - 1) : "");
 }
 
+std::optional<WordCoding> Layout::native_coding() const {
+  return capture_channels() == 1 && !has_carrier(modulation) ? cvbs::native_coding(format, sign()) : std::nullopt;
+}
+
 void Layout::unpack(const std::uint8_t* bytes, std::span<float> out) const {
-  const float gain = polarity == Polarity::inverted ? -1 : 1;
+  const float gain = sign();
   const std::size_t used = channels_of(signal);
   const std::size_t stored = capture_channels();
   if (used == stored) {

@@ -76,6 +76,9 @@ struct Layout {
 
   /// The signal's channels, interleaved, with sync going down. `out` takes whole packings.
   void unpack(const std::uint8_t* bytes, std::span<float> out) const;
+  [[nodiscard]] float sign() const { return polarity == Polarity::inverted ? -1 : 1; }
+  /// Nothing unless the capture is one channel of plain video, in words that need no more than scaling.
+  [[nodiscard]] std::optional<WordCoding> native_coding() const;
   /// The same for a carrier: I and Q, or a disc's one channel.
   void unpack_carrier(const std::uint8_t* bytes, std::span<float> out) const;
 };

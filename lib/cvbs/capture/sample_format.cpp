@@ -35,6 +35,12 @@ double half_range(SampleFormat format) {
 }
 
 /// The commonest words have kernels of their own.
+Levels levels_of(SampleFormat format, float gain) {
+  const WordLayout word = word_of(format);
+  return {word.kind == floating ? gain : gain * code_step(format),
+          word.kind == unsigned_integer && word.bytes < 4 ? -gain : 0};
+}
+
 std::optional<Word> native_word(WordLayout word) {
   if (word.bytes > 2 || word.big_endian || word.kind == floating) {
     return std::nullopt;
@@ -110,6 +116,11 @@ float code_step(SampleFormat format) {
   return word_of(format).kind == floating ? 0 : static_cast<float>(1 / half_range(format));
 }
 
+std::optional<WordCoding> native_coding(SampleFormat format, float gain) {
+  const std::optional<Word> word = format == SampleFormat::packed10 ? std::nullopt : native_word(word_of(format));
+  return word ? std::optional(WordCoding{*word, levels_of(format, gain)}) : std::nullopt;
+}
+
 void unpack_samples(const std::uint8_t* bytes, SampleFormat format, float gain, std::span<float> out) {
   if (out.empty()) {
     return;
@@ -118,12 +129,12 @@ void unpack_samples(const std::uint8_t* bytes, SampleFormat format, float gain, 
     std::memcpy(out.data(), bytes, out.size_bytes());
     return;
   }
-  const WordLayout word = word_of(format);
-  const Levels levels{word.kind == floating ? gain : gain * code_step(format),
-                      word.kind == unsigned_integer && word.bytes < 4 ? -gain : 0};
+  if (const std::optional<WordCoding> native = native_coding(format, gain)) {
+    return load_codes(bytes, native->word, native->levels, out);
+  }
+  const Levels levels = levels_of(format, gain);
   if (format != SampleFormat::packed10) {
-    const std::optional<Word> native = native_word(word);
-    return native ? load_codes(bytes, *native, levels, out) : load_words(bytes, word, levels, out);
+    return load_words(bytes, word_of(format), levels, out);
   }
 
   Words words;
@@ -152,7 +163,8 @@ void pack_samples(std::span<const float> in, SampleFormat format, std::uint8_t* 
   const Levels levels{half, zero};
   const CodeRange range{zero - half, zero + half - 1};
   if (format != SampleFormat::packed10) {
-    return store_codes(in, levels, range, *native, bytes);
+    store_codes(in, levels, range, *native, bytes);
+    return;
   }
 
   Words words;

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <span>
 
-#include "cvbs/dsp/code_kernels.hpp"
+#include "cvbs/dsp/lazy_samples.hpp"
 #include "cvbs/standard/names.hpp"
 #include "cvbs/standard/standard.hpp"
 
@@ -90,6 +90,9 @@ float code_step(SampleFormat format);
 /// Integers are scaled to ±1 and floats keep their values; then `gain` is applied. `out` takes whole packings. Unsigned
 /// 32-bit words run from 0 to 2, because a float near −1 could not tell their small codes apart.
 void unpack_samples(const std::uint8_t* bytes, SampleFormat format, float gain, std::span<float> out);
+
+/// How unpack_samples() reads a format that load_codes() takes as it lies.
+std::optional<WordCoding> native_coding(SampleFormat format, float gain);
 
 /// The inverse, with integers rounded and held at full scale.
 void pack_samples(std::span<const float> in, SampleFormat format, std::uint8_t* bytes);

@@ -4,35 +4,91 @@
 #include "cvbs/radio/receiver.hpp"
 
 namespace cvbs {
+namespace {
 
-Unpacker::Unpacker(const Layout& layout, Output& output, const CaptureListeners& listeners, int threads)
-    : layout_(layout), channels_(channels_of(layout.signal)), output_(output), on_samples_(listeners.on_samples) {
+// Small enough for the whole chain to work in a core's own cache. Floats are a line short of one of the pool's sizes.
+constexpr std::size_t float_block_samples = 7 << 13;
+constexpr std::size_t lazy_block_samples = 1 << 17;
+
+constexpr std::size_t fewest_borrowed_bytes =
+    2048;  // Fewer are copied in less time than it takes to keep track of them.
+
+/// Empty unless 16 bits hold every one of the floats exactly.
+LazySpan as_codes(std::span<const float> floats, float sign) {
+  const Levels levels{sign * 0x1p-15F, 0};
+  const WritableBlock room((floats.size() + 1) / 2);
+  auto* bytes = reinterpret_cast<std::uint8_t*>(room.samples.data());
+  std::array<float, 4096> errors;
+  for (std::size_t first = 0; first < floats.size(); first += errors.size()) {
+    const auto error = std::span(errors).first(std::min(errors.size(), floats.size() - first));
+    store_codes(floats.subspan(first, error.size()), {1 / levels.gain, 0}, {INT16_MIN, INT16_MAX}, Word::s16,
+                bytes + 2 * first);
+    load_codes(bytes + 2 * first, Word::s16, levels, error);
+    add_scaled(&floats[first], -1, error);
+    if (!all_within(error, 0, 0)) {
+      return {};
+    }
+  }
+  const auto codes = std::make_shared<LazySamples>(WordCoding{Word::s16, levels});
+  codes->append(room.owner, bytes, floats.size());
+  return {codes, 0, floats.size()};
+}
+
+}  // namespace
+
+Unpacker::Unpacker(const Layout& layout, Output& output, const CaptureListeners& listeners, int threads, bool lazy)
+    : layout_(layout),
+      channels_(channels_of(layout.signal)),
+      output_(output),
+      on_samples_(listeners.on_samples),
+      is_lazy_(lazy && channels_ == 1 && layout.timing == Timing::free && !has_carrier(layout.modulation)) {
+  if (const std::optional<WordCoding> coding = layout.native_coding(); coding && is_lazy_) {
+    codes_ = std::make_shared<LazySamples>(*coding);
+  }
   if (has_carrier(layout.modulation)) {
     channels_ = layout.tuning.channels();
     receiver_ = std::make_unique<Receiver>(layout.tuning, output, listeners.on_sound, thread_count(threads) > 1);
   }
 }
 
-void Unpacker::push(std::int64_t byte, Bytes bytes) {
-  // Small enough for the whole chain to work in a core's own cache, and a line short of one of the pool's sizes.
-  constexpr std::size_t block_samples = 7 << 13;
+std::size_t Unpacker::block_samples() const { return is_lazy_ ? lazy_block_samples : float_block_samples; }
+
+void Unpacker::push(std::int64_t byte, Bytes bytes, const BytesOwner& owner) {
   const Packing packing = layout_.packing();
   end_sample_ = layout_.samples_before(byte);
   while (!bytes.empty()) {
-    if (!writable_.owner) {
-      writable_ = WritableBlock(block_samples * channels_);
-    }
     const std::int64_t count =
-        std::min(packing.samples_in(std::ssize(bytes)), static_cast<std::int64_t>(block_samples - filled_));
-    const std::span<float> room = writable_.samples.subspan(filled_ * channels_, count * channels_);
-    receiver_ ? layout_.unpack_carrier(bytes.data(), room) : layout_.unpack(bytes.data(), room);
+        std::min(packing.samples_in(std::ssize(bytes)), static_cast<std::int64_t>(block_samples() - filled_));
+    const Bytes part = bytes.first(packing.bytes_for(count));
+    codes_ ? keep(part, owner) : unpack(part, count);
     filled_ += count;
     end_sample_ += count;
-    bytes = bytes.subspan(packing.bytes_for(count));
-    if (filled_ == block_samples) {
+    bytes = bytes.subspan(part.size());
+    if (filled_ == block_samples()) {
       flush();
     }
   }
+}
+
+void Unpacker::unpack(Bytes bytes, std::size_t count) {
+  if (!writable_.owner) {
+    writable_ = WritableBlock(block_samples() * channels_);
+  }
+  const std::span<float> room = writable_.samples.subspan(filled_ * channels_, count * channels_);
+  receiver_ ? layout_.unpack_carrier(bytes.data(), room) : layout_.unpack(bytes.data(), room);
+}
+
+void Unpacker::keep(Bytes bytes, const BytesOwner& owner) {
+  const std::size_t word_bytes = bytes_in(codes_->coding().word);
+  if (owner && bytes.size() >= fewest_borrowed_bytes) {
+    return codes_->append(owner, bytes.data(), bytes.size() / word_bytes);
+  }
+  if (!writable_.owner) {
+    writable_ = WritableBlock(block_samples() * word_bytes / sizeof(float));
+  }
+  auto* room = reinterpret_cast<std::uint8_t*>(writable_.samples.data()) + filled_ * word_bytes;
+  std::copy_n(bytes.data(), bytes.size(), room);
+  codes_->append(writable_.owner, room, bytes.size() / word_bytes);
 }
 
 void Unpacker::flush() {
@@ -42,7 +98,16 @@ void Unpacker::flush() {
   const double sample_ns = 1e9 / layout_.rate_hz;
   const auto end = static_cast<double>(end_sample_);
   const std::size_t count = std::exchange(filled_, 0);
-  Block block = writable_.finish(count * channels_, (end - static_cast<double>(count)) * sample_ns, end * sample_ns);
+  Block block =
+      writable_.finish(codes_ ? 0 : count * channels_, (end - static_cast<double>(count)) * sample_ns, end * sample_ns);
+  if (codes_) {
+    block.lazy = {std::exchange(codes_, std::make_shared<LazySamples>(codes_->coding())), 0, count};
+  } else if (is_lazy_) {
+    // The same samples must decode to the same bits, whatever words they were stored in.
+    const LazySpan codes = as_codes(block.samples, layout_.sign());
+    is_lazy_ = codes.source != nullptr;
+    block = is_lazy_ ? Block{.start_ns = block.start_ns, .end_ns = block.end_ns, .lazy = codes} : block;
+  }
   if (on_samples_) {
     on_samples_(block);
   }

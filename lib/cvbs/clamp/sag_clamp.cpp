@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "cvbs/dsp/kernels.hpp"
+#include "cvbs/dsp/lazy_samples.hpp"
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/standard/error.hpp"
 
@@ -10,6 +10,7 @@ namespace cvbs {
 namespace {
 
 constexpr std::int64_t longest_block = 1 << 16;
+constexpr std::int64_t longest_lazy_block = 5 << 15;
 
 }  // namespace
 
@@ -105,7 +106,21 @@ void SagClamp::integrate(const SyncLine& line) {
   if (separator_.count() == 1) {
     knots_.push_back({std::max(written_, floor_int(line.position)), integrator_, false});
   }
-  knots_.push_back({std::max(sample, knots_.back().sample), integrator_, settings_.ramp});
+  knots_.push_back({std::max(sample, knots_.back().sample), integrator_, settings_.ramp, mark_of(line, sample)});
+}
+
+std::optional<SyncMark> SagClamp::mark_of(const SyncLine& line, std::int64_t knot_sample) const {
+  const Pulse& pulse = line.pulse;
+  const Knot& last = knots_.back();
+  if (pulse.kind != PulseKind::horizontal || line.levels.porch != PorchKind::blanking || line.jumped ||
+      settings_.gate != ClampGate::back_porch || knot_sample <= last.sample) {
+    return std::nullopt;
+  }
+  const float slope = (integrator_[0] - last.correction[0]) / static_cast<float>(knot_sample - last.sample);
+  const PulseMeter& meter = separator_.meter();
+  const float on_tip = integrator_[0] - slope * static_cast<float>(meter.porch_centre() - meter.pulse_centre());
+  return SyncMark{pulse.edge,       pulse.tip - on_tip, pulse.blanking - integrator_[0],
+                  pulse.porch_tilt, pulse.smeared,      line.is_plain};
 }
 
 void SagClamp::tally(double residual, const SyncLevels& levels) {
@@ -131,20 +146,24 @@ void SagClamp::report_field(double end_ns) {
 }
 
 void SagClamp::write_through(std::int64_t known) {
-  const int channels = format_.channels();
   while (written_ < known || !held_.empty()) {
-    const std::int64_t count =
-        held_.empty() ? std::min(known - written_, longest_block) : std::ssize(held_.front().samples) / channels;
-    if (written_ + count > known) {
-      return;
-    }
-    const double start_ns = window_.time_ns(static_cast<double>(written_));
-    WritableBlock writable(count * channels);
-    correct(writable.samples);
     if (held_.empty()) {
-      output_.write(writable.finish(start_ns, window_.time_ns(static_cast<double>(written_))));
+      const double start_ns = window_.time_ns(static_cast<double>(written_));
+      const std::int64_t count = std::min(known - written_, longest_lazy_block);
+      // Lazy samples hold only one clamp's ramps, and no steps, which a filter would have to see.
+      const LazySpan lazy = settings_.ramp ? window_.lazy(written_, count) : LazySpan{};
+      Block block = lazy.source && !lazy.source->has_ramps() ? correct(lazy) : correct(std::min(count, longest_block));
+      block.start_ns = start_ns;
+      block.end_ns = window_.time_ns(static_cast<double>(written_));
+      output_.write(std::move(block));
     } else {
-      output_.write(writable.finish(held_.front().start_ns, held_.front().end_ns, held_.front().metadata));
+      const Block& held = held_.front();
+      const auto count = static_cast<std::int64_t>(held.size()) / format_.channels();
+      if (written_ + count > known) {
+        return;
+      }
+      const Block block = correct(count);
+      output_.write({block.owner, block.samples, held.start_ns, held.end_ns, held.metadata});
       held_.pop_front();
     }
     // After the look ahead, this lets the next block be written where the last was read.
@@ -152,35 +171,59 @@ void SagClamp::write_through(std::int64_t known) {
   }
 }
 
-void SagClamp::correct(std::span<float> out) {
-  const int channels = format_.channels();
-  while (!out.empty()) {
-    while (knots_.size() > 1 && knots_[1].sample <= written_) {
-      knots_.pop_front();
+SagClamp::Stretch SagClamp::next_stretch(std::int64_t longest) {
+  while (knots_.size() > 1 && knots_[1].sample <= written_) {
+    knots_.pop_front();
+  }
+  const Knot& from = knots_[0];
+  const Knot& to = knots_[knots_.size() > 1 ? 1 : 0];
+  Stretch stretch{&to == &from ? longest : std::min(longest, to.sample - written_), {}, to};
+  for (int channel = 0; channel < format_.channels(); ++channel) {
+    Ramp& ramp = stretch.ramps[channel];
+    ramp.start = from.correction[channel];
+    if (&to != &from && to.ramps_in) {
+      ramp.per_sample = (to.correction[channel] - ramp.start) / static_cast<float>(to.sample - from.sample);
+      ramp.first_index = static_cast<int>(written_ - from.sample);
     }
-    const Knot& from = knots_[0];
-    const Knot& to = knots_[knots_.size() > 1 ? 1 : 0];
-    const std::int64_t wanted = std::ssize(out) / channels;
-    const auto in = window_.run(written_, &to == &from ? wanted : std::min(wanted, to.sample - written_));
-    const std::size_t count = in.size() / channels;
+  }
+  return stretch;
+}
+
+Block SagClamp::correct(std::int64_t count) {
+  const int channels = format_.channels();
+  WritableBlock writable(count * channels);
+  for (std::span<float> out = writable.samples; !out.empty();) {
+    const Stretch stretch = next_stretch(std::ssize(out) / channels);
     for (int channel = 0; channel < channels; ++channel) {
-      Ramp ramp{.start = from.correction[channel]};
-      if (&to != &from && to.ramps_in) {
-        ramp.per_sample = (to.correction[channel] - ramp.start) / static_cast<float>(to.sample - from.sample);
-        ramp.first_index = static_cast<int>(written_ - from.sample);
-      }
+      const auto in = window_.read(written_, stretch.count, channel);
       if (channels == 1) {
-        subtract_ramp(in.data(), ramp, out.first(count));
+        subtract_ramp(in.data(), stretch.ramps[0], out.first(in.size()));
         continue;
       }
-      channel_.resize(count);
-      pick_channel(in, channels, channel, channel_);
-      subtract_ramp(channel_.data(), ramp, channel_);
+      channel_.resize(in.size());
+      subtract_ramp(in.data(), stretch.ramps[channel], channel_);
       put_channel(channel_, channels, channel, out);
     }
-    written_ += static_cast<std::int64_t>(count);
-    out = out.subspan(in.size());
+    written_ += stretch.count;
+    out = out.subspan(stretch.count * channels);
   }
+  return writable.finish(0, 0);
+}
+
+Block SagClamp::correct(const LazySpan& in) {
+  const auto samples = std::make_shared<LazySamples>(in.source->coding());
+  samples->append(*in.source, in.first, in.count);
+  for (std::size_t done = 0; done < in.count;) {
+    const Stretch stretch = next_stretch(static_cast<std::int64_t>(in.count - done));
+    samples->subtract(done, stretch.ramps[0]);
+    if (std::optional<SyncMark> mark = stretch.next.mark; mark && stretch.next.sample > written_) {
+      mark->edge -= static_cast<double>(written_) - static_cast<double>(done);
+      samples->mark(*mark);
+    }
+    written_ += stretch.count;
+    done += stretch.count;
+  }
+  return {.lazy = {samples, 0, samples->size()}};
 }
 
 }  // namespace cvbs

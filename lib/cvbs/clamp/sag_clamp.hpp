@@ -35,6 +35,7 @@ class SagClamp : public Stage {
 
   void adjust(const ClampSettings& settings);
   void push(const Block& block) override;
+  [[nodiscard]] bool reads_lazily() const override { return true; }
   void finish() override;
   [[nodiscard]] double latency_lines() const override;
   [[nodiscard]] bool found_no_sync() const override { return separator_.found_no_sync(window_); }
@@ -47,6 +48,14 @@ class SagClamp : public Stage {
     std::int64_t sample = 0;
     Corrections correction{};
     bool ramps_in = false;
+    std::optional<SyncMark> mark;  ///< The pulse just before it.
+  };
+
+  /// Samples between two knots.
+  struct Stretch {
+    std::int64_t count;
+    std::array<Ramp, most_channels> ramps{};
+    const Knot& next;
   };
 
   struct FieldSums {
@@ -60,12 +69,17 @@ class SagClamp : public Stage {
 
   void run();
   void feed_back(const SyncLine& line);
+  [[nodiscard]] std::optional<SyncMark> mark_of(const SyncLine& line, std::int64_t knot_sample) const;
   void integrate(const SyncLine& line);
   [[nodiscard]] double loop_gain(double error, const SyncLevels& levels) const;
   void tally(double residual, const SyncLevels& levels);
   void report_field(double end_ns);
   void write_through(std::int64_t known);
-  void correct(std::span<float> out);
+  /// From the first sample that is not yet written.
+  Stretch next_stretch(std::int64_t longest);
+  /// Both take the next samples, and leave the block's times to be set.
+  Block correct(std::int64_t count);
+  Block correct(const LazySpan& in);
 
   StreamFormat format_;
   ClampSettings settings_;

@@ -33,8 +33,9 @@ void split_bands(const float* composite, std::size_t count, std::size_t ahead, c
   });
 }
 
-template <int... pair>
-HWY_INLINE void pass_pairs(const float* middle, const float* in, std::span<float> out,
+/// out = result(the sample, the band).
+template <class Result, int... pair>
+HWY_INLINE void pass_pairs(const float* middle, const float* in, std::span<float> out, const Result& result,
                            std::integer_sequence<int, pair...> /*all*/) {
   const Floats d;
   const auto centre = hn::Set(d, middle[0]);
@@ -43,12 +44,20 @@ HWY_INLINE void pass_pairs(const float* middle, const float* in, std::span<float
     const Neighbourhood x(in + i);
     auto sum = hn::Mul(x.centre(), centre);
     ((sum = hn::MulAdd(x.both<2 * pair + 2>(), weights[pair], sum)), ...);
-    hn::StoreU(sum, d, &out[i]);
+    hn::StoreU(result(x.centre(), sum), d, &out[i]);
   });
 }
 
 void pass_chroma_band(const float* weights, const float* in, std::span<float> out) {
-  pass_pairs(weights + chroma_band_reach, in, out, std::make_integer_sequence<int, chroma_band_reach / 2>());
+  const auto alone = [](FloatVector /*sample*/, FloatVector band) CVBS_INLINE_LAMBDA { return band; };
+  pass_pairs(weights + chroma_band_reach, in, out, alone, std::make_integer_sequence<int, chroma_band_reach / 2>());
+}
+
+void core_chroma_band(const float* weights, const float* in, float limit, std::span<float> out) {
+  const auto cored = [=](FloatVector sample, FloatVector band) CVBS_INLINE_LAMBDA {
+    return hn::Sub(sample, hn::Clamp(band, hn::Set(Floats(), -limit), hn::Set(Floats(), limit)));
+  };
+  pass_pairs(weights + chroma_band_reach, in, out, cored, std::make_integer_sequence<int, chroma_band_reach / 2>());
 }
 
 HWY_INLINE FloatVector turned(const float* chroma, const Oscillator& turn) {
@@ -56,15 +65,19 @@ HWY_INLINE FloatVector turned(const float* chroma, const Oscillator& turn) {
   return hn::MulAdd(x.centre(), turn.cosine, hn::Mul(quadrature(x), turn.sine));
 }
 
-void oppose_chroma(const float* own, const float* other, const Ramp& cotangent, std::span<float> out) {
+void oppose_chroma(const float* own, const float* other, const Ramp& cotangent, std::span<float> out, float* own_out) {
   const Floats d;
   const auto slope = hn::Set(d, cotangent.per_sample);
   const auto start = hn::Set(d, cotangent.start);
-  auto index = hn::Iota(d, static_cast<float>(cotangent.first_index));
+  auto index = counting(d, static_cast<float>(cotangent.first_index));
   for_vectors(out.size(), [&](std::size_t i) HWY_ATTR {
     const Neighbourhood x(other + i);
-    const auto difference = hn::Sub(quadrature(Neighbourhood(own + i)), quadrature(x));
-    hn::StoreU(hn::MulAdd(hn::MulAdd(index, slope, start), difference, x.centre()), d, &out[i]);
+    const Neighbourhood y(own + i);
+    const auto term = hn::Mul(hn::MulAdd(index, slope, start), hn::Sub(quadrature(y), quadrature(x)));
+    hn::StoreU(hn::Add(x.centre(), term), d, &out[i]);
+    if (own_out != nullptr) {
+      hn::StoreU(hn::Add(y.centre(), term), d, own_out + i);
+    }
     index = hn::Add(index, hn::Set(d, static_cast<float>(hn::Lanes(d))));
   });
 }
@@ -118,14 +131,6 @@ void subtract(const float* a, const float* b, std::span<float> out) {
                      HWY_ATTR { hn::StoreU(hn::Sub(hn::LoadU(d, a + i), hn::LoadU(d, b + i)), d, &out[i]); });
 }
 
-void subtract_limited(const float* part, float limit, std::span<float> values) {
-  const Floats d;
-  for_vectors(values.size(), [=](std::size_t i) HWY_ATTR {
-    const auto limited = hn::Clamp(hn::LoadU(d, part + i), hn::Set(d, -limit), hn::Set(d, limit));
-    hn::StoreU(hn::Sub(hn::LoadU(d, &values[i]), limited), d, &values[i]);
-  });
-}
-
 }  // namespace cvbs::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -140,14 +145,14 @@ HWY_EXPORT(oppose_chroma);
 HWY_EXPORT(modulate);
 HWY_EXPORT(turn_to_uv);
 HWY_EXPORT(subtract);
-HWY_EXPORT(subtract_limited);
+HWY_EXPORT(core_chroma_band);
 
-void oppose_chroma(const float* own, const float* other, const Ramp& cotangent, std::span<float> out) {
-  HWY_DYNAMIC_DISPATCH(oppose_chroma)(own, other, cotangent, out);
+void oppose_chroma(const float* own, const float* other, const Ramp& cotangent, std::span<float> out, float* own_out) {
+  HWY_DYNAMIC_DISPATCH(oppose_chroma)(own, other, cotangent, out, own_out);
 }
 
-void subtract_limited(const float* part, float limit, std::span<float> values) {
-  HWY_DYNAMIC_DISPATCH(subtract_limited)(part, limit, values);
+void core_chroma_band(const float* weights, const float* in, float limit, std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(core_chroma_band)(weights, in, limit, out);
 }
 
 void split_bands(const float* composite, std::size_t count, std::size_t ahead, const Bands& out) {

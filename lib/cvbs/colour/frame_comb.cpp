@@ -34,39 +34,47 @@ void FrameComb::begin(const SearchableFrame& own, const SearchableFrame* earlier
   }
 }
 
-std::optional<float> FrameComb::compare_block(Side& side, int line, int offset, Motion motion) {
+const FrameComb::Solution& FrameComb::solve(Solution& last, Carrier theta, int count, double largest) {
+  const std::array question{theta.phase_cycles, theta.cycles_per_sample, theta.cycles_per_sample * count, largest};
+  if (std::exchange(last.question, question) != question) {
+    last.cotangent = cotangent_of_half(theta, count, largest);
+    const Ramp ramp = last.cotangent.value_or(Ramp{});
+    const float middle = ramp.start + ramp.per_sample * static_cast<float>(count) / 2;
+    last.gain = std::sqrt(1 + middle * middle) / 2;
+  }
+  return last;
+}
+
+float FrameComb::compare_block(Side& side, int line, int offset, Motion motion) {
   const FrameView& own = own_->view();
   const FrameView& other = side.frame->view();
   const LineRecord& record = own.record(line);
   const LineRecord& other_record = other.record(line + motion.lines);
   if (other_record.burst_amplitude == 0 ||
       other_record.is(LineRecord::v_inverted) != record.is(LineRecord::v_inverted)) {
-    return std::nullopt;
+    return 0;
   }
 
   const int count = std::min(block_samples, span_.count - offset);
   const auto [match, place] = search_.fetch(own, other, line, offset, motion);
   const Carrier theta = rotation({other_record.phase_at(place), other_record.cycles_per_sample},
                                  own.carrier(line, own.first_sample(line, span_) + offset), false);
-  const std::optional<Ramp> cotangent =
-      cotangent_of_half(theta, count, record.is(LineRecord::burst_locked) ? 8 : largest_cotangent);
-  if (!cotangent) {
-    return std::nullopt;
+  const Solution& solution =
+      solve(side.solution, theta, count, record.is(LineRecord::burst_locked) ? 8 : largest_cotangent);
+  if (!solution.cotangent) {
+    return 0;
   }
-  // Whatever else is in the difference is magnified as chroma is.
-  const float middle = cotangent->start + cotangent->per_sample * static_cast<float>(count) / 2;
-  const float gain = std::sqrt(1 + middle * middle) / 2;
-  part_frame_difference(own.read(line, {span_.offset + offset, count}), match, *cotangent, gain,
+  part_frame_difference(own.read(line, {span_.offset + offset, count}), match, *solution.cotangent, solution.gain,
                         side.chroma.span().subspan(offset, count), side.mismatch.data() + offset);
-  return gain;
+  return solution.gain;
 }
 
 /// A block's motion may be that of only some of its lines, or a chance match where something has changed. It is kept
 /// for a line only where it explains that line clearly better than standing still does.
 bool FrameComb::compare_moved_or_still(Side& side, int line, int offset, Motion motion) {
-  const std::optional<float> gain = compare_block(side, line, offset, motion);
+  const float gain = compare_block(side, line, offset, motion);
   if (motion.samples == 0 && motion.lines == 0) {
-    return gain.has_value();
+    return gain > 0;
   }
   // The last block of a line is short, so it is judged by its first whole runs.
   const int runs = std::min(block_samples, span_.count - offset) / compared_samples;
@@ -75,7 +83,7 @@ bool FrameComb::compare_moved_or_still(Side& side, int line, int offset, Motion 
   subtract(own_->reduced(line, offset), side.frame->reduced(line, offset), still);
   const float left_still = SearchableFrame::reduction * block_difference(still.data(), zeros_.data(), 0, 1);
   const float left_moved = block_difference(side.mismatch.data() + offset, zeros_.data(), compared_samples, runs);
-  return (gain && left_still * *gain >= 2 * left_moved) || compare_block(side, line, offset, {});
+  return (gain > 0 && left_still * gain >= 2 * left_moved) || compare_block(side, line, offset, {}) > 0;
 }
 
 bool FrameComb::compare(Side& side, int line) {

@@ -23,17 +23,25 @@ class FrameComb {
   const float* combed(int line, const float* line_chroma, const float* detail);
 
  private:
+  /// How chroma is found from a difference. Under burst lock it is the same all along a line, so the last is kept.
+  struct Solution {
+    std::array<double, 4> question{};
+    std::optional<Ramp> cotangent;
+    float gain = 0;  ///< Whatever else is in the difference is magnified as chroma is.
+  };
   struct Side {
     const SearchableFrame* frame = nullptr;
     int first_line = 0;  ///< Of the blocks that `motions` are for.
     std::vector<Motion> motions;
     Row chroma, mismatch;
+    Solution solution;
   };
 
+  static const Solution& solve(Solution& last, Carrier theta, int count, double largest);
   bool compare(Side& side, int line);
   bool compare_moved_or_still(Side& side, int line, int offset, Motion motion);
-  /// Returns the gain that the mismatch was given, or nothing where the frames cannot be compared.
-  std::optional<float> compare_block(Side& side, int line, int offset, Motion motion);
+  /// Returns the gain that the mismatch was given, or 0 where the frames cannot be compared.
+  float compare_block(Side& side, int line, int offset, Motion motion);
 
   LineSpan span_;
   int distance_;

@@ -55,7 +55,7 @@ LineComb::LineComb(const Standard& standard, bool v_switch, LineSpan span)
   const Row cycles(cycles_in(span.count));
   with_above_ = {0, cycles, cycles};
   detail_ = cycles;
-  split_.assign(pal_ ? 5 : 3, {0, chroma_, chroma_, chroma_, with_above_});
+  split_.assign(pal_ ? 5 : 3, {0, chroma_, chroma_, chroma_, with_above_, 0, chroma_, chroma_});
   turned_.fill(split_.front());
   far_ = turned_;
 }
@@ -72,7 +72,7 @@ LineComb::SplitLine& LineComb::bands_of(const FrameView& frame, int line) {
   SplitLine& split = is_far ? far_[line > line_ ? 1 : 0] : split_[line % split_.size()];
   if (split.line != line) {
     split.line = line;
-    split.with_below.other = 0;
+    split.with_below.other = split.opposed_to = 0;
     split_bands(frame.read(line, span_), span_.count, line_samples_,
                 {split.low.data(), split.wide.data(), split.narrow.data()});
   }
@@ -89,15 +89,24 @@ LineComb::SplitLine& LineComb::bands_of(const FrameView& frame, int line) {
 
 [[gnu::always_inline]] inline BandView LineComb::opposed(const FrameView& frame, int line, int other, SplitLine& turned,
                                                          float& luma_leak) {
+  if (const SplitLine& split = bands_of(frame, other); split.opposed_to == line) {
+    return {split.low.data(), split.opposed_wide.data(), split.opposed_narrow.data()};
+  }
   const auto [bands, theta] = neighbour(frame, line, other);
   if (are_opposite(theta)) {
     return bands;
   }
 
   if (const std::optional<Ramp> cotangent = cotangent_of_half(theta, span_.count)) {
-    const SplitLine& own = bands_of(frame, line);
-    oppose_chroma(own.wide.data(), bands.wide, *cotangent, turned.wide.span());
-    oppose_chroma(own.narrow.data(), bands.narrow, *cotangent, turned.narrow.span());
+    // The next line to be combed with this one will want the same done the other way round.
+    SplitLine& own = bands_of(frame, line);
+    const bool is_mutual = other == line + (pal_ ? 2 : 1) && !differ_in_v(frame, line, other) &&
+                           bands.low == bands_of(frame, other).low.data();
+    own.opposed_to = is_mutual ? other : own.opposed_to;
+    oppose_chroma(own.wide.data(), bands.wide, *cotangent, turned.wide.span(),
+                  is_mutual ? own.opposed_wide.data() : nullptr);
+    oppose_chroma(own.narrow.data(), bands.narrow, *cotangent, turned.narrow.span(),
+                  is_mutual ? own.opposed_narrow.data() : nullptr);
   } else {
     // Luma and chroma cannot be told apart, but turning the whole band still averages the noise.
     luma_leak = 1;

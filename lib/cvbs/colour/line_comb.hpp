@@ -29,7 +29,7 @@ class LineComb {
   const float* combed(const FrameView& frame, int line);
 
   /// What combed() left of its line.
-  [[nodiscard]] const float* luma() const { return luma_.data(); }
+  Row& luma() { return luma_; }
 
   /// What the line has beside the subcarrier, which is about as large as the comb's errors.
   const float* detail(const FrameView& frame, int line);
@@ -44,6 +44,8 @@ class LineComb {
     int line = 0;
     Row low, wide, narrow;
     Comparison with_below;  ///< That line uses it again.
+    int opposed_to = 0;     ///< A line below, and these two bands as they would be with chroma opposite to that line's.
+    Row opposed_wide, opposed_narrow;
   };
 
   SplitLine& bands_of(const FrameView& frame, int line);

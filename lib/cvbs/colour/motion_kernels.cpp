@@ -39,15 +39,30 @@ void block_differences(const std::uint8_t* a, const std::uint8_t* b, std::size_t
   const hn::CappedTag<std::uint8_t, compared_samples> d;
   using Sums = decltype(hn::SumsOf8(hn::Zero(d)));
   const hn::DFromV<Sums> wide;
-  for (int& found : sums) {
-    Sums sum = hn::Zero(wide);
+  // Four sums share each load of `a`, and then one sum across lanes, in 16 bits of it each.
+  static_assert(most_compared_rows * compared_samples * 255 < 1 << 16);
+  const auto compare = [&]<std::size_t count>(std::size_t first) CVBS_INLINE_LAMBDA {
+    std::array<Sums, count> found;
+    found.fill(hn::Zero(wide));
     for (std::size_t row = 0; row < rows * stride; row += stride) {
-      for (std::size_t i = 0; i < compared_samples; i += hn::Lanes(d)) {
-        sum = hn::Add(sum, distances_of_eight(hn::LoadU(d, a + row + i), hn::LoadU(d, b + row + i)));
+      for (std::size_t i = row; i < row + compared_samples; i += hn::Lanes(d)) {
+        const auto own = hn::LoadU(d, a + i);
+        for (std::size_t n = 0; n < count; ++n) {
+          found[n] = hn::Add(found[n], distances_of_eight(own, hn::LoadU(d, b + i + first + n)));
+        }
       }
     }
-    found = static_cast<int>(hn::GetLane(hn::SumOfLanes(wide, sum)));
-    ++b;
+    Sums packed = found.back();
+    for (std::size_t n = count - 1; n > 0; --n) {
+      packed = hn::Or(hn::ShiftLeft<16>(packed), found[n - 1]);
+    }
+    const std::uint64_t totals = hn::GetLane(hn::SumOfLanes(wide, packed));
+    for (std::size_t n = 0; n < count; ++n) {
+      sums[first + n] = static_cast<std::uint16_t>(totals >> 16 * n);
+    }
+  };
+  for (std::size_t done = 0; done < sums.size(); done += sums.size() < 4 ? 1 : 4) {
+    sums.size() < 4 ? compare.operator()<1>(done) : compare.operator()<4>(std::min(done, sums.size() - 4));
   }
 }
 
@@ -83,7 +98,7 @@ void part_frame_difference(const float* own, const float* other, const Ramp& cot
     const Neighbourhood x(&difference[i]);
     hn::Store(hn::Sub(x.centre(), coarse_luma_at(x)), d, &rest[i]);
   }
-  auto index = hn::Iota(d, static_cast<float>(cotangent.first_index));
+  auto index = counting(d, static_cast<float>(cotangent.first_index));
   const auto slope = hn::Set(d, cotangent.per_sample);
   const auto start = hn::Set(d, cotangent.start);
   for_vectors(count, [&](std::size_t i) CVBS_INLINE_LAMBDA {

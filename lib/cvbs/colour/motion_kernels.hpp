@@ -14,7 +14,9 @@ inline constexpr int compared_samples = 32;
 /// Σ |a − b| over `rows` rows, `stride` apart, of that many samples.
 float block_difference(const float* a, const float* b, std::size_t stride, int rows);
 
-/// The same for bytes, which go four times as fast: sums[n] has `b` moved on by n samples.
+inline constexpr int most_compared_rows = 8;
+
+/// The same for up to so many rows of bytes, which go four times as fast: sums[n] has `b` moved on by n samples.
 void block_differences(const std::uint8_t* a, const std::uint8_t* b, std::size_t stride, int rows, std::span<int> sums);
 
 /// Luma below about a third of the subcarrier's frequency: [1 2 3 4 3 2 1] / 16.

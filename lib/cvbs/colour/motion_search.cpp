@@ -9,6 +9,7 @@ namespace {
 
 constexpr int furthest_steps = 11;  // Of the reduced copy; with the interpolator's reach, within Row::margin.
 static_assert(MotionSearch::block_samples == compared_samples * SearchableFrame::reduction);
+static_assert(MotionSearch::block_lines == 2 * most_compared_rows);
 constexpr int phase_bits = 8;
 constexpr int furthest_climb_lines = 4;
 constexpr double furthest_samples = (furthest_steps + 1) * SearchableFrame::reduction;

@@ -33,28 +33,25 @@ QuadratureDecoder::Separated QuadratureDecoder::separate(int line, Comb comb) {
   if (format_.signal == Signal::y_c) {
     return {samples, frame_->read(line, grid_.span, 1)};
   }
-  const float* chroma = nullptr;
+  const auto rest = [&](const float* chroma) -> Row& {
+    subtract(samples, chroma, luma_.span());
+    return luma_;
+  };
   if (const Scan& scan = format_.scan(); scan.has_data(line)) {
     // Only the part after the data is picture.
     copy_samples({line_comb_.notched(*frame_, line), half_line_.size()}, half_line_.data());
     std::fill_n(half_line_.data(),
                 round_int(scan.data_end_us(line) * format_.standard->samples_per_us()) - grid_.span.offset, 0.0F);
-    chroma = half_line_.data();
-  } else if (comb == Comb::one_d) {
-    chroma = line_comb_.notched(*frame_, line);
-  } else {
-    chroma = line_comb_.combed(*frame_, line);
-    if (!combs_frames_ && !is_narrow_) {
-      return {line_comb_.luma(), chroma};
-    }
-    chroma = combs_frames_ ? frame_comb_.combed(line, chroma, line_comb_.detail(*frame_, line)) : chroma;
+    return {rest(half_line_.data()).data(), half_line_.data()};
   }
-  subtract(samples, chroma, luma_.span());
-  if (is_narrow_ && comb != Comb::one_d && !format_.scan().has_data(line)) {
-    tape_band_.core(luma_);
-    chroma = tape_band_.narrowed(chroma);
+  if (comb == Comb::one_d) {
+    const float* chroma = line_comb_.notched(*frame_, line);
+    return {rest(chroma).data(), chroma};
   }
-  return {luma_.data(), chroma};
+  const float* by_lines = line_comb_.combed(*frame_, line);
+  const float* chroma = combs_frames_ ? frame_comb_.combed(line, by_lines, line_comb_.detail(*frame_, line)) : by_lines;
+  Row& luma = chroma == by_lines ? line_comb_.luma() : rest(chroma);
+  return is_narrow_ ? Separated{tape_band_.cored(luma), tape_band_.narrowed(chroma)} : Separated{luma.data(), chroma};
 }
 
 DecodedLine QuadratureDecoder::decode(int line, const ChromaSettings& settings) {

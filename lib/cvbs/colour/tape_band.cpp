@@ -31,7 +31,8 @@ TapeBand::TapeBand(const Standard& standard, LineSpan span)
       chroma_filter_(band_pass(chroma_band_reach, 0.25, 0.85 / standard.samples_per_us())),
       coring_filter_(band_pass(chroma_band_reach, 0.25, 0.6 / standard.samples_per_us())),
       upper_filter_(band_pass(upper_reach, 0.25 + 1.55 / standard.samples_per_us(), 0)),
-      filtered_(span.count) {}
+      filtered_(span.count),
+      cored_(filtered_) {}
 
 float TapeBand::power(std::span<const float> filter, const FrameView& frame, int line, LineSpan span) {
   const auto band = filtered_.span().first(span.count / widest_vector * widest_vector);
@@ -63,10 +64,10 @@ bool TapeBand::fits(const FrameView& frame) {
   return std::ranges::count_if(powers, [&](float power) { return power > limit; }) <= spoilt;
 }
 
-void TapeBand::core(Row& luma) {
+const float* TapeBand::cored(Row& luma) {
   luma.repeat_ends();
-  pass_chroma_band(coring_filter_.data(), luma.data(), filtered_.span());
-  subtract_limited(filtered_.data(), coring_level_, luma.span());
+  core_chroma_band(coring_filter_.data(), luma.data(), coring_level_, cored_.span());
+  return cored_.data();
 }
 
 const float* TapeBand::narrowed(const float* chroma) {

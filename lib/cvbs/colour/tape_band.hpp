@@ -16,8 +16,8 @@ class TapeBand {
   /// Valid until the next call. `chroma` must lie in a Row.
   const float* narrowed(const float* chroma);
   /// A comb leaves part of the chroma's noise in luma. This takes out what lies near the subcarrier, as far as it is no
-  /// larger than the noise that fits() found there.
-  void core(Row& luma);
+  /// larger than the noise that fits() found there. Valid until the next call.
+  const float* cored(Row& luma);
 
  private:
   float power(std::span<const float> filter, const FrameView& frame, int line, LineSpan span);
@@ -26,7 +26,7 @@ class TapeBand {
   LineSpan sync_tip_;
   std::vector<float> chroma_filter_, coring_filter_, upper_filter_;
   float coring_level_ = 0;
-  Row filtered_;
+  Row filtered_, cored_;
 };
 
 }  // namespace cvbs

@@ -81,6 +81,31 @@ void banded(const PolyphaseJob& job, const Repeat& repeat, const float* in, std:
   }
 }
 
+void spread(const PolyphaseJob& shared, const std::int32_t* places, const float* in, std::span<float> out) {
+  const Floats d;
+  // A vector's outputs begin within half a vector of samples, so one load serves half as many taps as it has lanes.
+  constexpr int taps_in_load = std::max<int>(hn::MaxLanes(Floats()) / 2, 1);
+  PolyphaseJob job = shared;
+  job.paired = false;
+  for_vectors(out.size(), [&](std::size_t i) CVBS_INLINE_LAMBDA {
+    const std::uint64_t position = job.first_q32 + i / widest_vector * widest_vector * job.step_q32;
+    const std::size_t lane = i % widest_vector;
+    const std::int32_t* own = places + job.row_number(position) * widest_vector + lane;
+    const float* row = job.table + job.row_number(position) * spreading_taps * widest_vector + lane;
+    const hn::RebindToSigned<Floats> di;
+    const auto order = hn::Sub(hn::LoadU(di, own), hn::Set(di, *own));
+    std::array sums{hn::Zero(d), hn::Zero(d)};
+    HWY_UNROLL(spreading_taps)
+    for (int tap = 0; tap < spreading_taps; ++tap) {
+      const auto samples = hn::LoadU(d, in + (position >> 32U) + *own + (tap - tap % taps_in_load));
+      const auto placed =
+          hn::TableLookupLanes(samples, hn::IndicesFromVec(d, hn::Add(order, hn::Set(di, tap % taps_in_load))));
+      sums[tap % 2] = hn::MulAdd(placed, hn::Load(d, row + tap * widest_vector), sums[tap % 2]);
+    }
+    hn::StoreU(hn::MulAdd(hn::Add(sums[0], sums[1]), hn::Set(d, job.gain), hn::Set(d, job.offset)), d, out.data() + i);
+  });
+}
+
 #if HWY_TARGET == HWY_SCALAR
 HWY_INLINE void halve_run(const float* in, const float* row, const PolyphaseJob& job, float* out) {
   for (std::size_t i = 0; i < widest_vector; ++i) {
@@ -116,11 +141,9 @@ void halve(const PolyphaseJob& shared, const float* in, std::span<float> out) {
   PolyphaseJob job = shared;
   job.taps = halving_taps;
   job.paired = false;
-  // From a run's first position to the one that is exact for its middle. It may wrap below zero.
-  const std::uint64_t to_middle_q32 = (widest_vector - 1) * job.step_q32 / 2 - ((widest_vector - 1) << 32U);
   for (std::size_t done = 0; done < out.size(); done += widest_vector) {
     const std::size_t run = std::min(done, out.size() - widest_vector);
-    const std::uint64_t position = job.first_q32 + run * job.step_q32 + to_middle_q32;
+    const std::uint64_t position = halving_position_q32(job.first_q32 + run * job.step_q32, job.step_q32);
     halve_run(in + (position >> 32U), job.row_at(position), job, &out[run]);
   }
 }
@@ -132,7 +155,12 @@ HWY_AFTER_NAMESPACE();
 namespace cvbs {
 
 HWY_EXPORT(banded);
+HWY_EXPORT(spread);
 HWY_EXPORT(halve);
+
+void spread(const PolyphaseJob& job, const std::int32_t* places, const float* in, std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(spread)(job, places, in, out);
+}
 
 void banded(const PolyphaseJob& job, const Repeat& repeat, const float* in, std::span<float> out) {
   HWY_DYNAMIC_DISPATCH(banded)(job, repeat, in, out);

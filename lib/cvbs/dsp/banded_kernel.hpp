@@ -1,4 +1,4 @@
-// Resampling with one output in each lane, for steps near a whole number of samples.
+// Resampling with one output in each lane, for steps near a whole number of samples, or under a half.
 #pragma once
 
 #include "cvbs/dsp/kernels.hpp"
@@ -22,7 +22,18 @@ struct Repeat {
 /// paired, k steps by two samples. Every other stretch of `repeat.outputs` takes the rows of the stretch before it.
 void banded(const PolyphaseJob& job, const Repeat& repeat, const float* in, std::span<float> out);
 
+inline constexpr int spreading_taps = 8;
+
+/// The same for a step of at most a half, where a band would be mostly zeros. Each row has spreading_taps, and
+/// widest_vector `places`: out[n] = gain × Σ row[k][n] × in[first + places[n] + k] + offset.
+void spread(const PolyphaseJob& job, const std::int32_t* places, const float* in, std::span<float> out);
+
 inline constexpr int halving_taps = 16;
+
+/// From a run's first position to the one that, at a step of exactly 2, is right for its middle.
+constexpr std::uint64_t halving_position_q32(std::uint64_t first_q32, std::uint64_t step_q32) {
+  return first_q32 + (widest_vector - 1) * step_q32 / 2 - ((widest_vector - 1) << 32U);
+}
 
 /// polyphase() for a job of halving_taps whose step is so near 2 that each run of widest_vector outputs may take the
 /// phase of its middle, and so read one sample further back, and up to three further on. There is at least one run.

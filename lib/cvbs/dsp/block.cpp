@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "cvbs/dsp/aligned.hpp"
+#include "cvbs/dsp/lazy_samples.hpp"
 
 namespace cvbs {
 namespace {
@@ -74,6 +75,23 @@ class Pool {
 
 }  // namespace
 
+void Block::read(std::size_t first, std::span<float> out) const {
+  if (lazy.source) {
+    lazy.source->read(lazy.first + first, out);
+  } else {
+    copy_samples(samples.subspan(first, out.size()), out.data());
+  }
+}
+
+Block Block::in_floats() const {
+  if (!lazy.source) {
+    return *this;
+  }
+  WritableBlock floats(size());
+  read(0, floats.samples);
+  return floats.finish(start_ns, end_ns, metadata);
+}
+
 WritableBlock::WritableBlock(std::size_t count) {
   struct PooledBlock {
     PooledBlock(std::shared_ptr<Pool> from, std::size_t size)
@@ -90,6 +108,11 @@ WritableBlock::WritableBlock(std::size_t count) {
   auto pooled = std::make_shared<PooledBlock>(shared_pool, std::bit_width(std::max<std::size_t>(count, 2) - 1));
   samples = {pooled->memory.get(), count};
   owner = std::move(pooled);
+}
+
+Block WritableBlock::cut(std::size_t count, double start_ns, double end_ns,
+                         std::shared_ptr<const LineMetadata> metadata) {
+  return {owner, std::exchange(samples, samples.subspan(count)).first(count), start_ns, end_ns, std::move(metadata)};
 }
 
 Block WritableBlock::finish(std::size_t count, double start_ns, double end_ns,

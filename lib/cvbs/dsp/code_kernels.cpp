@@ -9,23 +9,60 @@
 HWY_BEFORE_NAMESPACE();
 namespace cvbs::HWY_NAMESPACE {
 
-template <class Code>
-HWY_INLINE void load_as(const void* codes, Levels levels, std::span<float> out) {
-  for_lanes(out, [=](auto d, std::size_t i) HWY_ATTR {
-    const hn::RebindToSigned<decltype(d)> di;
-    const hn::Rebind<Code, decltype(d)> dc;
-    const auto value = hn::ConvertTo(d, hn::PromoteTo(di, hn::LoadU(dc, static_cast<const Code*>(codes) + i)));
-    hn::StoreU(hn::MulAdd(value, hn::Set(d, levels.gain), hn::Set(d, levels.offset)), d, &out[i]);
-  });
+template <class Code, class D>
+HWY_INLINE hn::Vec<D> level_of(D d, const Code* codes, Levels levels) {
+  const auto code = hn::PromoteTo(hn::RebindToSigned<D>(), hn::LoadU(hn::Rebind<Code, D>(), codes));
+  return hn::MulAdd(hn::ConvertTo(d, code), hn::Set(d, levels.gain), hn::Set(d, levels.offset));
+}
+
+/// Calls body() with the codes as their own type.
+template <class Body>
+HWY_INLINE void with_codes(const void* codes, Word word, const Body& body) {
+  switch (word) {
+    case Word::u8: return body(static_cast<const std::uint8_t*>(codes));
+    case Word::s8: return body(static_cast<const std::int8_t*>(codes));
+    case Word::u16: return body(static_cast<const std::uint16_t*>(codes));
+    case Word::s16: return body(static_cast<const std::int16_t*>(codes));
+  }
 }
 
 void load_codes(const void* codes, Word word, Levels levels, std::span<float> out) {
-  switch (word) {
-    case Word::u8: return load_as<std::uint8_t>(codes, levels, out);
-    case Word::s8: return load_as<std::int8_t>(codes, levels, out);
-    case Word::u16: return load_as<std::uint16_t>(codes, levels, out);
-    case Word::s16: return load_as<std::int16_t>(codes, levels, out);
-  }
+  with_codes(codes, word, [=](const auto* in) CVBS_INLINE_LAMBDA {
+    for_overlapping(out, [=](auto d, std::size_t i)
+                             CVBS_INLINE_LAMBDA { hn::StoreU(level_of(d, in + i, levels), d, out.data() + i); });
+  });
+}
+
+void load_codes_less_ramp(const void* codes, Word word, Levels levels, const Ramp& shared, std::span<float> out) {
+  const Ramp ramp = shared;
+  with_codes(codes, word, [=](const auto* in) CVBS_INLINE_LAMBDA {
+    for_overlapping(out, [=](auto d, std::size_t i) CVBS_INLINE_LAMBDA {
+      const auto index =
+          hn::ConvertTo(d, counting(hn::RebindToSigned<decltype(d)>(), ramp.first_index + static_cast<int>(i)));
+      const auto level = hn::MulAdd(index, hn::Set(d, ramp.per_sample), hn::Set(d, ramp.start));
+      hn::StoreU(hn::Sub(level_of(d, in + i, levels), level), d, out.data() + i);
+    });
+  });
+}
+
+void load_signed(const void* codes, Word word, std::span<std::int16_t> out) {
+  with_codes(codes, word, [=]<class Code>(const Code* in) CVBS_INLINE_LAMBDA {
+    const auto run = [=](auto d) CVBS_INLINE_LAMBDA {
+      for (std::size_t done = 0; done < out.size(); done += hn::Lanes(d)) {
+        const std::size_t i = std::min(done, out.size() - hn::Lanes(d));
+        const auto code = hn::LoadU(hn::Rebind<Code, decltype(d)>(), in + i);
+        hn::Vec<decltype(d)> wide;
+        if constexpr (sizeof(Code) == 1) {
+          wide = hn::ShiftLeft<8>(hn::PromoteTo(d, code));
+        } else {
+          wide = hn::BitCast(d, code);
+        }
+        hn::StoreU(hn::Xor(wide, hn::Set(d, std::is_signed_v<Code> ? 0 : INT16_MIN)), d, out.data() + i);
+      }
+    };
+    const hn::ScalableTag<std::int16_t> whole;
+    out.size() >= hn::Lanes(whole) ? run(whole) : run(hn::CappedTag<std::int16_t, 1>());
+  });
 }
 
 template <class D, class V>
@@ -95,29 +132,46 @@ void load_words(const std::uint8_t* bytes, WordLayout word, Levels levels, std::
   gather_words(last.data(), word, levels, out.last(1));
 }
 
-template <class Code>
-HWY_INLINE void store_as(std::span<const float> in, Levels levels, CodeRange range, void* codes) {
-  for_lanes(in.size(), [=](auto d, std::size_t i) HWY_ATTR {
-    using Bits = hwy::MakeUnsigned<Code>;
-    const hn::Rebind<Bits, decltype(d)> dc;
+template <class Code, class D>
+HWY_INLINE bool store_as(D d, std::span<const float> in, Levels levels, CodeRange range, void* codes) {
+  using Bits = hwy::MakeUnsigned<Code>;
+  const hn::Rebind<Bits, D> dc;
+  const hn::RebindToUnsigned<D> du;
+  auto changed_bits = hn::Zero(du);
+  const auto store = [&](std::size_t i) CVBS_INLINE_LAMBDA {
     const auto value = hn::MulAdd(hn::LoadU(d, &in[i]), hn::Set(d, levels.gain), hn::Set(d, levels.offset));
     const auto lowest = hn::Set(d, range.lowest);
     // Only x86 promises that the larger of NaN and a number is the number.
     const auto raised = HWY_ARCH_X86 ? hn::Max(value, lowest) : hn::IfThenElse(hn::Gt(value, lowest), value, lowest);
+    const auto held = hn::Min(raised, hn::Set(d, range.highest));
+    changed_bits = hn::Or(changed_bits, hn::Xor(hn::BitCast(du, held), hn::BitCast(du, value)));
     // Adding 1.5 × 2^23 rounds to a whole number in the low bits, without the range checks of a conversion.
-    const auto rounded = hn::Add(hn::Min(raised, hn::Set(d, range.highest)), hn::Set(d, 12582912.0F));
-    hn::StoreU(hn::TruncateTo(dc, hn::BitCast(hn::RebindToUnsigned<decltype(d)>(), rounded)), dc,
+    hn::StoreU(hn::TruncateTo(dc, hn::BitCast(du, hn::Add(held, hn::Set(d, 12582912.0F)))), dc,
                static_cast<Bits*>(codes) + i);
-  });
+  };
+  for (std::size_t i = 0; i + hn::Lanes(d) < in.size(); i += hn::Lanes(d)) {
+    store(i);
+  }
+  store(in.size() - hn::Lanes(d));
+  return !hn::AllTrue(du, hn::Eq(changed_bits, hn::Zero(du)));
 }
 
-void store_codes(std::span<const float> in, Levels levels, CodeRange range, Word word, void* codes) {
+template <class Code>
+HWY_INLINE bool store_as(std::span<const float> in, Levels levels, CodeRange range, void* codes) {
+  if (in.size() >= hn::Lanes(Floats())) {
+    return store_as<Code>(Floats(), in, levels, range, codes);
+  }
+  return !in.empty() && store_as<Code>(hn::CappedTag<float, 1>(), in, levels, range, codes);
+}
+
+bool store_codes(std::span<const float> in, Levels levels, CodeRange range, Word word, void* codes) {
   switch (word) {
     case Word::u8: return store_as<std::uint8_t>(in, levels, range, codes);
     case Word::s8: return store_as<std::int8_t>(in, levels, range, codes);
     case Word::u16: return store_as<std::uint16_t>(in, levels, range, codes);
-    case Word::s16: return store_as<std::int16_t>(in, levels, range, codes);
+    case Word::s16: break;
   }
+  return store_as<std::int16_t>(in, levels, range, codes);
 }
 
 }  // namespace cvbs::HWY_NAMESPACE
@@ -127,6 +181,8 @@ HWY_AFTER_NAMESPACE();
 namespace cvbs {
 
 HWY_EXPORT(load_codes);
+HWY_EXPORT(load_codes_less_ramp);
+HWY_EXPORT(load_signed);
 HWY_EXPORT(load_words);
 HWY_EXPORT(store_codes);
 
@@ -134,12 +190,20 @@ void load_codes(const void* codes, Word word, Levels levels, std::span<float> ou
   HWY_DYNAMIC_DISPATCH(load_codes)(codes, word, levels, out);
 }
 
+void load_codes_less_ramp(const void* codes, Word word, Levels levels, const Ramp& ramp, std::span<float> out) {
+  HWY_DYNAMIC_DISPATCH(load_codes_less_ramp)(codes, word, levels, ramp, out);
+}
+
+void load_signed(const void* codes, Word word, std::span<std::int16_t> out) {
+  HWY_DYNAMIC_DISPATCH(load_signed)(codes, word, out);
+}
+
 void load_words(const std::uint8_t* bytes, WordLayout word, Levels levels, std::span<float> out) {
   HWY_DYNAMIC_DISPATCH(load_words)(bytes, word, levels, out);
 }
 
-void store_codes(std::span<const float> in, Levels levels, CodeRange range, Word word, void* codes) {
-  HWY_DYNAMIC_DISPATCH(store_codes)(in, levels, range, word, codes);
+bool store_codes(std::span<const float> in, Levels levels, CodeRange range, Word word, void* codes) {
+  return HWY_DYNAMIC_DISPATCH(store_codes)(in, levels, range, word, codes);
 }
 
 }  // namespace cvbs

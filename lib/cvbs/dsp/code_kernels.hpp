@@ -4,14 +4,22 @@
 #include <cstdint>
 #include <span>
 
-#include "cvbs/dsp/interpolator.hpp"
+#include "cvbs/dsp/kernels.hpp"
 
 namespace cvbs {
 
 enum class Word { u8, s8, u16, s16 };
 
+constexpr std::size_t bytes_in(Word word) { return word == Word::u8 || word == Word::s8 ? 1 : 2; }
+
 /// out = code × gain + offset.
 void load_codes(const void* codes, Word word, Levels levels, std::span<float> out);
+
+/// The same and then subtract_ramp(), to the bit, in one pass.
+void load_codes_less_ramp(const void* codes, Word word, Levels levels, const Ramp& ramp, std::span<float> out);
+
+/// As Word::s16 at the same part of full scale.
+void load_signed(const void* codes, Word word, std::span<std::int16_t> out);
 
 struct WordLayout {
   enum class Kind { unsigned_integer, signed_integer, floating };
@@ -33,6 +41,7 @@ struct CodeRange {
 };
 
 /// code = in × gain + offset, rounded and held to a range that the word can hold. NaN gives the lowest code.
-void store_codes(std::span<const float> in, Levels levels, CodeRange range, Word word, void* codes);
+/// Returns true if any had to be held.
+bool store_codes(std::span<const float> in, Levels levels, CodeRange range, Word word, void* codes);
 
 }  // namespace cvbs

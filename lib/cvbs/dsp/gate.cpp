@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "cvbs/dsp/polyphase_kernel.hpp"
+
 namespace cvbs {
 
 Gate::Gate(double length, const std::function<double(double)>& shape)
@@ -16,6 +18,19 @@ Gate::Gate(double length, const std::function<double(double)>& shape)
 Gate Gate::mean(double length, double edge_length) {
   const double half = (length - edge_length) / 2;
   return Gate(length, [=](double x) { return smooth_pulse(x, -half, half, edge_length); }).normalised();
+}
+
+void Gate::along(const float* samples, double first, double step, std::span<float> out) const {
+  const auto fixed = [](double position) { return static_cast<std::uint64_t>(position * 0x1p32); };
+  polyphase({.table = weights_.data(),
+             .taps = static_cast<int>(weights_.size()),
+             .phase_bits = 0,
+             .paired = false,
+             .first_q32 = fixed(first + 0.5 - half_),
+             .step_q32 = fixed(step),
+             .gain = 1,
+             .offset = 0},
+            samples, out);
 }
 
 Gate& Gate::normalised() {

@@ -24,6 +24,8 @@ class Gate {
 
   /// `centre` points into samples that go on for at least reach() on both sides.
   [[nodiscard]] float over(const float* centre) const { return dot(weights_, centre - half_); }
+  /// The same at evenly spaced places, each rounded to a sample.
+  void along(const float* samples, double first, double step, std::span<float> out) const;
   /// The same for four_dots().
   [[nodiscard]] DotTerms terms(const float* centre) const { return {weights_, centre - half_}; }
   [[nodiscard]] float at(const SampleWindow& window, double position, int channel = 0) const {

@@ -44,6 +44,11 @@ Interpolator::Interpolator(const Design& design)
   }
 }
 
+/// At eight times the subcarrier, and within 0.12% of speed, halving moves no sample by more than 0.7 ns.
+bool Interpolator::can_halve(double step) const {
+  return std::abs(step - 2) < 0.0024 && taps_ == halving_taps && ways_ == 1;
+}
+
 void Interpolator::check_reach(std::size_t in_count, Positions positions, std::size_t out_count) const {
   const auto steps = (static_cast<std::int64_t>(out_count) - 1) >> (ways_ - 1);
   const double end = first_tap(positions.at(static_cast<double>(steps))) + taps_;
@@ -74,14 +79,12 @@ void Interpolator::resample(std::span<const float> in, Positions positions, std:
   }
   check_reach(in.size(), positions, out.size());
   const PolyphaseJob job = job_for(positions, levels);
-  // At eight times the subcarrier, and within 0.12% of speed, halving moves no sample by more than 0.7 ns.
-  const bool can_halve = std::abs(positions.step - 2) < 0.0024 && taps_ == halving_taps && !job.paired &&
-                         out.size() >= widest_vector && positions.first >= reach() &&
-                         positions.at(static_cast<double>(out.size())) + reach() < static_cast<double>(in.size());
+  const bool halves = can_halve(positions.step) && out.size() >= widest_vector && positions.first >= reach() &&
+                      positions.at(static_cast<double>(out.size())) + reach() < static_cast<double>(in.size());
   if (positions.step == 1 && !job.paired) {
     const std::span row(job.row_at(job.first_q32), taps_);
     convolve(row, &in[job.first_q32 >> 32U], levels.gain, levels.offset, out);
-  } else if (can_halve) {
+  } else if (halves) {
     halve(job, in.data(), out);
   } else {
     polyphase(job, in.data(), out);

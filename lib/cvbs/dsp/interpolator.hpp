@@ -5,6 +5,7 @@
 #include <span>
 
 #include "cvbs/dsp/aligned.hpp"
+#include "cvbs/dsp/kernels.hpp"
 #include "cvbs/dsp/polyphase_kernel.hpp"
 #include "cvbs/dsp/sample_window.hpp"
 
@@ -16,12 +17,6 @@ struct Positions {
   double step = 1;
 
   [[nodiscard]] double at(double index) const { return first + step * index; }
-};
-
-/// out = in × gain + offset.
-struct Levels {
-  float gain = 1;
-  float offset = 0;
 };
 
 class Interpolator {
@@ -51,9 +46,11 @@ class Interpolator {
                 Levels levels = {}) const;
 
  private:
+  friend class CodeResampler;
   friend class SteadyResampler;
 
   [[nodiscard]] double first_tap(double position) const { return position - (taps_ - ways_ - 1) / 2.0; }
+  [[nodiscard]] bool can_halve(double step) const;
   void check_reach(std::size_t in_count, Positions positions, std::size_t out_count) const;
   [[nodiscard]] PolyphaseJob job_for(Positions positions, Levels levels) const;
 

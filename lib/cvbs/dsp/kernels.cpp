@@ -138,7 +138,7 @@ void subtract_ramp(const float* in, const Ramp& shared, std::span<float> out) {
   const Ramp ramp = shared;
   // Counting in floats would make each vector wait for the one before.
   const hn::RebindToSigned<Floats> di;
-  auto index = hn::Iota(di, ramp.first_index);
+  auto index = counting(di, ramp.first_index);
   for_lanes(out, [&](auto part, std::size_t i) HWY_ATTR {
     const auto level = hn::MulAdd(lowest_lanes(part, hn::ConvertTo(d, index)), hn::Set(part, ramp.per_sample),
                                   hn::Set(part, ramp.start));

@@ -34,6 +34,14 @@ void convolve(std::span<const float> weights, const float* in, float gain, float
 /// out[i] is the mean of the i-th run of `run` samples.
 void run_means(const float* samples, std::size_t run, std::span<float> out);
 
+/// out = in × gain + offset.
+struct Levels {
+  float gain = 1;
+  float offset = 0;
+
+  bool operator==(const Levels&) const = default;
+};
+
 /// A straight line over sample numbers.
 struct Ramp {
   float start = 0;

@@ -35,6 +35,12 @@ HWY_INLINE FloatVector load_once(const float* first) {
   return vector;
 }
 
+/// first, first + 1 and so on. Given a start that is not a constant, Highway's Iota() stalls on a trip through memory.
+template <class D>
+HWY_INLINE hn::Vec<D> counting(D d, hn::TFromD<D> first) {
+  return hn::Add(hn::Iota(d, 0), hn::Set(d, first));
+}
+
 /// Calls body(tag, index) over [first, end): in whole vectors, then in fours, then a lane at a time. All run the same
 /// operations, so a result does not depend on where a span was cut.
 template <class Body>
@@ -71,6 +77,27 @@ HWY_INLINE void for_lanes(std::span<float> out, const Body& body) {
   for_lanes_between(head, out.size(), body);
 }
 
+/// The same for a body that may run twice on a sample. The first and last vectors overlap their neighbours, which is
+/// quicker than taking the ends in smaller pieces.
+template <class Body>
+HWY_INLINE void for_overlapping(std::span<float> out, const Body& body) {
+  constexpr std::size_t lanes = hn::MaxLanes(Floats());
+  if (out.size() < lanes) {
+    for (std::size_t i = 0; i < out.size(); ++i) {
+      body(hn::CappedTag<float, 1>(), i);
+    }
+    return;
+  }
+  body(Floats(), 0);
+  const std::size_t last = out.size() - lanes;
+  HWY_UNROLL(2)
+  for (std::size_t i = lanes - std::bit_cast<std::uintptr_t>(out.data()) / sizeof(float) % lanes; i < last;
+       i += lanes) {
+    body(Floats(), i);
+  }
+  body(Floats(), last);
+}
+
 /// The same in whole vectors only, for rows that are allocated with a vector to spare.
 template <class Body>
 HWY_INLINE void for_vectors(std::size_t count, const Body& body) {
@@ -84,7 +111,7 @@ HWY_INLINE void for_vectors(std::size_t count, const Body& body) {
 /// Each 128-bit block holds its own sums of four calls of next(), or its even and odd sums of two.
 template <bool paired, class D, class Next>
 HWY_INLINE hn::Vec<D> block_sums(D d, const Next& next) {
-  const hn::Repartition<double, D> pairs;
+  const hn::RepartitionToWide<D> pairs;
   const auto two_sums = [&]() CVBS_INLINE_LAMBDA {
     const auto a = next();
     if constexpr (paired) {

@@ -17,8 +17,8 @@ struct LineCanvas {
   }
   /// Adds a pulse whose sine-squared edges, `edge_us` from end to end, are centred on the ends of `span`.
   void add_pulse(Interval span, double edge_us, double height) const;
-  /// Multiplies by such a pulse of height 1.
-  void keep_only(Interval span, double edge_us) const;
+  /// Multiplies by such a pulse of height 1, and does the same to other planes of the line.
+  void keep_only(Interval span, double edge_us, std::initializer_list<float*> others = {}) const;
 };
 
 }  // namespace cvbs

@@ -34,16 +34,17 @@ class Parabola {
   }
 
   [[nodiscard]] Fit solve() const {
-    // Eliminates c, then b.
-    const double per_c = 1 / (s4_ + bend_weight_);
-    const double aa = s0_ - s2_ * s2_ * per_c;
-    const double ab = s1_ - s2_ * s3_ * per_c;
-    const double per_b = 1 / (s2_ + slope_weight_ - s3_ * s3_ * per_c);
-    const double ta = t0_ - s2_ * t2_ * per_c;
-    const double tb = t1_ - s3_ * t2_ * per_c;
-    const double variance = 1 / (aa - ab * ab * per_b);
-    const double value = (ta - ab * tb * per_b) * variance;
-    return {value, (tb - ab * value) * per_b, variance};
+    // Cramer's rule. The cofactors are named by their row and column.
+    const double bb = s2_ + slope_weight_;
+    const double cc = s4_ + bend_weight_;
+    const double of_aa = bb * cc - s3_ * s3_;
+    const double of_ab = s2_ * s3_ - s1_ * cc;
+    const double of_ac = s1_ * s3_ - s2_ * bb;
+    const double of_bb = s0_ * cc - s2_ * s2_;
+    const double of_bc = s1_ * s2_ - s0_ * s3_;
+    const double per_determinant = 1 / (s0_ * of_aa + s1_ * of_ab + s2_ * of_ac);
+    return {(of_aa * t0_ + of_ab * t1_ + of_ac * t2_) * per_determinant,
+            (of_ab * t0_ + of_bb * t1_ + of_bc * t2_) * per_determinant, of_aa * per_determinant};
   }
 
  private:

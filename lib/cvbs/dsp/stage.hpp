@@ -92,6 +92,8 @@ class Stage {
  public:
   virtual ~Stage() = default;
   virtual void push(const Block& block) = 0;
+  /// True if a block may be pushed whose samples are lazy. The stage may then write such blocks too.
+  [[nodiscard]] virtual bool reads_lazily() const { return false; }
   /// Gives up all that is held back. Nothing may be pushed afterwards.
   virtual void finish() = 0;
   /// How long a live stream is held back.

@@ -37,7 +37,8 @@ SteadyResampler::SteadyResampler(const Interpolator::Design& design, double step
   const PolyphaseJob job = interpolator_.job_for({0, step}, {});
   const int ways = job.paired ? 2 : 1;
   const int positions = static_cast<int>(widest_vector) / ways;
-  const double slip = (positions - 1) * (step / ways - 1);
+  const bool spreads = step < 0.5 && job.taps == spreading_taps && !job.paired;
+  const double slip = spreads ? 0 : (positions - 1) * (step / ways - 1);
   lead_ = static_cast<int>(ceil_int(std::max(0.0, -slip)));
   band_ = job.taps / ways + static_cast<int>(ceil_int(std::abs(slip)));
   if (band_ * ways > widest_band) {
@@ -51,7 +52,11 @@ SteadyResampler::SteadyResampler(const Interpolator::Design& design, double step
     const std::uint64_t first_q32 = (2 * row + 1) << (31 - job.phase_bits);
     for (int position = 0; position < positions; ++position) {
       const std::uint64_t place_q32 = first_q32 + position * job.step_q32;
-      const auto first_tap = static_cast<std::int64_t>((place_q32 >> 32U) - (first_q32 >> 32U)) - position + lead_;
+      const auto place = static_cast<std::int32_t>((place_q32 >> 32U) - (first_q32 >> 32U));
+      const int first_tap = spreads ? 0 : place - position + lead_;
+      if (spreads) {
+        places_.push_back(place);
+      }
       for (int tap = 0; tap < job.taps; ++tap) {
         const int lane = position * ways + tap % ways;
         table_[(row * band_ + first_tap + tap / ways) * widest_vector + lane] = job.row_at(place_q32)[tap];
@@ -68,6 +73,9 @@ void SteadyResampler::resample(std::span<const float> in, double first, std::spa
   PolyphaseJob job = interpolator_.job_for({first, step_}, levels);
   job.table = table_.data();
   job.taps = band_;
+  if (!places_.empty()) {
+    return spread(job, places_.data(), in.data(), out);
+  }
   banded(job, repeat_, in.data() - std::ptrdiff_t{lead_} * (job.paired ? 2 : 1), out);
 }
 

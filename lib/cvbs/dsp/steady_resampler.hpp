@@ -5,8 +5,8 @@
 
 namespace cvbs {
 
-/// An Interpolator whose step never changes. Where the step is near one sample for each output, neighbouring outputs
-/// read nearly the same samples, so their weights are laid side by side and a whole vector is made at once.
+/// An Interpolator whose step never changes. Where the step is near one sample for each output or less, neighbouring
+/// outputs read nearly the same samples, so their weights are laid side by side and a whole vector is made at once.
 class SteadyResampler {
  public:
   /// It is fastest for about `usual_outputs` at a time.
@@ -24,6 +24,7 @@ class SteadyResampler {
   int band_ = 0;
   Repeat repeat_;
   AlignedFloats table_;
+  std::vector<std::int32_t> places_;  ///< Empty unless the table is for spread().
 };
 
 }  // namespace cvbs

@@ -54,22 +54,37 @@ DropoutFinder::DropoutFinder(const Standard& standard)
   }
   own_.resize(lines_.size() * stride_ + spare_cells);
   earlier_ = own_;
+  rows_.assign(scan.lines + 1, -1);
+  for (int row = 0; row < std::ssize(lines_); ++row) {
+    rows_[lines_[row]] = row;
+  }
+  forget_lines();
 }
 
-const float* DropoutFinder::cells(const std::vector<float>& picture, int row) const {
+const float* DropoutFinder::cells(const AlignedFloats& picture, int row) const {
   return &picture[row * stride_ + spare_cells];
 }
 
-const float* DropoutFinder::beside(const std::vector<float>& picture, int row, int step) const {
+const float* DropoutFinder::beside(const AlignedFloats& picture, int row, int step) const {
   return cells(picture, row + step >= 0 && row + step < std::ssize(lines_) ? row + step : row - step);
 }
 
+void DropoutFinder::reduce(std::size_t row, const float* samples) {
+  run_means(samples, cell_samples, std::span(own_).subspan(row * stride_ + spare_cells, cells_));
+  is_reduced_[row] = 1;
+}
+
+void DropoutFinder::look_at(int line, const LineRecord& record, std::span<const float> samples) {
+  const std::int64_t first = floor_int(record.zero_h) + span_.offset;
+  if (rows_[line] >= 0 && first >= 0 && first + std::int64_t{cells_} * cell_samples <= std::ssize(samples)) {
+    reduce(rows_[line], &samples[first]);
+  }
+}
+
 void DropoutFinder::reduce(const FrameView& frame) {
-  own_.swap(earlier_);
-  for (const std::size_t field : {0, 1}) {
-    for (std::size_t row = field; row < lines_.size(); row += 2) {
-      run_means(frame.read(lines_[row], span_), cell_samples,
-                std::span(own_).subspan(row * stride_ + spare_cells, cells_));
+  for (std::size_t row = 0; row < lines_.size(); ++row) {
+    if (is_reduced_[row] == 0) {
+      reduce(row, frame.read(lines_[row], span_));
     }
   }
 }
@@ -145,7 +160,7 @@ bool DropoutFinder::is_seen_elsewhere(const Streak& streak, float oddness) const
 /// How well the lines around are foretold, by each other or by the frame before, is how well this one should be.
 float DropoutFinder::usual_error(const Streak& streak) const {
   const int count = streak.length() + 2 * context_cells;
-  const auto around = [&](const std::vector<float>& picture, int step) {
+  const auto around = [&](const AlignedFloats& picture, int step) {
     return beside(picture, streak.row, step) + streak.first - context_cells;
   };
   float usual = (mean_distance(around(own_, -2), around(own_, 2), count) +
@@ -226,6 +241,8 @@ std::vector<DamagedSpan> DropoutFinder::damage_in(const FrameView& frame) {
     }
   }
   has_earlier_ = true;
+  own_.swap(earlier_);
+  forget_lines();
   return merged(std::move(damage));
 }
 

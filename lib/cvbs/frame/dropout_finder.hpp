@@ -12,6 +12,11 @@ class DropoutFinder {
  public:
   explicit DropoutFinder(const Standard& standard);
 
+  /// Takes a line of the coming frame early, while it is still in the cache, which saves damage_in() fetching it.
+  /// `samples` are the frame's, as far as they are known.
+  void look_at(int line, const LineRecord& record, std::span<const float> samples);
+  /// The lines that were looked at are not the coming frame's after all.
+  void forget_lines() { is_reduced_.assign(lines_.size(), 0); }
   /// The frame's own marks and those that were found, in order and merged. Frames must come in order.
   std::vector<DamagedSpan> damage_in(const FrameView& frame);
 
@@ -22,10 +27,11 @@ class DropoutFinder {
     [[nodiscard]] int length() const { return end - first; }
   };
 
+  void reduce(std::size_t row, const float* samples);
   void reduce(const FrameView& frame);
-  [[nodiscard]] const float* cells(const std::vector<float>& picture, int row) const;
+  [[nodiscard]] const float* cells(const AlignedFloats& picture, int row) const;
   /// The row `step` away, or as far the other way at the picture's edge.
-  [[nodiscard]] const float* beside(const std::vector<float>& picture, int row, int step) const;
+  [[nodiscard]] const float* beside(const AlignedFloats& picture, int row, int step) const;
   [[nodiscard]] float noise() const;
   [[nodiscard]] std::vector<Streak> streaks_in(int row, float floor) const;
   [[nodiscard]] float usual_error(const Streak& streak) const;
@@ -36,8 +42,10 @@ class DropoutFinder {
   LineSpan span_;
   int cells_;
   int stride_;
-  std::vector<int> lines_;  ///< Of each row: both fields' whole picture lines, from the top.
-  std::vector<float> own_, earlier_;
+  std::vector<int> lines_;                ///< Of each row: both fields' whole picture lines, from the top.
+  std::vector<int> rows_;                 ///< Of each line; −1 where it has none.
+  std::vector<std::uint8_t> is_reduced_;  ///< For each row of `own_`.
+  AlignedFloats own_, earlier_;
   bool has_earlier_ = false;
   Row outliers_;
 };

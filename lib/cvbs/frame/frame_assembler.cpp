@@ -23,13 +23,6 @@ LineRecord padding_record(const Standard& standard, int line) {
   return {.zero_h = standard.zero_h(line), .number = static_cast<std::uint16_t>(line), .flags = LineRecord::padding};
 }
 
-std::span<float> FrameAssembler::samples_of(int line) const {
-  const Standard& standard = *format_.standard;
-  const std::size_t channels = format_.channels();
-  return writable_.samples.subspan(standard.line_start(line) * channels,
-                                   (standard.line_start(line + 1) - standard.line_start(line)) * channels);
-}
-
 void FrameAssembler::add(const SampleWindow& window, std::int64_t first, LineRecord record,
                          std::span<const DamagedSpan> damage) {
   const double time_ns = window.time_ns(static_cast<double>(first));
@@ -44,16 +37,18 @@ void FrameAssembler::add(const SampleWindow& window, std::int64_t first, LineRec
     whole_ = true;
   }
 
-  const auto samples = samples_of(line);
-  window.copy(first, samples);
   const int start = format_.standard->line_start(line);
+  const int length = format_.standard->line_start(line + 1) - start;
+  samples_.put(start, length, window, first);
   record.zero_h += start;
+  if (format_.channels() == 1) {
+    dropouts_.look_at(line, record, samples_.so_far().first(start + length));
+  }
   metadata_.lines[line - 1] = record;
   for (const DamagedSpan& span : damage) {
     metadata_.damage.push_back({start + span.first, span.count});
   }
-  const std::int64_t end = first + std::ssize(samples) / format_.channels();
-  end_ns_ = window.time_ns(static_cast<double>(end));
+  end_ns_ = window.time_ns(static_cast<double>(first + length));
   if (line == format_.scan().lines) {
     close_frame(end_ns_);
   }
@@ -73,6 +68,7 @@ void FrameAssembler::move_to(int number, double time_ns) {
   if (jump < 0) {
     const int start = format_.standard->line_start(std::max(line, 1));
     std::erase_if(metadata_.damage, [&](const DamagedSpan& span) { return span.first >= start; });
+    dropouts_.forget_lines();
     cursor_ = line;
     return;
   }
@@ -92,15 +88,14 @@ void FrameAssembler::pad_until(int line, double time_ns) {
     if (cursor_ == 1) {
       open_frame(std::max(end_ns_, time_ns - (line - 1) * format_.scan().line_us() * 1e3));
     }
-    std::ranges::fill(samples_of(cursor_), 0.0F);
+    const int start = format_.standard->line_start(cursor_);
+    samples_.put_blanking(start, format_.standard->line_start(cursor_ + 1) - start);
     metadata_.lines[cursor_ - 1] = padding_record(*format_.standard, cursor_);
   }
 }
 
 void FrameAssembler::open_frame(double time_ns) {
-  if (!writable_.owner) {
-    writable_ = WritableBlock(std::size_t{1} * format_.standard->frame_samples * format_.channels());
-  }
+  dropouts_.forget_lines();
   metadata_.lines.resize(format_.scan().lines);
   start_ns_ = time_ns;
 }
@@ -113,7 +108,7 @@ void FrameAssembler::close_frame(double end_ns) {
     // A frame that took in extra lines would otherwise leave later than the reported latency allows.
     start_ns_ = std::max(start_ns_, end_ns - (format_.scan().lines + 1) * format_.scan().line_us() * 1e3);
   }
-  Block frame = writable_.finish(start_ns_, end_ns, metadata);
+  Block frame = samples_.finish(start_ns_, end_ns, metadata);
   if (format_.signal != Signal::y_pb_pr && metadata->has_signal() && is_annotated_frame(frame, format_)) {
     metadata->damage = dropouts_.damage_in(FrameView(frame, format_));
   }

@@ -3,6 +3,7 @@
 #include "cvbs/dsp/sample_window.hpp"
 #include "cvbs/dsp/stage.hpp"
 #include "cvbs/frame/dropout_finder.hpp"
+#include "cvbs/frame/frame_samples.hpp"
 
 namespace cvbs {
 
@@ -29,11 +30,10 @@ class FrameAssembler {
   void open_frame(double time_ns);
   void close_frame(double end_ns);
   void write_short_stream();
-  [[nodiscard]] std::span<float> samples_of(int line) const;
 
   StreamFormat format_;
   Output& output_;
-  WritableBlock writable_;
+  FrameSamples samples_{format_};
   LineMetadata metadata_;
   DropoutFinder dropouts_{*format_.standard};
   double start_ns_ = 0;

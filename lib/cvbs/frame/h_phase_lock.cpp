@@ -1,6 +1,6 @@
 #include "cvbs/frame/h_phase_lock.hpp"
 
-#include "cvbs/dsp/shapes.hpp"
+#include "cvbs/lock/frame_start.hpp"
 
 namespace cvbs {
 namespace {
@@ -103,10 +103,9 @@ bool HPhaseLock::start() {
 
 void HPhaseLock::set_phase(double zero_h) {
   const double line_1_zero_h = zero_h - (standard_.zero_h(number_) - standard_.zero_h(1));
-  constexpr double on_the_sample = 0.01;
-  const std::int64_t frame_start = ceil_int(line_1_zero_h - on_the_sample);
-  line_start_ = frame_start + standard_.line_start(number_);
-  centre_ = line_1_zero_h - static_cast<double>(frame_start) - standard_.zero_h(1);
+  const std::int64_t first = frame_start(line_1_zero_h);
+  line_start_ = first + standard_.line_start(number_);
+  centre_ = line_1_zero_h - static_cast<double>(first) - standard_.zero_h(1);
 }
 
 double HPhaseLock::expected_zero_h() const {

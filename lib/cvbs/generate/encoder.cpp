@@ -32,10 +32,14 @@ BasebandLine::BasebandLine(const StreamFormat& format)
   planes_.fill(Row(static_cast<std::size_t>(format.standard->line_samples()) + 2));
 }
 
-void BasebandLine::begin(const LineRecord& record, std::int64_t first, std::size_t count) {
+void BasebandLine::place(const LineRecord& record, std::int64_t first, std::size_t count) {
   record_ = record;
   first_ = first;
   count_ = count;
+}
+
+void BasebandLine::begin(const LineRecord& record, std::int64_t first, std::size_t count) {
+  place(record, first, count);
   for (Row& plane : planes_) {
     std::fill_n(plane.data(), count, 0.0F);
   }
@@ -100,14 +104,21 @@ Block Encoder::encode(std::int64_t frame, const RowSource& picture) {
               .number = static_cast<std::uint16_t>(line),
               .flags = LineRecord::sync_found | LineRecord::locked | LineRecord::numbered};
     ColourSystem::of(format_).set_standard_carrier(record, standard_, frame);
-    line_.begin(record, standard_.line_start(line), standard_.line_start(line + 1) - standard_.line_start(line));
+    const int first = standard_.line_start(line);
+    const std::size_t count = standard_.line_start(line + 1) - first;
+    prefetch(&writable.samples[std::size_t{1} * first * format_.channels()],
+             count * format_.channels() * sizeof(float));
 
-    const std::optional<int> row = raster_.row_of(line);
-    if (row && picture) {
-      draw_picture(line, *row, picture);
-    } else if (scan.is_picture_line(line)) {
-      line_.canvas(0).add_pulse(picture_interval(scan, line), scan.sync_rise_us / rise_per_edge_length,
-                                standard_.setup);
+    const std::optional<int> row = picture ? raster_.row_of(line) : std::nullopt;
+    const Interval visible = picture_interval(scan, line);
+    if (row && visible.length_us() > 0) {
+      line_.place(record, first, count);
+      draw_picture(visible, *row, picture);
+    } else {
+      line_.begin(record, first, count);
+    }
+    if (!row && scan.is_picture_line(line)) {
+      line_.canvas(0).add_pulse(visible, scan.sync_rise_us / rise_per_edge_length, standard_.setup);
     }
     line_.add_sync_and_burst(frame);
     line_.write_into(writable.samples);
@@ -115,12 +126,8 @@ Block Encoder::encode(std::int64_t frame, const RowSource& picture) {
   return writable.finish(0, 0, std::move(metadata));
 }
 
-void Encoder::draw_picture(int line, int row, const RowSource& picture) {
+void Encoder::draw_picture(Interval visible, int row, const RowSource& picture) {
   const Scan& scan = standard_.scan;
-  const Interval visible = picture_interval(scan, line);
-  if (visible.length_us() <= 0) {
-    return;
-  }
   const double blanking_edge_us = (scan.lines == 625 ? 0.3 : scan.sync_rise_us) / rise_per_edge_length;
   const float to_white = 1 - standard_.setup;
   const bool modulated = format_.has_subcarrier();
@@ -140,8 +147,9 @@ void Encoder::draw_picture(int line, int row, const RowSource& picture) {
     (plane == 0 ? luma_filter_ : chroma_filter_)
         .resample(in.widened(Row::margin), Row::margin + position, canvas.samples.subspan(first, end - first),
                   levels[plane]);
-    canvas.keep_only(visible, blanking_edge_us);
   }
+  line_.canvas(0).keep_only(visible, blanking_edge_us,
+                            {line_.canvas(1).samples.data(), line_.canvas(2).samples.data()});
 }
 
 }  // namespace cvbs

@@ -16,7 +16,9 @@ class BasebandLine {
  public:
   explicit BasebandLine(const StreamFormat& format);
 
-  /// Blanks the line. It will be `count` samples from sample `first` of the frame.
+  /// The line will be `count` samples from sample `first` of the frame. Every one of them must then be drawn.
+  void place(const LineRecord& record, std::int64_t first, std::size_t count);
+  /// The same, and blanks it.
   void begin(const LineRecord& record, std::int64_t first, std::size_t count);
   /// Plane 0 is luma; 1 and 2 are U and V, or Pb and Pr.
   LineCanvas canvas(int plane);
@@ -45,7 +47,7 @@ class Encoder {
   Block encode(std::int64_t frame, const RowSource& picture);
 
  private:
-  void draw_picture(int line, int row, const RowSource& picture);
+  void draw_picture(Interval visible, int row, const RowSource& picture);
 
   StreamFormat format_;
   const Standard& standard_;

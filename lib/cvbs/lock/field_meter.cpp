@@ -61,6 +61,12 @@ void FieldMeter::add(const TrackedLine& line, const SampleWindow& window, double
   }
 }
 
+void FieldMeter::foresee(const TrackedLine& next, const SampleWindow& window) {
+  if (FieldStarts(starts_).at(standard_.scan, next.sync.number, next.sync.progressive)) {
+    close(window.time_ns(std::max(next.zero_h, 0.0)));
+  }
+}
+
 void FieldMeter::close(double end_ns) {
   const Field field = std::exchange(field_, {});
   constexpr int fewest_lines = 3;  // A stream that begins or ends on a field's edge leaves a line or two over.

@@ -21,6 +21,8 @@ class FieldMeter {
 
   /// `gain` takes the stream's units to parts of white.
   void add(const TrackedLine& line, const SampleWindow& window, double gain, double clock_error_ppm);
+  /// Ends the field now if the line that will be added next begins another.
+  void foresee(const TrackedLine& next, const SampleWindow& window);
   void note(const Status& status) { field_.status = status; }
   /// Reports the field in hand.
   void close(double end_ns);

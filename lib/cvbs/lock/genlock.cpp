@@ -1,8 +1,7 @@
 #include "cvbs/lock/genlock.hpp"
 
-#include "cvbs/dsp/kernels.hpp"
 #include "cvbs/dsp/shapes.hpp"
-#include "cvbs/lock/damage.hpp"
+#include "cvbs/lock/frame_start.hpp"
 
 namespace cvbs {
 namespace {
@@ -12,60 +11,7 @@ constexpr double largest_jump = 0.6;  // In lines. A pulse that moves by over ha
 constexpr double longest_line = 1.1 + largest_jump;  // One that ends in a jump, in nominal lines.
 constexpr int file_block_lines = 32;  // Any longer, and wow would bend a block's time by more than a sample.
 
-constexpr double sync_lead_us = 0.3;    // Digital video's line ends so near sync that its edge may be felt.
-constexpr float lowest_picture = 0.7F;  // Of sync's depth. 100% colour reaches 0.8, but only at its peaks.
-
 }  // namespace
-
-double video_band_hz(const Standard& standard) {
-  if (standard.scan.tri_level) {
-    return 16e6;
-  }
-  return standard.subcarrier_hz > 4e6 ? 5.9e6 : 4.7e6;
-}
-
-/// Input position against grid position through one line: the cubic that meets both ends' positions and speeds, or
-/// the first end's tangent where the time base breaks.
-class Genlock::Warp {
- public:
-  Warp(const PlacedLine& line, const PlacedLine& next, double line_samples)
-      : zero_h_(line.zero_h), position_(line.tracked.zero_h), step_(line.tracked.period / line_samples) {
-    if (next.tracked.restart) {
-      return;
-    }
-    const double length = next.zero_h - zero_h_;
-    const double excess = (next.tracked.zero_h - position_) / length - step_;
-    const double step_change = next.tracked.period / line_samples - step_;
-    square_ = (3 * excess - step_change) / length;
-    cube_ = (step_change - 2 * excess) / (length * length);
-  }
-
-  [[nodiscard]] double position(double sample) const {
-    const double x = sample - zero_h_;
-    return position_ + x * (step_ + x * (square_ + x * cube_));
-  }
-  [[nodiscard]] double step(double sample) const {
-    const double x = sample - zero_h_;
-    return step_ + x * (2 * square_ + 3 * x * cube_);
-  }
-  /// How many straight pieces follow so many samples of the curve to within `tolerance`. Four do for the worst wow.
-  [[nodiscard]] std::size_t chords(double length, double tolerance) const {
-    const double bend = std::max(std::abs(square_), std::abs(square_ + 3 * length * cube_));
-    const double sag = bend * square(length) / 4;
-    return sag <= tolerance ? 1 : sag <= 4 * tolerance ? 2 : 4;
-  }
-  /// The first sample of the grid at or after an input position in or near the line.
-  [[nodiscard]] std::int64_t sample_at(double position) const {
-    return ceil_int(zero_h_ + (position - position_) / step_);
-  }
-
- private:
-  double zero_h_;
-  double position_;
-  double step_;
-  double square_ = 0;
-  double cube_ = 0;
-};
 
 Genlock::Genlock(const StreamFormat& format, const GenlockSettings& settings, Output& output)
     : format_(format),
@@ -78,8 +24,7 @@ Genlock::Genlock(const StreamFormat& format, const GenlockSettings& settings, Ou
       meter_(format, output),
       doubts_(standard_, output),
       log_(format, output),
-      interpolator_(
-          Interpolator::design_for(format.rate.value(), standard_.grid_rate().value(), video_band_hz(standard_))),
+      renderer_(format),
       block_lines_(format.live ? 1 : file_block_lines) {
   adjust(settings);
 }
@@ -128,6 +73,7 @@ void Genlock::run() {
     }
     line_ = next;
   }
+  renderer_.render(window_, metadata_.damage);
   std::int64_t oldest = tracker_.oldest_needed();
   if (line_) {
     oldest = std::min(oldest, floor_int(line_->tracked.zero_h - format_.line_samples() / 4));
@@ -136,7 +82,7 @@ void Genlock::run() {
   canceller_.release_before(std::min(oldest, window_.end()));
 }
 
-Genlock::PlacedLine Genlock::place(const TrackedLine& line) const {
+PlacedLine Genlock::place(const TrackedLine& line) const {
   const double delay = settings_.phase_degrees / 90;
   const double line_samples = standard_.line_samples();
   if (line.burst_locked) {
@@ -168,7 +114,9 @@ Genlock::PlacedLine Genlock::place(const TrackedLine& line) const {
 
 void Genlock::render(const PlacedLine& line, const PlacedLine& next) {
   const Warp warp(line, next, standard_.line_samples());
-  const auto join = [&](const PlacedLine& at) { return floor_int(at.zero_h - join_us * standard_.samples_per_us()); };
+  const auto join = [&](const PlacedLine& at) {
+    return at.begins_frame() ? frame_start(at.zero_h) : floor_int(at.zero_h - join_us * standard_.samples_per_us());
+  };
   const std::int64_t first = next_sample_.value_or(std::max(join(line), warp.sample_at(-1)));
   const std::int64_t end = std::min(join(next), warp.sample_at(static_cast<double>(window_.end())));
   if (end <= first) {
@@ -177,23 +125,19 @@ void Genlock::render(const PlacedLine& line, const PlacedLine& next) {
   next_sample_ = first;
 
   const int channels = format_.channels();
+  const std::int64_t most_samples = ceil_int((block_lines_ + longest_line) * standard_.line_samples());
   if (filled_ == 0) {
-    writable_ =
-        WritableBlock(static_cast<std::size_t>((block_lines_ + longest_line) * standard_.line_samples()) * channels);
+    // A frame's blocks are laid end to end, so that hphaselock need not copy them.
+    if (line.begins_frame() || std::ssize(writable_.samples) < most_samples * channels) {
+      writable_ = {};  // If it is done with, the pool gives it again.
+      writable_ = WritableBlock((standard_.frame_samples + most_samples) * channels);
+    }
     block_start_ns_ = window_.time_ns(std::max(warp.position(static_cast<double>(first)), 0.0));
     metadata_.lines.reserve(block_lines_ + 1);
   }
-  const std::int64_t count = std::min(end - first, std::ssize(writable_.samples) / channels - filled_);
+  const std::int64_t count = std::min(end - first, most_samples - filled_);
   const auto out = writable_.samples.subspan(std::size_t{1} * filled_ * channels, count * channels);
-  channel_.resize(channels > 1 ? count : 0);
-  for (int channel = 0; channel < channels; ++channel) {
-    const std::span<float> samples = channels > 1 ? channel_ : out;
-    resample(warp, channel, samples);
-    mark_damage(line, samples);
-    if (channels > 1) {
-      put_channel(samples, channels, channel, out);
-    }
-  }
+  renderer_.add(line, warp, {first, filled_, out}, tracker_, gain());
   annotate(line, warp);
   report(line.tracked);
 
@@ -201,43 +145,12 @@ void Genlock::render(const PlacedLine& line, const PlacedLine& next) {
   next_sample_ = first + count;
   // Time is taken to pass evenly through a block, so one must not run on across a break.
   // A line that ends in a jump may be short, and still counts as one.
-  if (next.tracked.restart || filled_ >= (block_lines_ + 1 - longest_line) * standard_.line_samples()) {
+  if (next.tracked.restart || next.begins_frame() ||
+      filled_ >= (block_lines_ + 1 - longest_line) * standard_.line_samples()) {
+    meter_.foresee(next.tracked, window_);  // A frame's readings are given before it is whole.
     const double next_step = next.tracked.period / standard_.line_samples();
     write_block(window_.time_ns(next.tracked.zero_h + (static_cast<double>(first + count) - next.zero_h) * next_step));
   }
-}
-
-void Genlock::resample(const Warp& warp, int channel, std::span<float> out) const {
-  const auto first = static_cast<double>(next_sample_.value_or(0));
-  const Levels levels{static_cast<float>(gain()), static_cast<float>(-gain() * tracker_.blanking(channel))};
-  constexpr double tolerance_us = 1e-4;
-  const std::size_t chords = warp.chords(standard_.line_samples(), tolerance_us * format_.samples_per_us());
-  const std::size_t chord = whole_vectors((out.size() + chords - 1) / chords);
-  for (std::size_t done = 0; done < out.size(); done += chord) {
-    const auto part = out.subspan(done, std::min(chord, out.size() - done));
-    const double from = warp.position(first + static_cast<double>(done));
-    const double to = std::max(from, warp.position(first + static_cast<double>(done + part.size())));
-    interpolator_.resample(window_, channel, from, to, part, levels);
-  }
-}
-
-void Genlock::mark_damage(const PlacedLine& line, std::span<float> samples) {
-  const SyncLine& sync = line.tracked.sync;
-  const Scan& scan = standard_.scan;
-  const auto index_at = [&](double us) {
-    const std::int64_t sample = round_int(line.zero_h + us * standard_.samples_per_us()) - next_sample_.value_or(0);
-    return static_cast<int>(std::clamp<std::int64_t>(sample, 0, std::ssize(samples)));
-  };
-  const bool has_picture =
-      sync.locked() && sync.numbered && scan.is_picture_line(sync.number) && format_.signal == Signal::composite;
-  const int start = has_picture ? index_at(scan.active().start_us) : 0;
-  const int end = has_picture ? index_at(scan.active().end_us - sync_lead_us) : 0;
-  const auto margin = static_cast<float>(2 * sync.levels.noise * gain());
-  constexpr float any_signal = -1e6F;
-  find_damage(samples.first(start), filled_, any_signal, metadata_.damage);
-  find_damage(samples.subspan(start, end - start), filled_ + start, lowest_picture * scan.sync_level - margin,
-              metadata_.damage);
-  find_damage(samples.subspan(end), filled_ + end, any_signal, metadata_.damage);
 }
 
 void Genlock::annotate(const PlacedLine& line, const Warp& warp) {
@@ -270,10 +183,11 @@ void Genlock::write_block(double end_ns) {
   if (filled_ == 0) {
     return;
   }
+  renderer_.render(window_, metadata_.damage);
   metadata_.source_lines = static_cast<int>(metadata_.lines.size());
   const std::size_t count = std::size_t{1} * std::exchange(filled_, 0) * format_.channels();
   output_.write(
-      writable_.finish(count, block_start_ns_, end_ns, std::make_shared<LineMetadata>(std::exchange(metadata_, {}))));
+      writable_.cut(count, block_start_ns_, end_ns, std::make_shared<LineMetadata>(std::exchange(metadata_, {}))));
 }
 
 }  // namespace cvbs

@@ -80,7 +80,7 @@ bool GhostCanceller::pass_on(SampleWindow& window) {
   }
   Block block = input_.part(first, std::min(end - first, stretch_samples - first % stretch_samples));
   if (cancelled_) {
-    WritableBlock writable(block.samples.size());
+    WritableBlock writable(block.size());
     cancel(*cancelled_, first, writable.samples);
     block = writable.finish(block.start_ns, block.end_ns, block.metadata);
   }

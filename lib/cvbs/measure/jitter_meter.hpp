@@ -43,6 +43,7 @@ class JitterMeter : public Stage {
 
   void adjust(const JitterSettings& settings);
   void push(const Block& block) override;
+  [[nodiscard]] bool reads_lazily() const override { return true; }
   void finish() override;
   [[nodiscard]] bool found_no_sync() const override { return separator_.found_no_sync(window_); }
 

@@ -14,7 +14,7 @@ void ClipMeter::Loss::add(std::int64_t count, float peak) {
   }
 }
 
-void ClipMeter::add(int line, const PictureRows& rows) {
+void ClipMeter::add(int line, const PictureRows& rows, const std::array<bool, 3>& may_clip) {
   if (!scan_.is_steady_picture(line)) {
     return;
   }
@@ -24,7 +24,7 @@ void ClipMeter::add(int line, const PictureRows& rows) {
     const int step = plane == 0 ? 1 : format_.chroma_step;
     const auto inner = rows[plane].subspan(edge_pixels / step, (format_.width - 2 * edge_pixels) / step);
     const auto [lowest, highest] = ranges_[plane == 0 ? 0 : 1];
-    if (all_within(inner, lowest, highest)) {
+    if (!may_clip[plane] || all_within(inner, lowest, highest)) {
       continue;
     }
     const RangeSurvey found = survey_range(inner, lowest, highest);

@@ -12,8 +12,8 @@ class ClipMeter {
  public:
   ClipMeter(const Scan& scan, const PictureFormat& format);
 
-  /// Blanking, data and the head switch are no picture, and do not count.
-  void add(int line, const PictureRows& rows);
+  /// Blanking, data and the head switch are no picture, and do not count. Rows are looked at only if they `may_clip`.
+  void add(int line, const PictureRows& rows, const std::array<bool, 3>& may_clip);
   /// Takes over what another has counted, of other rows.
   void take_from(ClipMeter& other);
   /// Adds what was lost since the last call, if anything was.

@@ -140,10 +140,11 @@ void Decoder::write(const FrameView& frame, const RowDecoder::Source* source, co
       const bool is_picture = !blank && scan.data_end_us(line) < scan.line_us();
       const PictureRows rows =
           is_picture ? worker.proc_amp.correct(rows_at(worker, row), settings_) : rows_at(worker, row);
-      worker.clip_meter.add(line, rows);
+      std::array<bool, 3> may_clip{};
       for (int plane = 0; plane < 3; ++plane) {
-        writer_.write(plane, picture_row, rows[plane]);
+        may_clip[plane] = writer_.write(plane, picture_row, rows[plane]);
       }
+      worker.clip_meter.add(line, rows, may_clip);
     });
     writer_.finish();
     end_picture(frame, picture, concealed);

@@ -35,6 +35,9 @@ RowSource rows_of(const PictureFormat& format, const Planes& planes) {
   return [format, planes, other = std::vector<float>()](int plane, int row, std::span<float> out) mutable {
     if (plane == 0 || format.chroma_rows != ChromaRows::sequential) {
       load(plane, format.depth, planes.row(plane, row), out);
+      if (row + format.field_pitch() < format.height) {
+        prefetch(planes.row(plane, row + format.field_pitch()), out.size() * bytes_in(word_of(format.depth)));
+      }
     } else if (sequential_plane(row) == plane) {
       load(plane, format.depth, planes.row(1, row), out);
     } else {
@@ -58,27 +61,25 @@ std::span<float> PictureWriter::float_row(int plane, int row) {
   return std::span(chroma_).subspan((2 * row + plane - 1) * width, width);
 }
 
-void PictureWriter::store(int coding_plane, std::span<const float> values, std::uint8_t* codes) const {
+bool PictureWriter::store(int coding_plane, std::span<const float> values, std::uint8_t* codes) const {
   const Coding coding = Coding::of(coding_plane, format_.depth);
   const auto reserved = static_cast<float>(reserve_ends_ ? 1 << (format_.depth - 8) : 0);
   const auto highest = static_cast<float>((1 << format_.depth) - 1);
-  store_codes(values, {coding.span, coding.zero}, {reserved, highest - reserved}, word_of(format_.depth), codes);
+  return store_codes(values, {coding.span, coding.zero}, {reserved, highest - reserved}, word_of(format_.depth), codes);
 }
 
 void PictureWriter::prepare(int row) const {
   for (int plane = 0; plane < 3 && !keeps_floats(plane); ++plane) {
-    for (std::ptrdiff_t byte = 0; byte < planes_.stride[plane]; byte += cache_line_bytes) {
-      __builtin_prefetch(planes_.row(plane, row) + byte, 1);
-    }
+    prefetch(planes_.row(plane, row), planes_.stride[plane]);
   }
 }
 
-void PictureWriter::write(int plane, int row, std::span<const float> values) {
-  if (keeps_floats(plane)) {
-    copy_samples(values, float_row(plane, row).data());
-  } else {
-    store(plane, values, planes_.row(plane, row));
+bool PictureWriter::write(int plane, int row, std::span<const float> values) {
+  if (!keeps_floats(plane)) {
+    return store(plane, values, planes_.row(plane, row));
   }
+  copy_samples(values, float_row(plane, row).data());
+  return true;
 }
 
 void PictureWriter::write_black(int row) {

@@ -24,8 +24,8 @@ class PictureWriter {
   /// Starts to bring a row into the cache, while its values are worked out.
   void prepare(int row) const;
   /// Every row of every plane must be written; fewer chroma rows are made from them by finish(). Several threads
-  /// may write different rows at once.
-  void write(int plane, int row, std::span<const float> values);
+  /// may write different rows at once. Returns false only where it is known that no value was clipped.
+  bool write(int plane, int row, std::span<const float> values);
 
   void write_black(int row);
 
@@ -34,7 +34,7 @@ class PictureWriter {
  private:
   [[nodiscard]] bool keeps_floats(int plane) const { return plane > 0 && format_.chroma_rows != ChromaRows::all; }
   std::span<float> float_row(int plane, int row);
-  void store(int coding_plane, std::span<const float> values, std::uint8_t* codes) const;
+  bool store(int coding_plane, std::span<const float> values, std::uint8_t* codes) const;
   void store_filtered(int plane, int row, std::uint8_t* codes);
 
   PictureFormat format_;

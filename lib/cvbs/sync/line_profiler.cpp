@@ -5,6 +5,7 @@ namespace {
 
 constexpr double probe_us = 1;  // As a raised cosine, that keeps every subcarrier 40 dB down.
 constexpr double step_us = probe_us / 2;
+constexpr auto most_probes = static_cast<std::size_t>(64 / step_us);
 
 // The probes' centres, from 0H.
 constexpr double front_porch_us = -0.75;
@@ -27,22 +28,16 @@ std::optional<LineProfile> LineProfiler::measure(const SampleWindow& window, con
   if (!all_finite(samples)) {
     return std::nullopt;
   }
-  const auto probe_at = [&](double us) { return probe_.terms(&samples[lead + round_int(us * per_us)]); };
-  std::array<float, 4> levels;
-  four_dots({probe_at(tip_us), probe_at(front_porch_us), probe_at(after_burst_us), probe_at(picture_start_us)}, levels);
-  const float tip = levels[0];
-  LineProfile profile{levels[1] - tip, porch - tip, levels[2] - tip, HUGE_VALF, -HUGE_VALF};
-  float last = levels[3] - tip;
-  const auto steps = static_cast<int>(ceil_int((line_us_ + front_porch_us - picture_start_us) / step_us)) - 1;
-  for (int first = 1; first <= steps; first += 4) {
-    const auto step = [&](int more) { return probe_at(picture_start_us + std::min(first + more, steps) * step_us); };
-    four_dots({step(0), step(1), step(2), step(3)}, levels);
-    for (const float level : std::span(levels).first(std::min(4, steps + 1 - first))) {
-      const float now = level - tip;
-      profile.darkest = std::min(profile.darkest, std::max(last, now));
-      profile.brightest = std::max(profile.brightest, std::min(last, now));
-      last = now;
-    }
+  const auto probe_at = [&](double us) { return probe_.over(&samples[lead + round_int(us * per_us)]); };
+  const float tip = probe_at(tip_us);
+  LineProfile profile{probe_at(front_porch_us) - tip, porch - tip, probe_at(after_burst_us) - tip, HUGE_VALF,
+                      -HUGE_VALF};
+  std::array<float, most_probes> levels;
+  const std::span picture(levels.data(), ceil_int((line_us_ + front_porch_us - picture_start_us) / step_us));
+  probe_.along(samples.data(), static_cast<double>(lead) + picture_start_us * per_us, step_us * per_us, picture);
+  for (std::size_t i = 1; i < picture.size(); ++i) {
+    profile.darkest = std::min(profile.darkest, std::max(picture[i - 1], picture[i]) - tip);
+    profile.brightest = std::max(profile.brightest, std::min(picture[i - 1], picture[i]) - tip);
   }
   return profile;
 }

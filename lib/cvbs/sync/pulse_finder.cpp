@@ -19,17 +19,29 @@ PulseFinder::PulseFinder(const StreamFormat& format)
 PulseFinder::Found PulseFinder::next(const SampleWindow& window, const Flywheel& flywheel, const SyncLevels& levels) {
   const double sigma = std::max(rms_per_mean_size * innovation_size_.value(), meter_.edge_sigma(levels));
   const Context line{window, flywheel, levels, flywheel.stretch(), {edge_bias_us * samples_per_us_, sigma}};
-  Found found{locate(line)};
-  if (found.pulse.smeared) {
-    time_from_trailing_edge(line, found.pulse);
-  }
-  found.outlier = found.pulse && is_outlier(line, found.pulse);
+  // A clamp before this circuit may have found the pulse already.
+  const std::optional<SyncMark> mark =
+      levels.porch == PorchKind::blanking ? window.mark_near(flywheel.next(), meter_.capture_range()) : std::nullopt;
+  const Found found =
+      mark ? Found{{PulseKind::horizontal, mark->edge, mark->tip, mark->blanking, mark->porch_tilt, mark->smeared},
+                   false,
+                   mark->is_plain}
+           : find(line);
   const bool accepted = found.pulse && !found.outlier;
   if (accepted) {
     learn(line, found.pulse);
   }
   last_kind_ = found.pulse.kind;
   lines_without_pulse_ = accepted ? 0 : std::min(lines_without_pulse_ + 1, doubted_lines);
+  return found;
+}
+
+PulseFinder::Found PulseFinder::find(const Context& line) {
+  Found found{locate(line)};
+  if (found.pulse.smeared) {
+    time_from_trailing_edge(line, found.pulse);
+  }
+  found.outlier = found.pulse && is_outlier(line, found.pulse);
   return found;
 }
 

@@ -10,7 +10,8 @@ class PulseFinder {
  public:
   struct Found {
     Pulse pulse;
-    bool outlier = false;  ///< The lines around it do not bear it out.
+    bool outlier = false;   ///< The lines around it do not bear it out.
+    bool is_plain = false;  ///< As in SyncMark.
   };
 
   explicit PulseFinder(const StreamFormat& format);
@@ -39,6 +40,7 @@ class PulseFinder {
     Tolerance timing;  ///< Of an edge against the flywheel.
   };
 
+  Found find(const Context& line);
   Pulse locate(const Context& line);
   void time_from_trailing_edge(const Context& line, Pulse& pulse) const;
   [[nodiscard]] bool is_outlier(const Context& line, const Pulse& pulse) const;

@@ -80,9 +80,9 @@ PulseMeter::PulseMeter(const StreamFormat& format) : tri_level_(format.scan().tr
   probe_ = Gate::mean(2 * per_us, 0.6 * per_us);
   sharp_ = gaussian(gating.sharp_us);
   blunt_ = gaussian(gating.blunt_us);
-  const int slack = 2 * static_cast<int>(capture_range_ + 3) + blunt_.gate.reach();
-  before_ = slack + static_cast<int>(-1.1 * front_.offset) + front_.gate.reach();
-  after_ = slack + static_cast<int>(1.1 * porch_.offset) + porch_.gate.reach();
+  const int walk = static_cast<int>(capture_range_) + 4 + std::max(sharp_.gate.reach(), blunt_.gate.reach());
+  before_ = std::max(walk, static_cast<int>(-1.1 * front_.offset) + 1 + front_.gate.reach());
+  after_ = std::max(walk, static_cast<int>(1.1 * porch_.offset) + 1 + porch_.gate.reach());
 }
 
 const PulseMeter::EdgeFilter& PulseMeter::edge_filter(const SyncLevels& levels) const {
@@ -192,14 +192,14 @@ Pulse PulseMeter::measure(const SampleWindow& window, double expected, const Syn
     return {};
   }
   const std::int64_t origin = floor_int(expected);
-  const float* centre = window.read(origin - before_, before_ + after_).data() + before_;
   const Gate& filter = edge_filter(levels).gate;
 
   // The levels set the threshold and the edge places the gates, so a pulse that is far off takes a second pass.
   int placed = 0;
   for (int pass = 0; pass < 2; ++pass) {
-    const Shape shape = shape_at(centre + placed, levels, stretch);
-    const std::optional<double> found = crossing(centre + placed, shape.threshold, tri_level_, filter);
+    const float* centre = window.read(origin + placed - before_, before_ + after_).data() + before_;
+    const Shape shape = shape_at(centre, levels, stretch);
+    const std::optional<double> found = crossing(centre, shape.threshold, tri_level_, filter);
     if (!found) {
       return {};
     }
@@ -210,7 +210,7 @@ Pulse PulseMeter::measure(const SampleWindow& window, double expected, const Syn
     if (!shape.plausible || std::abs(placed + *found) > capture_range_ + 1) {
       return {};
     }
-    const double tilt = tilt_.over(centre + placed + round_int(porch_.offset * stretch)) / tilt_.noise_gain();
+    const double tilt = tilt_.over(centre + round_int(porch_.offset * stretch)) / tilt_.noise_gain();
     const double edge = static_cast<double>(origin + placed) + *found;
     // A line sync that is a few µs late also hides the porch, but it does not last.
     if (shape.kind == PulseKind::broad &&

@@ -68,6 +68,7 @@ class PulseMeter {
   [[nodiscard]] double capture_range() const { return capture_range_; }
   [[nodiscard]] double porch_centre() const { return porch_.offset; }
   [[nodiscard]] double porch_end() const { return porch_end_; }
+  [[nodiscard]] double pulse_centre() const { return sync_end_ / 2; }
   [[nodiscard]] double tip_centre() const { return early_.offset; }
   /// The errors that noise leaves in a measurement: of a level in the stream's units, of the edge in samples.
   [[nodiscard]] double porch_sigma(const SyncLevels& levels) const { return levels.noise * porch_.gate.noise_gain(); }
@@ -108,7 +109,7 @@ class PulseMeter {
   PlacedGate front_, early_, late_, porch_;
   Gate tilt_, probe_;
   EdgeFilter sharp_, blunt_;
-  int before_, after_;  ///< Samples read around the expected edge.
+  int before_, after_;  ///< Samples read around the place where an edge is looked for.
 };
 
 }  // namespace cvbs

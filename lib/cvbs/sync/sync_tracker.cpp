@@ -64,10 +64,12 @@ bool SyncTracker::read_line(const SampleWindow& window) {
   SyncLine& line = lines_.next_slot();
   line.pulse = line.outlier = {};
   line.innovation = 0;
+  line.is_plain = false;
   line.jumped = search_is_due() && relock(window);
   if (confidence_ > 0) {
     const PulseFinder::Found found = finder_.next(window, flywheel_, levels_.levels());
     (found.outlier ? line.outlier : line.pulse) = found.pulse;
+    line.is_plain = found.is_plain;
   }
   follow(window, line);
   line.position = flywheel_.position();
@@ -147,12 +149,16 @@ HalfLine SyncTracker::middle_of(const SampleWindow& window, const SyncLine& line
 }
 
 void SyncTracker::number_line(const SampleWindow& window) {
-  const SyncLine& line = last();
+  SyncLine& line = lines_[count() - 1];
   const bool upset = line.jumped || line.state == LockState::searching;
-  const bool plain = line.pulse.kind == PulseKind::horizontal && !upset && !counter_.is_watching();
-  const bool vertical =
-      plain ? counter_.count(HalfLine::ordinary, HalfLine::ordinary, false)
-            : counter_.count(middle_of(window, lines_[count() - 2], last()), start_of(window, line), upset);
+  HalfLine last_middle = HalfLine::ordinary;
+  HalfLine start = HalfLine::ordinary;
+  if (line.pulse.kind != PulseKind::horizontal || upset || (!line.is_plain && counter_.is_watching())) {
+    last_middle = middle_of(window, lines_[count() - 2], line);
+    start = start_of(window, line);
+    line.is_plain = last_middle == HalfLine::ordinary && start == HalfLine::ordinary;
+  }
+  const bool vertical = counter_.count(last_middle, start, upset);
   verticals_ += vertical ? 1 : 0;
 
   const Scan& scan = format_.scan();

@@ -21,7 +21,8 @@ struct SyncLine {
   double period = 0;      ///< The flywheel's line length, in samples.
   double edge_sigma = 0;  ///< The error of pulse.edge that noise explains, in samples.
   SyncLevels levels;
-  bool jumped = false;  ///< Timing broke since the last line.
+  bool jumped = false;    ///< Timing broke since the last line.
+  bool is_plain = false;  ///< It was probed for vertical sync, here or by a clamp, and has none: see SyncMark.
   LockState state = LockState::searching;
   int number = 0;
   bool numbered = false;

@@ -30,6 +30,55 @@ Buffers parse(const Harness& harness, std::span<const std::uint8_t> bytes) {
   return harness.finish();
 }
 
+GST_START_TEST(its_buffers_can_be_cut_and_changed_like_any_others) {
+  const std::vector<std::uint8_t> bytes = as_u8(capture(broadcast(pal, 1)));
+  Buffers parsed = parse(Harness(parse_u8), bytes);
+  Buffers part;
+  part.emplace_back(gst_buffer_copy_region(parsed.front().get(), GST_BUFFER_COPY_MEMORY, 400, 4000));
+  part.front().reset(gst_buffer_copy_region(part.front().get(), GST_BUFFER_COPY_MEMORY, 40, 400));
+  const std::vector<float> samples = samples_of(part);
+  require_equal(samples.size(), 100U);
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    require_equal(samples[i], bytes[110 + i] / 128.0 - 1);
+  }
+
+  // The clamp must see what was written, and not the codes that the samples came from.
+  for (const BufferRef& buffer : parsed) {
+    const gst::Mapped mapped(buffer.get(), GST_MAP_READWRITE);
+    const std::span values(reinterpret_cast<float*>(mapped.bytes().data()), mapped.bytes().size() / sizeof(float));
+    scale(values.data(), 2, 0, values);
+  }
+  const Harness clamp("sagclamp");
+  clamp.begin(StreamFormat{.standard = &standard_for(pal), .rate = {17'000'000, 1}});
+  for (BufferRef& buffer : parsed) {
+    require_equal(clamp.push(std::move(buffer)), GST_FLOW_OK);
+  }
+  const double doubled = std::ranges::max(samples_of(clamp.finish()));
+  require_near(doubled, 2 * std::ranges::max(samples_of(parse(Harness(parse_u8 + " ! sagclamp"), bytes))), 1e-4);
+}
+GST_END_TEST
+
+GST_START_TEST(a_pools_buffers_go_back_at_once) {
+  constexpr gsize size = 1 << 16;
+  const gst::Ref<GstBufferPool> pool(gst_buffer_pool_new());
+  GstStructure* config = gst_buffer_pool_get_config(pool.get());
+  gst_buffer_pool_config_set_params(config, nullptr, size, 1, 1);
+  require_true(gst_buffer_pool_set_config(pool.get(), config) && gst_buffer_pool_set_active(pool.get(), TRUE));
+  const std::vector<std::uint8_t> bytes = as_u8(capture(broadcast(pal, 6)));
+  const Harness harness(parse_u8 + " ! sagclamp ! genlock ! " + to_pictures);
+  harness.begin("application/octet-stream", GST_FORMAT_BYTES);
+  for (std::size_t at = 0; at + size <= bytes.size(); at += size) {
+    GstBufferPoolAcquireParams no_wait{.flags = GST_BUFFER_POOL_ACQUIRE_FLAG_DONTWAIT};
+    GstBuffer* buffer = nullptr;
+    require_equal(gst_buffer_pool_acquire_buffer(pool.get(), &buffer, &no_wait), GST_FLOW_OK);
+    gst_buffer_fill(buffer, 0, &bytes[at], size);
+    require_equal(harness.push(BufferRef(buffer)), GST_FLOW_OK);
+  }
+  require_true(shows_bars(picture_of(harness.finish().at(4)), pal, {.codes = 2.5, .band_rows = 4}));
+  gst_buffer_pool_set_active(pool.get(), FALSE);
+}
+GST_END_TEST
+
 GST_START_TEST(undoes_the_packer_in_every_format) {
   Capture source = capture(broadcast(pal, 1));
   source.samples.resize(source.samples.size() / 4 * 4);
@@ -220,7 +269,8 @@ GST_START_TEST(seeks_from_the_end_and_changes_rate_at_once_but_never_runs_backwa
   require_true(pipeline.seek(GST_SEEK_FLAG_INSTANT_RATE_CHANGE, std::nullopt, std::nullopt, 2));
   require_true(pipeline.bus.wait(GST_MESSAGE_ANY) != nullptr);
   require_equal(pipeline.play(), "");
-  require_near(start_ns(pipeline.buffers.front()), 300e6, 4e6);
+  require_at_most(start_ns(pipeline.buffers.front()), 300e6);
+  require_above(end_ns(pipeline.buffers.front()), 300e6);
 }
 GST_END_TEST
 
@@ -243,13 +293,16 @@ GST_START_TEST(joined_files_follow_each_other_with_no_hole) {
   Pipeline pipeline(source + source + "concat name=join ! cvbsparse");
   require_equal(pipeline.play(), "");
   require_true(std::ranges::is_sorted(pipeline.running_ns));
-  require_near(pipeline.running_ns.back(), 800e6, 4e6);
+  require_near(pipeline.running_ns.back() + end_ns(pipeline.buffers.back()) - start_ns(pipeline.buffers.back()), 800e6,
+               1e6);
 }
 GST_END_TEST
 
 Suite* cvbsparse_suite() {
   const auto [suite, tests] = new_suite("cvbsparse");
   tcase_add_test(tests, undoes_the_packer_in_every_format);
+  tcase_add_test(tests, its_buffers_can_be_cut_and_changed_like_any_others);
+  tcase_add_test(tests, a_pools_buffers_go_back_at_once);
   tcase_add_test(tests, turns_an_inverted_capture_over_and_says_so);
   tcase_add_test(tests, starts_afresh_after_a_flush_or_a_stop);
   tcase_add_test(tests, fills_lost_input_and_reports_it);

@@ -21,6 +21,28 @@ GST_START_TEST(any_order_that_the_caps_allow_gives_the_picture) {
 }
 GST_END_TEST
 
+GST_START_TEST(both_fields_readings_come_before_their_frame) {
+  for (const bool live : {false, true}) {
+    Harness harness("genlock ! hphaselock", live);
+    const Capture source = capture(broadcast(ntsc, 3));
+    harness.begin(source.format);
+    double read_until_ns = 0;
+    int frames = 0;
+    for (const Block& block : source.blocks({300})) {
+      require_equal(harness.push(gst::buffer_of(block)), GST_FLOW_OK);
+      for (const MessageRef& message : harness.bus.take("genlock")) {
+        read_until_ns = number(message, "timestamp") + number(message, "duration");
+      }
+      for (const BufferRef& frame : harness.take()) {
+        require_above(read_until_ns, end_ns(frame) - 1000) << live;
+        ++frames;
+      }
+    }
+    require_at_least(frames, 2);
+  }
+}
+GST_END_TEST
+
 GST_START_TEST(free_samples_where_locked_ones_are_needed_name_the_missing_element) {
   Harness harness("sagclamp ! chromasampler");
   require_true(harness.run(capture(broadcast(ntsc, 1))).empty());
@@ -198,6 +220,7 @@ GST_END_TEST
 Suite* chain_suite() {
   const auto [suite, tests] = new_suite("chain");
   tcase_add_test(tests, any_order_that_the_caps_allow_gives_the_picture);
+  tcase_add_test(tests, both_fields_readings_come_before_their_frame);
   tcase_add_test(tests, free_samples_where_locked_ones_are_needed_name_the_missing_element);
   tcase_add_test(tests, a_stream_with_no_sync_says_so);
   tcase_add_test(tests, contradictions_are_refused_with_the_reason);
