@@ -154,7 +154,8 @@ TEST(LazySamples, TheClampsMarksAreWhatTheNextCircuitWouldMeasure) {
 }
 
 TEST(BorrowedFrames, AreThoseThatCopyingGivesAndNeedNoCopy) {
-  for (Capture source : {capture(broadcast(ntsc, 4).wow(2, 30)), capture(broadcast(pal, 4).tape(0)).noise(0.02)}) {
+  for (Capture source :
+       {capture(broadcast(ntsc, 4).wow(2, 30)), capture(broadcast(pal, 4).wow(5, 25).tape(0)).noise(0.02)}) {
     for (const bool is_cut : {false, true}) {
       if (is_cut) {
         source.cut(source.time_us(1, 200), source.time_us(1, 207) + 20);
