@@ -17,7 +17,7 @@ struct Candidate {
   bool format_is_guess = false;
 };
 
-/// The first `samples` of each channel, or all that there are, as a closed stream.
+/// The first `samples` of each channel, or all that there are, as a closed stream. It borrows the bytes.
 SampleWindow window_of(Bytes bytes, const Layout& layout, const StreamFormat& format, double samples);
 
 class FormatDetector {

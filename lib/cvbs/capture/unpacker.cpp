@@ -10,8 +10,8 @@ namespace {
 constexpr std::size_t float_block_samples = 7 << 13;
 constexpr std::size_t lazy_block_samples = 1 << 17;
 
-constexpr std::size_t fewest_borrowed_bytes =
-    2048;  // Fewer are copied in less time than it takes to keep track of them.
+// Fewer are copied in less time than it takes to keep track of them.
+constexpr std::size_t fewest_borrowed_bytes = 2048;
 
 /// Empty unless 16 bits hold every one of the floats exactly.
 LazySpan as_codes(std::span<const float> floats, float sign) {

@@ -24,8 +24,7 @@ struct Block {
   double start_ns = 0;                ///< On the capture's clock.
   double end_ns = 0;
   std::shared_ptr<const LineMetadata> metadata;
-  LazySpan
-      lazy;  ///< In place of `samples`, but only for a reader that is known to take them: see Stage::reads_lazily().
+  LazySpan lazy;  ///< In place of `samples`, but only for a reader that takes them: see Stage::reads_lazily().
 
   [[nodiscard]] std::size_t size() const { return lazy.source ? lazy.count : samples.size(); }
   /// The values from `first` on, however they are kept.

@@ -13,7 +13,7 @@ struct LineProfile {
   float brightest = 0;
 };
 
-/// Reads a whole line with bi-level sync. That costs as much as measuring ten pulses, so it is done on few lines.
+/// Reads a whole line with bi-level sync. That costs several times what a pulse does, so it is done on few lines.
 class LineProfiler {
  public:
   explicit LineProfiler(const StreamFormat& format);
