@@ -101,8 +101,7 @@ void CaptureParser::notice(GstEvent* event) {
 
 void CaptureParser::open(GstBuffer* first) {
   const Layout layout = input_.complete(settings.get(), tagged_rate_hz_);
-  CaptureReader::Start from{
-      .known = known_.get().identity, .live = live(), .threads = settings.get().threads, .lazy = true};
+  CaptureReader::Start from{.known = known_.get().identity, .live = live(), .threads = settings.get().threads};
   if (input_.is_audio() && !live() && GST_BUFFER_PTS_IS_VALID(first)) {
     from.byte = layout.packing().bytes_for(input_.sample_at(GST_BUFFER_PTS(first)));
   } else if (input_segment().format == GST_FORMAT_BYTES && (!follows_another_ || segments_.is_sought())) {
@@ -204,8 +203,7 @@ double CaptureParser::consume(GstBuffer* buffer, double expected_ns) {
     outlet().fail(GST_FLOW_EOS);
     return expected_ns;
   }
-  const auto held = std::make_shared<Held>(buffer);
-  const Mapped& mapped = held->mapped;
+  const Mapped mapped(buffer, GST_MAP_READ);
   if (live() && GST_BUFFER_PTS_IS_VALID(buffer) && upstream_byte_rate() > 0) {
     const auto [correction_ns, is_jump] =
         follower_.follow(static_cast<double>(GST_BUFFER_PTS(buffer)) - upstream_time_ns(),
@@ -217,8 +215,7 @@ double CaptureParser::consume(GstBuffer* buffer, double expected_ns) {
     }
   }
   received_ += std::ssize(mapped.bytes());
-  // A pool may have too few buffers to lend as many as the circuits look ahead.
-  reader_->push(mapped.bytes(), buffer->pool == nullptr ? held : nullptr);
+  reader_->push(mapped.bytes());
   return upstream_byte_rate() > 0 ? upstream_time_ns() : expected_ns;
 }
 

@@ -60,23 +60,35 @@ Levels AdcRange::to_parts() const {
 }
 
 void AdcMeter::push(const Block& block) {
-  constexpr int blocks_between_glances = 7;
-  if (blocks_++ % blocks_between_glances != 0 && !reports_) {
-    return;
+  constexpr std::size_t stretch_samples = 1 << 15;
+  constexpr std::size_t stretches_between_glances = 7;
+  for (std::size_t first = 0; first < block.size();) {
+    const std::size_t count = std::min(block.size() - first, stretch_samples - passed_ % stretch_samples);
+    if (reports_ || passed_ / stretch_samples % stretches_between_glances == 0) {
+      glance(block, first, first + count);
+    }
+    first += count;
+    passed_ += count;
   }
+}
+
+void AdcMeter::glance(const Block& block, std::size_t first, std::size_t end) {
   AdcLevels found;
   alignas(cache_line_bytes) std::array<float, 4096> floats;
-  for (std::size_t first = 0; first < block.size(); first += floats.size()) {
-    const auto part = std::span(floats).first(std::min(floats.size(), block.size() - first));
-    block.read(first, part);
+  for (std::size_t at = first; at < end; at += floats.size()) {
+    const auto part = std::span(floats).first(std::min(floats.size(), end - at));
+    block.read(at, part);
     found.add(range_.survey(part));
   }
   // With its input off, or in a gap that was filled, a capture may rest at one end.
   if (found.samples == 0 || found.range.lowest == found.range.highest || found.clipping() > 0.9) {
     return;
   }
-  start_ns_ = levels_.samples == 0 ? block.start_ns : start_ns_;
-  end_ns_ = block.end_ns;
+  const auto time_ns = [&](std::size_t sample) {
+    return std::lerp(block.start_ns, block.end_ns, static_cast<double>(sample) / static_cast<double>(block.size()));
+  };
+  start_ns_ = levels_.samples == 0 ? time_ns(first) : start_ns_;
+  end_ns_ = time_ns(end);
   levels_.add(found);
   if (end_ns_ - start_ns_ >= 1e8) {
     finish();

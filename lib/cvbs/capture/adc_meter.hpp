@@ -57,13 +57,15 @@ class AdcMeter {
   void finish();
 
  private:
+  void glance(const Block& block, std::size_t first, std::size_t end);
+
   AdcRange range_;
   bool reports_;
   Output& output_;
   AdcLevels levels_;
   double start_ns_ = 0;  ///< Of `levels_`.
   double end_ns_ = 0;
-  std::int64_t blocks_ = 0;
+  std::uint64_t passed_ = 0;  ///< Samples, of all channels.
   bool has_warned_ = false;
 };
 
