@@ -15,6 +15,11 @@ namespace cvbs::gst {
 namespace {
 
 Block floats_in(GstBuffer* buffer) {
+  struct Held {
+    explicit Held(GstBuffer* held) : buffer(gst_buffer_ref(held)), mapped(held, GST_MAP_READ) {}
+    BufferRef buffer;
+    Mapped mapped;
+  };
   const auto held = std::make_shared<Held>(buffer);
   const auto bytes = held->mapped.bytes();
   const std::size_t count = bytes.size() / sizeof(float);

@@ -24,14 +24,6 @@ class Mapped {
   GstMapInfo info_{};
 };
 
-/// The same, with a reference to the buffer.
-struct Held {
-  explicit Held(GstBuffer* held) : buffer(gst_buffer_ref(held)), mapped(held, GST_MAP_READ) {}
-
-  BufferRef buffer;
-  Mapped mapped;
-};
-
 /// A buffer with no timestamp starts at `expected_ns`. Throws InputError for a size that does not fit the format.
 /// Its samples stay lazy only if `lazily`.
 Block block_of(GstBuffer* buffer, const StreamFormat& format, double expected_ns, bool lazily = false);

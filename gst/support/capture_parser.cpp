@@ -101,7 +101,8 @@ void CaptureParser::notice(GstEvent* event) {
 
 void CaptureParser::open(GstBuffer* first) {
   const Layout layout = input_.complete(settings.get(), tagged_rate_hz_);
-  CaptureReader::Start from{.known = known_.get().identity, .live = live(), .threads = settings.get().threads};
+  CaptureReader::Start from{
+      .known = known_.get().identity, .live = live(), .threads = settings.get().threads, .lazy = true};
   if (input_.is_audio() && !live() && GST_BUFFER_PTS_IS_VALID(first)) {
     from.byte = layout.packing().bytes_for(input_.sample_at(GST_BUFFER_PTS(first)));
   } else if (input_segment().format == GST_FORMAT_BYTES && (!follows_another_ || segments_.is_sought())) {

@@ -4,7 +4,9 @@
 
 #include <random>
 
+#include "chain.hpp"
 #include "cvbs/capture/adc_meter.hpp"
+#include "cvbs/capture/capture_reader.hpp"
 #include "cvbs/capture/container.hpp"
 #include "cvbs/capture/non_video.hpp"
 #include "cvbs/capture/stated_header.hpp"
@@ -204,6 +206,53 @@ TEST(AdcRange, FindsTheEndsOfAnAdcThatDoesNotFillItsWords) {
       EXPECT_NEAR(range.survey(std::span(samples).subspan(10, 50)).headroom(), lowest < 0 ? 0.25 : 0.5, 0.002);
     }
   }
+}
+
+TEST(AdcMeter, HearsOfAShortOverloadWhereverItIsAndHoweverTheSamplesAreCut) {
+  constexpr std::size_t overload = 400'000;  // 10 ms.
+  for (const int block_samples : {1000, 1 << 17}) {
+    for (std::size_t first = 0; first <= 2 * overload; first += overload / 2) {
+      Capture sawtooth{.format = {.standard = &standard_for(StandardId::ntsc), .rate = {40'000'000, 1}}};
+      for (std::size_t i = 0; i < 3 * overload; ++i) {
+        const float gain = i >= first && i < first + overload ? 2.5F : 1;
+        sawtooth.samples.push_back(std::min(gain * static_cast<float>(i % 64), 127.0F) / 128);
+      }
+      Collected output;
+      AdcMeter meter({.format = SampleFormat::u8}, false, output);
+      for (const Block& block : sawtooth.blocks({block_samples})) {
+        meter.push(block);
+      }
+      meter.finish();
+      EXPECT_TRUE(output.doubted("highest code")) << block_samples << " " << first;
+    }
+  }
+}
+
+TEST(GivenOptions, AreWeighedAlikeHoweverTheBytesAreCut) {
+  Script script = broadcast(StandardId::ntsc, 8);
+  script.each([](Line& line) {
+    line.first_half = Sync::line;
+    line.second_half = Sync::none;
+  });
+  const std::vector<float> samples = capture(script, 20e6).samples;
+  const auto outcome = [&](std::size_t piece) -> std::string {
+    Collected output;
+    CaptureReader reader(
+        {.format = SampleFormat::f32le, .rate_hz = 20e6}, {}, [](const Identity&, double) {}, output);
+    try {
+      for (Bytes bytes = bytes_of_floats(samples); !bytes.empty();
+           bytes = bytes.subspan(std::min(piece, bytes.size()))) {
+        reader.push(bytes.first(std::min(piece, bytes.size())));
+      }
+      reader.finish();
+    } catch (const InputError& error) {
+      return error.what();
+    }
+    return "";
+  };
+  const std::string whole = outcome(SIZE_MAX);
+  EXPECT_NE(whole.find("no vertical sync"), std::string::npos) << whole;
+  EXPECT_EQ(outcome(333), whole);
 }
 
 }  // namespace

@@ -114,7 +114,7 @@ std::int64_t CaptureReader::first_look_bytes() const {
 
 std::int64_t CaptureReader::cleared_until() const { return live_ && identity_ ? never : inspect_at_ - backlog_; }
 
-void CaptureReader::push(Bytes bytes, const BytesOwner& owner) {
+void CaptureReader::push(Bytes bytes) {
   if (specimen_.size() < specimen_bytes) {
     specimen_.insert(specimen_.end(), bytes.begin(),
                      bytes.begin() + std::min(std::ssize(bytes), std::int64_t{specimen_bytes}));
@@ -126,7 +126,7 @@ void CaptureReader::push(Bytes bytes, const BytesOwner& owner) {
                                     ? std::min(std::ssize(bytes), inspect_at_ - backlog_ - emitted_) / unit * unit
                                     : 0;
     if (direct > 0) {
-      emit(bytes.first(direct), owner);
+      emit(bytes.first(direct));
       held_from_ = emitted_;
       bytes = bytes.subspan(direct);
       continue;
@@ -254,7 +254,7 @@ bool CaptureReader::inspect() {
   const std::vector<Candidate> candidates = candidates_.value_or(std::vector<Candidate>());
   const double period = candidates.empty() ? 0 : candidates.front().period;
   const std::int64_t size = std::max(bytes_to_identify(candidates), bytes_to_identify(carrier_leads_));
-  if (!has(size)) {
+  if (!has(std::max(size, bytes_to_check_options()))) {
     watched_period_ = 0;
     return false;
   }
@@ -263,30 +263,27 @@ bool CaptureReader::inspect() {
   if (found) {
     accept(std::move(*found), period);
   } else {
-    if (!check_given_options()) {
-      return false;
-    }
+    check_given_options();
     pass_over();
   }
   return true;
 }
 
-/// Now and then, sees whether the capture would show video if read in some other way than was given.
-bool CaptureReader::check_given_options() {
+/// Now and then, a failure is followed by check_given_options(). This is 0 at other times.
+std::int64_t CaptureReader::bytes_to_check_options() const {
   constexpr int failures_between_checks = 512;
-  constexpr std::int64_t most_bytes = 12 << 20;
   const bool any_given = given_.format != SampleFormat::automatic || given_.rate_hz > 0 ||
                          given_.polarity != Polarity::automatic || given_.channel_is_fixed || given_.offset > 0;
-  if (confirmed_ || live_ || !any_given || has_carrier(given_.modulation) || failures_ % failures_between_checks != 3) {
-    return true;
-  }
-  if (!has(most_bytes)) {
-    return false;
-  }
-  if (const auto contradiction = find_contradiction(ahead(most_bytes), given_, detector_)) {
+  const bool may_be_wrong = !confirmed_ && !live_ && any_given && !has_carrier(given_.modulation);
+  return may_be_wrong && failures_ % failures_between_checks == 3 ? 12 << 20 : 0;
+}
+
+/// Sees whether the capture would show video if read in some other way than was given.
+void CaptureReader::check_given_options() {
+  const std::int64_t size = bytes_to_check_options();
+  if (const auto contradiction = size > 0 ? find_contradiction(ahead(size), given_, detector_) : std::nullopt) {
     throw InputError(*contradiction);
   }
-  return true;
 }
 
 void CaptureReader::pass_over() {
@@ -361,7 +358,7 @@ void CaptureReader::release(std::int64_t until) {
   }
 }
 
-void CaptureReader::emit(Bytes bytes, const BytesOwner& owner) {
+void CaptureReader::emit(Bytes bytes) {
   if (!identity_ || bytes.empty()) {
     return;
   }
@@ -370,7 +367,7 @@ void CaptureReader::emit(Bytes bytes, const BytesOwner& owner) {
     unpacker_.emplace(layout, output_, listeners_, threads_, lazy_);
     on_identity_(*identity_, static_cast<double>(layout.samples_before(emitted_)) * 1e9 / layout.rate_hz);
   }
-  unpacker_->push(std::exchange(emitted_, emitted_ + std::ssize(bytes)), bytes, owner);
+  unpacker_->push(std::exchange(emitted_, emitted_ + std::ssize(bytes)), bytes);
 }
 
 void CaptureReader::flush() {

@@ -24,7 +24,7 @@ class CaptureReader {
   CaptureReader(Layout given, const Start& start, OnIdentity on_identity, Output& output,
                 CaptureListeners listeners = {});
 
-  void push(Bytes bytes, const BytesOwner& owner = nullptr);
+  void push(Bytes bytes);
   /// Throws InputError if nothing could be read.
   void finish();
 
@@ -54,11 +54,12 @@ class CaptureReader {
   bool inspect();
   void take_first_look(Bytes bytes);
   [[nodiscard]] bool is_same_as_watched();
-  bool check_given_options();
+  [[nodiscard]] std::int64_t bytes_to_check_options() const;
+  void check_given_options();
   void pass_over();
   void accept(Identity identity, double period);
   void release(std::int64_t until);
-  void emit(Bytes bytes, const BytesOwner& owner = nullptr);
+  void emit(Bytes bytes);
   void flush();
 
   Layout given_;

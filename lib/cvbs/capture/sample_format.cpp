@@ -34,13 +34,13 @@ double half_range(SampleFormat format) {
   return format == SampleFormat::packed10 ? 512 : std::ldexp(1, 8 * std::min(word_of(format).bytes, 4) - 1);
 }
 
-/// The commonest words have kernels of their own.
 Levels levels_of(SampleFormat format, float gain) {
   const WordLayout word = word_of(format);
   return {word.kind == floating ? gain : gain * code_step(format),
           word.kind == unsigned_integer && word.bytes < 4 ? -gain : 0};
 }
 
+/// The commonest words have kernels of their own.
 std::optional<Word> native_word(WordLayout word) {
   if (word.bytes > 2 || word.big_endian || word.kind == floating) {
     return std::nullopt;

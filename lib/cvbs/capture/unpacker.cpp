@@ -10,8 +10,11 @@ namespace {
 constexpr std::size_t float_block_samples = 7 << 13;
 constexpr std::size_t lazy_block_samples = 1 << 17;
 
-// Fewer are copied in less time than it takes to keep track of them.
-constexpr std::size_t fewest_borrowed_bytes = 2048;
+LazySpan lazy_words(const WordCoding& coding, const WritableBlock& words, std::size_t count) {
+  const auto codes = std::make_shared<LazySamples>(coding);
+  codes->append(words.owner, reinterpret_cast<const std::uint8_t*>(words.samples.data()), count);
+  return {codes, 0, count};
+}
 
 /// Empty unless 16 bits hold every one of the floats exactly.
 LazySpan as_codes(std::span<const float> floats, float sign) {
@@ -29,9 +32,7 @@ LazySpan as_codes(std::span<const float> floats, float sign) {
       return {};
     }
   }
-  const auto codes = std::make_shared<LazySamples>(WordCoding{Word::s16, levels});
-  codes->append(room.owner, bytes, floats.size());
-  return {codes, 0, floats.size()};
+  return lazy_words({Word::s16, levels}, room, floats.size());
 }
 
 }  // namespace
@@ -41,10 +42,8 @@ Unpacker::Unpacker(const Layout& layout, Output& output, const CaptureListeners&
       channels_(channels_of(layout.signal)),
       output_(output),
       on_samples_(listeners.on_samples),
-      is_lazy_(lazy && channels_ == 1 && layout.timing == Timing::free && !has_carrier(layout.modulation)) {
-  if (const std::optional<WordCoding> coding = layout.native_coding(); coding && is_lazy_) {
-    codes_ = std::make_shared<LazySamples>(*coding);
-  }
+      is_lazy_(lazy && channels_ == 1 && layout.timing == Timing::free && !has_carrier(layout.modulation)),
+      coding_(is_lazy_ ? layout.native_coding() : std::nullopt) {
   if (has_carrier(layout.modulation)) {
     channels_ = layout.tuning.channels();
     receiver_ = std::make_unique<Receiver>(layout.tuning, output, listeners.on_sound, thread_count(threads) > 1);
@@ -53,14 +52,14 @@ Unpacker::Unpacker(const Layout& layout, Output& output, const CaptureListeners&
 
 std::size_t Unpacker::block_samples() const { return is_lazy_ ? lazy_block_samples : float_block_samples; }
 
-void Unpacker::push(std::int64_t byte, Bytes bytes, const BytesOwner& owner) {
+void Unpacker::push(std::int64_t byte, Bytes bytes) {
   const Packing packing = layout_.packing();
   end_sample_ = layout_.samples_before(byte);
   while (!bytes.empty()) {
     const std::int64_t count =
         std::min(packing.samples_in(std::ssize(bytes)), static_cast<std::int64_t>(block_samples() - filled_));
     const Bytes part = bytes.first(packing.bytes_for(count));
-    codes_ ? keep(part, owner) : unpack(part, count);
+    coding_ ? keep(part, coding_->word) : unpack(part, count);
     filled_ += count;
     end_sample_ += count;
     bytes = bytes.subspan(part.size());
@@ -78,17 +77,13 @@ void Unpacker::unpack(Bytes bytes, std::size_t count) {
   receiver_ ? layout_.unpack_carrier(bytes.data(), room) : layout_.unpack(bytes.data(), room);
 }
 
-void Unpacker::keep(Bytes bytes, const BytesOwner& owner) {
-  const std::size_t word_bytes = bytes_in(codes_->coding().word);
-  if (owner && bytes.size() >= fewest_borrowed_bytes) {
-    return codes_->append(owner, bytes.data(), bytes.size() / word_bytes);
-  }
+/// The bytes are copied, since their owner may be waiting to use them again. Borrowing them saves under 2%.
+void Unpacker::keep(Bytes bytes, Word word) {
   if (!writable_.owner) {
-    writable_ = WritableBlock(block_samples() * word_bytes / sizeof(float));
+    writable_ = WritableBlock(block_samples() * bytes_in(word) / sizeof(float));
   }
-  auto* room = reinterpret_cast<std::uint8_t*>(writable_.samples.data()) + filled_ * word_bytes;
-  std::copy_n(bytes.data(), bytes.size(), room);
-  codes_->append(writable_.owner, room, bytes.size() / word_bytes);
+  std::copy_n(bytes.data(), bytes.size(),
+              reinterpret_cast<std::uint8_t*>(writable_.samples.data()) + filled_ * bytes_in(word));
 }
 
 void Unpacker::flush() {
@@ -98,15 +93,16 @@ void Unpacker::flush() {
   const double sample_ns = 1e9 / layout_.rate_hz;
   const auto end = static_cast<double>(end_sample_);
   const std::size_t count = std::exchange(filled_, 0);
-  Block block =
-      writable_.finish(codes_ ? 0 : count * channels_, (end - static_cast<double>(count)) * sample_ns, end * sample_ns);
-  if (codes_) {
-    block.lazy = {std::exchange(codes_, std::make_shared<LazySamples>(codes_->coding())), 0, count};
-  } else if (is_lazy_) {
+  const WritableBlock filled = std::exchange(writable_, {});
+  Block block{.start_ns = (end - static_cast<double>(count)) * sample_ns, .end_ns = end * sample_ns};
+  if (is_lazy_) {
     // The same samples must decode to the same bits, whatever words they were stored in.
-    const LazySpan codes = as_codes(block.samples, layout_.sign());
-    is_lazy_ = codes.source != nullptr;
-    block = is_lazy_ ? Block{.start_ns = block.start_ns, .end_ns = block.end_ns, .lazy = codes} : block;
+    block.lazy = coding_ ? lazy_words(*coding_, filled, count) : as_codes(filled.samples.first(count), layout_.sign());
+    is_lazy_ = block.lazy.source != nullptr;
+  }
+  if (!is_lazy_) {
+    block.owner = filled.owner;
+    block.samples = filled.samples.first(count * channels_);
   }
   if (on_samples_) {
     on_samples_(block);

@@ -12,9 +12,6 @@ struct CaptureListeners {
   std::function<void(const Block&)> on_sound;    ///< As in Receiver.
 };
 
-/// Keeps bytes alive and unchanged. Null where they last only for the call that gives them.
-using BytesOwner = std::shared_ptr<const void>;
-
 /// Bytes of a known layout to blocks of video, timed from the capture's first sample.
 class Unpacker {
  public:
@@ -23,7 +20,7 @@ class Unpacker {
            bool lazy = false);
 
   /// Whole packings, which start at this byte of the capture and follow on from the last.
-  void push(std::int64_t byte, Bytes bytes, const BytesOwner& owner = nullptr);
+  void push(std::int64_t byte, Bytes bytes);
   /// Writes the block in hand, however short.
   void flush();
   /// Also what a demodulator holds. Nothing may be pushed afterwards.
@@ -32,16 +29,16 @@ class Unpacker {
  private:
   [[nodiscard]] std::size_t block_samples() const;
   void unpack(Bytes bytes, std::size_t count);
-  void keep(Bytes bytes, const BytesOwner& owner);
+  void keep(Bytes bytes, Word word);
 
   Layout layout_;
   int channels_;
   Output& output_;
   std::function<void(const Block&)> on_samples_;
   std::unique_ptr<Stage> receiver_;
-  bool is_lazy_;                        ///< Until a sample comes that needs more than 16 bits.
-  std::shared_ptr<LazySamples> codes_;  ///< Null unless the words can be used as they lie.
-  WritableBlock writable_;              ///< The floats, or the codes that had to be copied.
+  bool is_lazy_;                      ///< Until a sample comes that needs more than 16 bits.
+  std::optional<WordCoding> coding_;  ///< Empty unless the words are kept as they are.
+  WritableBlock writable_;            ///< Those words, or else floats.
   std::size_t filled_ = 0;
   std::int64_t end_sample_ = 0;
 };

@@ -58,24 +58,22 @@ GST_START_TEST(its_buffers_can_be_cut_and_changed_like_any_others) {
 }
 GST_END_TEST
 
-GST_START_TEST(a_pools_buffers_go_back_at_once) {
+// A program may have only a few buffers, and wait for one to come back before it sends more.
+GST_START_TEST(upstreams_memory_goes_back_at_once) {
   constexpr gsize size = 1 << 16;
-  const gst::Ref<GstBufferPool> pool(gst_buffer_pool_new());
-  GstStructure* config = gst_buffer_pool_get_config(pool.get());
-  gst_buffer_pool_config_set_params(config, nullptr, size, 1, 1);
-  require_true(gst_buffer_pool_set_config(pool.get(), config) && gst_buffer_pool_set_active(pool.get(), TRUE));
   const std::vector<std::uint8_t> bytes = as_u8(capture(broadcast(pal, 6)));
   const Harness harness(parse_u8 + " ! sagclamp ! genlock ! " + to_pictures);
   harness.begin("application/octet-stream", GST_FORMAT_BYTES);
+  std::vector<std::uint8_t> reused(size);
   for (std::size_t at = 0; at + size <= bytes.size(); at += size) {
-    GstBufferPoolAcquireParams no_wait{.flags = GST_BUFFER_POOL_ACQUIRE_FLAG_DONTWAIT};
-    GstBuffer* buffer = nullptr;
-    require_equal(gst_buffer_pool_acquire_buffer(pool.get(), &buffer, &no_wait), GST_FLOW_OK);
-    gst_buffer_fill(buffer, 0, &bytes[at], size);
-    require_equal(harness.push(BufferRef(buffer)), GST_FLOW_OK);
+    std::copy_n(&bytes[at], size, reused.begin());
+    bool is_back = false;
+    BufferRef buffer(gst_buffer_new_wrapped_full(GstMemoryFlags{}, reused.data(), size, 0, size, &is_back,
+                                                 [](gpointer flag) { *static_cast<bool*>(flag) = true; }));
+    require_equal(harness.push(std::move(buffer)), GST_FLOW_OK);
+    require_true(is_back);
   }
   require_true(shows_bars(picture_of(harness.finish().at(4)), pal, {.codes = 2.5, .band_rows = 4}));
-  gst_buffer_pool_set_active(pool.get(), FALSE);
 }
 GST_END_TEST
 
@@ -302,7 +300,7 @@ Suite* cvbsparse_suite() {
   const auto [suite, tests] = new_suite("cvbsparse");
   tcase_add_test(tests, undoes_the_packer_in_every_format);
   tcase_add_test(tests, its_buffers_can_be_cut_and_changed_like_any_others);
-  tcase_add_test(tests, a_pools_buffers_go_back_at_once);
+  tcase_add_test(tests, upstreams_memory_goes_back_at_once);
   tcase_add_test(tests, turns_an_inverted_capture_over_and_says_so);
   tcase_add_test(tests, starts_afresh_after_a_flush_or_a_stop);
   tcase_add_test(tests, fills_lost_input_and_reports_it);

@@ -35,7 +35,7 @@ typedef enum {
 
 /** One line. Places are in samples from the buffer's first, and levels in parts of white. */
 typedef struct {
-  gdouble zero_h;           /**< The middle of sync's leading edge, smoothed. */
+  gdouble zero_h;           /**< The middle of sync's leading edge, smoothed. Line 1's may be just below 0. */
   gfloat pulse_offset;      /**< By how much this line's own pulse is later than that. */
   gfloat phase_cycles;      /**< The subcarrier's phase at zero_h; chroma is U sin + V cos of it. */
   gfloat cycles_per_sample; /**< The slope of that phase. */
