@@ -262,12 +262,20 @@ TEST_P(Kernel, Banded) {
 }
 
 TEST_P(Kernel, Spread) {
-  const Interpolator::Design design{.taps = spreading_taps, .phase_bits = 7, .cutoff = 0.35};
+  const Row second = random_row(count);
+  Row second_out(count);
   // These steps are whole phases, so that the two round no position differently.
   for (const double step : {13.0 / 128, 49.0 / 128, 63.0 / 128}) {
-    Interpolator(design).resample(a_row_.span(), {20.25, step}, other_.span(), {2, -1});
-    SteadyResampler(design, step, count).resample(a_row_.span(), 20.25, out_.span(), {2, -1});
-    EXPECT_TRUE(matches(out_, [&](int i) { return other_.data()[i]; })) << step;
+    for (const int taps : {4, 8, 16}) {
+      const Interpolator::Design design{.taps = taps, .phase_bits = 7, .cutoff = 0.35};
+      const RowPair rows{{{a_row_.span(), out_.span(), {2, -1}}, {second.span(), second_out.span(), {0.5, 3}}}};
+      SteadyResampler(design, step, count).resample(rows, 20.25);
+      for (const RowToResample& row : rows) {
+        Interpolator(design).resample(row.in, {20.25, step}, other_.span(), row.levels);
+        EXPECT_TRUE(matches(&row == rows.data() ? out_ : second_out, [&](int i) { return other_.data()[i]; }))
+            << step << " " << taps;
+      }
+    }
   }
 }
 

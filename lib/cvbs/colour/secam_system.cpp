@@ -41,10 +41,10 @@ class Decoder : public ChromaDecoder {
     }
     const int offset = grid_.span.offset - span.offset;
     const double first = Row::margin + (grid_.first(frame_->record(line)) + offset + step_lag) / 4;
-    for (const int plane : {0, 1}) {
-      filter_.resample(colours_[plane].widened(Row::margin), first, pixels_[plane].span(),
-                       {static_cast<float>(settings.saturation), 0});
-    }
+    const Levels levels{static_cast<float>(settings.saturation), 0};
+    filter_.resample(
+        {{{cb.widened(Row::margin), pixels_[0].span(), levels}, {cr.widened(Row::margin), pixels_[1].span(), levels}}},
+        first);
     return {demodulator_.luma(line) + offset, pixels_[0].span(), pixels_[1].span()};
   }
 

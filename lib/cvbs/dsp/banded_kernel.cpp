@@ -1,5 +1,7 @@
 #include "cvbs/dsp/banded_kernel.hpp"
 
+#include <hwy/cache_control.h>
+
 #include <numeric>
 #include <utility>
 
@@ -12,11 +14,16 @@
 HWY_BEFORE_NAMESPACE();
 namespace cvbs::HWY_NAMESPACE {
 
+HWY_INLINE const float* band_at(const PolyphaseJob& job, std::uint64_t position_q32) {
+  return job.table + job.row_number(position_q32) * job.taps * widest_vector;
+}
+
 /// A vector of outputs from each of `ins`, with the same weights. `tap` counts the taps, or more than all of them if
 /// they are known only at run time. Each has two sums so that neither waits long for itself.
 template <int ways, std::size_t copies, int... tap>
 HWY_INLINE std::array<FloatVector, copies> band_sums(const std::array<const float*, copies>& ins, const float* row,
-                                                     int taps, std::integer_sequence<int, tap...> /*all*/) {
+                                                     const float* next, int taps,
+                                                     std::integer_sequence<int, tap...> /*all*/) {
   const Floats d;
   const std::array first{Onwards(ins.front()), Onwards(ins.front() + 16)};
   const std::array last{Onwards(ins.back()), Onwards(ins.back() + 16)};
@@ -25,6 +32,10 @@ HWY_INLINE std::array<FloatVector, copies> band_sums(const std::array<const floa
   sums[1] = sums[0];
   const auto add = [&](int index, FloatVector x, FloatVector y) CVBS_INLINE_LAMBDA {
     const FloatVector weights = load_once(row + index * widest_vector);
+    // A wide band's table does not stay in the cache, so each vector fetches its share of the next run's row.
+    if (sizeof...(tap) > 24 && index * hn::Lanes(d) % widest_vector == 0) {
+      hwy::Prefetch(next + index * hn::Lanes(d));
+    }
     sums[index % 2][0] = hn::MulAdd(x, weights, sums[index % 2][0]);
     if constexpr (copies == 2) {
       sums[index % 2][1] = hn::MulAdd(y, weights, sums[index % 2][1]);
@@ -55,13 +66,15 @@ HWY_NOINLINE void banded_in(const PolyphaseJob& shared, const Repeat repeat, con
     for (std::size_t run = first; run < std::min(first + repeat.outputs, out.size()); run += widest_vector) {
       const std::uint64_t position = job.first_q32 + run / ways * job.step_q32;
       const float* samples = in + (position >> 32U) * ways;
-      const float* row = job.table + job.row_number(position) * job.taps * widest_vector;
+      const float* row = band_at(job, position);
+      const float* next = band_at(job, position + widest_vector / ways * job.step_q32);
       for_vectors(widest_vector, [&](std::size_t i) CVBS_INLINE_LAMBDA {
         if (run + repeat.outputs >= out.size()) {
-          return store(band_sums<ways>(std::array{samples + i}, row + i, job.taps, all_taps)[0], job.gain, run + i);
+          return store(band_sums<ways>(std::array{samples + i}, row + i, next + i * job.taps, job.taps, all_taps)[0],
+                       job.gain, run + i);
         }
-        const auto sums =
-            band_sums<ways>(std::array{samples + i, samples + i + repeat.samples}, row + i, job.taps, all_taps);
+        const auto sums = band_sums<ways>(std::array{samples + i, samples + i + repeat.samples}, row + i,
+                                          next + i * job.taps, job.taps, all_taps);
         store(sums[0], job.gain, run + i);
         store(sums[1], job.gain * repeat.sign, run + repeat.outputs + i);
       });
@@ -81,29 +94,43 @@ void banded(const PolyphaseJob& job, const Repeat& repeat, const float* in, std:
   }
 }
 
-void spread(const PolyphaseJob& shared, const std::int32_t* places, const float* in, std::span<float> out) {
+void spread(const PolyphaseJob& shared, const RowPair& rows) {
   const Floats d;
-  // A vector's outputs begin within half a vector of samples, so one load serves half as many taps as it has lanes.
-  constexpr int taps_in_load = std::max<int>(hn::MaxLanes(Floats()) / 2, 1);
-  PolyphaseJob job = shared;
-  job.paired = false;
-  for_vectors(out.size(), [&](std::size_t i) CVBS_INLINE_LAMBDA {
-    const std::uint64_t position = job.first_q32 + i / widest_vector * widest_vector * job.step_q32;
-    const std::size_t lane = i % widest_vector;
-    const std::int32_t* own = places + job.row_number(position) * widest_vector + lane;
-    const float* row = job.table + job.row_number(position) * spreading_taps * widest_vector + lane;
-    const hn::RebindToSigned<Floats> di;
-    const auto order = hn::Sub(hn::LoadU(di, own), hn::Set(di, *own));
-    std::array sums{hn::Zero(d), hn::Zero(d)};
-    HWY_UNROLL(spreading_taps)
-    for (int tap = 0; tap < spreading_taps; ++tap) {
-      const auto samples = hn::LoadU(d, in + (position >> 32U) + *own + (tap - tap % taps_in_load));
-      const auto placed =
-          hn::TableLookupLanes(samples, hn::IndicesFromVec(d, hn::Add(order, hn::Set(di, tap % taps_in_load))));
-      sums[tap % 2] = hn::MulAdd(placed, hn::Load(d, row + tap * widest_vector), sums[tap % 2]);
+  constexpr std::size_t lanes = hn::MaxLanes(Floats());
+  const PolyphaseJob job = shared;
+  const std::array ins{rows[0].in.data(), rows[1].in.data()};
+  const std::array outs{rows[0].out.data(), rows[1].out.data()};
+  const std::size_t count = rows[0].out.size();
+  std::uint64_t position = job.first_q32;
+  for (std::size_t run = 0; run < count; run += widest_vector, position += widest_vector * job.step_q32) {
+    const float* weights = band_at(job, position);
+    const float* next = band_at(job, position + 2 * widest_vector * job.step_q32);
+    // Odd and even taps are summed apart, so that no sum waits long for itself. Each has vectors for both rows.
+    std::array<std::array<std::array<FloatVector, 2>, widest_vector / lanes>, 2> sums;
+    sums[0].fill({hn::Zero(d), hn::Zero(d)});
+    sums[1] = sums[0];
+    const auto add = [&](std::size_t tap, auto& to) CVBS_INLINE_LAMBDA {
+      hwy::Prefetch(next + tap * widest_vector);
+      const std::size_t sample = (position >> 32U) + tap;
+      for (std::size_t i = 0; i < to.size(); ++i) {
+        const FloatVector weight = load_once(weights + tap * widest_vector + i * lanes);
+        to[i] = {hn::MulAdd(hn::Set(d, ins[0][sample]), weight, to[i][0]),
+                 hn::MulAdd(hn::Set(d, ins[1][sample]), weight, to[i][1])};
+      }
+    };
+    for (int tap = 0; tap < job.taps; tap += 2) {
+      add(tap, sums[0]);
+      add(tap + 1, sums[1]);
     }
-    hn::StoreU(hn::MulAdd(hn::Add(sums[0], sums[1]), hn::Set(d, job.gain), hn::Set(d, job.offset)), d, out.data() + i);
-  });
+    for (std::size_t i = 0; i < sums[0].size(); ++i) {
+      for (int side = 0; side < 2; ++side) {
+        const Levels& levels = rows[side].levels;
+        const auto sum = hn::Add(sums[0][i][side], sums[1][i][side]);
+        hn::StoreU(hn::MulAdd(sum, hn::Set(d, levels.gain), hn::Set(d, levels.offset)), d,
+                   outs[side] + run + i * lanes);
+      }
+    }
+  }
 }
 
 #if HWY_TARGET == HWY_SCALAR
@@ -158,9 +185,7 @@ HWY_EXPORT(banded);
 HWY_EXPORT(spread);
 HWY_EXPORT(halve);
 
-void spread(const PolyphaseJob& job, const std::int32_t* places, const float* in, std::span<float> out) {
-  HWY_DYNAMIC_DISPATCH(spread)(job, places, in, out);
-}
+void spread(const PolyphaseJob& job, const RowPair& rows) { HWY_DYNAMIC_DISPATCH(spread)(job, rows); }
 
 void banded(const PolyphaseJob& job, const Repeat& repeat, const float* in, std::span<float> out) {
   HWY_DYNAMIC_DISPATCH(banded)(job, repeat, in, out);

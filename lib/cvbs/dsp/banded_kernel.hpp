@@ -22,11 +22,18 @@ struct Repeat {
 /// paired, k steps by two samples. Every other stretch of `repeat.outputs` takes the rows of the stretch before it.
 void banded(const PolyphaseJob& job, const Repeat& repeat, const float* in, std::span<float> out);
 
-inline constexpr int spreading_taps = 8;
+struct RowToResample {
+  std::span<const float> in;
+  std::span<float> out;
+  Levels levels;
+};
+/// Of the same lengths, and to be read at the same positions, as Cb and Cr are.
+using RowPair = std::array<RowToResample, 2>;
 
-/// The same for a step of at most a half, where a band would be mostly zeros. Each row has spreading_taps, and
-/// widest_vector `places`: out[n] = gain × Σ row[k][n] × in[first + places[n] + k] + offset.
-void spread(const PolyphaseJob& job, const std::int32_t* places, const float* in, std::span<float> out);
+/// The same for a step under a half, where a run's outputs all lie within a few samples, and each of those is given to
+/// every lane: out[n] = gain × Σ row[k][n] × in[first + k] + offset. The job has an even count of taps and is not
+/// paired; the levels are the rows' own.
+void spread(const PolyphaseJob& job, const RowPair& rows);
 
 inline constexpr int halving_taps = 16;
 

@@ -37,10 +37,12 @@ SteadyResampler::SteadyResampler(const Interpolator::Design& design, double step
   const PolyphaseJob job = interpolator_.job_for({0, step}, {});
   const int ways = job.paired ? 2 : 1;
   const int positions = static_cast<int>(widest_vector) / ways;
-  const bool spreads = step < 0.5 && job.taps == spreading_taps && !job.paired;
-  const double slip = spreads ? 0 : (positions - 1) * (step / ways - 1);
+  spreads_ = step < 0.5 && !job.paired;
+  // How far the last output of a run is from where the kernel reads for its lane.
+  const double slip = (positions - 1) * (step / ways - (spreads_ ? 0 : 1));
   lead_ = static_cast<int>(ceil_int(std::max(0.0, -slip)));
   band_ = job.taps / ways + static_cast<int>(ceil_int(std::abs(slip)));
+  band_ += spreads_ ? band_ % 2 : 0;
   if (band_ * ways > widest_band) {
     return;
   }
@@ -53,10 +55,7 @@ SteadyResampler::SteadyResampler(const Interpolator::Design& design, double step
     for (int position = 0; position < positions; ++position) {
       const std::uint64_t place_q32 = first_q32 + position * job.step_q32;
       const auto place = static_cast<std::int32_t>((place_q32 >> 32U) - (first_q32 >> 32U));
-      const int first_tap = spreads ? 0 : place - position + lead_;
-      if (spreads) {
-        places_.push_back(place);
-      }
+      const int first_tap = spreads_ ? place : place - position + lead_;
       for (int tap = 0; tap < job.taps; ++tap) {
         const int lane = position * ways + tap % ways;
         table_[(row * band_ + first_tap + tap / ways) * widest_vector + lane] = job.row_at(place_q32)[tap];
@@ -66,17 +65,28 @@ SteadyResampler::SteadyResampler(const Interpolator::Design& design, double step
 }
 
 void SteadyResampler::resample(std::span<const float> in, double first, std::span<float> out, Levels levels) const {
-  if (table_.empty()) {
+  if (table_.empty() || spreads_) {
     return interpolator_.resample(in, {first, step_}, out, levels);
   }
-  interpolator_.check_reach(in.size(), {first, step_}, out.size());
-  PolyphaseJob job = interpolator_.job_for({first, step_}, levels);
+  const PolyphaseJob job = job_for({in, out, levels}, first);
+  banded(job, repeat_, in.data() - std::ptrdiff_t{lead_} * (job.paired ? 2 : 1), out);
+}
+
+void SteadyResampler::resample(const RowPair& rows, double first) const {
+  if (spreads_ && !table_.empty()) {
+    return spread(job_for(rows[0], first), rows);
+  }
+  for (const RowToResample& row : rows) {
+    resample(row.in, first, row.out, row.levels);
+  }
+}
+
+PolyphaseJob SteadyResampler::job_for(const RowToResample& row, double first) const {
+  interpolator_.check_reach(row.in.size(), {first, step_}, row.out.size());
+  PolyphaseJob job = interpolator_.job_for({first, step_}, row.levels);
   job.table = table_.data();
   job.taps = band_;
-  if (!places_.empty()) {
-    return spread(job, places_.data(), in.data(), out);
-  }
-  banded(job, repeat_, in.data() - std::ptrdiff_t{lead_} * (job.paired ? 2 : 1), out);
+  return job;
 }
 
 }  // namespace cvbs

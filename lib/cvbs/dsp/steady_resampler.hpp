@@ -16,15 +16,19 @@ class SteadyResampler {
 
   /// As Interpolator::resample(), but both spans must lie in Rows: they are overrun.
   void resample(std::span<const float> in, double first, std::span<float> out, Levels levels = {}) const;
+  /// The same for two rows, which is the quick way at a step under a half.
+  void resample(const RowPair& rows, double first) const;
 
  private:
+  [[nodiscard]] PolyphaseJob job_for(const RowToResample& row, double first) const;
+
   Interpolator interpolator_;
   double step_;
   int lead_ = 0;  ///< Taps before the first lane's own, for later lanes that have fallen behind it.
   int band_ = 0;
   Repeat repeat_;
   AlignedFloats table_;
-  std::vector<std::int32_t> places_;  ///< Empty unless the table is for spread().
+  bool spreads_ = false;  ///< The table is for spread().
 };
 
 }  // namespace cvbs

@@ -87,9 +87,11 @@ Encoder::Encoder(const StreamFormat& format, const Raster& raster, int chroma_st
       luma_filter_({.taps = 24, .phase_bits = 7, .cutoff = 0.5, .kaiser_beta = 6}, clocks_per_sample(standard_),
                    active_samples(standard_)),
       chroma_filter_(chroma_filter_for(format, chroma_step)),
-      luma_in_(standard_.scan.active_clocks),
-      chroma_in_(standard_.scan.active_clocks / chroma_step),
-      line_(format) {}
+      line_(format) {
+  for (int plane = 0; plane < 3; ++plane) {
+    in_[plane] = Row(standard_.scan.active_clocks / (plane == 0 ? 1 : chroma_step));
+  }
+}
 
 Block Encoder::encode(std::int64_t frame, const RowSource& picture) {
   const Scan& scan = standard_.scan;
@@ -134,22 +136,21 @@ void Encoder::draw_picture(Interval visible, int row, const RowSource& picture) 
   const std::array<Levels, 3> levels{{{to_white, standard_.setup},
                                       {modulated ? to_white * u_per_cb : 1, 0},
                                       {modulated ? to_white * v_per_cr : 1, 0}}};
+  const LineCanvas canvas = line_.canvas(0);
+  const auto sample_at = [&](double us) { return floor_int(canvas.zero_h + us * canvas.samples_per_us); };
+  const std::size_t first = sample_at(visible.start_us - blanking_edge_us) / widest_vector * widest_vector;
+  const std::size_t end = sample_at(visible.end_us + blanking_edge_us);
+  std::array<RowToResample, 3> rows;
   for (int plane = 0; plane < 3; ++plane) {
-    Row& in = plane == 0 ? luma_in_ : chroma_in_;
-    picture(plane, row, in.span());
-    in.repeat_ends();
-    const LineCanvas canvas = line_.canvas(plane);
-    const auto sample_at = [&](double us) { return floor_int(canvas.zero_h + us * canvas.samples_per_us); };
-    const std::size_t first = sample_at(visible.start_us - blanking_edge_us) / widest_vector * widest_vector;
-    const std::size_t end = sample_at(visible.end_us + blanking_edge_us);
-    const double sample_us = scan.clock_us() * (plane == 0 ? 1 : chroma_step_);
-    const double position = (canvas.time_us(static_cast<std::ptrdiff_t>(first)) - scan.active().start_us) / sample_us;
-    (plane == 0 ? luma_filter_ : chroma_filter_)
-        .resample(in.widened(Row::margin), Row::margin + position, canvas.samples.subspan(first, end - first),
-                  levels[plane]);
+    picture(plane, row, in_[plane].span());
+    in_[plane].repeat_ends();
+    rows[plane] = {in_[plane].widened(Row::margin), line_.canvas(plane).samples.subspan(first, end - first),
+                   levels[plane]};
   }
-  line_.canvas(0).keep_only(visible, blanking_edge_us,
-                            {line_.canvas(1).samples.data(), line_.canvas(2).samples.data()});
+  const double clocks = (canvas.time_us(static_cast<std::ptrdiff_t>(first)) - scan.active().start_us) / scan.clock_us();
+  luma_filter_.resample(rows[0].in, Row::margin + clocks, rows[0].out, rows[0].levels);
+  chroma_filter_.resample({rows[1], rows[2]}, Row::margin + clocks / chroma_step_);
+  canvas.keep_only(visible, blanking_edge_us, {line_.canvas(1).samples.data(), line_.canvas(2).samples.data()});
 }
 
 }  // namespace cvbs

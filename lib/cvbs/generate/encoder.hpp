@@ -54,7 +54,7 @@ class Encoder {
   Raster raster_;
   int chroma_step_;
   SteadyResampler luma_filter_, chroma_filter_;
-  Row luma_in_, chroma_in_;
+  std::array<Row, 3> in_;
   BasebandLine line_;
 };
 
