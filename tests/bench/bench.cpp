@@ -138,13 +138,18 @@ void print_wall_clock(const Capture& capture) {
   speed_up("cvbs decode to .mkv over FFV1 alone", "cvbs decode --force capture.raw out.mkv",
            "ffmpeg -nostdin -y -v error -i out.y4m -c:v ffv1 -level 3 -slices 12 -g 1 alone.mkv");
   for (const char* kind : {"mkv", "tbc"}) {
-    const std::string command = fmt::format("cvbs decode --force capture.raw out.{}", kind);
+    const auto decode = [&] {
+      // To replace a file, the file system waits for the disk.
+      std::filesystem::remove_all("new");
+      std::filesystem::create_directory("new");
+      return run_once(fmt::format("cvbs decode capture.raw new/out.{}", kind));
+    };
     const auto cores = [&] {
-      const Cost cost = run_once(command);
+      const Cost cost = decode();
       return cost.cpu_s / cost.wall_s;
     };
     fmt::print("  cvbs decode to .{:<21}{:7.0f} frames a second, on {:.1f} cores\n", kind,
-               frames / median_of([&] { return run_once(command).wall_s; }), median_of(cores));
+               frames / median_of([&] { return decode().wall_s; }), median_of(cores));
   }
 }
 
