@@ -18,35 +18,42 @@ HWY_INLINE const float* band_at(const PolyphaseJob& job, std::uint64_t position_
   return job.table + job.row_number(position_q32) * job.taps * widest_vector;
 }
 
-/// A vector of outputs from each of `ins`, with the same weights. `tap` counts the taps, or more than all of them if
-/// they are known only at run time. Each has two sums so that neither waits long for itself.
-template <int ways, std::size_t copies, int... tap>
-HWY_INLINE std::array<FloatVector, copies> band_sums(const std::array<const float*, copies>& ins, const float* row,
-                                                     const float* next, int taps,
-                                                     std::integer_sequence<int, tap...> /*all*/) {
-  const Floats d;
-  const std::array first{Onwards(ins.front()), Onwards(ins.front() + 16)};
-  const std::array last{Onwards(ins.back()), Onwards(ins.back() + 16)};
-  std::array<std::array<FloatVector, copies>, 2> sums;
-  sums[0].fill(hn::Zero(d));
+constexpr std::size_t lanes = hn::MaxLanes(Floats());
+/// Neighbouring vectors of outputs read mostly the same samples, and loads are the limit, so two are made at once.
+constexpr std::size_t abreast = lanes > 1 && lanes < widest_vector ? 2 : 1;
+
+/// Vectors of outputs from each of `ins`, with the same weights. `load` counts the loads of samples, or more than all
+/// of them if the taps are known only at run time. Each has two sums so that neither waits long for itself.
+template <int ways, std::size_t copies, int... load>
+HWY_INLINE auto band_sums(const std::array<const float*, copies>& ins, const float* row, const float* next, int taps,
+                          std::integer_sequence<int, load...> /*all*/) {
+  constexpr int taps_apart = lanes / ways;
+  std::array<std::array<FloatVector, copies * abreast>, 2> sums;
+  sums[0].fill(hn::Zero(Floats()));
   sums[1] = sums[0];
-  const auto add = [&](int index, FloatVector x, FloatVector y) CVBS_INLINE_LAMBDA {
-    const FloatVector weights = load_once(row + index * widest_vector);
-    // A wide band's table does not stay in the cache, so each vector fetches its share of the next run's row.
-    if (sizeof...(tap) > 24 && index * hn::Lanes(d) % widest_vector == 0) {
-      hwy::Prefetch(next + index * hn::Lanes(d));
+  const auto add = [&]<int index>() CVBS_INLINE_LAMBDA {
+    std::array<FloatVector, copies> samples;
+    for (std::size_t copy = 0; copy < copies; ++copy) {
+      samples[copy] = Onwards(ins[copy] + ways * index / 16 * 16).template at<ways * index % 16>();
     }
-    sums[index % 2][0] = hn::MulAdd(x, weights, sums[index % 2][0]);
-    if constexpr (copies == 2) {
-      sums[index % 2][1] = hn::MulAdd(y, weights, sums[index % 2][1]);
+    // A wide band's table does not stay in the cache, so the next run's row is fetched meanwhile.
+    if (taps > 24 && index < taps) {
+      hwy::Prefetch(next + index * widest_vector);
     }
-    return index + 1 < taps;
+    for (std::size_t i = 0; i < abreast; ++i) {
+      if (const int tap = index - static_cast<int>(i) * taps_apart; tap >= 0 && tap < taps) {
+        const FloatVector weights = load_once(row + tap * widest_vector + i * lanes);
+        for (std::size_t copy = 0; copy < copies; ++copy) {
+          FloatVector& sum = sums[index % 2][copy * abreast + i];
+          sum = hn::MulAdd(samples[copy], weights, sum);
+        }
+      }
+    }
+    return index + 1 < taps + int{abreast - 1} * taps_apart;
   };
-  static_cast<void>((add(tap, first[ways * tap / 16].template at<ways * tap % 16>(),
-                         last[ways * tap / 16].template at<ways * tap % 16>()) &&
-                     ...));
-  for (std::size_t copy = 0; copy < copies; ++copy) {
-    sums[0][copy] = hn::Add(sums[0][copy], sums[1][copy]);
+  static_cast<void>((add.template operator()<load>() && ...));
+  for (std::size_t i = 0; i < copies * abreast; ++i) {
+    sums[0][i] = hn::Add(sums[0][i], sums[1][i]);
   }
   return sums[0];
 }
@@ -58,9 +65,12 @@ HWY_NOINLINE void banded_in(const PolyphaseJob& shared, const Repeat repeat, con
   PolyphaseJob job = shared;
   job.taps = taps > 0 ? taps : job.taps;
   job.paired = ways == 2;
-  constexpr auto all_taps = std::make_integer_sequence<int, (taps > 0 ? taps : widest_band / ways)>();
-  const auto store = [&](FloatVector sum, float gain, std::size_t i) CVBS_INLINE_LAMBDA {
-    hn::StoreU(hn::MulAdd(sum, hn::Set(d, gain), hn::Set(d, job.offset)), d, out.data() + i);
+  constexpr auto loads =
+      std::make_integer_sequence<int, (taps > 0 ? taps : widest_band / ways) + (abreast - 1) * lanes / ways>();
+  const auto store = [&](const FloatVector* sums, float gain, std::size_t first) CVBS_INLINE_LAMBDA {
+    for (std::size_t i = 0; i < abreast; ++i) {
+      hn::StoreU(hn::MulAdd(sums[i], hn::Set(d, gain), hn::Set(d, job.offset)), d, out.data() + first + i * lanes);
+    }
   };
   for (std::size_t first = 0; first < out.size(); first += 2 * repeat.outputs) {
     for (std::size_t run = first; run < std::min(first + repeat.outputs, out.size()); run += widest_vector) {
@@ -68,16 +78,16 @@ HWY_NOINLINE void banded_in(const PolyphaseJob& shared, const Repeat repeat, con
       const float* samples = in + (position >> 32U) * ways;
       const float* row = band_at(job, position);
       const float* next = band_at(job, position + widest_vector / ways * job.step_q32);
-      for_vectors(widest_vector, [&](std::size_t i) CVBS_INLINE_LAMBDA {
+      for (std::size_t i = 0; i < widest_vector; i += abreast * lanes) {
         if (run + repeat.outputs >= out.size()) {
-          return store(band_sums<ways>(std::array{samples + i}, row + i, next + i * job.taps, job.taps, all_taps)[0],
-                       job.gain, run + i);
+          store(band_sums<ways>(std::array{samples + i}, row + i, next, job.taps, loads).data(), job.gain, run + i);
+          continue;
         }
-        const auto sums = band_sums<ways>(std::array{samples + i, samples + i + repeat.samples}, row + i,
-                                          next + i * job.taps, job.taps, all_taps);
-        store(sums[0], job.gain, run + i);
-        store(sums[1], job.gain * repeat.sign, run + repeat.outputs + i);
-      });
+        const auto sums =
+            band_sums<ways>(std::array{samples + i, samples + i + repeat.samples}, row + i, next, job.taps, loads);
+        store(sums.data(), job.gain, run + i);
+        store(sums.data() + abreast, job.gain * repeat.sign, run + repeat.outputs + i);
+      }
     }
   }
 }
@@ -96,7 +106,6 @@ void banded(const PolyphaseJob& job, const Repeat& repeat, const float* in, std:
 
 void spread(const PolyphaseJob& shared, const RowPair& rows) {
   const Floats d;
-  constexpr std::size_t lanes = hn::MaxLanes(Floats());
   const PolyphaseJob job = shared;
   const std::array ins{rows[0].in.data(), rows[1].in.data()};
   const std::array outs{rows[0].out.data(), rows[1].out.data()};
@@ -144,7 +153,6 @@ HWY_INLINE void halve_run(const float* in, const float* row, const PolyphaseJob&
 /// lanes, so the samples are used as they lie.
 HWY_INLINE void halve_run(const float* in, const float* row, const PolyphaseJob& job, float* out) {
   const Floats d;
-  constexpr std::size_t lanes = hn::MaxLanes(Floats());
   std::array<FloatVector, 2 * widest_vector / lanes> sums;
   sums.fill(hn::Zero(d));
   const auto add = [&]<int tap>() CVBS_INLINE_LAMBDA {
