@@ -28,6 +28,8 @@ template <int ways, std::size_t copies, int... load>
 HWY_INLINE auto band_sums(const std::array<const float*, copies>& ins, const float* row, const float* next, int taps,
                           std::integer_sequence<int, load...> /*all*/) {
   constexpr int taps_apart = lanes / ways;
+  // A wide band's table does not stay in the cache, so the next run's row is fetched meanwhile.
+  const bool is_wide = taps > 24;
   std::array<std::array<FloatVector, copies * abreast>, 2> sums;
   sums[0].fill(hn::Zero(Floats()));
   sums[1] = sums[0];
@@ -36,8 +38,7 @@ HWY_INLINE auto band_sums(const std::array<const float*, copies>& ins, const flo
     for (std::size_t copy = 0; copy < copies; ++copy) {
       samples[copy] = Onwards(ins[copy] + ways * index / 16 * 16).template at<ways * index % 16>();
     }
-    // A wide band's table does not stay in the cache, so the next run's row is fetched meanwhile.
-    if (taps > 24 && index < taps) {
+    if (is_wide && index < taps) {
       hwy::Prefetch(next + index * widest_vector);
     }
     for (std::size_t i = 0; i < abreast; ++i) {
