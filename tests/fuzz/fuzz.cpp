@@ -175,9 +175,7 @@ void fuzz_lock(Bytes input) {
   std::vector<std::int16_t> codes(samples.size());
   if (choice / 32 % 2 == 0 && !samples.empty()) {
     store_codes(std::exchange(block.samples, {}), {0x1p14F, 0}, {-32768, 32767}, Word::s16, codes.data());
-    const auto lazy = std::make_shared<LazySamples>(WordCoding{Word::s16, {0x1p-14F, 0}});
-    lazy->append(nullptr, reinterpret_cast<const std::uint8_t*>(codes.data()), codes.size());
-    block.lazy = {lazy, 0, codes.size()};
+    block.lazy = lazy_words({Word::s16, {0x1p-14F, 0}}, nullptr, codes.data(), codes.size());
   }
   clamp.push(block);
   for (Stage* stage : std::initializer_list<Stage*>{&clamp, &jitter, &genlock, &framer, &decoder, &test_lines}) {

@@ -190,9 +190,8 @@ std::vector<Block> Capture::coded_blocks(const std::vector<int>& sizes) const {
   for (Block& block : result) {
     const auto codes = std::make_shared<std::vector<std::int16_t>>(block.size());
     store_codes(block.samples, {1 / step, 0}, {-32767, 32767}, Word::s16, codes->data());
-    const auto lazy = std::make_shared<LazySamples>(WordCoding{Word::s16, {step, 0}});
-    lazy->append(codes, reinterpret_cast<const std::uint8_t*>(codes->data()), codes->size());
-    block = {.start_ns = block.start_ns, .end_ns = block.end_ns, .lazy = {lazy, 0, codes->size()}};
+    const LazySpan lazy = lazy_words({Word::s16, {step, 0}}, codes, codes->data(), codes->size());
+    block = {.start_ns = block.start_ns, .end_ns = block.end_ns, .lazy = lazy};
   }
   return result;
 }

@@ -84,9 +84,7 @@ SampleWindow window_of(Bytes bytes, const Layout& layout, const StreamFormat& fo
   const std::uint8_t* first = bytes.subspan(std::min(std::ssize(bytes), layout.byte_of(0))).data();
   SampleWindow window(format);
   if (const std::optional<WordCoding> coding = layout.native_coding()) {
-    const auto codes = std::make_shared<LazySamples>(*coding);
-    codes->append(nullptr, first, count);
-    window.append({.lazy = {codes, 0, codes->size()}});
+    window.append({.lazy = lazy_words(*coding, nullptr, first, count)});
   } else {
     WritableBlock writable(count * format.channels());
     layout.unpack(first, writable.samples);

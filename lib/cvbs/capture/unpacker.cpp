@@ -10,12 +10,6 @@ namespace {
 constexpr std::size_t float_block_samples = 7 << 13;
 constexpr std::size_t lazy_block_samples = 1 << 17;
 
-LazySpan lazy_words(const WordCoding& coding, const WritableBlock& words, std::size_t count) {
-  const auto codes = std::make_shared<LazySamples>(coding);
-  codes->append(words.owner, reinterpret_cast<const std::uint8_t*>(words.samples.data()), count);
-  return {codes, 0, count};
-}
-
 /// Empty unless 16 bits hold every one of the floats exactly.
 LazySpan as_codes(std::span<const float> floats, float sign) {
   const Levels levels{sign * 0x1p-15F, 0};
@@ -32,7 +26,7 @@ LazySpan as_codes(std::span<const float> floats, float sign) {
       return {};
     }
   }
-  return lazy_words({Word::s16, levels}, room, floats.size());
+  return lazy_words({Word::s16, levels}, room.owner, bytes, floats.size());
 }
 
 }  // namespace
@@ -97,7 +91,8 @@ void Unpacker::flush() {
   Block block{.start_ns = (end - static_cast<double>(count)) * sample_ns, .end_ns = end * sample_ns};
   if (is_lazy_) {
     // The same samples must decode to the same bits, whatever words they were stored in.
-    block.lazy = coding_ ? lazy_words(*coding_, filled, count) : as_codes(filled.samples.first(count), layout_.sign());
+    block.lazy = coding_ ? lazy_words(*coding_, filled.owner, filled.samples.data(), count)
+                         : as_codes(filled.samples.first(count), layout_.sign());
     is_lazy_ = block.lazy.source != nullptr;
   }
   if (!is_lazy_) {

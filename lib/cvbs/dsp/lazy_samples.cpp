@@ -93,4 +93,11 @@ LazySamples::Words LazySamples::read_words(std::size_t first, std::span<std::int
   return {room.data(), levels};
 }
 
+LazySpan lazy_words(const WordCoding& coding, const std::shared_ptr<const void>& owner, const void* words,
+                    std::size_t count) {
+  const auto codes = std::make_shared<LazySamples>(coding);
+  codes->append(owner, static_cast<const std::uint8_t*>(words), count);
+  return {codes, 0, count};
+}
+
 }  // namespace cvbs

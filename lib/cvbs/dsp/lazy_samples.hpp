@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include "cvbs/dsp/block.hpp"
 #include "cvbs/dsp/code_kernels.hpp"
 
 namespace cvbs {
@@ -86,5 +87,9 @@ class LazySamples {
   std::vector<SyncMark> marks_;
   std::size_t size_ = 0;
 };
+
+/// `count` words as samples, with no copy. With no `owner`, the caller keeps them alive.
+LazySpan lazy_words(const WordCoding& coding, const std::shared_ptr<const void>& owner, const void* words,
+                    std::size_t count);
 
 }  // namespace cvbs

@@ -47,7 +47,7 @@ SteadyResampler::SteadyResampler(const Interpolator::Design& design, double step
     return;
   }
 
-  repeat_ = best_repeat(job, usual_outputs);
+  repeat_ = spreads_ ? Repeat{} : best_repeat(job, usual_outputs);
   const std::size_t rows = std::size_t{1} * ways << job.phase_bits;
   table_.resize(rows * band_ * widest_vector);
   for (std::size_t row = 0; row < rows; ++row) {
