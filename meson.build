@@ -21,7 +21,22 @@ subdir('lib')
 subdir('gst')
 install_man('docs/cvbs.1')
 
-if get_option('tests').require(dependency('gtest', required: get_option('tests')).found()).allowed()
+# The tests are built only where all that they need is there. With tests=enabled, whatever is missing is an error.
+tests_option = get_option('tests')
+gtest_dep = dependency('gtest', required: tests_option, include_type: 'system')
+gtest_main_dep = dependency('gtest', main: true, required: tests_option, include_type: 'system')
+gmock_dep = dependency('gmock', required: tests_option, include_type: 'system')
+rapidcheck_dep = cpp.find_library('rapidcheck', has_headers: 'rapidcheck.h', required: tests_option)
+gst_check_dep = dependency('gstreamer-check-1.0', required: tests_option, include_type: 'system')
+gst_controller_dep = dependency('gstreamer-controller-1.0', required: tests_option, include_type: 'system')
+python = find_program('python3', required: tests_option)
+
+builds_tests = add_languages('c', native: false, required: tests_option)
+foreach needed : [gtest_dep, gtest_main_dep, gmock_dep, rapidcheck_dep, gst_check_dep, gst_controller_dep, python]
+  builds_tests = builds_tests and needed.found()
+endforeach
+summary('tests', builds_tests, bool_yn: true)
+if builds_tests
   subdir('docs/examples')
   subdir('tests')
   subdir('tests/app')

@@ -1,6 +1,3 @@
-gtest_dep = dependency('gtest', include_type: 'system')
-gtest_main_dep = dependency('gtest', main: true, include_type: 'system')
-
 test_support_lib = static_library('test-support', 'support/capture.cpp', 'support/chain.cpp', 'support/script.cpp',
   dependencies: [cvbs_dep, gtest_dep])
 test_support_dep = declare_dependency(link_with: test_support_lib,
@@ -39,7 +36,7 @@ lib_test_sources = files(
 # The tests' own code is not where the time goes, and it compiles in half the time unoptimised.
 lib_tests = executable('lib-tests', lib_test_sources,
   cpp_pch: 'pch/googletest.hpp',
-  dependencies: [test_support_dep, gtest_main_dep, cpp.find_library('rapidcheck'), dependency('threads')],
+  dependencies: [test_support_dep, gtest_main_dep, rapidcheck_dep, dependency('threads')],
   override_options: ['optimization=0'])
 
 # GoogleTest deals its tests out among shards, which Meson runs side by side.

@@ -2,6 +2,7 @@
 
 #include "app/phrases.hpp"
 #include "cvbs/dsp/shapes.hpp"
+#include "cvbs/picture/overload.hpp"
 #include "cvbs/picture/planes.hpp"
 
 namespace cvbs::app {
@@ -15,12 +16,19 @@ double given(const Arguments& arguments, const char* name, double usual) {
   return arguments.number(name, -4, 4).value_or(usual);
 }
 
+/// What every depth can hold.
+Coding::Range kept_range(int plane, const Arguments& arguments) {
+  if (arguments.choice("overload", Overload::compress) == Overload::compress) {
+    return {OverloadCurve::of(plane).low.reach, OverloadCurve::of(plane).high.reach};
+  }
+  return {Coding::range_of(plane, 16).lowest, Coding::range_of(plane, 8).highest};
+}
+
 /// Luma is written as contrast × level + brightness. Lifting black lifts white too, so contrast must then make room. A
 /// white that was not clipped may still lie at the highest code.
 std::string options_that_keep_luma(const Alterations::Clipped& white, const Alterations::Clipped& black,
                                    const Arguments& arguments) {
-  // What every depth can hold.
-  constexpr Coding::Range codes{Coding::range_of(0, 16).lowest, Coding::range_of(0, 8).highest};
+  const Coding::Range codes = kept_range(0, arguments);
   const double contrast = std::max(given(arguments, "contrast", 1), option_step);  // It is a divisor.
   const double brightness = given(arguments, "brightness", 0);
   const double highest = ((white.pictures > 0 ? white.peak() : codes.highest) - brightness) / contrast;
@@ -70,6 +78,13 @@ void Alterations::add(const Values& changes) {
     concealed_pixels += round_int(changes.at("concealed-pixels"));
   }
   black_frames += changes.contains("black") ? 1 : 0;
+  if (const auto part = changes.find("compressed"); part != changes.end()) {
+    compressed += part->second;
+  }
+  if (const auto delay = changes.find("chroma-delay"); delay != changes.end()) {
+    ++aligned_pictures;
+    chroma_delay_ns += (delay->second - chroma_delay_ns) / static_cast<double>(aligned_pictures);
+  }
   white.add(changes, "white-clipped", "luma-highest");
   black.add(changes, "black-clipped", "luma-lowest");
   colour.add(changes, "colour-clipped", "chroma-highest");
@@ -85,6 +100,14 @@ std::vector<std::string> Alterations::describe(const Arguments& arguments) const
     lines.push_back(fmt::format("wrote {} with no signal as black", counted(black_frames, "frame")));
   }
   const auto percent = [](double part) { return fmt::format("{:.{}g}%", 100 * part, part < 0.99 ? 2 : 3); };
+  if (aligned_pictures > 0) {
+    lines.push_back(fmt::format("moved the colour {:.0f} ns to the {} in {}, as the test lines ask",
+                                std::abs(chroma_delay_ns), chroma_delay_ns > 0 ? "right" : "left",
+                                counted(aligned_pictures, "picture")));
+  }
+  if (const double part = compressed / static_cast<double>(pictures); part > 1e-3) {
+    lines.push_back(fmt::format("compressed the {} of the pixels that are beyond -5% or 105%", percent(part)));
+  }
   const auto describe_one = [&](const Clipped& clipped, const char* what, const std::string& options) {
     if (clipped.pictures > 0) {
       lines.push_back(fmt::format("clipped {} in {} of the pixels ({} of the worst picture); {} would keep it", what,
@@ -96,7 +119,7 @@ std::vector<std::string> Alterations::describe(const Arguments& arguments) const
   describe_one(black, "black", for_luma);
   describe_one(colour, "colour",
                fmt::format("--saturation {:.2f}", rounded_down(given(arguments, "saturation", 1) *
-                                                               Coding::range_of(1, 8).highest / colour.peak())));
+                                                               kept_range(1, arguments).highest / colour.peak())));
   return lines;
 }
 

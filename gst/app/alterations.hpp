@@ -1,4 +1,4 @@
-// What a decode invented or clipped.
+// What a decode invented, moved, compressed or clipped.
 #pragma once
 
 #include <vector>
@@ -33,6 +33,9 @@ class Alterations {
   std::int64_t concealed_pixels = 0;
   std::int64_t concealed_frames = 0;
   std::int64_t black_frames = 0;
+  double compressed = 0;  ///< The sum of each picture's part.
+  std::int64_t aligned_pictures = 0;
+  double chroma_delay_ns = 0;  ///< The mean over those.
   Clipped white, black, colour;
 };
 

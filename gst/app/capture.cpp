@@ -32,30 +32,36 @@ std::vector<Option> capture_options() {
 }
 
 std::vector<Option> picture_options() {
-  return grouped("The picture",
-                 {{"comb", "NAME", "Separation of luma and chroma: 1d, 2d (the default) or 3d (the best)"},
-                  {"progressive", nullptr, "One picture for each field, for consoles' 240p and 288p"},
-                  {"aspect", "RATIO", "The picture's shape: 4:3 or 16:9; by default 4:3, unless the capture says"}}) +
+  return grouped(
+             "The picture",
+             {{"comb", "NAME", "Separation of luma and chroma: 1d, 2d (play's default) or 3d (the best, and decode's)"},
+              {"setup", "NAME", "Whether black is 7.5% above blanking: " + choices<Switch>()},
+              {"overload", "NAME", "What becomes of levels beyond -5% and 105%: " + choices<Overload>()},
+              {"progressive", nullptr, "One picture for each field, for consoles' 240p and 288p"},
+              {"aspect", "RATIO", "The picture's shape: 4:3 or 16:9; by default 4:3, unless the capture says"}}) +
          grouped("Correcting it", {{"hue", "DEGREES", "Turn the colours"},
                                    {"saturation", "FACTOR", "Strengthen or weaken the colours"},
                                    {"contrast", "FACTOR", "Scale luma about black, before anything is clipped"},
                                    {"brightness", "PARTS", "Add this much of white to luma"},
-                                   {"chroma-delay", "NS", "Move the colour to the right; negative is left"},
+                                   {"chroma-delay", "NS",
+                                    "Move the colour to the right, or left if negative; by default, as test lines ask"},
                                    {"chroma-rows", "ROWS", "Move the colour down; negative is up"},
                                    {"denoise", nullptr, "Average noise away over several frames"},
                                    {"no-conceal", nullptr, "Leave dropouts, and frames with no signal, as they are"}});
 }
 
-std::string sampler_description(const Arguments& arguments) {
+std::string sampler_description(const Arguments& arguments, Comb usual_comb) {
+  const Comb comb = arguments.choice("comb", usual_comb);
   // Otherwise this element takes less time than those before it, and more threads would gain nothing.
-  const bool is_slowest = arguments.has("denoise") || arguments.choice("comb", Comb::two_d) == Comb::three_d;
+  const bool is_slowest = arguments.has("denoise") || comb == Comb::three_d;
   return fmt::format(
-      "chromasampler n-threads={} comb={} progressive={} conceal={} denoise={} hue={:f} saturation={:f} contrast={:f} "
-      "brightness={:f} chroma-delay={:f} chroma-rows={}",
-      is_slowest ? 0 : 1, name_of(arguments.choice("comb", Comb::two_d)), arguments.has("progressive"),
-      !arguments.has("no-conceal"), arguments.has("denoise"), arguments.number("hue", -180, 180).value_or(0),
-      arguments.number("saturation", 0, 4).value_or(1), arguments.number("contrast", 0, 4).value_or(1),
-      arguments.number("brightness", -1, 1).value_or(0),
+      "chromasampler n-threads={} comb={} setup={} overload={} align-chroma={} progressive={} conceal={} denoise={} "
+      "hue={:f} saturation={:f} contrast={:f} brightness={:f} chroma-delay={:f} chroma-rows={}",
+      is_slowest ? 0 : 1, name_of(comb), name_of(arguments.choice("setup", Switch::automatic)),
+      name_of(arguments.choice("overload", Overload::compress)), !arguments.has("chroma-delay"),
+      arguments.has("progressive"), !arguments.has("no-conceal"), arguments.has("denoise"),
+      arguments.number("hue", -180, 180).value_or(0), arguments.number("saturation", 0, 4).value_or(1),
+      arguments.number("contrast", 0, 4).value_or(1), arguments.number("brightness", -1, 1).value_or(0),
       arguments.number("chroma-delay", -longest_chroma_delay_ns, longest_chroma_delay_ns).value_or(0),
       arguments.integer("chroma-rows", -most_chroma_rows, most_chroma_rows).value_or(0));
 }

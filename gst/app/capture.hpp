@@ -4,6 +4,7 @@
 #include "app/options.hpp"
 #include "app/pipeline.hpp"
 #include "app/probe.hpp"
+#include "cvbs/colour/chroma_decoder.hpp"
 
 namespace cvbs::app {
 
@@ -11,7 +12,7 @@ std::vector<Option> capture_options();
 std::vector<Option> picture_options();
 
 /// chromasampler with the picture options, as part of a pipeline's description.
-std::string sampler_description(const Arguments& arguments);
+std::string sampler_description(const Arguments& arguments, Comb usual_comb);
 
 /// What an archive's sidecar adds.
 struct StoredFacts {

@@ -9,6 +9,7 @@
 #include "cvbs/archive/composite_format.hpp"
 #include "cvbs/capture/non_video.hpp"
 #include "cvbs/dsp/shapes.hpp"
+#include "cvbs/picture/overload.hpp"
 #include "cvbs/standard/error.hpp"
 #include "cvbs/standard/raster.hpp"
 #include "support/caps.hpp"
@@ -20,6 +21,7 @@ namespace {
 Tags tags_for(const Arguments& arguments, const Capture& capture) {
   return {{"SOURCE", capture.path() == "-" ? "standard input" : bare_name(capture.path())},
           {"ENCODER_SETTINGS", settings_text(arguments)},
+          {"OVERLOAD", name_of(arguments.choice("overload", Overload::compress))},
           {"encoding_tool", "cvbs " CVBS_VERSION}};
 }
 
@@ -60,7 +62,7 @@ void print_summary(const Arguments& arguments, Target target, const Outputs& out
   const OutputFiles& master = outputs.master();
   const Findings& findings = pass.findings();
   fmt::print(stderr, "{}: {}\n{}: {}, {}, at {:.1f} times real time\n", findings.path,
-             findings.layout.value_or(Layout{}).describe(), names_text(master.written), counted(master.frames, "frame"),
+             findings.found_layout().describe(), names_text(master.written), counted(master.frames, "frame"),
              clock_text(master.seconds), master.seconds / pass.elapsed_s());
   std::vector<std::string> lines = span_lines(findings.upsets, findings.upset_count);
   if (master.kept_frames > 0) {
@@ -79,6 +81,7 @@ void print_summary(const Arguments& arguments, Target target, const Outputs& out
     lines.emplace_back(arguments.has("audio") ? "--audio took the place of the capture's own sound"
                                               : "the capture has sound, which this format cannot hold; .mkv can");
   }
+  std::ranges::copy(findings.levels.describe(arguments), std::back_inserter(lines));
   std::ranges::copy(findings.alterations.describe(arguments), std::back_inserter(lines));
   fmt::print(stderr, "{}{}", indented(lines), target == Target::archive ? "" : outputs.data_summary());
   if (const std::size_t count = findings.warnings.size(); count > 0) {
@@ -89,10 +92,11 @@ void print_summary(const Arguments& arguments, Target target, const Outputs& out
 void run_job(const Arguments& arguments, const Capture& capture, Target target, const Protection& protection,
              Job& job) {
   const std::string& path = arguments.operand(1);
-  const std::string tail = target == Target::archive
-                               ? ""
-                               : fmt::format("{} ! capsfilter caps=\"{}\" ! ", sampler_description(arguments),
-                                             picture_caps(target, arguments, capture.given_wide()));
+  const std::string tail =
+      target == Target::archive
+          ? ""
+          : fmt::format("{} ! capsfilter caps=\"{}\" ! ", sampler_description(arguments, Comb::three_d),
+                        picture_caps(target, arguments, capture.given_wide()));
   const Recording recording{target, Sound::of(arguments, capture), tags_for(arguments, capture), capture.given_wide()};
   if (const std::optional<Layout>& layout = capture.layout()) {
     check_fit(target, path, *layout, arguments);
@@ -123,7 +127,7 @@ int decode(const Arguments& arguments) {
   const std::string& path = arguments.operand(1);
   const Target target = target_of(path, arguments);
   // Wrong usage is refused before any file is read.
-  static_cast<void>(sampler_description(arguments));
+  static_cast<void>(sampler_description(arguments, Comb::three_d));
   static_cast<void>(Range(arguments));
   check_access_options(arguments);
   if (path == "-") {
@@ -166,7 +170,7 @@ Command decode_command() {
           "Decode a capture. OUT's extension picks .mkv (FFV1), .mov (ProRes), .dv, .mp4 (H.264), .y4m, .png, .tbc or\n"
           ".composite. CAPTURE may be - for standard input, and OUT - for .y4m on standard output.",
           "  cvbs decode tape.flac tape.mkv\n"
-          "  cvbs decode --audio tape.wav --comb 3d --access view.mp4 tape.u8 tape.mkv\n"
+          "  cvbs decode --audio tape.wav --access view.mp4 tape.u8 tape.mkv\n"
           "  cvbs decode --start 0:30 tape.flac still.png\n",
           capture_options() + picture_options() + sound_options() + own + data_options() + pass_options(),
           decode};

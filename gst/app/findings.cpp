@@ -104,6 +104,7 @@ void Findings::take(const GstStructure& message, const std::string& element) {
       return;
     }
     ++locked_fields;
+    levels.add(message);
     burst_locked_fields += text_in(message, "lock") == "burst" ? 1 : 0;
     note_all(message, {"sync-amplitude", "burst-amplitude", "sc-h-phase", "subcarrier-error", "dr-rest-error",
                        "db-rest-error", "line-rate-error", "ghost", "ghost-delay"});
@@ -130,6 +131,14 @@ void Findings::take(const GstStructure& message, const std::string& element) {
       multiburst_mhz = array_in(message, "multiburst-frequency");
     }
   }
+}
+
+Layout Findings::found_layout() const {
+  Layout found = layout.value_or(Layout{});
+  if (found.standard == StandardId::ntsc && levels.setup() == 0.0 && !is_archive) {
+    found.standard = StandardId::ntsc_j;
+  }
+  return found;
 }
 
 void Findings::finish(double time_s) {

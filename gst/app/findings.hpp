@@ -8,6 +8,7 @@
 
 #include "app/alterations.hpp"
 #include "app/gallery.hpp"
+#include "app/level_tally.hpp"
 #include "app/phrases.hpp"
 #include "app/series.hpp"
 #include "cvbs/capture/layout.hpp"
@@ -15,6 +16,18 @@
 #include "support/refs.hpp"
 
 namespace cvbs::app {
+
+/// Whose limits a capture is held to.
+enum class SourceKind { automatic, studio, disc, tape };
+
+constexpr auto names_of(SourceKind /*tag*/) {
+  return std::to_array<Named<SourceKind>>({
+      {SourceKind::automatic, "auto", "Found from the signal"},
+      {SourceKind::studio, "studio", "A good studio path"},
+      {SourceKind::disc, "disc", "A LaserDisc and its player in good order"},
+      {SourceKind::tape, "tape", "A VHS deck in good order"},
+  });
+}
 
 struct Upset {
   double start_s;
@@ -35,9 +48,12 @@ class Findings {
   void finish(double time_s);
   /// For each frame of the range.
   void take_frame(const SourceFrame& frame);
+  /// NTSC most of which has no set-up is NTSC-J. An archive's standard is its sidecar's.
+  [[nodiscard]] Layout found_layout() const;
 
   std::string path;  ///< Of the capture.
-  std::optional<std::string> given_limits;
+  SourceKind given_limits = SourceKind::automatic;
+  bool is_archive = false;
   bool is_complete = true;
   std::optional<Layout> layout;
   int adc_bits = 0;
@@ -62,6 +78,7 @@ class Findings {
   std::int64_t signal_frames = 0;
   std::int64_t progressive_frames = 0;
   std::int64_t dropouts = 0;
+  LevelTally levels;
   Alterations alterations;
   Gallery gallery;
 

@@ -21,8 +21,8 @@ Json findings_object(const Findings& findings) {
       {"file", findings.path},
       {"complete", findings.is_complete},
       {"verdict", verdict_of(findings)},
-      {"limits", is_tape(findings) ? "tape" : "studio"},
-      {"capture", layout_object(findings.layout.value_or(Layout{}), findings.end_s)},
+      {"limits", name_of(source_kind_of(findings))},
+      {"capture", layout_object(findings.found_layout(), findings.end_s)},
       {"fields",
        {{"all", findings.fields}, {"locked", findings.locked_fields}, {"burst-locked", findings.burst_locked_fields}}},
       {"readings", Json::object()},
@@ -38,6 +38,13 @@ Json findings_object(const Findings& findings) {
       {"warnings", findings.warnings},
       {"data", findings.data},
       {"time-base-spectrum", Json::array()}};
+  if (const std::optional<Witness> witness = findings.levels.witness()) {
+    report["gain-from"] = name_of(*witness);
+  }
+  if (const std::optional<double> setup = findings.levels.setup()) {
+    report["setup"] = *setup;
+    report["setup-measured"] = findings.levels.setup_is_measured();
+  }
   for (const Result& result : results_of(findings)) {
     report["readings"][result.key] = {{"title", result.title},
                                       {"unit", result.unit},
@@ -58,6 +65,8 @@ Json findings_object(const Findings& findings) {
     report["altered"] = {{"concealed", altered.concealed},
                          {"concealed-pixels", altered.concealed_pixels},
                          {"black-frames", altered.black_frames},
+                         {"chroma-delay", altered.chroma_delay_ns},
+                         {"compressed", altered.compressed / static_cast<double>(altered.pictures)},
                          {"white-clipped", altered.mean(altered.white)},
                          {"black-clipped", altered.mean(altered.black)},
                          {"colour-clipped", altered.mean(altered.colour)}};

@@ -31,6 +31,7 @@ Overview overview_of(const Capture& capture) {
   constexpr int frames_wanted = 15;
   Findings findings;
   findings.layout = capture.layout();
+  findings.is_archive = capture.is_archive();
   Pipeline pipeline(capture.description("", 0) + " ! appsink name=out sync=false max-buffers=1", capture.path());
   capture.configure(pipeline);
   pipeline.on_message = [&](const GstStructure& message, const std::string& element) {
@@ -58,7 +59,7 @@ Overview overview_of(const Capture& capture) {
   if (interrupted() || !findings.layout) {
     throw Failure(capture.path(), interrupted() ? "interrupted" : too_short_text);
   }
-  overview.layout = *findings.layout;
+  overview.layout = findings.found_layout();
   overview.data = findings.data;
   overview.sound_channels = findings.sound_channels;
   return overview;

@@ -26,7 +26,7 @@ std::string metered_description(const Arguments& arguments, const Capture& captu
   const std::string leaky = "queue leaky=downstream max-size-buffers=1 ! ";
   const std::string picture = fmt::format(
       "{} post-messages=false ! capsfilter caps=\"{}\" ! {}capssetter caps=video/x-raw,interlace-mode=progressive",
-      sampler_description(arguments), picture_caps(Target::mp4, arguments, capture.given_wide()), leaky);
+      sampler_description(arguments, Comb::two_d), picture_caps(Target::mp4, arguments, capture.given_wide()), leaky);
   return capture.description("", 0) + " ! tee name=locked" + branch("picture", picture) +
          (arguments.has("scope") ? branch("waveform", leaky + "cvbsscope mode=waveform") +
                                        branch("vector", leaky + "cvbsscope mode=vector")

@@ -11,7 +11,7 @@ Outputs::Outputs(const Arguments& arguments, const Capture& capture, Recording r
       data_(arguments, protection) {
   if (const auto path = arguments.text("access")) {
     recording.target = Target::access;
-    recording.access = {.sampler = sampler_description(arguments)};
+    recording.access = {.sampler = sampler_description(arguments, Comb::three_d)};
     access_.emplace(std::move(recording), OutputFiles::Place{*path, capture.signal()}, protection, job);
   }
 }

@@ -32,7 +32,7 @@ std::vector<Option> pass_options() {
          grouped("Measurements", {{"json", nullptr, "Print the measurements as JSON"},
                                   {"report", "FILE.html", "Write a verdict and the measurements as a page"},
                                   {"log", "FILE.csv", "Write a row of readings for each frame"},
-                                  {"limits", "NAME", "Whose limits the readings are held to: auto, studio or tape"},
+                                  {"limits", "NAME", "Whose limits the readings are held to: " + choices<SourceKind>()},
                                   {"clock-error", "PPM", "By how much the ADC's clock is known to be fast"}}) +
          grouped("Output", {{"force", nullptr, "Replace files that exist"}});
 }
@@ -56,9 +56,8 @@ Pass::Pass(const Arguments& arguments, const Capture& capture, const Protection&
       plan_(plan),
       range_(arguments),
       pipeline_(description_for(arguments, capture, plan), capture.path()) {
-  if (const std::string limits = arguments.word("limits", {"auto", "studio", "tape"}); limits != "auto") {
-    findings_.given_limits = limits;
-  }
+  findings_.given_limits = arguments.choice("limits", SourceKind::automatic);
+  findings_.is_archive = capture.is_archive();
   if (const auto path = arguments.text("log")) {
     log_.emplace(*path, protection);
   }

@@ -77,6 +77,17 @@ void Pipeline::set_location(const char* name, const std::string& file, const std
   }
 }
 
+int open_for_blocking_reads(const std::string& path) {
+  // Opened as usual, a FIFO would wait here for its writer, where no interrupt could end the wait.
+  const int descriptor = open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+  if (descriptor < 0) {
+    throw Failure(path, std::generic_category().message(errno));
+  }
+  // The cxadc driver always polls as readable, and gives 0, as at the end of a file, to a read that may not block.
+  fcntl(descriptor, F_SETFL, 0);
+  return descriptor;
+}
+
 void Pipeline::set_source(const char* name, const std::string& file, const std::string& blamed) {
   if (g_object_class_find_property(G_OBJECT_GET_CLASS(child(name)), "fd") == nullptr) {
     return set_location(name, file, blamed);
@@ -87,14 +98,8 @@ void Pipeline::set_source(const char* name, const std::string& file, const std::
   if (file == "-") {
     return;
   }
-  // Opened as usual, a FIFO would wait here for its writer, where no interrupt could end the wait. fdsrc's can be
-  // ended.
-  const int descriptor = open(file.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC);
-  if (descriptor < 0) {
-    throw Failure(file, std::generic_category().message(errno));
-  }
+  const int descriptor = open_for_blocking_reads(file);
   keep_open(descriptor);
-  fcntl(descriptor, F_SETFL, 0);
   g_object_set(child(name), "fd", descriptor, nullptr);
 }
 

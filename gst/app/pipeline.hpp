@@ -19,6 +19,9 @@ struct Failure : std::runtime_error {
 bool interrupted();
 void catch_interrupts();
 
+/// For a pipe or a device, which should be polled before each read. Throws Failure.
+int open_for_blocking_reads(const std::string& path);
+
 /// A pipeline that is driven from one thread. Its description is the program's own text: file names and other
 /// outside text are set as properties afterwards, and so never pass through pipeline syntax.
 class Pipeline {

@@ -29,7 +29,7 @@ std::string with_scopes(const Capture& capture, const std::string& picture) {
 
 void show(const Arguments& arguments, const std::string& window) {
   const Capture capture(arguments);
-  const std::string picture = fmt::format("{} ! capsfilter caps=\"{}\"", sampler_description(arguments),
+  const std::string picture = fmt::format("{} ! capsfilter caps=\"{}\"", sampler_description(arguments, Comb::two_d),
                                           picture_caps(Target::mp4, arguments, capture.given_wide()));
   const std::string shown =
       arguments.has("scope") ? with_scopes(capture, picture) : capture.description("", 0) + " ! " + picture;
@@ -52,7 +52,7 @@ std::vector<std::string> preview_words_for(const Arguments& arguments) {
 
 int play(const Arguments& arguments) {
   // Wrong usage is refused before any file is read.
-  static_cast<void>(sampler_description(arguments));
+  static_cast<void>(sampler_description(arguments, Comb::two_d));
   const std::string window = window_description(arguments);
   if (const auto path = arguments.text("save")) {
     arguments.refuse({"chroma"}, "makes two sources, and --save stores one");

@@ -79,32 +79,35 @@ std::vector<Definition> definitions(const Standard& standard, const std::vector<
   return all;
 }
 
-/// This project's own figures for what a VHS deck in good order gives. A reading that is not here has no limit on tape.
-Limits tape_limits(const Definition& definition) {
-  const char* tape = "tape";
+/// This project's own figures for what a VHS deck, or a LaserDisc player, gives when it is in good order. A reading
+/// that is not here has no limit on either.
+Limits playback_limits(const Definition& definition, SourceKind kind) {
+  const char* source = name_of(kind);
+  const auto either = [&](double tape, double disc) { return kind == SourceKind::tape ? tape : disc; };
   const Limits& studio = definition.limits;
   const double centre = (studio.lowest.value_or(0) + studio.highest.value_or(0)) / 2;
-  const std::map<std::string, Limits> all{
-      {"clipping", studio},
-      {"ghost", around(0, 10, tape)},
-      {"dropouts", {{}, 10, tape}},
-      {"line-rate-error", around(0, 5000, tape)},
-      {"burst-amplitude", centre > 0 ? around(centre, 0.4 * centre, tape) : Limits{}},
-      {"sync-amplitude", centre > 0 ? around(centre, 0.15 * centre, tape) : Limits{}},
-      {"time-base-error", {{}, 60, tape}},
-      {"jitter-rms", {{}, 150, tape}},
-      {"skew", around(0, 6000, tape)},
-      {"illegal", {{}, 5, tape}},
-      {"bar-amplitude", around(100, 15, tape)},
-      {"chroma-delay", around(0, 600, tape)},
-      {"snr-weighted", {38, {}, tape}}};
+  const auto near_centre = [&](double part) { return centre > 0 ? around(centre, part * centre, source) : Limits{}; };
+  const std::map<std::string, Limits> all{{"clipping", studio},
+                                          {"ghost", around(0, 10, source)},
+                                          {"dropouts", {{}, 10, source}},
+                                          {"line-rate-error", around(0, 5000, source)},
+                                          {"burst-amplitude", near_centre(either(0.4, 0.25))},
+                                          {"sync-amplitude", near_centre(either(0.15, 0.1))},
+                                          {"time-base-error", {{}, 60, source}},
+                                          {"jitter-rms", {{}, either(150, 100), source}},
+                                          {"skew", kind == SourceKind::tape ? around(0, 6000, source) : Limits{}},
+                                          {"illegal", {{}, 5, source}},
+                                          {"bar-amplitude", around(100, either(15, 10), source)},
+                                          {"chroma-delay", around(0, either(600, 100), source)},
+                                          {"snr-weighted", {either(38, 40), {}, source}}};
   const auto found = all.find(definition.key);
   return found != all.end() ? found->second : Limits{};
 }
 
 std::optional<double> ideal_of(const Definition& definition) {
-  const Limits limits =
-      definition.limits.lowest || definition.limits.highest ? definition.limits : tape_limits(definition);
+  const Limits limits = definition.limits.lowest || definition.limits.highest
+                            ? definition.limits
+                            : playback_limits(definition, SourceKind::tape);
   if (definition.key == "snr" || (limits.lowest && !limits.highest)) {
     return 200;
   }
@@ -137,12 +140,24 @@ std::string Result::limits_text() const {
   return limits.lowest ? fmt::format("at least {:g} ({})", *limits.lowest, limits.source) : "";
 }
 
-bool is_tape(const Findings& findings) {
-  if (findings.given_limits) {
-    return findings.given_limits == "tape";
+SourceKind source_kind_of(const Findings& findings) {
+  if (findings.given_limits != SourceKind::automatic) {
+    return findings.given_limits;
   }
-  // Only something that turns has wow, or a step at a head switch.
-  return typical_of(findings, "time-base-error") > 1 || std::abs(typical_of(findings, "skew")) > 300;
+  // A tape that was dubbed from a disc may still carry the disc's codes, but its burst no longer moves with sync.
+  const bool burst_follows_sync = 2 * findings.burst_locked_fields > findings.locked_fields;
+  if (findings.found_layout().modulation == Modulation::laserdisc ||
+      (burst_follows_sync && findings.data.contains("disc-codes"))) {
+    return SourceKind::disc;
+  }
+  // Only something that turns has wow, and only a tape has a step at a head switch.
+  if (std::abs(typical_of(findings, "skew")) > 300) {
+    return SourceKind::tape;
+  }
+  if (typical_of(findings, "time-base-error") > 1) {
+    return burst_follows_sync ? SourceKind::disc : SourceKind::tape;
+  }
+  return SourceKind::studio;
 }
 
 std::vector<Result> results_of(const Findings& findings) {
@@ -150,6 +165,7 @@ std::vector<Result> results_of(const Findings& findings) {
   if (!findings.layout) {
     return results;
   }
+  const SourceKind kind = source_kind_of(findings);
   for (const Definition& definition :
        definitions(standard_for(findings.layout->standard), findings.multiburst_mhz, findings.adc_bits)) {
     const auto found = findings.series.find(definition.key);
@@ -166,8 +182,8 @@ std::vector<Result> results_of(const Findings& findings) {
     const double value = is_mean ? whole.mean() : found->second.typical();
     results.push_back({definition.key, definition.title, definition.unit, definition.decimals, definition.scale * value,
                        definition.scale * whole.lowest, definition.scale * whole.highest,
-                       is_tape(findings) ? tape_limits(definition) : definition.limits, definition.needs_true_clock,
-                       ideal_of(definition)});
+                       kind == SourceKind::studio ? definition.limits : playback_limits(definition, kind),
+                       definition.needs_true_clock, ideal_of(definition)});
   }
   return results;
 }

@@ -34,8 +34,8 @@ struct Result {
 inline constexpr const char* clock_caveat =
     "Only as good as the ADC's clock, which is often 50 ppm off; give --clock-error if you know it.";
 
-/// Whether the source is held to a tape's limits, which also serve for a disc.
-bool is_tape(const Findings& findings);
+/// Never automatic.
+SourceKind source_kind_of(const Findings& findings);
 std::vector<Result> results_of(const Findings& findings);
 
 /// One reading of two captures, of which at least one has it.

@@ -28,6 +28,15 @@ int rename_file(const std::string& from, const std::string& to, bool replace) {
   return status;
 }
 
+/// Makes a new name last. The data is safe by now, so a folder that cannot be opened or flushed is no failure.
+void sync_folder_of(const std::string& path) {
+  const int folder = open((fs::path(path).parent_path() / ".").c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (folder >= 0) {
+    fsync(folder);
+    close(folder);
+  }
+}
+
 }  // namespace
 
 bool is_there(const std::string& path) {
@@ -140,6 +149,8 @@ void SafeOutput::sync() const {
 }
 
 void SafeOutput::commit() const {
+  // After a power cut, a name must not stand for data that never reached the disk.
+  sync();
   const auto has_appeared = [&](const Claim& claim) {
     return Failure(claim.path, "the file appeared during the run, and was left alone; the result is in " + part_path());
   };
@@ -158,6 +169,7 @@ void SafeOutput::commit() const {
       throw errno == EEXIST ? has_appeared(claim) : Failure(claim.path, system_error_text());
     }
   }
+  sync_folder_of(path());
 }
 
 }  // namespace cvbs::app

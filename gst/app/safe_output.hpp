@@ -37,8 +37,7 @@ class SafeOutput {
 
   [[nodiscard]] const std::string& path() const { return claims_.front()->path; }
   [[nodiscard]] std::string part_path() const { return claims_.front()->part; }
-  /// Waits until the parts are on the disk.
-  void sync() const;
+  /// Waits until the parts are on the disk, and then names them.
   void commit() const;
 
  private:
@@ -58,6 +57,8 @@ class SafeOutput {
     bool is_ours = false;
   };
 
+  void sync() const;
+
   std::vector<std::unique_ptr<Claim>> claims_;
   bool force_;
 };
@@ -73,7 +74,6 @@ class GrowingOutput {
   [[nodiscard]] const std::string& path() const { return output_.path(); }
   [[nodiscard]] bool empty() const { return size_ == 0; }
   [[nodiscard]] std::int64_t size() const { return size_; }
-  void sync() const { output_.sync(); }
   void append(std::string_view bytes) {
     file_.write(size_, bytes);
     size_ += std::ssize(bytes);

@@ -12,15 +12,23 @@ namespace {
 /// Empty for a reading that has no plain meaning.
 std::string plain_fault(const Result& result, const Findings& findings) {
   const std::string value = result.number(result.value);
+  const bool is_disc = source_kind_of(findings) == SourceKind::disc;
+  const bool is_tape = source_kind_of(findings) == SourceKind::tape;
+  const auto advice = [&](const char* for_tape, const char* for_disc) {
+    return std::string(is_tape ? for_tape : "") + (is_disc ? for_disc : "");
+  };
   const std::map<std::string, std::string> faults{
       {"clipping",
        fmt::format("It is clipped: {}% of its samples are at the ADC's ends. Capture it again with less gain.", value)},
-      {"dropouts", fmt::format("It has {}, or {} a second. If it is a tape, clean the heads or try another deck.",
-                               counted(findings.dropouts, "dropout"), value)},
+      {"dropouts",
+       fmt::format("It has {}, or {} a second.{}", counted(findings.dropouts, "dropout"), value,
+                   advice(" Clean the heads, or try another deck.", " Clean the disc, or try another copy."))},
       {"illegal",
        fmt::format("{}% of the picture is too bright, dark or colourful; --contrast and --brightness correct that.",
                    value)},
-      {"jitter-rms", fmt::format("Its lines jitter by {} ns. Try the tracking, or another deck.", value)},
+      {"jitter-rms",
+       fmt::format("Its lines jitter by {} ns.{}", value,
+                   advice(" Try the tracking, or another deck.", " Seat the disc again, or try another player."))},
       {"snr-weighted", fmt::format("It is noisy, at {} dB; --denoise helps.", value)}};
   const auto found = faults.find(result.key);
   return found != faults.end() ? found->second : "";
@@ -56,7 +64,7 @@ std::vector<std::string> verdict_of(const Findings& findings) {
     return {findings.is_complete ? "No picture was found." : "The run was interrupted before any picture."};
   }
   std::vector<std::string> lines = faults_of(findings);
-  const char* limits = is_tape(findings) ? "a tape's" : "a studio's";
+  const std::string limits = fmt::format("a {}'s", name_of(source_kind_of(findings)));
   lines.insert(lines.begin(), lines.empty()
                                   ? fmt::format("This capture is good: it is within {} limits.", limits)
                                   : fmt::format("This capture needs a look. It was held to {} limits.", limits));

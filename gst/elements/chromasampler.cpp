@@ -7,13 +7,15 @@
  * the field order and the pixel aspect are negotiated, and the aspect follows the wide-screen signal where it may.
  * It is a GstColorBalance.
  *
- * Before each decoded picture in which something was invented or clipped, a "chromasampler" message gives those of
- * these that apply:
+ * Before each decoded picture in which something was invented, moved, compressed or clipped, a "chromasampler" message
+ * gives those of these that apply:
  * |[
  * concealed, concealed-pixels     the dropouts that were filled, and their pixels
  * black                           true where the frame had no signal, and was made black
- * white-clipped, luma-highest     the part of the picture that was above the highest code, and how high it went
- * black-clipped, luma-lowest      the same below the lowest
+ * chroma-delay                    the ns by which chroma was delayed, as the test lines ask
+ * compressed                      the part of the picture that was beyond -5% or 105%, and was compressed
+ * white-clipped, luma-highest     the part that was too high to be kept, and how high it went
+ * black-clipped, luma-lowest      the same for what was too low
  * colour-clipped, chroma-highest  the same for Cb and Cr, whose nominal peak is 0.5
  * ]|
  *
@@ -133,6 +135,12 @@ std::vector<Property> describe_chromasampler(GstElementClass* element_class) {
               &SamplerSettings::chroma_delay_ns, -longest_chroma_delay_ns, longest_chroma_delay_ns, Use::controllable)
       .integer("chroma-rows", "The rows of the frame by which decoded chroma is moved down; negative is up",
                &SamplerSettings::chroma_rows, -most_chroma_rows, most_chroma_rows, Use::controllable)
+      .flag("align-chroma", "Where chroma-delay is 0, undo the delay of chroma that the signal's test lines show",
+            &SamplerSettings::align_chroma, Use::while_playing)
+      .choice("setup", "Whether black is 7.5% above blanking; auto follows what was found for each recording",
+              &SamplerSettings::setup, "GstCvbsSwitch", Use::while_playing)
+      .choice("overload", "What becomes of decoded levels beyond -5% and 105%", &SamplerSettings::overload,
+              "GstCvbsOverload", Use::while_playing)
       .flag("conceal", "Fill dropouts from nearby lines and fields, and make frames with no signal black",
             &SamplerSettings::conceal, Use::while_playing)
       .flag("denoise", "Average noise away over several frames, through motion; adds a frame of latency",

@@ -55,6 +55,9 @@ std::vector<Property> describe_cvbschannel(GstElementClass* element_class) {
       .number("dropouts", "Dropouts a second, each 2 to 20 us long", &S::dropouts_per_second, 0, 1e4, Use::controllable)
       .number("tone", "Peak of an interfering tone, as a part of white", &S::tone, 0, 10, Use::controllable)
       .number("tone-frequency", "Its frequency, in Hz", &S::tone_hz, 0, highest_rate_hz / 2, Use::at_start)
+      .number("response", "The dB by which a first-order shelf lifts the subcarrier; negative cuts it", &S::response_db,
+              -20, 20, Use::while_playing)
+      .number("response-frequency", "The shelf's corner, in Hz", &S::response_hz, 5e5, 1e7, Use::while_playing)
       .number("sync-gain", "A factor on sync alone; below 1 it is crushed", &S::sync_gain, 0, 4, Use::controllable)
       .number("vertical-loss", "Lines of each field, from its first equalising pulse, that hold only noise",
               &S::vertical_loss_lines, 0, 20, Use::while_playing)

@@ -86,7 +86,7 @@ std::vector<Property> describe_cvbsdec(GstElementClass* element_class) {
     properties.push_back(from_child("cvbsparse", "GstCvbsParse", name));
   }
   for (const char* name : {"comb", "hue", "saturation", "contrast", "brightness", "chroma-delay", "chroma-rows",
-                           "conceal", "denoise", "progressive"}) {
+                           "align-chroma", "setup", "overload", "conceal", "denoise", "progressive"}) {
     properties.push_back(from_child("chromasampler", "GstChromaSampler", name));
   }
   Property threads = from_child("chromasampler", "GstChromaSampler", "n-threads");

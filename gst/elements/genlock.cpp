@@ -16,7 +16,10 @@
  * burst-amplitude   peak to peak, as a part of white
  * sync-amplitude    as a part of white
  * gain              the factor that was applied
- * gain-from         "sync" or "burst"; left out where the gain was set
+ * gain-from         the witness that decided it: "sync", "burst", "test-line", "disc-codes", "vitc", "captions",
+ *                   "teletext", "deviation", "set-up" or "picture"; left out where the gain was set
+ * setup             for 525 lines: how far the recording's black is above blanking, 0.075 or 0
+ * setup-measured    false where the picture has shown no black, so that the set-up is only the usual one
  * levels-disagree   true where sync and burst ask for different gains
  * ghost             the strongest echo as a part of the direct signal, negative if inverted; left out where none is
  * ghost-delay       in ns

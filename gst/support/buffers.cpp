@@ -68,9 +68,7 @@ Block block_of(GstBuffer* buffer, const StreamFormat& format, double expected_ns
   block.start_ns = GST_BUFFER_PTS_IS_VALID(buffer) ? static_cast<double>(GST_BUFFER_PTS(buffer)) : expected_ns;
   block.end_ns = block.start_ns + (own_duration ? static_cast<double>(GST_BUFFER_DURATION(buffer))
                                                 : static_cast<double>(count) * 1e9 / format.rate.value());
-  if (format.timing != Timing::free) {
-    block.metadata = read_metadata(buffer, static_cast<double>(count), *format.standard);
-  }
+  block.metadata = read_metadata(buffer, static_cast<double>(count), format);
   return block;
 }
 

@@ -35,10 +35,14 @@ CapsRef signal_caps(Timing loosest, Timing strictest) {
 }
 
 CapsRef caps_of(const StreamFormat& format) {
-  return CapsRef(gst_caps_new_simple(signal_media_type, "format", G_TYPE_STRING, "F32LE", "standard", G_TYPE_STRING,
-                                     format.standard->name(), "rate", GST_TYPE_FRACTION, format.rate.numerator,
-                                     format.rate.denominator, "timing", G_TYPE_STRING, name_of(format.timing), "signal",
-                                     G_TYPE_STRING, name_of(format.signal), nullptr));
+  CapsRef caps(gst_caps_new_simple(signal_media_type, "format", G_TYPE_STRING, "F32LE", "standard", G_TYPE_STRING,
+                                   format.standard->name(), "rate", GST_TYPE_FRACTION, format.rate.numerator,
+                                   format.rate.denominator, "timing", G_TYPE_STRING, name_of(format.timing), "signal",
+                                   G_TYPE_STRING, name_of(format.signal), nullptr));
+  if (format.white > 0) {
+    gst_caps_set_simple(caps.get(), "white", G_TYPE_DOUBLE, format.white, nullptr);
+  }
+  return caps;
 }
 
 StreamFormat format_of(const GstCaps* caps) {
@@ -50,6 +54,7 @@ StreamFormat format_of(const GstCaps* caps) {
                       .timing = read_name<Timing>(fields, "timing"),
                       .signal = read_name<Signal>(fields, "signal")};
   gst_structure_get_fraction(fields, "rate", &format.rate.numerator, &format.rate.denominator);
+  gst_structure_get_double(fields, "white", &format.white);
   format.check();
   return format;
 }

@@ -19,7 +19,9 @@ static_assert(offsetof(GstCvbsLine, pulse_offset) == offsetof(LineRecord, pulse_
               offsetof(GstCvbsLine, burst_amplitude) == offsetof(LineRecord, burst_amplitude) &&
               offsetof(GstCvbsLine, number) == offsetof(LineRecord, number) &&
               offsetof(GstCvbsLine, colour_field) == offsetof(LineRecord, colour_field) &&
-              offsetof(GstCvbsLine, flags) == offsetof(LineRecord, flags));
+              offsetof(GstCvbsLine, flags) == offsetof(LineRecord, flags) &&
+              offsetof(GstCvbsLine, setup_offset) == offsetof(LineRecord, setup_offset) &&
+              offsetof(GstCvbsLine, blanking) == offsetof(LineRecord, blanking));
 static_assert(std::array<int, 8>{GST_CVBS_LINE_SYNC_FOUND, GST_CVBS_LINE_LOCKED, GST_CVBS_LINE_NUMBERED,
                                  GST_CVBS_LINE_PROGRESSIVE, GST_CVBS_LINE_V_INVERTED, GST_CVBS_LINE_BURST_LOCKED,
                                  GST_CVBS_LINE_PADDING, GST_CVBS_LINE_CHROMA_CONTROLLED} ==
@@ -116,19 +118,24 @@ void register_metas() {
 }
 
 void attach_metadata(GstBuffer* buffer, const LineMetadata& metadata) {
-  if (metadata.lines.empty()) {
+  if (metadata.lines.empty() && metadata.damage.empty()) {
     return;
   }
   GstStructure* fields = gst_custom_meta_get_structure(gst_buffer_add_custom_meta(buffer, GST_CVBS_META_NAME));
+  set_records(fields, "damage", metadata.damage);
+  if (metadata.lines.empty()) {
+    return;
+  }
   const LineRecord& first = metadata.lines.front();
   gst_structure_set(fields, "colour-field", G_TYPE_INT, int{first.colour_field}, "zero-h", G_TYPE_DOUBLE, first.zero_h,
                     "progressive", G_TYPE_BOOLEAN, static_cast<gboolean>(first.is(LineRecord::progressive)), "lines",
                     G_TYPE_INT, metadata.source_lines, nullptr);
   set_records(fields, "line-notes", metadata.lines);
-  set_records(fields, "damage", metadata.damage);
 }
 
-std::shared_ptr<const LineMetadata> read_metadata(GstBuffer* buffer, double samples, const Standard& standard) {
+std::shared_ptr<const LineMetadata> read_metadata(GstBuffer* buffer, double samples, const StreamFormat& format) {
+  const Standard& standard = *format.standard;
+  const bool is_free = format.timing == Timing::free;
   GstCustomMeta* meta = gst_buffer_get_custom_meta(buffer, GST_CVBS_META_NAME);
   if (meta == nullptr) {
     return nullptr;
@@ -143,9 +150,9 @@ std::shared_ptr<const LineMetadata> read_metadata(GstBuffer* buffer, double samp
            record.number >= 1 && record.number <= standard.scan.lines;
   };
   const auto valid_span = [&](const DamagedSpan& span) {
-    return span.first >= 0 && span.first < samples && span.count >= 0 && span.count < slack;
+    return span.first >= 0 && span.first < samples && span.count >= 0 && span.count <= (is_free ? samples : slack);
   };
-  if (metadata->lines.empty() || !std::ranges::all_of(metadata->lines, valid_line) ||
+  if (metadata->lines.empty() != is_free || !std::ranges::all_of(metadata->lines, valid_line) ||
       !std::ranges::all_of(metadata->damage, valid_span)) {
     return nullptr;
   }

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "cvbs/standard/line_metadata.hpp"
-#include "cvbs/standard/standard.hpp"
+#include "cvbs/standard/format.hpp"
 #include "support/refs.hpp"
 
 namespace cvbs::gst {
@@ -17,7 +17,7 @@ GstStructure* custom_fields(GstBuffer* buffer, const char* name);
 /// As GstCvbsMeta.
 void attach_metadata(GstBuffer* buffer, const LineMetadata& metadata);
 /// An application may have written the meta, so one that makes no sense counts as missing.
-std::shared_ptr<const LineMetadata> read_metadata(GstBuffer* buffer, double samples, const Standard& standard);
+std::shared_ptr<const LineMetadata> read_metadata(GstBuffer* buffer, double samples, const StreamFormat& format);
 
 /// As GstCvbsPictureMeta.
 void attach_picture_meta(GstBuffer* buffer, bool had_signal);

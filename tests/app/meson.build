@@ -16,7 +16,7 @@ app_test_sources = files(
 
 app_tests = executable('app-tests', app_test_sources,
   cpp_pch: 'pch/app_tests.hpp',
-  dependencies: [gtest_dep, support_dep, gst_app_dep, dependency('gstreamer-check-1.0', include_type: 'system')],
+  dependencies: [gtest_dep, gmock_dep, support_dep, gst_app_dep, gst_check_dep],
   override_options: ['optimization=0'],
   cpp_args: [
     '-DCVBS_COMMAND="@0@"'.format(command.full_path()),

@@ -1,10 +1,4 @@
-check_dependencies = [
-  test_support_dep,
-  support_dep,
-  meta_dep,
-  dependency('gstreamer-check-1.0', include_type: 'system'),
-  dependency('gstreamer-controller-1.0', include_type: 'system'),
-]
+check_dependencies = [test_support_dep, support_dep, meta_dep, gst_check_dep, gst_controller_dep]
 
 check_support_dep = declare_dependency(
   link_whole: static_library('check-support', 'support/glib_locks.cpp', 'support/harness.cpp', 'support/require.cpp',

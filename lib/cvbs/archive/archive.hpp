@@ -89,6 +89,8 @@ class SidecarWriter {
     const FrameData& data;
     Positions words;          ///< Where the stored words lie among the frame's samples.
     bool has_reserved_codes;  ///< Some are outside 4 to 1019.
+    /// A sidecar has one black level, so this is the standard of most frames so far: NTSC-J for NTSC with no set-up.
+    const Standard& standard;
   };
 
   virtual ~SidecarWriter() = default;

@@ -119,7 +119,13 @@ void ArchiveWriter::store(const Block& frame, int quarters) {
     files_[channel].write(frames_ * static_cast<std::int64_t>(size), words_.data(), size);
   }
   ++frames_;
-  sidecar_->add({colour_frame_, *frame.metadata, data_, words, has_reserved_codes});
+  const Standard& standard = *format().standard;
+  if (frame.metadata->has_signal()) {
+    setup_votes_ += frame.metadata->lacks_setup(standard) ? -1 : 1;
+  }
+  const bool is_japanese = standard.id == StandardId::ntsc && setup_votes_ < 0;
+  sidecar_->add({colour_frame_, *frame.metadata, data_, words, has_reserved_codes,
+                 is_japanese ? standard_for(StandardId::ntsc_j) : standard});
 }
 
 void ArchiveWriter::drain() {

@@ -30,6 +30,7 @@ class ArchiveWriter : public FrameStage {
   DataReader data_reader_;
   FrameData data_;  ///< Of the frame in hand.
   std::int64_t frames_ = 0;
+  std::int64_t setup_votes_ = 0;  ///< Frames with a signal that have set-up, less those that have none.
   int colour_frame_ = -1;
   Interpolator interpolator_{{.taps = 32, .phase_bits = 10, .kaiser_beta = 8}};
   std::vector<float> widened_;

@@ -72,6 +72,12 @@ ArchiveLayout examine(const Path& samples, Layout given, Signal signal) {
           .signal_words = words};
 }
 
+/// Null where it is the preset's own.
+Database::Value black_level_of(const Standard& standard) {
+  return standard.id == StandardId::ntsc_j ? Database::Value(double{InterfaceLevels::of(standard.scan).blanking})
+                                           : Database::Value();
+}
+
 class CompositeSidecar : public SidecarWriter {
  public:
   CompositeSidecar(const ArchivePaths& paths, const StreamFormat& format, bool on_standard_phases)
@@ -92,15 +98,12 @@ class CompositeSidecar : public SidecarWriter {
         "number_of_sequential_frames INTEGER, black_level INTEGER, has_nonstandard_values BOOLEAN, capture_notes "
         "TEXT)");
     database_.run("CREATE TABLE audio_channel_pair (channel_pair INTEGER PRIMARY KEY, description TEXT)");
-    const Database::Value black = format.standard->id == StandardId::ntsc_j
-                                      ? Database::Value(double{InterfaceLevels::of(format.scan()).blanking})
-                                      : Database::Value();
     database_.run(
         "INSERT INTO cvbs_file (cvbs_file_id, preset, sample_encoding_preset, signal_state_preset, signal_type, "
         "decoder, black_level, capture_notes) "
         "VALUES (1, ?, 'CVBS_U10_4FSC', ?, ?, 'other', ?, 'Written by gst-cvbs')",
         {preset_name(*format.standard), on_standard_phases ? "STANDARD_TBC_LOCKED" : "STANDARD_TBC_UNLOCKED",
-         format.signal == Signal::y_c ? "yc" : "composite", black});
+         format.signal == Signal::y_c ? "yc" : "composite", black_level_of(*format.standard)});
   }
 
   void add(const Frame& frame) override {
@@ -115,8 +118,8 @@ class CompositeSidecar : public SidecarWriter {
     dropouts_.run("COMMIT");
     // PAL's sync tip is the lowest legal code, so keeping the reserved ones out would clip its noise.
     has_reserved_codes_ = has_reserved_codes_ || frame.has_reserved_codes;
-    database_.run("UPDATE cvbs_file SET number_of_sequential_frames = ?, has_nonstandard_values = ?",
-                  {++frames_, has_reserved_codes_ ? 1.0 : 0.0});
+    database_.run("UPDATE cvbs_file SET number_of_sequential_frames = ?, has_nonstandard_values = ?, black_level = ?",
+                  {++frames_, has_reserved_codes_ ? 1.0 : 0.0, black_level_of(frame.standard)});
   }
   void commit() override {}
 

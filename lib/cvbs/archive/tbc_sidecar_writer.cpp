@@ -46,7 +46,9 @@ class TbcSidecars : public SidecarWriter {
       text += fields_ > 0 ? ",\n" : "\n";
       text += add_field(frame, field).dump();
     }
-    database_.run("UPDATE capture SET number_of_sequential_fields = ?", {static_cast<double>(fields_)});
+    parameters_.black_code = TbcParameters::of(frame.standard).black_code;
+    database_.run("UPDATE capture SET number_of_sequential_fields = ?, black_16b_ire = ?",
+                  {static_cast<double>(fields_), parameters_.black_code});
     database_.run("COMMIT");
     append(text);
   }

@@ -98,13 +98,11 @@ std::vector<StandardId> standards_to_try(const Candidate& candidate, const Surve
   if (candidate.tri_level) {
     return {hd_1125};
   }
-  // Consoles have no set-up.
-  const StandardId plain_ntsc = found.progressive ? ntsc_j : ntsc;
   if (!found.frame_lines) {
-    return {plain_ntsc, pal, pal_m, pal_60, ntsc_443, pal_n, secam};
+    return {ntsc, pal, pal_m, pal_60, ntsc_443, pal_n, secam};
   }
   if (*found.frame_lines < 575) {
-    return {plain_ntsc, pal_m, pal_60, ntsc_443};
+    return {ntsc, pal_m, pal_60, ntsc_443};
   }
   return {pal, pal_n, secam};
 }

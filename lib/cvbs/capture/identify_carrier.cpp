@@ -157,13 +157,15 @@ class CarrierSurvey {
 
   void equalise(Tuning& tuning) const {
     tuning.has_disc_sound = !sound_carriers_in(spectrum_, tuning).empty();
-    for (int round = 0; round < 4; ++round) {
+    constexpr int most_rounds = 10;
+    constexpr double settled = 0.02;  // About 3% of the burst.
+    for (int round = 0; round < most_rounds; ++round) {
       DiscMonitor monitor(tuning);
       receive(tuning, [&](const Block& block) { monitor.push(block); });
       monitor.finish();
       tuning.disc_sound = monitor.sound().value_or(tuning.disc_sound);
       const double before = std::exchange(tuning.optics, limited_optics(tuning.optics + monitor.optics_error()));
-      if (std::abs(tuning.optics - before) < 0.04) {
+      if (std::abs(tuning.optics - before) < settled) {
         break;
       }
     }

@@ -22,7 +22,8 @@ StreamFormat Layout::stream_format() const {
   StreamFormat stream{.standard = &chosen,
                       .rate = rate_fraction(has_carrier(modulation) ? tuning.video_rate_hz() : rate_hz),
                       .timing = timing,
-                      .signal = signal};
+                      .signal = signal,
+                      .white = modulation == Modulation::laserdisc ? 1.0 : 0.0};
   stream.check();
   if (timing != Timing::free) {
     stream.rate = chosen.grid_rate();

@@ -35,10 +35,12 @@ double SagClamp::latency_lines() const {
 }
 
 void SagClamp::push(const Block& block) {
-  window_.append(block);
-  if (format_.timing != Timing::free) {
+  if (format_.timing == Timing::free) {
+    damage_.add(block, window_.end());
+  } else {
     held_.push_back(block);
   }
+  window_.append(block);
   run();
 }
 
@@ -148,12 +150,13 @@ void SagClamp::report_field(double end_ns) {
 void SagClamp::write_through(std::int64_t known) {
   while (written_ < known || !held_.empty()) {
     if (held_.empty()) {
-      const double start_ns = window_.time_ns(static_cast<double>(written_));
+      const std::int64_t first = written_;
       const std::int64_t count = std::min(known - written_, longest_lazy_block);
       // Lazy samples hold only one clamp's ramps, and no steps, which a filter would have to see.
       const LazySpan lazy = settings_.ramp ? window_.lazy(written_, count) : LazySpan{};
       Block block = lazy.source && !lazy.source->has_ramps() ? correct(lazy) : correct(std::min(count, longest_block));
-      block.start_ns = start_ns;
+      block.metadata = damage_metadata(damage_.take(first, written_));
+      block.start_ns = window_.time_ns(static_cast<double>(first));
       block.end_ns = window_.time_ns(static_cast<double>(written_));
       output_.write(std::move(block));
     } else {

@@ -3,6 +3,7 @@
 
 #include <deque>
 
+#include "cvbs/dsp/damage_queue.hpp"
 #include "cvbs/dsp/stage.hpp"
 #include "cvbs/sync/separator.hpp"
 #include "cvbs/sync/sync_log.hpp"
@@ -85,6 +86,7 @@ class SagClamp : public Stage {
   ClampSettings settings_;
   Output& output_;
   SampleWindow window_;
+  DamageQueue damage_;
   SyncSeparator separator_;
   SyncLog log_;
   Corrections integrator_{};

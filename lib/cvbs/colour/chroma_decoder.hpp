@@ -19,6 +19,7 @@ struct ChromaSettings {
   Comb comb = Comb::two_d;
   double hue_degrees = 0;
   double saturation = 1;
+  float setup = 0;  ///< The line's. A pedestal leaves that much less room for a subcarrier too.
 };
 
 /// Valid until the next line is decoded.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+
 #include "cvbs/sync/sync_tracker.hpp"
 
 namespace cvbs {
@@ -64,6 +66,8 @@ class ColourTracker {
 
   virtual ~ColourTracker() = default;
 
+  /// For reading ahead.
+  [[nodiscard]] virtual std::unique_ptr<ColourTracker> clone() const = 0;
   /// For the sync tracker's last line.
   virtual void measure(const SampleWindow& window, const SyncTracker& sync) = 0;
   /// For each line in turn, once look_ahead_lines more have been measured. The window still holds it. `insist` takes

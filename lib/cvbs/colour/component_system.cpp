@@ -5,6 +5,9 @@ namespace {
 
 class NoCarrierTracker : public ColourTracker {
  public:
+  [[nodiscard]] std::unique_ptr<ColourTracker> clone() const override {
+    return std::make_unique<NoCarrierTracker>(*this);
+  }
   void measure(const SampleWindow& /*window*/, const SyncTracker& /*sync*/) override {}
   ColourLine decide(const SampleWindow& /*window*/, bool /*insist*/) override { return {}; }
   void rewind() override {}

@@ -64,7 +64,7 @@ DecodedLine QuadratureDecoder::decode(int line, const ChromaSettings& settings) 
   // Automatic chroma control: whatever the channel did to the burst, it did to the chroma.
   const float control =
       record.is(LineRecord::chroma_controlled) ? 1 : standard.burst_amplitude / record.burst_amplitude;
-  const float gain = static_cast<float>(settings.saturation) * control / (1 - standard.setup);
+  const float gain = static_cast<float>(settings.saturation) * control / (1 - settings.setup);
   const float v_sign = record.is(LineRecord::v_inverted) ? -1 : 1;
   Carrier carrier = frame_->carrier(line, frame_->first_sample(line, grid_.span));
   carrier.phase_cycles -= v_sign * settings.hue_degrees / 360;

@@ -29,6 +29,18 @@ void Modulator::add_subcarrier(const LineRecord& record, const Row& colour, floa
   add_scaled(subcarrier_.data(), record.burst_amplitude, {samples, span.count});
 }
 
+/// Only the picture is filtered, so sync and data keep their edges.
+void Modulator::trap_luma(const LineRecord& record, float* samples) {
+  const Scan& scan = format_.scan();
+  trap_.apply(samples, subcarrier_.span());
+  add_scaled(samples, -1, subcarrier_.span());
+  const Interval picture{scan.data_end_us(record.number), carrier_interval(scan, record.number).end_us};
+  if (picture.length_us() > 0) {
+    LineCanvas{subcarrier_.span(), -span.offset, grid_hz / 1e6}.keep_only(picture, edge_us);
+    add_scaled(subcarrier_.data(), 1, {samples, span.count});
+  }
+}
+
 void Modulator::modulate_line(const LineRecord& record, std::int64_t first, const BasebandPlanes& planes) {
   const auto& [luma, u, v] = planes;
   if (carrier_interval(format_.scan(), record.number).length_us() == 0) {
@@ -41,6 +53,9 @@ void Modulator::modulate_line(const LineRecord& record, std::int64_t first, cons
     scale(colour_.data(), 1 / (carries_db(record) ? u_per_cb : v_per_cr), 0, colour_.span());
   }
   std::ranges::fill(u, 0.0F);
+  if (is_whole && format_.signal == Signal::composite) {
+    trap_luma(record, luma.data() + offset);
+  }
   if (is_whole) {
     add_subcarrier(record, colour_, (format_.signal == Signal::composite ? luma : u).data() + offset);
   }

@@ -18,7 +18,10 @@ class Modulator : public LineModulator {
   void add_subcarrier(const LineRecord& record, const Row& colour, float* samples);
 
  private:
+  void trap_luma(const LineRecord& record, float* samples);
+
   StreamFormat format_;
+  Fir trap_ = luma_trap();
   QuarterBand band_{band_count};
   Fir emphasis_ = emphasis_filter(false);
   ComplexFir bell_ = bell_filter(false);

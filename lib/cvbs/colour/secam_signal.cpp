@@ -23,6 +23,15 @@ Interval carrier_interval(const Scan& scan, int line) {
   return {start_us, scan.is_picture_line(line) ? end_us : end_us - scan.line_us() / 2};
 }
 
+Fir luma_trap() {
+  // It is deepest where the receiver's bell has most gain, and has ended by the limits of the deviation's sidebands.
+  constexpr double centre_hz = 4.286e6;
+  constexpr double half_width_hz = 0.65e6;
+  return Fir({32, 32}, [](double cycles) {
+    return 1 - smooth_pulse(std::abs(cycles) * grid_hz - centre_hz, -half_width_hz, half_width_hz, half_width_hz);
+  });
+}
+
 ComplexFir bell_filter(bool inverse) {
   // The inverse rings for 1.2 µs, and needs seven times that to die away.
   return {{inverse ? 40 : 8, 8}, [inverse](double cycles) {

@@ -50,6 +50,8 @@ inline int band_index(double us) {
   return static_cast<int>(std::clamp<std::int64_t>(ceil_int((us * grid_hz / 1e6 - span.offset) / 4), 0, band_count));
 }
 
+/// Takes out of luma, on the grid, what a receiver would read as colour.
+Fir luma_trap();
 /// The bell, or its inverse, in the band.
 ComplexFir bell_filter(bool inverse);
 /// The emphasis, or its inverse, with colour's band limit.

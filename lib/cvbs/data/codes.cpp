@@ -13,13 +13,13 @@ struct SoftBits {
   /// From cells that come `weights.size()` to a bit.
   static std::optional<SoftBits> of(const LineTrace& trace, const LineCode& code,
                                     std::initializer_list<float> weights = {1}) {
-    const std::optional<std::vector<float>> cells = read_cells(trace, code);
-    if (!cells) {
+    const std::optional<SlicedLine> line = read_cells(trace, code);
+    if (!line) {
       return std::nullopt;
     }
     SoftBits bits;
-    for (std::size_t first = 0; first < cells->size(); first += weights.size()) {
-      bits.values.push_back(std::inner_product(weights.begin(), weights.end(), &(*cells)[first], 0.0F) /
+    for (std::size_t first = 0; first < line->cells.size(); first += weights.size()) {
+      bits.values.push_back(std::inner_product(weights.begin(), weights.end(), &line->cells[first], 0.0F) /
                             static_cast<float>(weights.size()));
     }
     return bits;
@@ -57,31 +57,6 @@ void append_bits(std::vector<bool>& cells, unsigned number, int count,
 
 bool is_odd(unsigned bits) { return std::popcount(bits) % 2 != 0; }
 
-/// Cells are half bits, which the run-in needs.
-LineCode caption_code(const Scan& scan) {
-  return {
-      "1010101010101"
-      "000011" +
-          std::string(32, '?'),
-      10.5,
-      scan.line_us() / 64,
-      0.5,
-      0.41,
-      2.2,
-      0.012,
-      0.9};
-}
-
-LineCode vitc_code(const Scan& scan) {
-  std::string cells = "00";
-  for (int group = 0; group < 9; ++group) {
-    cells += "10????????";
-  }
-  const double cell_us = scan.line_us() / 115;
-  return {cells, (scan.lines == 625 ? 11.4 : 10.6) - 2 * cell_us, cell_us, scan.lines == 625 ? 5.5 / 7 : 0.8, 0.34, 1.5,
-          0.022};
-}
-
 /// The polynomial x⁸ + 1 sums every eighth bit of the line, the sync bits among them.
 unsigned vitc_check(const VitcWord& word) {
   unsigned sum = 0;
@@ -90,24 +65,6 @@ unsigned vitc_check(const VitcWord& word) {
     sum ^= bits ^ bits >> 8U ^ bits >> 16U;
   }
   return sum & 0xFFU;
-}
-
-LineCode shape_code(const Scan& scan) {
-  if (scan.lines == 625) {
-    return {
-        "11111000111000111000111000111"
-        "000111100011110000011111" +
-            std::string(84, '?'),
-        11,
-        0.2,
-        5.0 / 7,
-        0.2,
-        1.2,
-        0.005,
-        1};
-  }
-  constexpr double cell_us = 8 * 88 / 315.0;
-  return {"010" + std::string(20, '?') + "0", 11.2 - cell_us, cell_us, 0.7, 0.3, 0.9, 0, 0.6};
 }
 
 /// x⁶ + x + 1, from all ones. The first bit of the result to be sent is its lowest.
@@ -128,23 +85,6 @@ constexpr auto wss_shapes = std::to_array<std::pair<unsigned, Shape>>({{8, {fals
                                                                        {13, {false, 4}},
                                                                        {14, {false, 13}},
                                                                        {7, {true, 10}}});
-
-LineCode teletext_code() {
-  constexpr double cell_us = 1 / 6.9375;
-  // The first two bits of the run-in may be missing, so they are not looked for.
-  return {
-      "??"
-      "10101010101010"
-      "11100100" +
-          std::string(336, '?'),
-      10.2,
-      cell_us,
-      0.66,
-      cell_us,
-      1.3,
-      0,
-      0.35};
-}
 
 /// Hamming 8/4 (EN 300 706 §8.2). Nothing for a byte with an error.
 std::optional<unsigned> from_hamming(unsigned byte) {
@@ -290,9 +230,7 @@ void draw_teletext(const LineCanvas& canvas, const TeletextPacket& packet) {
 }
 
 std::optional<std::uint32_t> read_disc_code(const LineTrace& trace) {
-  // A 1 rises in the middle of its two cells, and every word starts with one.
-  const std::optional<SoftBits> bits =
-      SoftBits::of(trace, {"0001" + std::string(46, '?'), 9.4, 1, 1, 0.3, 1.3, 0.012, 0.6}, {-1, 1});
+  const std::optional<SoftBits> bits = SoftBits::of(trace, disc_code(), {-1, 1});
   if (!bits || bits->margin() < 0.45) {
     return std::nullopt;
   }

@@ -1,7 +1,7 @@
 // The codes of the vertical interval. Each reader gives nothing rather than a value that its checks do not bear out.
 #pragma once
 
-#include "cvbs/data/line_code.hpp"
+#include "cvbs/dsp/line_code.hpp"
 
 namespace cvbs {
 

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "cvbs/dsp/averages.hpp"
+#include "cvbs/dsp/damage_queue.hpp"
 #include "cvbs/frame/outlier_kernel.hpp"
 
 namespace cvbs {
@@ -26,18 +27,6 @@ float mean_distance(const float* a, const float* b, int count, bool between = fa
     sum += std::abs(a[i] - value_at(b + i, between));
   }
   return sum / static_cast<float>(count);
-}
-
-std::vector<DamagedSpan> merged(std::vector<DamagedSpan> spans) {
-  std::ranges::sort(spans, {}, &DamagedSpan::first);
-  std::vector<DamagedSpan> result;
-  for (const DamagedSpan& span : spans) {
-    if (result.empty() || span.first >= result.back().first + result.back().count) {
-      result.push_back(span);
-    }
-    result.back().count = std::max(result.back().count, span.first + span.count - result.back().first);
-  }
-  return result;
 }
 
 }  // namespace

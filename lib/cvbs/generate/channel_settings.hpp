@@ -20,6 +20,8 @@ struct ChannelSettings {
   double tone = 0;  ///< Peak.
   double tone_hz = 3.5e6;
 
+  double response_db = 0;    ///< At the subcarrier, of a shelf that leaves low frequencies alone.
+  double response_hz = 2e6;  ///< The shelf's corner.
   double sync_gain = 1;
   double vertical_loss_lines = 0;  ///< Of each field, from its first equalising pulse, that hold only noise.
   double chroma_gain = 1;          ///< On the burst too.

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "cvbs/dsp/fir.hpp"
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/generate/sync_generator.hpp"
 #include "cvbs/standard/error.hpp"
@@ -41,7 +42,8 @@ SourceModel::Sent SourceModel::send(const Block& frame, const ChannelSettings& s
   const bool changes_chroma = format_.has_subcarrier() &&
                               (settings.chroma_gain != 1 || settings.chroma_band_hz > 0 || settings.chroma_noise > 0);
   const bool squares = format_.has_subcarrier() && settings.square_wave > 0;
-  if (!changes_sync && !changes_chroma && !squares) {
+  const bool is_uneven = standard_.subcarrier_hz > 0 && settings.response_db != 0;
+  if (!changes_sync && !changes_chroma && !squares && !is_uneven) {
     return {{frame}, {}};
   }
 
@@ -59,6 +61,9 @@ SourceModel::Sent SourceModel::send(const Block& frame, const ChannelSettings& s
   change(0, [&] { redraw_sync(settings); });
   if (changes_chroma) {
     change(format_.chroma_channel(), [&] { filter_chroma(settings); });
+  }
+  for (int channel = 0; channel < format_.channels() && is_uneven; ++channel) {
+    change(channel, [&] { shelve(settings); });
   }
   Sent sent;
   if (squares) {
@@ -87,6 +92,22 @@ void SourceModel::redraw_sync(const ChannelSettings& settings) {
     }
     add_scaled(sync.samples.data(), static_cast<float>(settings.sync_gain), samples);
   }
+}
+
+/// H = (1 + jk·f/corner) / (1 + j·f/corner), as from a cable or its equaliser. A loss has its pole below the corner.
+void SourceModel::shelve(const ChannelSettings& settings) {
+  const double x = standard_.subcarrier_hz / settings.response_hz;
+  const double k = std::sqrt(std::pow(10, std::abs(settings.response_db) / 10) * (1 + x * x) - 1) / x;
+  const Fir shelf({Row::margin, 16}, [&](double cycles) {
+    const double corners = cycles * format_.rate.value() / settings.response_hz;
+    const std::complex<double> lift = std::complex(1.0, k * corners) / std::complex(1.0, corners);
+    // The filter's response must be real at half the rate.
+    const std::complex<double> gain = settings.response_db > 0 ? lift : 1.0 / lift;
+    return std::polar(std::abs(gain), std::arg(gain) * smooth_step(0.42 - std::abs(cycles), 0.16));
+  });
+  plane_.repeat_ends();
+  shelf.apply(plane_.data(), scratch_);
+  copy_samples(scratch_, plane_.data());
 }
 
 void SourceModel::lose_vertical_sync(double lines) {

@@ -28,6 +28,7 @@ class SourceModel {
 
  private:
   void redraw_sync(const ChannelSettings& settings);
+  void shelve(const ChannelSettings& settings);
   void lose_vertical_sync(double lines);
   void filter_chroma(const ChannelSettings& settings);
   void band_pass(double half_band_hz, std::span<float> out);

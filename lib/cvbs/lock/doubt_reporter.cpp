@@ -17,7 +17,7 @@ bool DoubtReporter::lasts(Doubt doubt, bool now, int lines) {
   return true;
 }
 
-void DoubtReporter::add(const TrackedLine& line, const GainControl* gain) {
+void DoubtReporter::add(const TrackedLine& line) {
   const SyncLine& sync = line.sync;
   const int frame_lines = standard_.scan.lines;
   const int half_field = frame_lines / 4;
@@ -43,20 +43,6 @@ void DoubtReporter::add(const TrackedLine& line, const GainControl* gain) {
     output_.doubt(
         "the subcarrier is not where a crystal or the line rate would put it, so hue may turn along each line; check "
         "the rate");
-  }
-  const std::optional<double> ratio = gain != nullptr && locked ? gain->disagreement() : std::nullopt;
-  if (lasts(levels, ratio.has_value(), half_field)) {
-    const bool from_sync = gain->source_in_use() == GainSource::sync;
-    output_.doubt(
-        fmt::format("sync and burst disagree: the burst is {:.0f}% of what the sync implies. The gain is taken from "
-                    "{}; if the picture is too {}, set gain-from to {}",
-                    100 * *ratio, name_of(gain->source_in_use()), from_sync == (*ratio > 1) ? "bright" : "dark",
-                    from_sync ? "burst" : "sync"));
-  }
-  const std::optional<double> peak = gain != nullptr && locked ? gain->overload() : std::nullopt;
-  if (lasts(overload, peak.has_value(), half_field)) {
-    output_.doubt(
-        fmt::format("the picture reaches {:.0f}% of white, so it is clipped; its sync may be crushed", 100 * *peak));
   }
 }
 

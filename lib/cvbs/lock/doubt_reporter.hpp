@@ -10,21 +10,10 @@ class DoubtReporter {
  public:
   DoubtReporter(const Standard& standard, Output& output) : standard_(standard), output_(output) {}
 
-  /// `gain` is null where the user has chosen the gain, or what it comes from.
-  void add(const TrackedLine& line, const GainControl* gain);
+  void add(const TrackedLine& line);
 
  private:
-  enum Doubt : std::size_t {
-    wrong_scan,
-    unnumbered,
-    no_porch,
-    weak_burst,
-    interference,
-    frequency,
-    levels,
-    overload,
-    doubts
-  };
+  enum Doubt : std::size_t { wrong_scan, unnumbered, no_porch, weak_burst, interference, frequency, doubts };
 
   /// True on the one line on which a doubt is to be said.
   bool lasts(Doubt doubt, bool now, int lines);

@@ -95,10 +95,14 @@ void FieldMeter::close(double end_ns) {
     reading.add("burst-amplitude", field.burst_amplitude.value());
     reading.add("sync-amplitude", field.sync_amplitude.value());
     reading.add("gain", field.gain.value());
-    if (field.status.gain_from != GainSource::automatic) {
-      reading.add("gain-from", name_of(field.status.gain_from));
+    if (field.status.gain_from) {
+      reading.add("gain-from", name_of(*field.status.gain_from));
     }
     reading.add("levels-disagree", field.status.levels_disagree);
+    if (standard_.setup_varies()) {
+      reading.add("setup", field.status.setup);
+      reading.add("setup-measured", field.status.setup_is_measured);
+    }
   }
   if (field.locked_lines > 0 && field.status.ghost) {
     reading.add("ghost", field.status.ghost->part);

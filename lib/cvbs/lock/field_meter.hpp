@@ -9,13 +9,6 @@ namespace cvbs {
 /// Gathers genlock's readings, field by field.
 class FieldMeter {
  public:
-  /// What is reported as it stands at the end of the field.
-  struct Status {
-    std::optional<Ghost> ghost;
-    GainSource gain_from = GainSource::automatic;  ///< Automatic where the user has set the gain.
-    bool levels_disagree = false;
-  };
-
   FieldMeter(const StreamFormat& format, Output& output)
       : standard_(*format.standard), sample_ns_(1e9 / format.rate.value()), output_(output) {}
 
@@ -23,7 +16,11 @@ class FieldMeter {
   void add(const TrackedLine& line, const SampleWindow& window, double gain, double clock_error_ppm);
   /// Ends the field now if the line that will be added next begins another.
   void foresee(const TrackedLine& next, const SampleWindow& window);
-  void note(const Status& status) { field_.status = status; }
+  /// These are reported as they stand at the end of the field.
+  void note(const std::optional<Ghost>& ghost, const GainControl& gain, bool finds_gain) {
+    field_.status = {ghost, finds_gain ? std::optional(gain.witness()) : std::nullopt, gain.levels_disagree(),
+                     gain.setup(), gain.decision().setup_is_measured};
+  }
   /// Reports the field in hand.
   void close(double end_ns);
 
@@ -39,6 +36,14 @@ class FieldMeter {
     std::optional<std::pair<double, double>> last_;
     double counted_ = 0;
     double elapsed_ns_ = 0;
+  };
+
+  struct Status {
+    std::optional<Ghost> ghost;
+    std::optional<Witness> gain_from;
+    bool levels_disagree = false;
+    double setup = 0;
+    bool setup_is_measured = false;
   };
 
   struct RestError {

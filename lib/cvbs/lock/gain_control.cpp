@@ -1,159 +1,199 @@
 #include "cvbs/lock/gain_control.hpp"
 
+#include <utility>
+
 namespace cvbs {
 namespace {
 
-// Limits on the burst's amplitude beside the sync's height, as a part of the standard's.
-constexpr double strong_burst = 1.08;       // SMPTE 170M allows 1.05. Beyond this, they disagree.
-constexpr double very_strong_burst = 1.12;  // More than PAL-M's own burst is above NTSC's.
-constexpr double weak_burst = 0.88;         // BT.1700 allows 0.9.
-constexpr double weak_own_burst = 0.6;  // A deck or a console makes its own, and a deck's reads low for being narrow.
+constexpr int fewest_survey_lines = 32;
+constexpr double same_sync = 0.03;  // As a log. It is the least step that the sync tracker takes as one.
+constexpr double same_burst = 0.07;
 
-constexpr double near_white = 0.06;    // A peak this close to 1 is white, and shows that the gain is right.
-constexpr double highest_white = 1.1;  // BT.601 has no codes for more.
-constexpr std::size_t peak_lines = 3;  // So many lines must reach a level, which a dropout's do not.
-constexpr double survey_frames = 1.1;  // Long enough to show whether the source is interlaced.
+// After the survey, one run of lines in this many is measured. It is a prime, so as to meet every line in time.
+constexpr int sampling_lines = 113;
 
-constexpr double moved = 0.08;     // A change in the ratio that calls for a decision.
-constexpr double unmoved = 0.03;   // One that does not show which of the two has changed.
-constexpr int lasting_lines = 64;  // After a step in gain, the burst's level may lag the sync's by 40 lines.
+// Probabilities.
+constexpr double usual_setup = 0.85;       // That a recording has its standard's set-up, or the last recording's.
+constexpr double computer_setup = 0.05;    // That a progressive source has any.
+constexpr double same_source = 0.97;       // That the gain is as before, where nothing suggests another source,
+constexpr double maybe_same_source = 0.5;  // and where something does.
 
-bool is_near(double one, double other, double tolerance) { return std::abs(one / other - 1) <= tolerance; }
-
-double robust_peak(std::vector<double> peaks) {
-  if (peaks.size() < peak_lines) {
-    return 0;
-  }
-  std::ranges::nth_element(peaks, peaks.begin() + peak_lines - 1, std::greater());
-  return peaks[peak_lines - 1];
+template <class Value>
+double median_of(const std::vector<LevelSample>& samples, const Value& value) {
+  std::vector<double> values(samples.size());
+  std::ranges::transform(samples, values.begin(), value);
+  return median(values);
 }
 
 }  // namespace
 
 GainControl::GainControl(const StreamFormat& format)
-    : standard_(format.standard), profiler_(format), detector_(lasting_lines) {}
+    : format_(format),
+      meter_(format),
+      splices_(format.scan()),
+      now_{-format.scan().sync_level},
+      decision_{.has_setup = format.standard->setup > 0},
+      evidence_(format) {
+  follower_.restart(now_);
+}
 
-void GainControl::follow(const SampleWindow& window, const PulseMeter& meter, const SyncLine& line,
+double GainControl::gain() const {
+  if (source_ == GainSource::burst && now_.burst > 0) {
+    return format_.standard->burst_amplitude / now_.burst;
+  }
+  return -format_.scan().sync_level *
+         (source_ == GainSource::automatic ? decision_.correction / follower_.sync() : 1 / now_.sync);
+}
+
+Witness GainControl::witness() const {
+  if (source_ == GainSource::automatic) {
+    return decision_.witness;
+  }
+  return source_ == GainSource::burst && now_.burst > 0 ? Witness::burst : Witness::sync;
+}
+
+bool GainControl::levels_disagree() const {
+  const SyncAndBurst& levels = follower_.anchor();
+  const double ratio = levels.burst / format_.standard->burst_amplitude * -format_.scan().sync_level / levels.sync;
+  // SMPTE 170M allows 1.05, and BT.1700 0.9. A deck or a computer makes a burst of its own.
+  return has_decided_ && ratio > 0 && (ratio > 1.08 || ratio < (origin_ == BurstOrigin::studio ? 0.88 : 0.6));
+}
+
+void GainControl::call_for_survey(bool at_splice) {
+  if (state_ == State::settled) {
+    state_ = State::waiting;
+    before_ = follower_.anchor();
+  }
+  is_after_splice_ = is_after_splice_ || at_splice;
+}
+
+void GainControl::follow(const SampleWindow& window, const SyncTracker& tracker, const SyncLine& line,
                          const ColourLine& colour) {
-  now_ = {-standard_->scan.sync_level / line.levels.height,
-          colour.amplitude > 0 ? standard_->burst_amplitude / colour.amplitude : 0};
-  line_locked_ = colour.line_locked;
-  progressive_ = line.progressive;
-  bool steady = true;
-  if (state_ == State::surveying) {
-    survey(window, meter, line);
-  } else if (now_.burst > 0 && settled_.burst > 0) {
-    steady = watch();
-  } else if (now_.burst > 0 || (correction_ != 1 && !is_near(now_.sync, settled_.sync, moved))) {
-    // Colour has come for the first time, or has gone with the source that it belonged to.
-    begin_survey();
+  if (splices_.is_splice(line)) {
+    call_for_survey(true);
   }
-
-  if (source_ != GainSource::automatic) {
-    gain_ = source_in_use() == GainSource::burst ? now_.burst : now_.sync;
-  } else if (steady) {
-    gain_ = now_.sync * correction_;
-  }
-}
-
-void GainControl::begin_survey() {
-  state_ = State::surveying;
-  correction_ = 1;
-  surveyed_lines_ = 0;
-  surveyed_ratio_.restart();
-  peaks_.clear();
-  picture_peaks_.clear();
-  picture_peak_ = 0;
-}
-
-void GainControl::survey(const SampleWindow& window, const PulseMeter& meter, const SyncLine& line) {
-  const auto profile =
-      standard_->scan.tri_level ? std::nullopt : profiler_.measure(window, meter, line.position, line.period);
-  if (profile) {
-    // The brightest of a line's hundred levels is about 2σ too high.
-    const double noise = 2 * line.levels.noise * profiler_.noise_gain();
-    peaks_.push_back((profile->brightest - line.levels.height - noise) * now_.sync);
-    // Test lines and disc codes show where white is, but copy protection's pulses beside them go above it.
-    if (line.numbered && standard_->scan.is_picture_line(line.number)) {
-      picture_peaks_.push_back(peaks_.back());
+  if (line.pulse.kind == PulseKind::horizontal) {
+    now_ = {line.levels.height, colour.amplitude};
+    const bool is_fresh = line.position > surveyed_until_;
+    if (is_fresh && (line.progressive != progressive_ || (now_.burst > 0) != (follower_.anchor().burst > 0))) {
+      call_for_survey(true);
+    }
+    // A deck's heads, and its own gain control, move sync without the burst.
+    const double leeway = colour.line_locked ? 0.02 : 0.04;
+    if (is_after_splice_) {
+      follower_.restart(now_);
+    } else if (!follower_.follow(now_, leeway)) {
+      call_for_survey(false);
+    }
+    if (state_ == State::waiting && is_fresh) {
+      state_ = State::due;
+    }
+    if (state_ == State::settled && is_fresh && !follower_.is_holding()) {
+      check(window, tracker, line, colour);
     }
   }
-  if (now_.burst > 0) {
-    surveyed_ratio_.add(now_.ratio());
-  }
-  if (++surveyed_lines_ > survey_frames * standard_->scan.lines) {
-    conclude();
+  if (format_.live && state_ == State::due && line.locked()) {
+    survey(window, tracker, line, colour);
+    if (surveyed_lines_ > survey_frames * format_.scan().lines) {
+      conclude();
+    }
   }
 }
 
-bool GainControl::is_sync_crushed(double ratio) const {
-  if (ratio <= strong_burst) {
-    return false;
+void GainControl::survey(const SampleWindow& window, const SyncTracker& tracker, const SyncLine& line,
+                         const ColourLine& colour) {
+  ++surveyed_lines_;
+  surveyed_until_ = line.position;
+  if (line.pulse.kind == PulseKind::horizontal) {
+    survey_.push_back(meter_.measure(window, tracker.meter(), line, colour, tracker.counter().is_in_step()));
   }
-  const double peak = robust_peak(peaks_);
-  if (std::abs(peak - 1) <= near_white) {
-    return false;
+}
+
+double GainControl::usual_setup_probability(bool progressive) const {
+  const Standard& standard = *format_.standard;
+  if (!standard.setup_varies()) {
+    return standard.setup > 0 ? 1 : 0;
   }
-  // A studio's burst began at the standard's level, and has come the same way as the picture.
-  if (line_locked_ && !progressive_) {
-    return peak > 1 || ratio > very_strong_burst;
+  if (progressive) {
+    return computer_setup;
   }
-  // Any other is believed only if the picture is too bright, and the burst's gain would leave it nearer to white.
-  return peak > highest_white && peak * peak > ratio;
+  return standard.setup > 0 ? usual_setup : 1 - usual_setup;
+}
+
+LevelPrior GainControl::prior_for(const SyncAndBurst& levels, bool progressive) const {
+  LevelPrior prior{.setup = usual_setup_probability(progressive)};
+  if (!has_decided_ || !before_ || progressive != progressive_) {
+    return prior;
+  }
+  if (decision_.has_setup != (prior.setup > 0.5)) {
+    prior.setup = decision_.has_setup ? usual_setup : 1 - usual_setup;
+  }
+  const double sync_moved = std::log(levels.sync / before_->sync);
+  const bool has_burst = levels.burst > 0 && before_->burst > 0;
+  const double burst_moved = has_burst ? std::log(levels.burst / before_->burst) : 0;
+  const bool burst_stayed = (levels.burst > 0) == (before_->burst > 0) && std::abs(burst_moved) < same_burst;
+  const bool sync_stayed = std::abs(sync_moved) < same_sync;
+  const bool sync_moved_alone =
+      !sync_stayed && has_burst && burst_stayed && !GainFollower::moves_alike(sync_moved, burst_moved);
+  const bool is_same = sync_moved_alone ? !is_after_splice_ : sync_stayed && burst_stayed;
+  prior.held_correction = decision_.correction * (sync_moved_alone ? std::exp(sync_moved) : 1);
+  prior.held_witness = sync_moved_alone ? Witness::burst : decision_.witness;
+  prior.held_weight = decision_.gain_confidence * (is_same ? same_source : maybe_same_source);
+  return prior;
 }
 
 void GainControl::conclude() {
-  if (state_ == State::settled) {
+  std::vector<LevelSample> samples = std::exchange(survey_, {});
+  surveyed_lines_ = 0;
+  if (std::ssize(samples) < fewest_survey_lines) {
+    state_ = State::waiting;
     return;
   }
-  const double ratio = now_.burst > 0 ? surveyed_ratio_.value() : 0;
-  correction_ = is_sync_crushed(ratio) ? 1 / ratio : 1;
-  picture_peak_ = robust_peak(picture_peaks_) * correction_;
-  settled_ = {now_.sync, ratio > 0 ? now_.sync / ratio : 0};
+  // The survey may have met a flash, a step in gain or the end of the recording before.
+  const double sync = median_of(samples, &LevelSample::sync);
+  const BurstOrigin origin = samples.back().origin;
+  const bool has_colour = samples.back().burst > 0;
+  std::erase_if(samples, [&](const LevelSample& sample) { return std::abs(std::log(sample.sync / sync)) > same_sync; });
+  evidence_ = LevelEvidence(format_);
+  RunningMean burst(1 << 20);
+  for (LevelSample& sample : samples) {
+    // It takes a field to learn where the burst comes from.
+    sample.origin = origin;
+    evidence_.add(sample);
+    if (has_colour && sample.burst > 0) {
+      burst.add(sample.burst);
+    }
+  }
+
+  const SyncAndBurst levels{sync, burst.value()};
+  const bool progressive = origin == BurstOrigin::computer;
+  prior_ = prior_for(levels, progressive);
+  const Testimony testimony = evidence_.testimony();
+  decision_ = LevelPosterior(testimony, prior_).best();
+  blanking_ = median_of(samples, &LevelSample::blanking);
+  follower_.restart(levels);
+  origin_ = origin;
+  progressive_ = progressive;
+  has_decided_ = true;
+  is_after_splice_ = false;
   state_ = State::settled;
-  if (source_ == GainSource::automatic) {
-    gain_ = now_.sync * correction_;
-  }
+  next_check_lines_ = evidence_.lines() + sampling_lines / 2;
 }
 
-/// Where the ratio changes for good, the witness that stayed is the one to believe. If neither did, it is a new source.
-bool GainControl::watch() {
-  const double change = now_.ratio() / settled_.ratio() - 1;
-  const Verdict verdict = detector_.test(change, {moved});
-  if (verdict == Verdict::inlier && std::abs(change) < unmoved / 2) {
-    settled_ = {now_.sync, now_.sync / settled_.ratio()};
+void GainControl::check(const SampleWindow& window, const SyncTracker& tracker, const SyncLine& line,
+                        const ColourLine& colour) {
+  if (lines_++ % sampling_lines >= LevelEvidence::run_lines) {
+    return;
   }
-  if (verdict != Verdict::step) {
-    return verdict == Verdict::inlier;
+  evidence_.add(meter_.measure(window, tracker.meter(), line, colour, tracker.counter().is_in_step()));
+  if (evidence_.lines() < next_check_lines_) {
+    return;
   }
-  if (is_near(now_.ratio(), 1, unmoved)) {
-    correction_ = 1;
-  } else if (is_near(now_.burst, settled_.burst, unmoved)) {
-    correction_ *= settled_.sync / now_.sync;
-  } else if (!is_near(now_.sync, settled_.sync, unmoved)) {
-    begin_survey();
-  }
-  settled_ = now_;
-  return true;
-}
-
-std::optional<double> GainControl::overload() const {
-  return picture_peak_ > highest_white ? std::optional(picture_peak_) : std::nullopt;
-}
-
-GainSource GainControl::source_in_use() const {
-  const bool from_burst = source_ == GainSource::automatic ? !is_near(correction_, 1, unmoved)
-                                                           : source_ == GainSource::burst && now_.burst > 0;
-  return from_burst ? GainSource::burst : GainSource::sync;
-}
-
-std::optional<double> GainControl::disagreement() const {
-  if (now_.burst == 0 || settled_.burst == 0 || state_ == State::surveying) {
-    return std::nullopt;
-  }
-  const double ratio = settled_.ratio();
-  const bool agree = ratio <= strong_burst && ratio >= (line_locked_ && !progressive_ ? weak_burst : weak_own_burst);
-  return agree ? std::nullopt : std::optional(ratio);
+  // It takes an eighth more evidence to change much, so the cost of checking falls as the recording goes on.
+  next_check_lines_ = evidence_.lines() + evidence_.lines() / 8;
+  const Testimony testimony = evidence_.testimony();
+  const LevelDecision earlier = std::exchange(decision_, LevelPosterior(testimony, prior_).revised(decision_));
+  revisions_ += decision_.correction != earlier.correction || decision_.has_setup != earlier.has_setup ? 1 : 0;
 }
 
 }  // namespace cvbs

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "cvbs/colour/colour_tracker.hpp"
+#include "cvbs/lock/gain_follower.hpp"
+#include "cvbs/lock/level_posterior.hpp"
+#include "cvbs/sync/splice_detector.hpp"
 
 namespace cvbs {
 
@@ -8,64 +10,78 @@ enum class GainSource { automatic, sync, burst };
 
 constexpr auto names_of(GainSource /*tag*/) {
   return std::to_array<Named<GainSource>>({
-      {GainSource::automatic, "auto", "Sync, or burst where sync is found to be crushed"},
+      {GainSource::automatic, "auto", "Sync, unless the signal's other known levels show that it is crushed"},
       {GainSource::sync, "sync", "The height of sync"},
       {GainSource::burst, "burst", "The burst's amplitude, or sync where there is no colour"},
   });
 }
 
-/// Finds the gain that puts white at 1. Sync and burst each say what it is. Where the burst is too strong for the sync,
-/// either sync is crushed or chroma is boosted, and the two look alike. So that is decided once for each source, from
-/// its first frame, and held: the gain never follows the scene.
+/// Finds each recording's set-up, and the gain that puts its white at 1. Both are decided from a survey of its first
+/// frame, and then checked against a sample of all its later lines.
 class GainControl {
  public:
+  static constexpr double survey_frames = 1.15;  ///< It holds a whole field, and shows whether that is interlaced.
+
   explicit GainControl(const StreamFormat& format);
 
   void set_source(GainSource source) { source_ = source; }
-  /// For a line that has a line sync.
-  void follow(const SampleWindow& window, const PulseMeter& meter, const SyncLine& line, const ColourLine& colour);
-  /// Decides on what has been seen so far, if that is still to do.
+  /// For every line in turn. `tracker` is the one that read it. A live stream is surveyed from these lines.
+  void follow(const SampleWindow& window, const SyncTracker& tracker, const SyncLine& line, const ColourLine& colour);
+
+  /// A file is surveyed ahead: while this is true, give survey() the next survey_frames, and then conclude().
+  [[nodiscard]] bool wants_survey() const { return state_ == State::due; }
+  void survey(const SampleWindow& window, const SyncTracker& tracker, const SyncLine& line, const ColourLine& colour);
   void conclude();
 
-  [[nodiscard]] double gain() const { return gain_; }
-  /// Never automatic.
-  [[nodiscard]] GainSource source_in_use() const;
-  /// The burst's amplitude beside the sync's height, as a part of the standard's; only where they disagree.
-  [[nodiscard]] std::optional<double> disagreement() const;
-  /// The brightest level of the source's first frame, as a part of white; only where it is too high to be coded.
-  [[nodiscard]] std::optional<double> overload() const;
+  [[nodiscard]] double gain() const;
+  [[nodiscard]] Witness witness() const;
+  [[nodiscard]] const LevelDecision& decision() const { return decision_; }
+  /// Counts the decisions that were replaced within a recording.
+  [[nodiscard]] int revisions() const { return revisions_; }
+  [[nodiscard]] float setup() const { return decision_.has_setup ? nominal_setup : 0; }
+  /// The recording's mean, in the stream's units.
+  [[nodiscard]] double blanking() const { return blanking_; }
+  /// Whether the burst is outside its tolerance beside sync.
+  [[nodiscard]] bool levels_disagree() const;
+  /// What the last decision was made from.
+  [[nodiscard]] Testimony testimony() const { return evidence_.testimony(); }
 
  private:
-  enum class State { surveying, settled };
-  /// The gains that each witness asks for.
-  struct Gains {
-    double sync = 1;
-    double burst = 0;  ///< 0 where there is no colour.
-
-    [[nodiscard]] double ratio() const { return sync / burst; }
+  enum class State {
+    settled,
+    waiting,  ///< A survey is called for, but the lines in hand were part of the last.
+    due,
   };
 
-  void begin_survey();
-  void survey(const SampleWindow& window, const PulseMeter& meter, const SyncLine& line);
-  [[nodiscard]] bool is_sync_crushed(double ratio) const;
-  /// Returns false while the two have moved apart, and it is not yet clear whether that will last.
-  bool watch();
+  void call_for_survey(bool at_splice);
+  void check(const SampleWindow& window, const SyncTracker& tracker, const SyncLine& line, const ColourLine& colour);
+  [[nodiscard]] double usual_setup_probability(bool progressive) const;
+  [[nodiscard]] LevelPrior prior_for(const SyncAndBurst& levels, bool progressive) const;
 
-  const Standard* standard_;
-  LineProfiler profiler_;
+  StreamFormat format_;
   GainSource source_ = GainSource::automatic;
-  State state_ = State::surveying;
-  Gains now_;
-  Gains settled_;          ///< As they were when they last had their settled ratio.
-  double correction_ = 1;  ///< On sync's gain.
-  double gain_ = 1;
-  bool line_locked_ = false;
-  bool progressive_ = false;
+  LevelMeter meter_;
+  SpliceDetector splices_;
+  GainFollower follower_;
+  SyncAndBurst now_;
+  BurstOrigin origin_ = BurstOrigin::deck;
+
+  State state_ = State::due;
+  bool is_after_splice_ = true;
+  std::optional<SyncAndBurst> before_;  ///< As the last recording had them.
+  std::vector<LevelSample> survey_;
   int surveyed_lines_ = 0;
-  RunningMean<> surveyed_ratio_{128};          ///< Steadier than the last line's, and soon past the start of a source.
-  std::vector<double> peaks_, picture_peaks_;  ///< Of all the surveyed lines and of the picture's, at sync's gain.
-  double picture_peak_ = 0;                    ///< At the gain that was chosen.
-  ChangeDetector detector_;
+  double surveyed_until_ = 0;  ///< In samples.
+
+  bool has_decided_ = false;
+  bool progressive_ = false;
+  double blanking_ = 0;
+  LevelPrior prior_;
+  LevelDecision decision_;
+  LevelEvidence evidence_;
+  std::int64_t lines_ = 0;
+  std::int64_t next_check_lines_ = 0;  ///< Of evidence.
+  int revisions_ = 0;
 };
 
 }  // namespace cvbs

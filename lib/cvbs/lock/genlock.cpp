@@ -23,6 +23,7 @@ Genlock::Genlock(const StreamFormat& format, const GenlockSettings& settings, Ou
       tracker_(format, settings.lock),
       meter_(format, output),
       doubts_(standard_, output),
+      level_doubts_(standard_, output),
       log_(format, output),
       renderer_(format),
       block_lines_(format.live ? 1 : file_block_lines) {
@@ -39,6 +40,8 @@ void Genlock::adjust(const GenlockSettings& settings) {
 double Genlock::latency_lines() const { return LineTracker::latency_lines + longest_line + 1; }
 
 void Genlock::push(const Block& block) {
+  renderer_.take_marks(block, received_);
+  received_ += static_cast<std::int64_t>(block.size()) / format_.channels();
   canceller_.append(block);
   take_input();
 }
@@ -57,6 +60,7 @@ void Genlock::finish() {
   const double end_ns = window_.time_ns(static_cast<double>(window_.end()));
   write_block(end_ns);
   meter_.close(end_ns);
+  level_doubts_.finish();
 }
 
 void Genlock::run() {
@@ -160,6 +164,7 @@ void Genlock::annotate(const PlacedLine& line, const Warp& warp) {
   record.pulse_offset /= static_cast<float>(warp.step(line.zero_h));
   record.burst_amplitude *= static_cast<float>(gain());
   record.cycles_per_sample = 0.25F;
+  record.blanking = 0;
   if (!tracked.burst_locked && record.burst_amplitude > 0) {
     const double to_middle = mid_picture_lines * standard_.line_samples();
     const double slope = tracked.cycles_per_sample * warp.step(line.zero_h + to_middle);
@@ -174,9 +179,9 @@ void Genlock::report(const TrackedLine& line) {
   const bool finds_gain = settings_.gain == 0;
   log_.add(line, tracker_.gain());
   meter_.add(line, window_, gain(), settings_.clock_error_ppm);
-  meter_.note({canceller_.ghost(), finds_gain ? tracker_.gain().source_in_use() : GainSource::automatic,
-               tracker_.gain().disagreement().has_value()});
-  doubts_.add(line, finds_gain && settings_.gain_from == GainSource::automatic ? &tracker_.gain() : nullptr);
+  meter_.note(canceller_.ghost(), tracker_.gain(), finds_gain);
+  doubts_.add(line);
+  level_doubts_.add(line, window_, tracker_.gain(), finds_gain && settings_.gain_from == GainSource::automatic);
 }
 
 void Genlock::write_block(double end_ns) {

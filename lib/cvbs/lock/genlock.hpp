@@ -4,6 +4,7 @@
 #include "cvbs/lock/doubt_reporter.hpp"
 #include "cvbs/lock/field_meter.hpp"
 #include "cvbs/lock/ghost_canceller.hpp"
+#include "cvbs/lock/level_doubts.hpp"
 #include "cvbs/lock/line_renderer.hpp"
 #include "cvbs/lock/lock_log.hpp"
 
@@ -45,9 +46,11 @@ class Genlock : public Stage {
   Output& output_;
   GhostCanceller canceller_;
   SampleWindow window_;
+  std::int64_t received_ = 0;  ///< Samples of each channel.
   LineTracker tracker_;
   FieldMeter meter_;
   DoubtReporter doubts_;
+  LevelDoubts level_doubts_;
   LockLog log_;
   LineRenderer renderer_;
   int block_lines_;

@@ -27,9 +27,10 @@ void LineRenderer::add(const PlacedLine& line, const Warp& warp, const Place& pl
                        double gain) {
   const SyncLine& sync = line.tracked.sync;
   const Scan& scan = standard_.scan;
+  const std::int64_t count = std::ssize(place.out) / format_.channels();
   const auto index_at = [&](double us) {
     const std::int64_t sample = round_int(line.zero_h + us * standard_.samples_per_us()) - place.first;
-    return static_cast<int>(std::clamp<std::int64_t>(sample, 0, std::ssize(place.out)));
+    return static_cast<int>(std::clamp<std::int64_t>(sample, 0, count));
   };
   const bool has_picture =
       sync.locked() && sync.numbered && scan.is_picture_line(sync.number) && format_.signal == Signal::composite;
@@ -57,6 +58,25 @@ void LineRenderer::resample(const SampleWindow& window, const Job& job, int chan
   }
 }
 
+/// A mark is cut where the picture starts and ends, so that no span runs from one line's picture into another's.
+void LineRenderer::carry_marks(const Job& job, std::vector<DamagedSpan>& damage) {
+  const auto count = static_cast<int>(job.place.out.size()) / format_.channels();
+  const auto input_at = [&](int index) {
+    return round_int(job.warp.position(static_cast<double>(job.place.first + index)));
+  };
+  const std::array cuts{0, job.picture_start, job.picture_end, count};
+  for (std::size_t part = 0; part + 1 < cuts.size(); ++part) {
+    const std::int64_t first = input_at(cuts[part]);
+    const std::int64_t end = input_at(cuts[part + 1]);
+    for (const DamagedSpan& mark : marks_.take(first, end)) {
+      const double ratio = (cuts[part + 1] - cuts[part]) / static_cast<double>(end - first);
+      const auto from = static_cast<int>(floor_int(ratio * mark.first));
+      const auto to = static_cast<int>(round_int(ratio * (mark.first + mark.count)));
+      damage.push_back({job.place.in_block + cuts[part] + from, to - from});
+    }
+  }
+}
+
 void LineRenderer::render(const SampleWindow& window, std::vector<DamagedSpan>& damage) {
   constexpr float any_signal = -1e6F;
   const int channels = format_.channels();
@@ -73,6 +93,10 @@ void LineRenderer::render(const SampleWindow& window, std::vector<DamagedSpan>& 
       if (channels > 1) {
         put_channel(samples, channels, channel, job.place.out);
       }
+    }
+    if (!marks_.empty()) {
+      carry_marks(job, damage);
+      std::ranges::stable_sort(damage, {}, &DamagedSpan::first);
     }
   }
   jobs_.clear();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cvbs/dsp/code_resampler.hpp"
+#include "cvbs/dsp/damage_queue.hpp"
 #include "cvbs/lock/warp.hpp"
 
 namespace cvbs {
@@ -20,6 +21,8 @@ class LineRenderer {
 
   explicit LineRenderer(const StreamFormat& format);
 
+  /// Keeps the marks that came with an input block, whose first sample has this number.
+  void take_marks(const Block& block, std::int64_t first) { marks_.add(block, first); }
   void add(const PlacedLine& line, const Warp& warp, const Place& place, const LineTracker& levels, double gain);
   /// Makes all that wait. The window must still hold their samples.
   void render(const SampleWindow& window, std::vector<DamagedSpan>& damage);
@@ -34,11 +37,13 @@ class LineRenderer {
     float lowest_picture;
   };
 
+  void carry_marks(const Job& job, std::vector<DamagedSpan>& damage);
   void resample(const SampleWindow& window, const Job& job, int channel, std::span<float> out);
 
   StreamFormat format_;
   const Standard& standard_;
   CodeResampler resampler_;
+  DamageQueue marks_;
   std::vector<Job> jobs_;
   std::vector<float> channel_;
 };

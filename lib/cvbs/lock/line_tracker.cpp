@@ -13,6 +13,18 @@ constexpr double furthest_lines = 0.03;  // Whatever noise does, lines stay in o
 constexpr int blanking_memory_lines = 64;  // It only has to follow what no clamp has taken out.
 constexpr double blanking_bias = 0.02;     // Of sync's height: a step of two codes fades in unseen.
 
+// Locked samples whose blanking is nearer to 0 than this are taken as exact.
+constexpr double least_blanking_error = 0.012;
+
+std::int16_t in_level_units(double level) {
+  return static_cast<std::int16_t>(round_int(std::clamp(level, -1.0, 1.0) / LineRecord::level_unit));
+}
+
+/// The line whose colour is decided once the tracker's last has been measured.
+const SyncLine& decided_line_of(const SyncTracker& sync) {
+  return sync.line(sync.count() - 1 - ColourTracker::look_ahead_lines);
+}
+
 }  // namespace
 
 LineRecord TrackedLine::record() const {
@@ -24,7 +36,9 @@ LineRecord TrackedLine::record() const {
                     .cycles_per_sample = static_cast<float>(cycles_per_sample),
                     .burst_amplitude = static_cast<float>(burst_amplitude),
                     .number = static_cast<std::uint16_t>(sync.number),
-                    .colour_field = static_cast<std::uint8_t>(colour_field.number)};
+                    .colour_field = static_cast<std::uint8_t>(colour_field.number),
+                    .setup_offset = in_level_units(setup_offset),
+                    .blanking = in_level_units(std::abs(blanking) > least_blanking_error ? blanking : 0)};
   record.set(LineRecord::sync_found, static_cast<bool>(sync.seen()));
   record.set(LineRecord::locked, sync.locked());
   record.set(LineRecord::numbered, sync.numbered);
@@ -54,7 +68,12 @@ bool LineTracker::acquire(const SampleWindow& window) {
   if (separator_.is_tracking()) {
     return true;
   }
-  if (!separator_.acquire(window, [&](const SyncTracker& ahead) { follow(window, ahead); })) {
+  const auto learn = [&](const SyncTracker& ahead) {
+    if (const std::optional<ColourLine> colour = follow(window, ahead)) {
+      gain_.survey(window, ahead, decided_line_of(ahead), *colour);
+    }
+  };
+  if (!separator_.acquire(window, learn)) {
     return false;
   }
   colour_->rewind();
@@ -62,16 +81,31 @@ bool LineTracker::acquire(const SampleWindow& window) {
   return true;
 }
 
+/// A later recording is read ahead as the first was, by copies of the trackers, so that its first frame is right too.
+bool LineTracker::survey_levels(const SampleWindow& window) {
+  const double end = separator_.last().position + GainControl::survey_frames * format_.scan().lines * line_samples_;
+  // The pass may have to search again at its very end.
+  if (!window.reaches(end + 2 * SyncTracker::search_lines * line_samples_)) {
+    return false;
+  }
+  SyncTracker ahead = static_cast<const SyncTracker&>(separator_);
+  const std::unique_ptr<ColourTracker> colour = colour_->clone();
+  while (ahead.flywheel().next() < end && ahead.read_line(window)) {
+    colour->measure(window, ahead);
+    gain_.survey(window, ahead, decided_line_of(ahead), colour->decide(window, insists_on_burst()));
+  }
+  gain_.conclude();
+  return true;
+}
+
 std::optional<ColourLine> LineTracker::follow(const SampleWindow& window, const SyncTracker& sync) {
   colour_->measure(window, sync);
-  const std::int64_t index = sync.count() - 1 - ColourTracker::look_ahead_lines;
-  if (index < 0) {
+  if (sync.count() <= ColourTracker::look_ahead_lines) {
     return std::nullopt;
   }
-  const ColourLine colour = colour_->decide(window, can_lock_to_burst() && mode_ == LockMode::burst);
-  if (const SyncLine& line = sync.line(index); line.pulse.kind == PulseKind::horizontal) {
+  const ColourLine colour = colour_->decide(window, insists_on_burst());
+  if (const SyncLine& line = decided_line_of(sync); line.pulse.kind == PulseKind::horizontal) {
     follow_blanking(window, sync.meter(), line);
-    gain_.follow(window, sync.meter(), line, colour);
   }
   return colour;
 }
@@ -112,11 +146,12 @@ std::optional<TrackedLine> LineTracker::next(const SampleWindow& window) {
     return std::nullopt;
   }
   while (decided_.count() <= given_ + Smoother::reach) {
-    if (!separator_.read_line(window)) {
+    if ((!format_.live && gain_.wants_survey() && !survey_levels(window)) || !separator_.read_line(window)) {
       return std::nullopt;
     }
     if (const std::optional<ColourLine> colour = follow(window, separator_)) {
-      add_points(separator_.line(decided_.count()), *colour);
+      gain_.follow(window, separator_, decided_line_of(separator_), *colour);
+      add_points(decided_line_of(separator_), *colour);
     }
   }
 
@@ -129,7 +164,9 @@ std::optional<TrackedLine> LineTracker::next(const SampleWindow& window) {
                    .cycles_per_sample = decided.colour.cycles_per_sample,
                    .burst_amplitude = decided.colour.amplitude,
                    .colour_field = colour_->name_field(separator_.line(index), decided.colour),
-                   .colour_doubt = decided.colour.doubt};
+                   .colour_doubt = decided.colour.doubt,
+                   .setup_offset = gain_.setup() - format_.standard->setup,
+                   .blanking = gain_.blanking()};
   smooth_time(index, line);
   smooth_carrier(index, line);
   return line;

@@ -30,6 +30,8 @@ struct TrackedLine {
   double burst_amplitude = 0;
   ColourField colour_field;
   ColourDoubt colour_doubt = ColourDoubt::none;
+  double setup_offset = 0;  ///< As in LineRecord, but in parts of white.
+  double blanking = 0;      ///< The recording's mean.
 
   [[nodiscard]] double cycles_at(double position) const {
     return carrier.cycles + cycles_per_sample * (position - carrier.position);
@@ -75,8 +77,11 @@ class LineTracker {
   [[nodiscard]] bool can_lock_to_burst() const {
     return format_.has_subcarrier() && format_.standard->colour_frames > 0;
   }
+  [[nodiscard]] bool insists_on_burst() const { return can_lock_to_burst() && mode_ == LockMode::burst; }
   /// Takes the tracker's last line. Gives the colour of the one that is ColourTracker::look_ahead_lines before it.
   std::optional<ColourLine> follow(const SampleWindow& window, const SyncTracker& sync);
+  /// Returns false while the window does not reach far enough.
+  bool survey_levels(const SampleWindow& window);
   void follow_blanking(const SampleWindow& window, const PulseMeter& meter, const SyncLine& line);
   void add_points(const SyncLine& line, const ColourLine& colour);
   void smooth_time(std::int64_t index, TrackedLine& line) const;

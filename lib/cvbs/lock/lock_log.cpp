@@ -17,6 +17,24 @@ const char* why_colour_is_off(const TrackedLine& line) {
   }
 }
 
+std::string describe_levels(const GainControl& gain) {
+  const LevelDecision& decision = gain.decision();
+  const Testimony testimony = gain.testimony();
+  std::string text = fmt::format(
+      "the gain is found from {}, at {:.3f} of sync's (probability {:.2f}); set-up is {:g} ({:.2f}). At sync's gain: "
+      "burst "
+      "{:.3f}, edge response {:.2f}, peak {:.3f}",
+      name_of(gain.witness()), decision.correction, decision.gain_confidence, gain.setup(), decision.setup_confidence,
+      testimony.burst.value_or(0), std::exp(testimony.edge_lift), testimony.peak);
+  for (const auto& [witness, level] : testimony.references) {
+    text += fmt::format(", {} {:.3f}", name_of(witness), level);
+  }
+  if (!testimony.dark_plateaus.empty()) {
+    text += fmt::format(", darkest plateau {:.3f}", testimony.dark_plateaus.front().level);
+  }
+  return text;
+}
+
 }  // namespace
 
 void LockLog::describe(const TrackedLine& line, const GainControl& gain) {
@@ -33,8 +51,8 @@ void LockLog::describe(const TrackedLine& line, const GainControl& gain) {
   if (std::exchange(was_burst_locked_, line.burst_locked) != line.burst_locked) {
     decide(line.burst_locked ? "samples follow the burst" : "samples follow sync");
   }
-  if (const GainSource source = gain.source_in_use(); std::exchange(gain_source_, source) != source) {
-    decide(fmt::format("the gain is found from {}", name_of(source)));
+  if (const LevelDecision& now = gain.decision(); std::exchange(levels_, now).gain_confidence != now.gain_confidence) {
+    decide(describe_levels(gain));
   }
   if (has_colour && sync_.level() == LogLevel::lines) {
     sync_.say(LogLevel::lines, line.sync,

@@ -24,7 +24,7 @@ class LockLog {
   SyncLog sync_;
   bool had_colour_ = false;
   std::optional<bool> was_burst_locked_;
-  GainSource gain_source_ = GainSource::automatic;
+  LevelDecision levels_{.gain_confidence = -1};
 };
 
 }  // namespace cvbs

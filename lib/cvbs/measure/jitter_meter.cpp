@@ -1,5 +1,7 @@
 #include "cvbs/measure/jitter_meter.hpp"
 
+#include <map>
+
 #include "cvbs/dsp/shapes.hpp"
 
 namespace cvbs {
@@ -10,7 +12,8 @@ JitterMeter::JitterMeter(const StreamFormat& format, const JitterSettings& setti
       output_(output),
       window_(format),
       separator_(format),
-      log_(format, output) {}
+      log_(format, output),
+      splices_(format.scan()) {}
 
 void JitterMeter::adjust(const JitterSettings& settings) {
   if (settings.resets != settings_.resets) {
@@ -60,6 +63,15 @@ void JitterMeter::take(std::int64_t index) {
     }
     interval_start_ns_ = next_start_ns;
   }
+
+  // A smaller step may be the deck's own, and counts.
+  const bool is_break = !line.jumped || std::abs(line.innovation) > separator_.meter().capture_range();
+  if (splices_.is_splice(line) && is_break) {
+    previous_.reset();
+    around_head_switch_.clear();
+    ++run_;
+  }
+  edge.run = run_;
 
   const int to_first = scan.lines_between(scan.vertical_line[0], line.number);
   const int to_second = scan.lines_between(scan.vertical_line[1], line.number);
@@ -119,9 +131,9 @@ JitterMeter::Errors JitterMeter::errors() const {
     return edge.time_ns - gated_.front().time_ns - lines_in(edge) * nominal_ns;
   };
   RunningMean period_ns(1 << 30);
-  LineFit fit;
+  std::map<std::int64_t, LineFit> fits;
   for (const Edge& edge : gated_) {
-    fit.add(lines_in(edge), lateness_ns(edge));
+    fits[edge.run].add(lines_in(edge), lateness_ns(edge));
     if (edge.period_ns) {
       period_ns.add(*edge.period_ns);
     }
@@ -129,7 +141,7 @@ JitterMeter::Errors JitterMeter::errors() const {
   Errors errors{{}, {}, period_ns.value()};
   for (const Edge& edge : gated_) {
     if (settings_.quantity == JitterQuantity::position) {
-      errors.values_ns.push_back(lateness_ns(edge) - fit.at(lines_in(edge)));
+      errors.values_ns.push_back(lateness_ns(edge) - fits[edge.run].at(lines_in(edge)));
     } else if (edge.period_ns) {
       errors.values_ns.push_back(*edge.period_ns - period_ns.value());
     } else {

@@ -3,6 +3,7 @@
 
 #include "cvbs/dsp/stage.hpp"
 #include "cvbs/sync/separator.hpp"
+#include "cvbs/sync/splice_detector.hpp"
 #include "cvbs/sync/sync_log.hpp"
 
 namespace cvbs {
@@ -53,6 +54,7 @@ class JitterMeter : public Stage {
     int number = 0;
     double time_ns = 0;  ///< On the stream's own clock, from its first sample.
     std::optional<double> period_ns;
+    std::int64_t run = 0;  ///< Counts the splices before it. The time base is fitted afresh after each.
   };
   struct Errors {
     std::vector<double> values_ns;
@@ -74,6 +76,8 @@ class JitterMeter : public Stage {
   SampleWindow window_;
   SyncSeparator separator_;
   SyncLog log_;
+  SpliceDetector splices_;
+  std::int64_t run_ = 0;
   std::int64_t taken_ = 0;
   double interval_start_ns_ = 0;
   std::optional<Edge> previous_;

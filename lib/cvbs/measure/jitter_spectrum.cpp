@@ -1,7 +1,7 @@
 #include "cvbs/measure/jitter_spectrum.hpp"
 
 #include "cvbs/dsp/averages.hpp"
-#include "cvbs/measure/sine_fit.hpp"
+#include "cvbs/dsp/sine_fit.hpp"
 
 namespace cvbs {
 namespace {

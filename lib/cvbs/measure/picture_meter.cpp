@@ -35,8 +35,9 @@ PictureMeter::PictureMeter(const StreamFormat& format) : format_(format), span_(
 
 PictureReadings PictureMeter::measure(const FrameView& frame) {
   const Scan& scan = format_.scan();
-  const float black = format_.standard->setup;
-  const float range = 1 - black;
+  const LineRecord& middle = frame.record(frame.lines() / 2);
+  const float range = 1 - middle.setup(*format_.standard);
+  const float black = middle.blanking_level() + 1 - range;
   // Luma as EBU R 103 allows it, and peaks a little beyond those of 100% bars.
   const LevelLimits limits{black - 0.05F * range, black + 1.05F * range, -0.38F, 1.38F};
   std::vector<float> sums(span_.count / 4);

@@ -1,21 +1,17 @@
 #include "cvbs/measure/test_line_meter.hpp"
 
 #include "cvbs/colour/colour_system.hpp"
+#include "cvbs/dsp/test_line_probe.hpp"
+
 namespace cvbs {
 namespace {
 
 // The 2T pulse is read in steps of T/4, out to 11 T on each side.
 constexpr int steps_per_t = 4;
 constexpr int pulse_reach = 11 * steps_per_t;
-constexpr double tread_length_us = 1.8;
 
 /// The K-rating graticule: lobes may reach 4 K at 2 T from the pulse, 2 K at 4 T, and K from 8 T on.
 double allowed_lobe(double t) { return t < 4 ? 6 - t : std::max(1.0, 3 - t / 4); }
-
-double tread_centre_us(const TestLines& test, std::size_t tread) {
-  const double pitch_us = test.riser_us[1] - test.riser_us[0];
-  return test.riser_us[0] + (static_cast<double>(tread) - 0.5) * pitch_us;
-}
 
 double spread(const std::vector<double>& values) { return std::ranges::max(values) - std::ranges::min(values); }
 
@@ -63,16 +59,11 @@ void TestLineMeter::take(const FrameView& frame) {
 
 bool TestLineMeter::measure_staircase_line(const LineProbe& line, double subcarrier_mhz) {
   const TestLines& test = *test_;
-  const double base = line.level((test.bar.end_us + test.pulse_us) / 2, 1.4);
-  const double height = line.level(test.bar.centre_us(), 2) - base;
-  std::vector<double> treads;
-  for (std::size_t tread = 0; tread < 6; ++tread) {
-    treads.push_back(line.level(tread_centre_us(test, tread), tread_length_us));
-  }
-  const auto too_low = [&](double lower, double upper) { return upper - lower < 0.4 * test.riser_height * height; };
-  if (height < 0.4 || std::abs(base) > 0.15 || std::ranges::adjacent_find(treads, too_low) != treads.end()) {
+  const std::optional<BarAndStaircase> found = find_bar_and_staircase(line, test);
+  if (!found) {
     return false;
   }
+  const auto& [base, height, treads] = *found;
   sums_.treads.add(treads);
 
   // The first and last microsecond of the bar are left out.
@@ -86,8 +77,7 @@ bool TestLineMeter::measure_staircase_line(const LineProbe& line, double subcarr
 
   std::vector<std::complex<double>> chroma;
   for (std::size_t tread = 0; tread < 6; ++tread) {
-    const double centre_us = tread_centre_us(test, tread);
-    chroma.push_back(line.tone({centre_us - tread_length_us / 2, centre_us + tread_length_us / 2}, subcarrier_mhz));
+    chroma.push_back(line.tone(tread_of(test, tread), subcarrier_mhz));
   }
   const std::complex<double> first = chroma.front();
   const bool modulated = std::abs(first) > 0.25 * TestLines::staircase_chroma_amplitude;
@@ -112,17 +102,9 @@ void TestLineMeter::measure_pulses(const LineProbe& line, double base, double su
     sums_.pulse.add({shape.begin(), shape.end()});
   }
 
-  const double reach_us = test.modulated_pulse_width_us + 0.9;
-  const Interval span{test.modulated_pulse_us - reach_us, test.modulated_pulse_us + reach_us};
-  const LineProbe::Moments luma = line.moments(span, base, 0);
-  const LineProbe::Moments chroma = line.moments(span, base, subcarrier_mhz);
-  const double luma_area = luma.area.real();
-  if (luma_area < 0.2 * test.modulated_pulse_width_us * line.samples_per_us ||
-      std::abs(chroma.area) < 0.05 * luma_area) {
-    return;
+  if (const std::optional<ModulatedPulse> pulse = measure_modulated_pulse(line, test, base, subcarrier_mhz)) {
+    sums_.modulated_pulse.add({pulse->gain, pulse->delay_us});
   }
-  sums_.modulated_pulse.add(
-      {2 * std::abs(chroma.area) / luma_area, (chroma.first / chroma.area).real() - luma.first.real() / luma_area});
 }
 
 void TestLineMeter::measure_multiburst(const LineProbe& line) {

@@ -3,7 +3,7 @@
 
 #include "cvbs/dsp/averages.hpp"
 #include "cvbs/dsp/interpolator.hpp"
-#include "cvbs/measure/line_probe.hpp"
+#include "cvbs/dsp/line_probe.hpp"
 #include "cvbs/measure/noise_meter.hpp"
 #include "cvbs/picture/frame_stage.hpp"
 #include "cvbs/standard/test_lines.hpp"

@@ -14,7 +14,7 @@ void ClipMeter::Loss::add(std::int64_t count, float peak) {
   }
 }
 
-void ClipMeter::add(int line, const PictureRows& rows, const std::array<bool, 3>& may_clip) {
+void ClipMeter::add(int line, const PictureRows& rows, const std::array<bool, 3>& may_overload, Overload overload) {
   if (!scan_.is_steady_picture(line)) {
     return;
   }
@@ -23,11 +23,17 @@ void ClipMeter::add(int line, const PictureRows& rows, const std::array<bool, 3>
   for (int plane = 0; plane < 3; ++plane) {
     const int step = plane == 0 ? 1 : format_.chroma_step;
     const auto inner = rows[plane].subspan(edge_pixels / step, (format_.width - 2 * edge_pixels) / step);
-    const auto [lowest, highest] = ranges_[plane == 0 ? 0 : 1];
-    if (!may_clip[plane] || all_within(inner, lowest, highest)) {
+    const OverloadCurve curve = OverloadCurve::of(plane);
+    if (!may_overload[plane] || all_within(inner, curve.low.knee, curve.high.knee)) {
       continue;
     }
-    const RangeSurvey found = survey_range(inner, lowest, highest);
+    Coding::Range kept = ranges_[plane == 0 ? 0 : 1];
+    if (overload == Overload::compress) {
+      const RangeSurvey beyond = survey_range(inner, curve.low.knee, curve.high.knee);
+      compressed_ += step * (beyond.above + beyond.below);
+      kept = {curve.low.reach, curve.high.reach};
+    }
+    const RangeSurvey found = survey_range(inner, kept.lowest, kept.highest);
     if (plane == 0) {
       white_.add(found.above, found.highest);
       black_.add(found.below, -found.lowest);
@@ -44,6 +50,7 @@ void ClipMeter::take_from(ClipMeter& other) {
     own.pixels += taken.pixels;
     own.peaks.insert(own.peaks.end(), taken.peaks.begin(), taken.peaks.end());
   }
+  compressed_ += std::exchange(other.compressed_, 0);
   pixels_ += std::exchange(other.pixels_, 0);
 }
 
@@ -62,6 +69,9 @@ void ClipMeter::describe(Reading& reading) {
   describe_one(white_, "white-clipped", "luma-highest", 1);
   describe_one(black_, "black-clipped", "luma-lowest", -1);
   describe_one(colour_, "colour-clipped", "chroma-highest", 1);
+  if (const auto compressed = static_cast<double>(std::exchange(compressed_, 0)); compressed > 0) {
+    reading.add("compressed", std::min(compressed / static_cast<double>(pixels_), 1.0));
+  }
   pixels_ = 0;
 }
 

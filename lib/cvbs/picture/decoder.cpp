@@ -21,6 +21,7 @@ Decoder::Decoder(const StreamFormat& format, const Raster& raster, const Picture
       sink_(sink),
       grid_(*format.standard, picture.chroma_step),
       threads_(thread_count(settings.threads)),
+      aligner_(format),
       writer_(picture, true),
       denoiser_(threads_) {
   set_shape({raster, picture});
@@ -32,8 +33,10 @@ void Decoder::set_shape(const PictureShape& shape) {
   grid_ = PixelGrid(*format().standard, picture_.chroma_step);
   workers_.clear();
   for (int thread = 0; thread < threads_; ++thread) {
-    workers_.push_back(
-        {{format(), raster_, grid_}, {format().scan(), picture_.chroma_step}, {format().scan(), picture_}});
+    workers_.push_back({{format(), raster_, grid_},
+                        {format().scan(), picture_.chroma_step},
+                        {format().scan(), picture_},
+                        Row(picture_.width)});
   }
   writer_ = PictureWriter(picture_, true);
   latest_ = before_ = {};
@@ -51,6 +54,7 @@ int Decoder::frame_distance() const {
 double Decoder::latency_lines() const { return FrameStage::latency_lines() + frames_ahead() * format().scan().lines; }
 
 void Decoder::take(const FrameView& frame) {
+  aligner_.take(frame);
   if (frames_ahead() == 0) {
     drain();
     if (prepare_for(frame.block())) {
@@ -102,7 +106,11 @@ bool Decoder::prepare_for(const Block& frame) {
 }
 
 RowDecoder::Source Decoder::source_of(const FrameView& frame, const ChromaDecoder::Neighbours& neighbours) const {
-  return {frame, neighbours, {settings_.comb, settings_.hue_degrees, settings_.saturation}, is_blank(frame)};
+  return {frame,
+          neighbours,
+          {settings_.comb, settings_.hue_degrees, settings_.saturation},
+          settings_.setup,
+          is_blank(frame)};
 }
 
 template <class Task>
@@ -130,6 +138,9 @@ void Decoder::write(const FrameView& frame, const RowDecoder::Source* source, co
                     const RowsAt& rows_at) {
   const Scan& scan = format().scan();
   const bool blank = is_blank(frame);
+  const bool is_torn = frame.block().metadata->is_torn();
+  Corrections corrections = static_cast<const Corrections&>(settings_);
+  corrections.chroma_delay_ns += alignment_ns();
   const int fields = picture_.interlaced ? 2 : 1;
   for (int picture = 0; picture < 2 / fields; ++picture) {
     writer_.begin(sink_.begin_picture());
@@ -139,16 +150,29 @@ void Decoder::write(const FrameView& frame, const RowDecoder::Source* source, co
       writer_.prepare(picture_row);
       const bool is_picture = !blank && scan.data_end_us(line) < scan.line_us();
       const PictureRows rows =
-          is_picture ? worker.proc_amp.correct(rows_at(worker, row), settings_) : rows_at(worker, row);
-      std::array<bool, 3> may_clip{};
+          is_picture ? worker.proc_amp.correct(rows_at(worker, row), corrections) : rows_at(worker, row);
+      std::array<bool, 3> may_overload{};
       for (int plane = 0; plane < 3; ++plane) {
-        may_clip[plane] = writer_.write(plane, picture_row, rows[plane]);
+        may_overload[plane] = write_row(worker, plane, picture_row, rows[plane]);
       }
-      worker.clip_meter.add(line, rows, may_clip);
+      // Sync and snow in a torn frame are beyond the codes, but are no picture that was lost.
+      if (!is_torn && frame.record(line).is(LineRecord::sync_found)) {
+        worker.clip_meter.add(line, rows, may_overload, settings_.overload);
+      }
     });
     writer_.finish();
     end_picture(frame, picture, concealed);
   }
+}
+
+bool Decoder::write_row(Worker& worker, int plane, int row, std::span<const float> levels) {
+  if (settings_.overload == Overload::clip) {
+    return writer_.write(plane, row, levels);
+  }
+  const std::span<float> compressed = worker.compressed.span().first(levels.size());
+  const bool may_overload = compress_overload(levels.data(), OverloadCurve::of(plane), compressed);
+  writer_.write(plane, row, compressed);
+  return may_overload;
 }
 
 void Decoder::end_picture(const FrameView& frame, int picture, const Concealed& concealed) {
@@ -163,6 +187,9 @@ void Decoder::end_picture(const FrameView& frame, int picture, const Concealed& 
   if (picture == 0 && concealed.spans > 0) {
     changes.add("concealed", concealed.spans);
     changes.add("concealed-pixels", concealed.pixels);
+  }
+  if (alignment_ns() != 0) {
+    changes.add("chroma-delay", alignment_ns());
   }
   if (picture == 0 && is_blank(frame)) {
     changes.add("black", true);

@@ -3,6 +3,7 @@
 
 #include <deque>
 
+#include "cvbs/picture/chroma_aligner.hpp"
 #include "cvbs/picture/clip_meter.hpp"
 #include "cvbs/picture/concealment.hpp"
 #include "cvbs/picture/denoiser.hpp"
@@ -17,6 +18,9 @@ struct DecoderSettings : Corrections {
   Comb comb = Comb::two_d;
   double hue_degrees = 0;
   double saturation = 1;
+  Switch setup = Switch::automatic;
+  Overload overload = Overload::compress;
+  bool align_chroma = true;  ///< By the test lines, where no delay is given.
   bool conceal = true;
   bool denoise = false;
   int threads = 1;  ///< As for thread_count(). It is read once, at the start.
@@ -61,6 +65,7 @@ class Decoder : public FrameStage {
     RowDecoder decoder;
     ProcAmp proc_amp;
     ClipMeter clip_meter;
+    Row compressed;
   };
 
   void set_shape(const PictureShape& shape);
@@ -85,6 +90,11 @@ class Decoder : public FrameStage {
   template <class RowsAt>
   void write(const FrameView& frame, const RowDecoder::Source* source, const Concealed& concealed,
              const RowsAt& rows_at);
+  /// Returns false only where it is known that no level is beyond the overload's knees.
+  bool write_row(Worker& worker, int plane, int row, std::span<const float> levels);
+  [[nodiscard]] double alignment_ns() const {
+    return settings_.align_chroma && settings_.chroma_delay_ns == 0 ? aligner_.correction_ns() : 0;
+  }
   /// Posts what was invented or clipped, and ends the picture.
   void end_picture(const FrameView& frame, int picture, const Concealed& concealed);
   void write_whole(const FrameView& frame, const Whole& own, const FloatPicture& filtered);
@@ -103,6 +113,7 @@ class Decoder : public FrameStage {
   std::deque<SearchableFrame> held_;  ///< Some already decoded, then those that wait.
   int waiting_ = 0;
 
+  ChromaAligner aligner_;
   PictureWriter writer_;
 
   /// The last two frames that were decoded whole, as concealment and noise reduction need.

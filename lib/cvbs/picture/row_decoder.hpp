@@ -14,6 +14,7 @@ class RowDecoder {
     const FrameView& frame;
     ChromaDecoder::Neighbours neighbours;
     ChromaSettings settings;
+    Switch setup;
     bool is_blank;  ///< Every row is black.
   };
 
@@ -27,9 +28,11 @@ class RowDecoder {
   PictureRows decode(int row);
 
  private:
+  [[nodiscard]] float setup_of(const LineRecord& record) const;
+
+  const Standard* standard_;
   Raster raster_;
   PixelGrid grid_;
-  float setup_;
   std::unique_ptr<ChromaDecoder> chroma_;
   SteadyResampler luma_filter_;
   Row luma_, zeros_;

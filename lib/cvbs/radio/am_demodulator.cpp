@@ -144,7 +144,15 @@ class AmDemodulator : public CarrierDemodulator {
       const double size = sizes_.data()[i];
       const double peak = std::lerp(last_peak > 0 ? last_peak : peak_, peak_,
                                     (static_cast<double>(i) - lead_runs) / (count - 2 * lead_runs));
-      const double gain = size > lost_level * level_ && peak > 0 ? 1 / size / (tuning_.inverted ? peak : 1) : NAN;
+      const double least = lost_level * level_;
+      if (!(size > least && peak > 0)) {
+        // The interpolator spreads each run over its neighbours.
+        const auto sample = [&](int runs) {
+          return (static_cast<std::int64_t>(i) + runs) * static_cast<std::int64_t>(run_);
+        };
+        mark_loss(sample(-4), sample(5));
+      }
+      const double gain = least > 0 && peak > 0 ? 1 / std::max(size, least) / (tuning_.inverted ? peak : 1) : 0;
       carrier_.re.data()[i] *= static_cast<float>(gain);
       carrier_.im.data()[i] *= static_cast<float>(gain);
     }

@@ -25,6 +25,17 @@ void CarrierDemodulator::follow_spike() {
   tuning_.spike += (selector_.input_mean(lead_, count_) - tuning_.spike) / 60.0;
 }
 
+void CarrierDemodulator::mark_loss(std::int64_t first, std::int64_t end) {
+  const auto in_video = [&](std::int64_t sample) {
+    const auto in_step =
+        std::clamp<std::int64_t>(sample - static_cast<std::int64_t>(lead_), 0, static_cast<std::int64_t>(count_));
+    return static_cast<int>(in_step) * tuning_.interpolation();
+  };
+  if (in_video(end) > in_video(first)) {
+    losses_.push_back({in_video(first), in_video(end) - in_video(first)});
+  }
+}
+
 void CarrierDemodulator::interpolate(const float* in, std::span<float> out) const {
   upsampler_.resample({in - lead_, count_ + 2 * lead_}, {static_cast<double>(lead_), 1.0 / tuning_.interpolation()},
                       out);

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <memory>
+#include <utility>
 
+#include "cvbs/dsp/damage_queue.hpp"
 #include "cvbs/dsp/interpolator.hpp"
 #include "cvbs/radio/band_selector.hpp"
 #include "cvbs/radio/tuning.hpp"
@@ -9,7 +11,7 @@
 namespace cvbs {
 
 /// Turns a carrier into video with sync going down, about a millisecond at a time. Where the carrier is lost, the
-/// samples are NaN, which every later stage takes for damage.
+/// samples are whatever the detector gave, and are marked.
 class CarrierDemodulator {
  public:
   virtual ~CarrierDemodulator() = default;
@@ -21,6 +23,8 @@ class CarrierDemodulator {
 
   /// `video` holds video_step() samples.
   virtual void demodulate(const float* first, std::span<float> video) = 0;
+  /// Those of the last step's samples that had no carrier.
+  std::vector<DamagedSpan> take_losses() { return merged(std::exchange(losses_, {})); }
   /// As it has been followed so far.
   [[nodiscard]] const Tuning& tuning() const { return tuning_; }
   /// The carrier's amplitude, where full scale is 1.
@@ -39,6 +43,9 @@ class CarrierDemodulator {
   /// Fills `out` from `in`, which has a lead on each side, at the video's rate.
   void interpolate(const float* in, std::span<float> out) const;
 
+  /// Marks samples [first, end) of `rf_` as lost, as far as they lie in the step.
+  void mark_loss(std::int64_t first, std::int64_t end);
+
   Tuning tuning_;
   std::size_t count_;  ///< Samples in a step, once decimated.
   std::size_t lead_;
@@ -47,6 +54,7 @@ class CarrierDemodulator {
   double level_ = 0;
 
  private:
+  std::vector<DamagedSpan> losses_;
   Interpolator upsampler_{{.taps = 32, .phase_bits = 8, .cutoff = 0.5, .kaiser_beta = 4.5}};
 };
 

@@ -1,10 +1,20 @@
 #include "cvbs/radio/disc_monitor.hpp"
 
 namespace cvbs {
+namespace {
+
+/// How fast the equaliser takes the burst down. The optics leave little of its upper sideband, so it goes as the lower
+/// one does against the carrier. Any upper sideband makes the true slope less, so a step never overshoots.
+double equaliser_slope(const DiscFormat& disc, double subcarrier_hz) {
+  return std::log(disc.equaliser(1, disc.blanking_hz) / disc.equaliser(1, disc.blanking_hz - subcarrier_hz));
+}
+
+}  // namespace
 
 DiscMonitor::DiscMonitor(const Tuning& tuning)
     : grid_(StreamFormat::on_grid(standard_for(tuning.lines == 625 ? StandardId::pal : StandardId::ntsc),
                                   Timing::locked)),
+      nepers_per_unit_(equaliser_slope(DiscFormat::of(tuning.lines), grid_.standard->subcarrier_hz)),
       reader_(grid_),
       from_frames_([this](const Block& frame) { read_status(frame); }),
       from_lock_([this](const Block& block) { framer_.push(block); },
@@ -36,8 +46,7 @@ void DiscMonitor::read_status(const Block& frame) {
 }
 
 double DiscMonitor::optics_error() const {
-  constexpr double nepers_per_unit = 0.8;  // About how fast the equaliser takes the burst down.
-  return burst_gain_.count() > 0 ? std::log(burst_gain_.value()) / nepers_per_unit : 0;
+  return burst_gain_.count() > 0 ? std::log(burst_gain_.value()) / nepers_per_unit_ : 0;
 }
 
 }  // namespace cvbs

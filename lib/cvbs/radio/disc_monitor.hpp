@@ -26,6 +26,7 @@ class DiscMonitor {
   void read_levels(const Reading& field);
 
   StreamFormat grid_;
+  double nepers_per_unit_;
   DataReader reader_;
   RunningMean<> burst_gain_{8};
   std::optional<DiscSound> sound_;

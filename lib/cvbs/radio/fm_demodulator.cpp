@@ -7,7 +7,10 @@
 namespace cvbs {
 namespace {
 
-constexpr double lost_carrier = 0.3;  // Of the usual amplitude.
+// As parts of the carrier's usual amplitude.
+constexpr double weak_carrier = 0.55;  // Only below this can noise or a defect capture the discriminator.
+constexpr double faded_carrier = 0.3;
+constexpr double no_carrier = 0.1;
 
 class FmDemodulator : public CarrierDemodulator {
  public:
@@ -39,6 +42,7 @@ class FmDemodulator : public CarrierDemodulator {
   struct Design {
     double blanking_hz;
     double white_hz;  ///< From blanking.
+    double emphasis;  ///< The gain of the pre-emphasis at high frequencies.
     double selector_reach_s;
     double filter_before_s, filter_after_s;
     double shortest_loss_s;
@@ -74,22 +78,30 @@ class FmDemodulator : public CarrierDemodulator {
   void follow_level() {
     float mean = 0;
     run_means(sizes_.data() + lead_, count_, {&mean, 1});
-    level_ = mean > lost_carrier * level_ ? std::lerp(level_ > 0 ? level_ : mean, mean, 0.3) : 0.99 * level_;
+    level_ = mean > faded_carrier * level_ ? std::lerp(level_ > 0 ? level_ : mean, mean, 0.3) : 0.99 * level_;
   }
 
-  /// The filters spread a loss a little each way, and the de-emphasis further to the right.
+  /// FM does not need its amplitude, and a worn disc's carrier dips at every white. So a weak carrier is lost only
+  /// where the discriminator gives a frequency that no video could, or where nothing is left of it.
   void mark_losses() {
-    const std::span<float> smooth = spare_.span().subspan(lead_ / 2, count_ + lead_);
-    loss_filter_.apply(sizes_.data() + lead_ / 2, smooth);
-    const auto least = static_cast<float>(lost_carrier * level_) + 1e-30F;
-    if (!any_below(smooth, least)) {
-      return;
-    }
-    const int before = samples_in(0.3e-6);
-    const int length = before + samples_in(0.7e-6);
-    for (std::size_t i = 0; i < smooth.size(); ++i) {
-      if (smooth[i] < least) {
-        std::fill_n(video_.data() + lead_ / 2 + i - before, length, NAN);
+    const std::size_t first = lead_ / 2;
+    const std::span<float> smooth = spare_.span().subspan(first, count_ + lead_);
+    loss_filter_.apply(sizes_.data() + first, smooth);
+    // Video spans 1.4 about its middle, 0.3. An emphasised step across all of it ends 1.4 × emphasis from its start.
+    const double white = design_.white_hz / tuning_.demodulated_rate_hz();
+    const double swing = std::abs(white) * std::max(1.4 * design_.emphasis - 0.7, 1.1);
+    std::optional<std::int64_t> lost_from;
+    std::int64_t lost_to = 0;
+    for (std::size_t i = 0; i <= smooth.size(); ++i) {
+      const bool is_weak = i < smooth.size() && !(smooth[i] > weak_carrier * level_);
+      if (is_weak &&
+          (!(smooth[i] > no_carrier * level_) || std::abs(frequency_.data()[first + i] - 0.3 * white) > swing)) {
+        lost_to = static_cast<std::int64_t>(first + i);
+        lost_from = lost_from.value_or(lost_to);
+      } else if (!is_weak && lost_from) {
+        // The filters spread a loss a little each way, and the de-emphasis further to the right.
+        const int blur = samples_in(design_.shortest_loss_s);
+        mark_loss(*std::exchange(lost_from, {}) - blur - samples_in(0.3e-6), lost_to + blur + samples_in(0.7e-6));
       }
     }
   }
@@ -106,6 +118,7 @@ class LinkDemodulator : public FmDemodulator {
             tuning,
             {.blanking_hz = tuning.carrier_hz,
              .white_hz = (tuning.inverted ? -2.4 : 2.4) * tuning.sync_hz,
+             .emphasis = tuning.emphasis ? std::abs(link_emphasis(tuning.lines, tuning.top_hz())) : 1,
              .selector_reach_s = is_narrower(tuning) ? 0.8e-6 : 0,
              .filter_before_s = tuning.emphasis ? 7e-6 : 2.5e-6,
              .filter_after_s = 2.5e-6,
@@ -148,6 +161,7 @@ class DiscDemodulator : public FmDemodulator {
   DiscDemodulator(const Tuning& tuning, const DiscFormat& disc)
       : FmDemodulator(tuning, {.blanking_hz = disc.blanking_hz,
                                .white_hz = disc.white_hz - disc.blanking_hz,
+                               .emphasis = disc.emphasis_zero_s / disc.emphasis_pole_s,
                                .selector_reach_s = 1e-6,
                                .filter_before_s = 2.2e-6,
                                .filter_after_s = 1.2e-6,

@@ -112,7 +112,12 @@ void Receiver::take(const float* first, std::size_t count, Piece& piece) {
   WritableBlock writable(demodulator_->video_step());
   demodulator_->demodulate(first, writable.samples);
   const std::int64_t end = taken_ + static_cast<std::int64_t>(kept) * tuning().decimation();
-  const Block video = writable.finish(kept * tuning().interpolation(), time_ns(taken_), time_ns(end));
+  const auto video_samples = static_cast<int>(kept) * tuning().interpolation();
+  std::vector<DamagedSpan> losses = demodulator_->take_losses();
+  // The last step of a stream is cut short.
+  std::erase_if(
+      losses, [&](DamagedSpan& loss) { return (loss.count = std::min(loss.count, video_samples - loss.first)) <= 0; });
+  const Block video = writable.finish(video_samples, time_ns(taken_), time_ns(end), damage_metadata(std::move(losses)));
   taken_ = end;
   if (tuning().modulation == Modulation::laserdisc) {
     watch_disc(video);

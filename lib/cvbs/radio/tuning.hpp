@@ -3,7 +3,7 @@
 
 #include <complex>
 
-#include "cvbs/standard/standard.hpp"
+#include "cvbs/standard/format.hpp"
 
 namespace cvbs {
 
@@ -21,16 +21,6 @@ constexpr auto names_of(Modulation /*tag*/) {
 
 constexpr bool is_iq(Modulation modulation) { return modulation == Modulation::am || modulation == Modulation::fm; }
 constexpr bool has_carrier(Modulation modulation) { return is_iq(modulation) || modulation == Modulation::laserdisc; }
-
-enum class Switch { automatic, off, on };
-
-constexpr auto names_of(Switch /*tag*/) {
-  return std::to_array<Named<Switch>>({
-      {Switch::automatic, "auto", "Found from the signal"},
-      {Switch::off, "off", "Not used"},
-      {Switch::on, "on", "Used"},
-  });
-}
 
 inline constexpr double lowest_iq_rate_hz = 2e6;
 inline constexpr double lowest_disc_rate_hz = 28e6;

@@ -26,6 +26,16 @@ constexpr auto names_of(Signal /*tag*/) {
   });
 }
 
+enum class Switch { automatic, off, on };
+
+constexpr auto names_of(Switch /*tag*/) {
+  return std::to_array<Named<Switch>>({
+      {Switch::automatic, "auto", "Found from the signal"},
+      {Switch::off, "off", "Not used"},
+      {Switch::on, "on", "Used"},
+  });
+}
+
 inline constexpr int most_channels = 3;
 constexpr int channels_of(Signal signal) { return static_cast<int>(signal) + 1; }
 
@@ -44,6 +54,7 @@ struct StreamFormat {
   Timing timing = Timing::free;
   Signal signal = Signal::composite;
   bool live = false;  ///< A live stream is never looked ahead in, and never fails for want of signal.
+  double white = 0;   ///< White above blanking, where a carrier's standard deviation gives it; otherwise 0.
 
   static StreamFormat on_grid(const Standard& standard, Timing timing, Signal signal = Signal::composite);
 

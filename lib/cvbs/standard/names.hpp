@@ -14,13 +14,18 @@ struct Named {
 };
 
 template <class Enum>
-const char* name_of(Enum value) {
+Named<Enum> entry_for(Enum value) {
   for (const auto& entry : names_of(Enum{})) {
     if (entry.value == value) {
-      return entry.name;
+      return entry;
     }
   }
-  return "";
+  return {value, "", ""};
+}
+
+template <class Enum>
+const char* name_of(Enum value) {
+  return entry_for(value).name;
 }
 
 template <class Enum>

@@ -93,7 +93,7 @@ enum class StandardId { automatic, ntsc, ntsc_j, pal, pal_m, pal_n, pal_60, ntsc
 constexpr auto names_of(StandardId /*tag*/) {
   return std::to_array<Named<StandardId>>({
       {StandardId::automatic, "auto", "Found from the signal"},
-      {StandardId::ntsc, "ntsc", "NTSC-M: 525 lines, 3.58 MHz, 7.5% set-up"},
+      {StandardId::ntsc, "ntsc", "NTSC: 525 lines, 3.58 MHz; sent with 7.5% set-up, read with or without"},
       {StandardId::ntsc_j, "ntsc-j", "NTSC with no set-up"},
       {StandardId::pal, "pal", "PAL-B/G/I: 625 lines, 4.43 MHz"},
       {StandardId::pal_m, "pal-m", "PAL-M: 525 lines, 3.58 MHz, 7.5% set-up"},
@@ -107,6 +107,9 @@ constexpr auto names_of(StandardId /*tag*/) {
 
 enum class ColourId { none, ntsc, pal, secam };
 
+/// Black above blanking, in the 525-line recordings that have a pedestal (SMPTE 170M).
+inline constexpr float nominal_setup = 0.075F;
+
 struct Standard {
   StandardId id;
   Scan scan;
@@ -114,8 +117,8 @@ struct Standard {
   double first_zero_h;   ///< 0H of line 1, in samples from the frame's first, at SC-H 0.
   double subcarrier_hz;  ///< 0 where there is none.
   ColourId colour;
-  int colour_frames;  ///< Length of the colour sequence; 0 where the subcarrier is not tied to the lines.
-  float setup;
+  int colour_frames;      ///< Length of the colour sequence; 0 where the subcarrier is not tied to the lines.
+  float setup;            ///< That of most recordings. Each one's own is in its line records.
   float burst_amplitude;  ///< Peak. SECAM's is that of its subcarrier at the bottom of the bell.
   double burst_start_us;
   int burst_cycles;
@@ -127,6 +130,8 @@ struct Standard {
             subcarrier_hz / scan.line_rate_hz()};
 
   [[nodiscard]] const char* name() const { return name_of(id); }
+  /// Recordings of 525 lines come with set-up and without. Naming NTSC-J says which.
+  [[nodiscard]] bool setup_varies() const { return scan.lines == 525 && id != StandardId::ntsc_j; }
   [[nodiscard]] Fraction grid_rate() const;
   [[nodiscard]] double line_samples() const { return derived.line_samples; }
   [[nodiscard]] double samples_per_us() const { return derived.samples_per_us; }

@@ -27,6 +27,8 @@ class FieldCounter {
   /// Starts a fresh counter so that it will agree with one that has looked ahead from the same line.
   void start_as(const FieldCounter& ahead);
 
+  /// Whether the count descends from a vertical sync, with no break since.
+  [[nodiscard]] bool is_in_step() const { return state_ == State::counting; }
   /// False where a vertical sync that began in the next line would not be believed anyway.
   [[nodiscard]] bool is_watching() const;
   [[nodiscard]] int number() const { return number_; }

@@ -6,7 +6,7 @@
 
 G_BEGIN_DECLS
 
-/** The GstCustomMeta on locked and framed video/x-cvbs buffers. */
+/** The GstCustomMeta on locked and framed video/x-cvbs buffers. A free-running one has it only to mark damage. */
 #define GST_CVBS_META_NAME "GstCvbsMeta"
 /** The GstCustomMeta on decoded pictures. */
 #define GST_CVBS_PICTURE_META_NAME "GstCvbsPictureMeta"
@@ -43,7 +43,8 @@ typedef struct {
   guint16 number;           /**< From 1 through the frame. */
   guint8 colour_field;      /**< From 1 through the colour sequence; 0 is unknown. */
   guint8 flags;             /**< GstCvbsLineFlags. */
-  guint32 reserved;
+  gint16 setup_offset;      /**< The recording's set-up less the standard's, in ten-thousandths of white. */
+  gint16 blanking;          /**< In the same unit. It is 0 unless another program locked the samples. */
 } GstCvbsLine;
 
 /** Samples that cannot be picture. */

@@ -1,6 +1,9 @@
-#include "cvbs/data/line_code.hpp"
+#include "cvbs/dsp/line_code.hpp"
 
 #include <numeric>
+#include <utility>
+
+#include "cvbs/dsp/averages.hpp"
 
 namespace cvbs {
 namespace {
@@ -79,19 +82,26 @@ struct Slicer {
 
 LineTrace::LineTrace(const Standard& standard)
     : span_(LineSpan::covering(standard, {8, standard.scan.line_us() - 0.3}, 0)),
-      samples_per_us_(standard.samples_per_us()),
-      sums_(span_.count + 1) {}
+      grid_samples_per_us_(standard.samples_per_us()) {}
 
 void LineTrace::load(const FrameView& frame, int line) {
-  const float* samples = frame.read(line, span_);
-  std::partial_sum(samples, samples + span_.count, sums_.begin() + 1);
-  zero_h_ = frame.record(line).zero_h - static_cast<double>(frame.first_sample(line, span_));
+  load({{frame.read(line, span_), static_cast<std::size_t>(span_.count)},
+        frame.record(line).zero_h - static_cast<double>(frame.first_sample(line, span_)),
+        grid_samples_per_us_});
+}
+
+void LineTrace::load(const LineProbe& line) {
+  sums_.resize(line.samples.size() + 1);
+  std::partial_sum(line.samples.begin(), line.samples.end(), sums_.begin() + 1);
+  zero_h_ = line.zero_h;
+  samples_per_us_ = line.samples_per_us;
 }
 
 float LineTrace::mean(double centre_us, double length_us) const {
   // Each sample stands for half a sample on each side of it.
   const auto sum_until = [&](double us) {
-    const double place = std::clamp(zero_h_ + us * samples_per_us_ + 0.5, 0.0, span_.count - 1e-3);
+    const double place =
+        std::clamp(zero_h_ + us * samples_per_us_ + 0.5, 0.0, static_cast<double>(sums_.size()) - 1.001);
     const auto whole = static_cast<std::size_t>(place);
     return sums_[whole] + (place - static_cast<double>(whole)) * (sums_[whole + 1] - sums_[whole]);
   };
@@ -99,7 +109,7 @@ float LineTrace::mean(double centre_us, double length_us) const {
                             (length_us * samples_per_us_));
 }
 
-std::optional<std::vector<float>> read_cells(const LineTrace& trace, const LineCode& code) {
+std::optional<SlicedLine> read_cells(const LineTrace& trace, const LineCode& code) {
   const Slicer slicer{trace, code};
   constexpr double coarse_step = 0.3;
   // Only fixed cells at both ends can tell the rate.
@@ -127,15 +137,26 @@ std::optional<std::vector<float>> read_cells(const LineTrace& trace, const LineC
   });
   std::vector<float> cells;
   double distance = 0;
+  int high_cells = 0;
+  // Between two low cells the level has had time to settle.
+  RunningMean settled_low(static_cast<int>(code.cells.size()));
+  bool was_low = false;
   for (std::size_t i = 0; i < code.cells.size(); ++i) {
     const double value = slicer.cell(i, clock) - middle;
     distance += std::abs(value) / static_cast<double>(code.cells.size());
+    high_cells += value > 0 ? 1 : 0;
+    if (std::exchange(was_low, value <= 0) && value <= 0) {
+      settled_low.add(trace.mean(clock.at(static_cast<double>(i)), clock.cell_us / 2));
+    }
     if (code.cells[i] == '?') {
       cells.push_back(static_cast<float>(value));
     }
   }
   std::ranges::for_each(cells, [&](float& value) { value /= static_cast<float>(distance); });
-  return cells;
+  const auto length = static_cast<double>(code.cells.size());
+  const double mean = trace.mean(clock.at(length / 2), length * clock.cell_us);
+  return SlicedLine{std::move(cells), settled_low.value(),
+                    settled_low.value() + (mean - settled_low.value()) * length / std::max(high_cells, 1)};
 }
 
 void draw_cells(const LineCanvas& canvas, const LineCode& code, const std::vector<bool>& bits) {

@@ -1,6 +1,6 @@
-#include "cvbs/measure/line_probe.hpp"
+#include "cvbs/dsp/line_probe.hpp"
 
-#include "cvbs/measure/sine_fit.hpp"
+#include "cvbs/dsp/sine_fit.hpp"
 
 namespace cvbs {
 namespace {

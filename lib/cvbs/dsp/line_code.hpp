@@ -3,24 +3,14 @@
 #pragma once
 
 #include <optional>
-#include <string>
 #include <vector>
 
 #include "cvbs/dsp/frame_view.hpp"
 #include "cvbs/dsp/line_canvas.hpp"
+#include "cvbs/dsp/line_probe.hpp"
+#include "cvbs/standard/data_lines.hpp"
 
 namespace cvbs {
-
-struct LineCode {
-  std::string cells;  ///< '0' and '1' for those that are fixed, and '?' for the rest.
-  double start_us;
-  double cell_us;
-  double level;
-  double edge_us;         ///< From end to end.
-  double start_slack_us;  ///< By how much real ones start early or late.
-  double rate_slack = 0;  ///< And by what part they run fast or slow.
-  double aperture = 0.8;  ///< The part of a cell that is read.
-};
 
 /// The luma of one line, from the porch on, ready to give the mean of any part.
 class LineTrace {
@@ -29,18 +19,26 @@ class LineTrace {
 
   [[nodiscard]] LineSpan span() const { return span_; }
   void load(const FrameView& frame, int line);
+  /// From samples at any rate.
+  void load(const LineProbe& line);
   [[nodiscard]] float mean(double centre_us, double length_us) const;
 
  private:
   LineSpan span_;
-  double samples_per_us_;
+  double grid_samples_per_us_;
+  double samples_per_us_ = 0;
   double zero_h_ = 0;
   std::vector<float> sums_;
 };
 
-/// The cells that are not fixed, from −1 for the low level to +1 for the high. Nothing where the fixed ones are not
-/// there.
-std::optional<std::vector<float>> read_cells(const LineTrace& trace, const LineCode& code);
+struct SlicedLine {
+  std::vector<float> cells;  ///< Those that are not fixed, from −1 for the low level to +1 for the high.
+  double low;
+  double high;  ///< From the mean of the whole row, which no loss of bandwidth changes.
+};
+
+/// Nothing where the fixed cells are not there.
+std::optional<SlicedLine> read_cells(const LineTrace& trace, const LineCode& code);
 
 /// `bits` stand for the cells that are not fixed.
 void draw_cells(const LineCanvas& canvas, const LineCode& code, const std::vector<bool>& bits);
