@@ -3,8 +3,8 @@
 
 #include <optional>
 
-#include "cvbs/standard/line_metadata.hpp"
 #include "cvbs/standard/format.hpp"
+#include "cvbs/standard/line_metadata.hpp"
 #include "support/refs.hpp"
 
 namespace cvbs::gst {

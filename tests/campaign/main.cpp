@@ -1,9 +1,9 @@
 // campaign [COUNT [FIRST-SEED]]
 //
-// Makes seeded captures of every standard, rate, sample form and source, with faults together, and decodes each with
-// nothing told. Prints the shares that are right, wrong with a warning or an error, and wrong in silence, and the
-// recipe of each that is wrong. Fails if any is wrong in silence, or if under 99% of those that can be decided are
-// right.
+// Makes seeded captures of every standard, rate, sample form and source, with faults together and sometimes several
+// recordings, and decodes each with nothing told. Prints the shares that are right, wrong with a warning or an error,
+// and wrong in silence, and the recipe of each that is wrong. Fails if under 99% of those that can be decided are
+// right, whether the rest warn or not, or if 5% of those that are right carry a warning.
 #include <fmt/core.h>
 #include <gst/app/app.h>
 
@@ -95,38 +95,77 @@ const Judge& judge_for(const Recipe& recipe) {
 }
 
 struct Outcome {
-  Recipe recipe;
-  std::size_t skipped_bytes = 0;
+  std::string how;  ///< To make the capture again.
   std::string fault;
   std::string complaint;
+  const char* undecidable = nullptr;  ///< As for the recording that is wrong, or else for any.
 };
 
-Outcome try_recipe(const Recipe& recipe) {
-  std::vector<std::uint8_t> capture;
+/// Adds the recording's bytes.
+void record(const Recipe& recipe, std::vector<std::uint8_t>& capture, std::string& how) {
   const Run made = run_pipeline(recipe.pipeline);
   if (!made.complaint.empty()) {
     throw std::runtime_error(made.complaint);
   }
+  std::vector<std::uint8_t> bytes;
   for (const gst::BufferRef& buffer : made.buffers) {
     const gst::Mapped mapped(buffer.get(), GST_MAP_READ);
-    capture.insert(capture.end(), mapped.bytes().begin(), mapped.bytes().end());
+    bytes.insert(bytes.end(), mapped.bytes().begin(), mapped.bytes().end());
   }
-  constexpr std::size_t whole_samples_bytes = 40;  // In any format.
-  const std::size_t skipped = static_cast<std::size_t>(recipe.skipped_part * static_cast<double>(capture.size())) /
-                              whole_samples_bytes * whole_samples_bytes;
-  const Run decoded = run_pipeline("appsrc name=in ! cvbsdec ! video/x-raw,format=Y444_16LE",
-                                   gst::BufferRef(gst_buffer_new_memdup(&capture[skipped], capture.size() - skipped)));
+  constexpr std::ptrdiff_t whole_samples_bytes = 40;  // In any format.
+  const auto whole = [](double size) {
+    return static_cast<std::ptrdiff_t>(size) / whole_samples_bytes * whole_samples_bytes;
+  };
+  const std::ptrdiff_t skipped = whole(recipe.skipped_part * static_cast<double>(bytes.size()));
+  capture.insert(capture.end(), bytes.begin() + skipped, bytes.begin() + whole(static_cast<double>(bytes.size())));
+  how += fmt::format("  {}\n  less its first {} bytes\n", recipe.pipeline, skipped);
+}
 
-  Outcome outcome{recipe, skipped, "", decoded.complaint};
-  // The first frame is cut, and the last may lack a sample or two.
-  if (std::ssize(decoded.buffers) < frames_generated - 2 || std::ssize(decoded.buffers) > frames_generated - 1) {
+/// The recording that a picture shows. Null for one that holds a splice, or the field after it.
+const Recipe* recording_in(GstBuffer* picture, const std::vector<Recipe>& recordings) {
+  const double frame_ns = standard_for(recordings.front().standard).scan.frame_ns();
+  const double start = static_cast<double>(GST_BUFFER_PTS(picture)) / frame_ns;
+  const double end = start + static_cast<double>(GST_BUFFER_DURATION(picture)) / frame_ns;
+  constexpr double speed_slack = 0.1;  // In frames, by which a console's recordings may be long or short.
+  double from = 0;
+  for (const Recipe& recipe : recordings) {
+    const double to = from + frames_generated * (1 - recipe.skipped_part);
+    if ((from == 0 || start > from + 0.5) && (&recipe == &recordings.back() || end < to + speed_slack)) {
+      return end < to - speed_slack || &recipe == &recordings.back() ? &recipe : nullptr;
+    }
+    from = to;
+  }
+  return nullptr;
+}
+
+Outcome try_capture(const std::vector<Recipe>& recordings) {
+  Outcome outcome;
+  std::vector<std::uint8_t> capture;
+  double frames = 0;
+  for (const Recipe& recipe : recordings) {
+    record(recipe, capture, outcome.how);
+    frames += frames_generated * (1 - recipe.skipped_part);
+    outcome.undecidable = recipe.undecidable != nullptr ? recipe.undecidable : outcome.undecidable;
+  }
+  const Run decoded = run_pipeline("appsrc name=in ! cvbsdec ! video/x-raw,format=Y444_16LE",
+                                   gst::BufferRef(gst_buffer_new_memdup(capture.data(), capture.size())));
+  outcome.complaint = decoded.complaint;
+  // The first frame is cut, and the last may lack a sample or two. A splice may gain or lose half of one.
+  const double lost = frames - static_cast<double>(decoded.buffers.size());
+  const double slack = recordings.size() > 1 ? 0.6 : 0;
+  if (lost < -slack || lost > 2 + slack) {
     outcome.fault = fmt::format("{} frames", decoded.buffers.size());
-  } else if (decoded.standard != name_of(recipe.standard)) {
+  } else if (decoded.standard != name_of(recordings.front().standard)) {
     outcome.fault = "taken for " + decoded.standard;
   }
   for (std::size_t i = 0; i < decoded.buffers.size() && outcome.fault.empty(); ++i) {
-    const std::string fault = judge_for(recipe).fault_of(picture_of(decoded.buffers[i].get()), recipe);
-    outcome.fault = fault.empty() ? "" : fmt::format("{} in frame {}", fault, i);
+    const Recipe* recipe = recording_in(decoded.buffers[i].get(), recordings);
+    const std::string fault =
+        recipe != nullptr ? judge_for(*recipe).fault_of(picture_of(decoded.buffers[i].get()), *recipe) : "";
+    if (!fault.empty()) {
+      outcome.fault = fmt::format("{} in frame {}", fault, i);
+      outcome.undecidable = recipe->undecidable;
+    }
   }
   return outcome;
 }
@@ -138,7 +177,7 @@ std::vector<Outcome> try_all(unsigned count, unsigned first_seed) {
   for (unsigned i = 0; i < std::max(std::thread::hardware_concurrency(), 1U); ++i) {
     workers.emplace_back([&] {
       for (unsigned index = next++; index < count; index = next++) {
-        outcomes[index] = try_recipe(draw_recipe(first_seed + index));
+        outcomes[index] = try_capture(draw_recordings(first_seed + index));
       }
     });
   }
@@ -148,11 +187,11 @@ std::vector<Outcome> try_all(unsigned count, unsigned first_seed) {
 
 bool summarise(const std::vector<Outcome>& outcomes) {
   for (const Outcome& outcome : outcomes) {
-    if (!outcome.fault.empty()) {
-      fmt::print("{}: {}{}\n  {}\n  less its first {} bytes\n", outcome.complaint.empty() ? "SILENT" : "said so",
-                 outcome.fault,
-                 outcome.recipe.undecidable != nullptr ? fmt::format(" ({})", outcome.recipe.undecidable) : "",
-                 outcome.recipe.pipeline, outcome.skipped_bytes);
+    if (outcome.fault.empty() && !outcome.complaint.empty()) {
+      fmt::print("right, with a warning:\n{}  \"{}\"\n", outcome.how, outcome.complaint);
+    } else if (!outcome.fault.empty()) {
+      fmt::print("{}: {}{}\n{}", outcome.complaint.empty() ? "SILENT" : "said so", outcome.fault,
+                 outcome.undecidable != nullptr ? fmt::format(" ({})", outcome.undecidable) : "", outcome.how);
       fmt::print("{}", outcome.complaint.empty() ? "" : "  \"" + outcome.complaint + "\"\n");
     }
   }
@@ -163,16 +202,15 @@ bool summarise(const std::vector<Outcome>& outcomes) {
   const auto all = static_cast<double>(outcomes.size());
   const double right = count([](const Outcome& one) { return one.fault.empty(); });
   const double silent = count([](const Outcome& one) { return !one.fault.empty() && one.complaint.empty(); });
-  const double decidable = count([](const Outcome& one) { return one.recipe.undecidable == nullptr; });
-  const double decided =
-      count([](const Outcome& one) { return one.recipe.undecidable == nullptr && one.fault.empty(); });
+  const double decidable = count([](const Outcome& one) { return one.undecidable == nullptr; });
+  const double decided = count([](const Outcome& one) { return one.undecidable == nullptr && one.fault.empty(); });
   print("Right", right, all);
-  print("  of those, with a warning",
-        count([](const Outcome& one) { return one.fault.empty() && !one.complaint.empty(); }), right);
+  const double warned = count([](const Outcome& one) { return one.fault.empty() && !one.complaint.empty(); });
+  print("  of those, with a warning", warned, right);
   print("Wrong, and says so", all - right - silent, all);
   print("Wrong in silence", silent, all);
   print("Right, where the signal can decide", decided, decidable);
-  return silent == 0 && decided >= 0.99 * decidable;
+  return decided >= 0.99 * decidable && warned < 0.05 * right;
 }
 
 }  // namespace

@@ -31,37 +31,57 @@ enum class Source { studio, disc, tape, console };
 
 class Builder {
  public:
-  explicit Builder(unsigned seed) : dice_(seed), channel_(fmt::format("seed={}", seed)) {}
+  explicit Builder(unsigned seed) : dice_(seed), seed_(seed) {}
 
-  Recipe build() {
+  std::vector<Recipe> build() {
     using enum StandardId;
-    source_ = dice_.one_of<Source>({Source::studio, Source::disc, Source::tape, Source::tape, Source::console});
-    recipe_.standard = source_ == Source::console
-                           ? dice_.one_of<StandardId>({ntsc_j, ntsc_j, pal, pal, pal_60})
-                           : dice_.one_of<StandardId>({ntsc, ntsc, ntsc, ntsc, pal, pal, pal, pal, pal_m, pal_n, pal_60,
-                                                       ntsc_443, secam, secam});
-    recipe_.pattern = dice_.one_of<Pattern>({Pattern::bars, Pattern::smpte_bars, Pattern::card});
+    source_ = draw_kind();
+    const auto standard = source_ == Source::console
+                              ? dice_.one_of<StandardId>({ntsc, ntsc, pal, pal, pal_60})
+                              : dice_.one_of<StandardId>({ntsc, ntsc, ntsc, ntsc, ntsc, pal, pal, pal, pal, pal_m,
+                                                          pal_n, pal_60, ntsc_443, secam, secam});
     rate_hz_ = dice_.chance(0.8) ? 1e6 * dice_.one_of<double>({13.5, 315.0 / 22, 16, 17.734475, 20, 27, 315.0 / 11,
                                                                315.0 / 11, 3150.0 / 88, 40, 40, 50, 54})
                                  : std::round(dice_.between(14e6, 50e6));
+    const bool is_common = standard == ntsc || standard == pal;
     const bool is_rf =
-        dice_.chance(0.4) && (source_ == Source::studio || (source_ == Source::disc && rate_hz_ > 28e6 &&
-                                                            (recipe_.standard == ntsc || recipe_.standard == pal)));
+        dice_.chance(0.4) && (source_ == Source::studio || (source_ == Source::disc && rate_hz_ > 28e6 && is_common));
+    const std::string adc = is_rf ? "" : draw_adc();
+    std::vector<Recipe> recordings{draw_recording(standard, adc)};
+    while (!is_rf && is_common && recordings.size() < 3 && dice_.chance(0.3)) {
+      source_ = draw_kind();
+      recordings.push_back(draw_recording(standard, adc));
+    }
+    return recordings;
+  }
+
+ private:
+  Source draw_kind() {
+    return dice_.one_of<Source>({Source::studio, Source::disc, Source::tape, Source::tape, Source::console});
+  }
+
+  /// With no `adc`, it is put on a carrier.
+  Recipe draw_recording(StandardId standard, const std::string& adc) {
+    const bool lacks_setup = standard == StandardId::ntsc && (source_ == Source::console || dice_.chance(0.35));
+    recipe_ = {.standard = standard,
+               .pattern = dice_.one_of<Pattern>({Pattern::bars, Pattern::smpte_bars, Pattern::card})};
+    channel_ = fmt::format("seed={}", seed_++);
+    chroma_gain_ = response_ = 1;
     set("rate", rate_hz_);
     draw_source();
-    if (!is_rf) {
+    if (!adc.empty()) {
       draw_levels();
       draw_channel();
     }
     recipe_.skipped_part = dice_.between(0.05, 0.95) / frames_generated;
+    const std::string pack = adc.empty() ? draw_receiver() : adc;
     recipe_.pipeline =
         fmt::format("cvbstestsrc pattern={} num-buffers={} ! video/x-cvbs,standard={} ! cvbschannel {} ! cvbspack {}",
-                    name_of(recipe_.pattern), frames_generated, name_of(recipe_.standard), channel_,
-                    is_rf ? draw_receiver() : draw_adc());
+                    name_of(recipe_.pattern), frames_generated, name_of(lacks_setup ? StandardId::ntsc_j : standard),
+                    channel_, pack);
     return recipe_;
   }
 
- private:
   double set(const char* property, double value) {
     channel_ += fmt::format(" {}={:.10g}", property, value);
     return value;
@@ -93,7 +113,7 @@ class Builder {
         break;
       case Source::console: {
         const double cycles =
-            recipe_.standard == StandardId::ntsc_j
+            recipe_.standard == StandardId::ntsc
                 ? dice_.one_of<double>({227 + 1.0 / 3, 227.5, 228, 229 + 1.0 / 12})
                 : standard.cycles_per_line() + dice_.one_of<double>({-0.25, 1.0 / 12, 5.0 / 12, 1.25});
         channel_ += " console=true";
@@ -107,13 +127,16 @@ class Builder {
 
   void draw_levels() {
     // Without a burst, the rarer standards cannot be told from the common ones.
-    const bool is_common = recipe_.standard == StandardId::ntsc || recipe_.standard == StandardId::ntsc_j ||
-                           recipe_.standard == StandardId::pal;
+    const bool is_common = recipe_.standard == StandardId::ntsc || recipe_.standard == StandardId::pal;
     recipe_.colour = !(dice_.chance(0.08) && is_common);
     if (!recipe_.colour) {
       chroma_gain_ = set("chroma-gain", 0);
     } else if (dice_.chance(0.2)) {
       chroma_gain_ = draw("chroma-gain", 0.4, 1.3);
+    }
+    if (dice_.chance(0.3)) {
+      response_ = std::pow(10, draw("response", -4, 4.5) / 20);
+      draw("response-frequency", 1e6, 4e6);
     }
     if (dice_.chance(0.2)) {
       draw("sync-gain", 0.5, 0.85);
@@ -126,7 +149,8 @@ class Builder {
   void draw_channel() {
     const double noise = dice_.chance(0.25) ? draw("noise", 0.02, 0.1) : draw("noise", 0.002, 0.02);
     recipe_.luma_noise = noise * std::sqrt(13.5e6 / rate_hz_);
-    recipe_.chroma_noise = std::hypot(recipe_.chroma_noise, recipe_.luma_noise / std::max(chroma_gain_, 0.4));
+    recipe_.chroma_noise =
+        std::hypot(recipe_.chroma_noise, recipe_.luma_noise / std::max(chroma_gain_, 0.4) / response_);
     if (dice_.chance(0.25)) {
       draw("hum", 0.02, 0.15);
     }
@@ -141,7 +165,7 @@ class Builder {
       draw("vertical-loss", 1, 4.5);
     }
     if (dice_.chance(0.08)) {
-      recipe_.tone = draw("tone", 0.005, 0.04) / std::max(chroma_gain_, 0.4);
+      recipe_.tone = draw("tone", 0.005, 0.04) / std::max(chroma_gain_, 0.4) / response_;
       set("tone-frequency", std::round(standard_for(recipe_.standard).subcarrier_hz + dice_.between(-2e5, 2e5)));
     }
   }
@@ -172,15 +196,17 @@ class Builder {
   }
 
   Dice dice_;
+  unsigned seed_;
   std::string channel_;
   Source source_ = Source::studio;
   double rate_hz_ = 0;
   double chroma_gain_ = 1;
+  double response_ = 1;  ///< At the subcarrier.
   Recipe recipe_;
 };
 
 }  // namespace
 
-Recipe draw_recipe(unsigned seed) { return Builder(seed).build(); }
+std::vector<Recipe> draw_recordings(unsigned seed) { return Builder(seed).build(); }
 
 }  // namespace cvbs::campaign

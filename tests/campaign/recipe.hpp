@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "cvbs/generate/patterns.hpp"
 
@@ -8,9 +9,9 @@ namespace cvbs::campaign {
 
 inline constexpr int frames_generated = 6;
 
-/// One capture: how to make it, and what a decoder can be asked to make of it.
+/// One recording: how to make it, and what a decoder can be asked to make of it.
 struct Recipe {
-  std::string pipeline;     ///< Gives the capture's bytes.
+  std::string pipeline;     ///< Gives its bytes.
   double skipped_part = 0;  ///< Of the bytes, from the start.
   StandardId standard = StandardId::ntsc;
   Pattern pattern = Pattern::bars;
@@ -23,7 +24,7 @@ struct Recipe {
   const char* undecidable = nullptr;
 };
 
-/// The same for the same seed, on any machine.
-Recipe draw_recipe(unsigned seed);
+/// A capture's recordings, which came through one ADC. They are the same for the same seed, on any machine.
+std::vector<Recipe> draw_recordings(unsigned seed);
 
 }  // namespace cvbs::campaign

@@ -123,6 +123,42 @@ bool DropoutFinder::is_regular(const Streak& streak, float oddness) const {
   return false;
 }
 
+/// Whether the streak only rises and falls, once or in a few wide lobes. Its total variation is then twice the sum of
+/// their heights, whatever their shape, where the noise of a lost carrier has far more.
+bool DropoutFinder::is_clean_pulse(const Streak& streak, float noise) const {
+  constexpr int narrowest_lobe_cells = 3;
+  const float* own = cells(own_, streak.row);
+  const auto outliers = outliers_.span().subspan(streak.first, streak.length());
+  const float half_height = std::ranges::max(outliers) / 2;
+  float variation = 0;
+  float lobes_variation = 0;
+  for (int first = 0; first < streak.length();) {
+    const auto is_high = [&](float outlier) { return outlier > half_height; };
+    const auto start = std::find_if(outliers.begin() + first, outliers.end(), is_high);
+    const auto end = std::find_if_not(start, outliers.end(), is_high);
+    first = static_cast<int>(end - outliers.begin());
+    if (start == end) {
+      break;
+    }
+    if (end - start < narrowest_lobe_cells) {
+      return false;
+    }
+    // Each lobe is taken with the two cells of each of its edges.
+    const std::span lobe(own + streak.first + (start - outliers.begin()) - 2,
+                         static_cast<std::size_t>(end - start + 4));
+    const auto [lowest, highest] = std::ranges::minmax(lobe);
+    lobes_variation += 2 * std::max(highest - lowest, *std::max_element(start, end));
+  }
+  // What the picture itself does along the streak is in the lines around it too.
+  const auto step_at = [&](const float* row, int cell) { return std::abs(row[cell + 1] - row[cell]); };
+  for (int cell = streak.first - 1; cell < streak.end; ++cell) {
+    const float usual =
+        std::min(step_at(beside(own_, streak.row, -2), cell), step_at(beside(own_, streak.row, 2), cell));
+    variation += std::max(step_at(own, cell) - usual - noise, 0.0F);
+  }
+  return variation < 1.2F * lobes_variation;
+}
+
 bool DropoutFinder::is_seen_elsewhere(const Streak& streak, float oddness) const {
   const int first = streak.first - context_cells;
   const int count = streak.length() + 2 * context_cells;
@@ -173,7 +209,8 @@ bool DropoutFinder::is_dropout(const Streak& streak, float noise, bool is_row_da
   const float usual = std::max({usual_error(streak), noise, 0.004F});
   // A short streak is more often odd by chance. Dropouts come in flurries, so less is asked beside one.
   if (is_row_damaged) {
-    return oddness > usual * (0.4F + 2 / length) && !is_seen_elsewhere(streak, oddness);
+    const bool is_spark = std::ranges::max(outliers) > 0.4F && is_clean_pulse(streak, noise);
+    return oddness > usual * (0.4F + 2 / length) && !is_spark && !is_seen_elsewhere(streak, oddness);
   }
   if (std::ranges::max(outliers) < least_peak(noise) || oddness < usual * (0.8F + 16 / length)) {
     return false;
@@ -186,8 +223,8 @@ bool DropoutFinder::is_dropout(const Streak& streak, float noise, bool is_row_da
   // In the first and last rows, any edge in the picture looks like a streak.
   const bool is_between_rows = streak.row >= 2 && streak.row + 2 < std::ssize(lines_);
   // The factors lie between those of dropouts through FM and those of sharp photographs and text in motion.
-  const bool is_noise =
-      streak.length() >= 6 && oddness > std::max(0.045F, usual * (1.2F + 110 / length)) && !is_regular(streak, oddness);
+  const bool is_noise = streak.length() >= 6 && oddness > std::max(0.045F, usual * (1.2F + 110 / length)) &&
+                        !is_regular(streak, oddness) && !is_clean_pulse(streak, noise);
   return is_between_rows && (brightest > 1.25F || is_noise) && !is_seen_elsewhere(streak, oddness);
 }
 

@@ -6,7 +6,8 @@
 namespace cvbs {
 
 /// Finds dropouts whose levels are legal. A dropout disagrees with the lines around it in both fields, and no two are
-/// alike; whereas a thin line or a stroke of text is found again nearby, or in the frame before, or is regular.
+/// alike; whereas a thin line or a stroke of text is found again nearby, or in the frame before, or is regular; and a
+/// spark or a raindrop, which is seen only once, rises and falls cleanly.
 /// It works on cells, each the mean of a cycle of subcarrier, in which there is no chroma.
 class DropoutFinder {
  public:
@@ -36,6 +37,7 @@ class DropoutFinder {
   [[nodiscard]] std::vector<Streak> streaks_in(int row, float floor) const;
   [[nodiscard]] float usual_error(const Streak& streak) const;
   [[nodiscard]] bool is_dropout(const Streak& streak, float noise, bool is_row_damaged) const;
+  [[nodiscard]] bool is_clean_pulse(const Streak& streak, float noise) const;
   [[nodiscard]] bool is_regular(const Streak& streak, float oddness) const;
   [[nodiscard]] bool is_seen_elsewhere(const Streak& streak, float oddness) const;
 

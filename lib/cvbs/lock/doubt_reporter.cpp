@@ -30,7 +30,7 @@ void DoubtReporter::add(const TrackedLine& line) {
   if (lasts(unnumbered, locked && !sync.numbered, frame_lines)) {
     output_.doubt("no vertical sync can be found, so the picture may sit at any height");
   }
-  if (lasts(no_porch, locked && sync.levels.porch == PorchKind::missing, half_field)) {
+  if (lasts(no_porch, locked && sync.levels.is_from_picture, half_field)) {
     output_.doubt("the signal has no back porch, so black and the gain are worked out from the picture");
   }
   if (lasts(weak_burst, locked && line.colour_doubt == ColourDoubt::weak_burst, half_field)) {

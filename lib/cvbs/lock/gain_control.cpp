@@ -75,7 +75,9 @@ void GainControl::follow(const SampleWindow& window, const SyncTracker& tracker,
   if (line.pulse.kind == PulseKind::horizontal) {
     now_ = {line.levels.height, colour.amplitude};
     const bool is_fresh = line.position > surveyed_until_;
-    if (is_fresh && (line.progressive != progressive_ || (now_.burst > 0) != (follower_.anchor().burst > 0))) {
+    const bool is_other_kind = line.progressive != progressive_ || line.levels.porch != porch_ ||
+                               (now_.burst > 0) != (follower_.anchor().burst > 0);
+    if (is_fresh && is_other_kind) {
       call_for_survey(true);
     }
     // A deck's heads, and its own gain control, move sync without the burst.
@@ -145,6 +147,10 @@ LevelPrior GainControl::prior_for(const SyncAndBurst& levels, bool progressive) 
 void GainControl::conclude() {
   std::vector<LevelSample> samples = std::exchange(survey_, {});
   surveyed_lines_ = 0;
+  // Until the kind of porch was known, sync's height was not.
+  std::erase_if(samples, [porch = samples.empty() ? PorchKind{} : samples.back().porch](const LevelSample& sample) {
+    return sample.porch != porch;
+  });
   if (std::ssize(samples) < fewest_survey_lines) {
     state_ = State::waiting;
     return;
@@ -173,6 +179,7 @@ void GainControl::conclude() {
   blanking_ = median_of(samples, &LevelSample::blanking);
   follower_.restart(levels);
   origin_ = origin;
+  porch_ = samples.back().porch;
   progressive_ = progressive;
   has_decided_ = true;
   is_after_splice_ = false;

@@ -75,6 +75,7 @@ class GainControl {
 
   bool has_decided_ = false;
   bool progressive_ = false;
+  PorchKind porch_ = PorchKind::blanking;
   double blanking_ = 0;
   LevelPrior prior_;
   LevelDecision decision_;

@@ -101,6 +101,7 @@ LevelSample LevelMeter::measure(const SampleWindow& window, const PulseMeter& me
       .sync = line.levels.height,
       .burst = colour.amplitude,
       .blanking = line.pulse.blanking,
+      .porch = line.levels.porch,
       .origin = origin_of(line, colour),
       .probe_noise = gain * std::hypot(line.levels.noise * luma_gate_.noise_gain(), meter.porch_sigma(line.levels))};
   // The last line of a stream may be cut short. A source without a porch has no levels but those of its picture.

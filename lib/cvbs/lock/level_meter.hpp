@@ -26,6 +26,7 @@ struct LevelSample {
   double sync = 0;      ///< Its height, in the stream's units.
   double burst = 0;     ///< Likewise; 0 where there is no colour.
   double blanking = 0;  ///< Likewise.
+  PorchKind porch = PorchKind::blanking;
   BurstOrigin origin = BurstOrigin::deck;
   double probe_noise = 0;  ///< The rms that noise leaves in a probe of luma.
   /// The spectrum of sync's leading edge at LevelMeter::edge_mhz, as a part of that of the standard's edge.

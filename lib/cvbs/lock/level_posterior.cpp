@@ -14,8 +14,8 @@ constexpr double sync_sigma = 0.012;  // SMPTE 170M allows 2.5%.
 constexpr double least_off = 0.03;    // Nearer than this, sync is at its level.
 constexpr double crushed_share = 0.1;
 constexpr double crushed_scale = 0.4;
-constexpr double stretched_share = 0.003;
-constexpr double stretched_scale = 0.2;
+constexpr double stretched_share = 0.015;
+constexpr double stretched_scale = 0.07;
 
 constexpr double wide_reach = 0.08;    // Gains that differ by more are rivals.
 constexpr double narrow_reach = 0.04;  // One that is off by more is worth a step in the picture to mend.

@@ -70,12 +70,13 @@ void SyncLevelTracker::survey(const SampleWindow& window, const PulseMeter& mete
   }
   survey_stride_lines_ = watching_stride_lines;
   const double ratio = found->porch / found->blanking;
-  const bool resized =
-      found->kind == PorchKind::pedestal && std::abs(ratio / levels_.porch_ratio - 1) > ratio_tolerance;
+  const bool resized = found->kind != PorchKind::blanking && found->is_exact &&
+                       std::abs(ratio / levels_.porch_ratio - 1) > ratio_tolerance;
   // A fall in gain makes a raised porch look like one at blanking, and nothing but a survey can show that.
   const bool misread = found->kind == PorchKind::pedestal && levels_.height > found->blanking * std::sqrt(ratio);
   if (found->kind != levels_.porch || resized || misread) {
     levels_.porch = found->kind;
+    levels_.is_from_picture = !found->is_exact;
     levels_.porch_ratio = ratio;
     set_height(found->blanking);
   }

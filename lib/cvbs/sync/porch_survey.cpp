@@ -51,6 +51,22 @@ std::optional<double> PorchSurvey::darkest_picture(double porch) const {
   return dark.size() < fewest_dark_lines ? std::nullopt : std::optional<double>(dark[fewest_dark_lines - 1]);
 }
 
+/// A border that covers the back porch is not drawn in the vertical interval, so those few lines show true blanking.
+std::optional<double> PorchSurvey::porch_of_blank_lines(double porch) const {
+  std::vector<float> levels;
+  for (const LineProfile& profile : profiles_) {
+    const bool is_blank =
+        profile.brightest < well_above * profile.back_porch && profile.darkest > profile.back_porch / well_above;
+    if (is_blank && profile.back_porch > sync_floor * porch && profile.back_porch < porch / well_above) {
+      levels.push_back(profile.back_porch);
+    }
+  }
+  // Any more, and the gain has changed.
+  constexpr std::size_t most_blank_lines = lines / 4;
+  return levels.size() >= fewest_dark_lines && levels.size() <= most_blank_lines ? std::optional<double>(median(levels))
+                                                                                 : std::nullopt;
+}
+
 PorchSurvey::Result PorchSurvey::conclude(PorchKind known, double sigma) const {
   const double porch = quantile_of(&LineProfile::back_porch, 0.5);
   const double front = quantile_of(&LineProfile::front_porch, 0.5);
@@ -64,14 +80,24 @@ PorchSurvey::Result PorchSurvey::conclude(PorchKind known, double sigma) const {
     return {PorchKind::pedestal, porch, sides};
   }
 
+  const bool may_lack_porch =
+      equalising_pulses_ <= most_false_equalisers && gate_sigmas * sigma < (well_above - 1) * porch;
+  if (may_lack_porch) {
+    if (const std::optional<double> blanking = porch_of_blank_lines(porch)) {
+      return {PorchKind::missing, porch, *blanking};
+    }
+    if (front > sync_floor * porch && front < well_below * porch && after > porch / well_above) {
+      return {PorchKind::missing, porch, front};
+    }
+  }
+
   // A white screen looks like a black one until something is written on it, so what is known holds until disproved.
   const bool was_missing = known == PorchKind::missing;
   const bool nothing_brighter = quantile_of(&LineProfile::brightest, was_missing ? 0.9 : 0.99) < well_above * porch;
-  const bool is_clean = gate_sigmas * sigma < (well_above - 1) * porch;
   const std::optional<double> dark = darkest_picture(porch);
-  if (nothing_brighter && (was_missing || (dark && is_clean && equalising_pulses_ <= most_false_equalisers))) {
+  if (nothing_brighter && (was_missing || (dark && may_lack_porch))) {
     const bool is_black = dark && *dark > lowest_black * porch && *dark < highest_black * porch;
-    return {PorchKind::missing, porch, is_black ? *dark : standard_black * porch};
+    return {PorchKind::missing, porch, is_black ? *dark : standard_black * porch, false};
   }
   return {PorchKind::blanking, porch, porch};
 }

@@ -15,8 +15,9 @@ class PorchSurvey {
 
   struct Result {
     PorchKind kind;
-    double porch;     ///< Above the tip.
-    double blanking;  ///< Likewise.
+    double porch;          ///< Above the tip.
+    double blanking;       ///< Likewise.
+    bool is_exact = true;  ///< Otherwise blanking is judged from the picture.
   };
 
   /// Gives a result with every `lines`-th line. `known` is the last kind found; `sigma` is the noise in a level.
@@ -28,6 +29,7 @@ class PorchSurvey {
  private:
   [[nodiscard]] Result conclude(PorchKind known, double sigma) const;
   [[nodiscard]] double quantile_of(float LineProfile::*level, double part) const;
+  [[nodiscard]] std::optional<double> porch_of_blank_lines(double porch) const;
   [[nodiscard]] std::optional<double> darkest_picture(double porch) const;
 
   std::vector<LineProfile> profiles_;

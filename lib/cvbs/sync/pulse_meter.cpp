@@ -23,7 +23,8 @@ constexpr Gating tri_level{{-1.1, -0.72}, {-0.5, -0.1}, {0.1, 0.5}, {0.72, 1.68}
 // noise, so they are wide: the gain may halve or double between two lines before a new search is needed.
 constexpr float least_depth = 0.45F;
 constexpr float greatest_depth = 1.9F;
-constexpr float least_fall = 0.35F;  // From the front porch to the tip, as a part of the pulse's own depth.
+// From the front porch to the tip, as a part of the pulse's own depth. A white border on the back porch leaves 0.25.
+constexpr float least_fall = 0.22F;
 constexpr float half_height = 0.5F;
 constexpr float broad_rise = 0.3F;        // A pulse that has risen less than this by the porch is still going on,
 constexpr float sunk_broad_rise = 0.75F;  // or this, where the porch is also nearer to the known tip than to blanking.
@@ -99,6 +100,11 @@ float PulseMeter::porch(const SampleWindow& window, double edge, int channel) co
   return porch_.gate.at(window, edge + porch_.offset, channel);
 }
 
+bool PulseMeter::has_low_front_porch(const SampleWindow& window, double edge, double tip, double porch) const {
+  const double part = (front_.gate.at(window, edge + front_.offset) - tip) / (porch - tip);
+  return !tri_level_ && part > least_fall && part < half_height + hidden_edge;
+}
+
 [[gnu::always_inline]] inline PulseMeter::Shape PulseMeter::bi_level_shape(const std::array<float, 4>& gated,
                                                                            const SyncLevels& levels) const {
   const auto [front, early, late, raw_porch] = gated;
@@ -122,6 +128,10 @@ float PulseMeter::porch(const SampleWindow& window, double edge, int channel) co
         levels.porch == PorchKind::blanking && !Tolerance{least_smear * height, front_sigma}.admits(front - porch);
     // What the picture leaves on the front porch runs on into the first half of the pulse.
     shape.tip = shape.smeared ? late : (early + late) / 2;
+    // A computer's pulse may be short, and with no porch its border then reaches into the second half.
+    if (levels.porch == PorchKind::missing) {
+      shape.tip = early;
+    }
   }
   shape.threshold = (shape.tip + shape.blanking) / 2;
   // An inverted echo of the picture can pull the front porch down to the threshold, which would hide the edge.

@@ -13,7 +13,7 @@ enum class PulseKind { none, horizontal, equalising, broad };
 enum class PorchKind {
   blanking,
   pedestal,  ///< Its burst sits above blanking, as a CGA card's does.
-  missing,   ///< White begins where sync ends, as on a ZX81.
+  missing,   ///< The picture or its border begins where sync ends, as on a ZX81.
 };
 
 /// In the stream's own units.
@@ -22,7 +22,8 @@ struct SyncLevels {
   double height = 0;  ///< From tip to blanking.
   double noise = 0;   ///< The rms of white noise that would disturb a porch as much.
   PorchKind porch = PorchKind::blanking;
-  double porch_ratio = 1;  ///< The porch's height above the tip, over blanking's.
+  double porch_ratio = 1;        ///< The porch's height above the tip, over blanking's.
+  bool is_from_picture = false;  ///< No part of the signal was seen to be at blanking.
 
   /// The blanking level of a line with this tip and this porch. A source may raise the porch on only some of its
   /// lines, so the reading is taken whose height is nearer, as a ratio, to the known one.
@@ -62,6 +63,8 @@ class PulseMeter {
 
   /// The back porch's level in any channel.
   [[nodiscard]] float porch(const SampleWindow& window, double edge, int channel) const;
+  /// Whether the front porch is well above this tip, but not well above half way from it to this back porch.
+  [[nodiscard]] bool has_low_front_porch(const SampleWindow& window, double edge, double tip, double porch) const;
   /// The level over about 2 µs.
   [[nodiscard]] float level(const SampleWindow& window, double position) const { return probe_.at(window, position); }
 

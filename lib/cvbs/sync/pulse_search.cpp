@@ -54,7 +54,11 @@ void PulseSearch::measure_dips(const SampleWindow& window, const PulseMeter& met
     if (!(height > least_part_of_swing * (range.highest - range.lowest) + least_height)) {
       continue;
     }
-    const Pulse pulse = meter.measure(window, edge, {blanking, height, height}, 1);
+    Pulse pulse = meter.measure(window, edge, {blanking, height, height}, 1);
+    // A bright border on the back porch puts the half-way level above the front porch, where there is no edge.
+    if (pulse.kind != PulseKind::horizontal && meter.has_low_front_porch(window, edge, range.lowest, blanking)) {
+      pulse = meter.measure(window, edge, {blanking, height, 0}, 1);
+    }
     if (pulse.kind == PulseKind::horizontal) {
       pulses_.push_back(pulse);
     }
