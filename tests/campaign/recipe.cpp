@@ -140,7 +140,8 @@ class Builder {
     }
     if (dice_.chance(0.2)) {
       draw("sync-gain", 0.5, 0.85);
-      if (chroma_gain_ != 1) {
+      // Sync's edges show the response to about a tenth, which is not close enough.
+      if (std::abs(chroma_gain_ * response_ - 1) > 0.04) {
         recipe_.undecidable = "neither sync nor burst is at its level";
       }
     }

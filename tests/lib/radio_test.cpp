@@ -206,7 +206,7 @@ TEST(Carrier, ItsLossIsMarkedAsDamage) {
     std::fill_n(rf.begin() + channels * video.index(video.time_us(1, 100) + 30),
                 channels * static_cast<int>(30 * length_us), 0.0F);
     const Received got = received(rf);
-    EXPECT_FALSE(all_finite(got.video.samples()));
+    EXPECT_TRUE(all_finite(got.video.samples()));
     const Decoded decoded = got.decoded();
     EXPECT_TRUE(decoded.framed.blocks.at(0).metadata->damage.empty());
     const std::vector<DamagedSpan>& damage = decoded.framed.blocks.at(1).metadata->damage;
@@ -367,7 +367,6 @@ TEST(ReceiverThreads, GiveTheSamePictureSoundAndReadings) {
   const Received alone = received_bytes(bytes_of_floats(rf), given);
   const Received shared = received_bytes(bytes_of_floats(rf), given, 100'000, 2);
   ASSERT_FALSE(alone.sound.blocks.empty());
-  // Lost carrier is NaN, so the bits are compared.
   EXPECT_TRUE(std::ranges::equal(bytes_of_floats(shared.video.samples()), bytes_of_floats(alone.video.samples())));
   EXPECT_EQ(shared.sound.samples(), alone.sound.samples());
   EXPECT_EQ(shared.video.values("level"), alone.video.values("level"));

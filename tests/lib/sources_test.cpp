@@ -144,7 +144,8 @@ TEST_P(BothScans, PauseAndShuttleKeepTheTopOfEveryFieldInPlace) {
 TEST(Console, EveryLineLengthAndVerticalSyncDecodes) {
   for (const double cycles : {227 + 1.0 / 3, 227.5, 228.0}) {
     for (const Sync vertical : {Sync::broad, Sync::serrated_once, Sync::unserrated}) {
-      EXPECT_TRUE(shows_bars(decode(capture(console(ntsc, {262, 262, 262, 262}, cycles, vertical))), 2, console_limits))
+      EXPECT_TRUE(
+          shows_bars(decode(capture(console(ntsc_j, {262, 262, 262, 262}, cycles, vertical))), 2, console_limits))
           << cycles << " cycles, vertical sync " << static_cast<int>(vertical);
     }
   }
@@ -158,18 +159,18 @@ TEST(Console, PalPicturesDecode) {
 
 TEST(Console, OneShortLineInEveryOtherPictureBendsNothing) {
   for (const double cycles : {227 + 1.0 / 3, 227.5}) {
-    Script script = console(ntsc, std::vector(6, 262), cycles);
+    Script script = console(ntsc_j, std::vector(6, 262), cycles);
     script.each([](Line& line) { line.extra_us = line.frame % 2 == 0 && line.number == 22 ? -4 / 21.477 : 0; });
     EXPECT_TRUE(shows_bars(decode(capture(script)), 3, console_limits)) << cycles;
   }
 }
 
 TEST(Console, LineCountsMayChangeFromPictureToPicture) {
-  EXPECT_TRUE(shows_bars(decode(capture(console(ntsc, {262, 263, 261, 266, 258, 263}, 228))), 3, console_limits));
+  EXPECT_TRUE(shows_bars(decode(capture(console(ntsc_j, {262, 263, 261, 266, 258, 263}, 228))), 3, console_limits));
 }
 
 TEST(Console, ProgressiveGivesNativePicturesAndTheirTrueLineCount) {
-  const Decoded decoded = decode(capture(console(ntsc, {263, 263, 263, 263}, 227.5)), {.progressive = true});
+  const Decoded decoded = decode(capture(console(ntsc_j, {263, 263, 263, 263}, 227.5)), {.progressive = true});
   ASSERT_TRUE(shows_bars(decoded, 4, console_limits));
   EXPECT_EQ(decoded.pictures[0].height, 240);
   EXPECT_TRUE(decoded.framed.blocks[1].metadata->lines[0].is(LineRecord::progressive));
@@ -178,8 +179,8 @@ TEST(Console, ProgressiveGivesNativePicturesAndTheirTrueLineCount) {
 
 TEST(Console, SwitchesBetweenInterlacedAndProgressive) {
   const Script interlaced = broadcast(ntsc, 2);
-  const Decoded decoded =
-      decode(capture(Script(interlaced).then(console(ntsc, std::vector(4, 263), 227.5, Sync::broad)).then(interlaced)));
+  const Decoded decoded = decode(
+      capture(Script(interlaced).then(console(ntsc_j, std::vector(4, 263), 227.5, Sync::broad)).then(interlaced)));
   ASSERT_EQ(decoded.pictures.size(), 6U);
   for (const int frame : {0, 1, 2, 3, 4, 5}) {
     EXPECT_TRUE(shows_bars(decoded.pictures[frame], ntsc, frame / 2 == 1 ? console_limits : Limits{})) << frame;

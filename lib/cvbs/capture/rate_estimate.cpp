@@ -47,8 +47,7 @@ RateEstimate rate_from_subcarrier(double by_lines_hz, const SubcarrierEstimate& 
   }
   std::ranges::sort(ranked, {}, [](const auto& entry) { return entry.first; });
   RateEstimate best = ranked[0].second;
-  // A rate that no hardware is known to have needs twice the margin.
-  if (ranked[1].first < ranked[0].first + clear_margin * (best.is_estimate ? 2 : 1)) {
+  if (ranked[1].first < ranked[0].first + clear_margin) {
     best.rival_hz = ranked[1].second.hz;
   }
   return best;

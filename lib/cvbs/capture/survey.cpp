@@ -1,6 +1,7 @@
 #include "cvbs/capture/survey.hpp"
 
-#include "cvbs/lock/line_tracker.hpp"
+#include "cvbs/colour/colour_system.hpp"
+#include "cvbs/sync/separator.hpp"
 
 namespace cvbs {
 
@@ -40,9 +41,14 @@ Survey survey_sync(const SampleWindow& window, const StreamFormat& format) {
 }
 
 std::optional<SubcarrierEstimate> survey_colour(const SampleWindow& window, const StreamFormat& format) {
-  LineTracker tracker(format, LockMode::automatic);
-  tracker.acquire(window);
-  return tracker.colour().subcarrier();
+  const std::unique_ptr<ColourTracker> colour = ColourSystem::of(format).make_tracker(format);
+  SyncSeparator(format).acquire(window, [&](const SyncTracker& ahead) {
+    colour->measure(window, ahead);
+    if (ahead.count() > ColourTracker::look_ahead_lines) {
+      colour->decide(window, false);
+    }
+  });
+  return colour->subcarrier();
 }
 
 }  // namespace cvbs

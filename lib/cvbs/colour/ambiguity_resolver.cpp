@@ -33,54 +33,54 @@ void AmbiguityResolver::time(const BurstLine& line) {
   }
   frame_period_.add(length);
   if (frame_period_.count() == frame_lines_) {
-    last_frame_period_ = frame_period_.value();
+    source_.frame_period = frame_period_.value();
     frame_period_.restart();
   }
 }
 
 double AmbiguityResolver::drift_from(Cause cause) const {
-  const double mean_period = last_frame_period_.value_or(frame_period_.count() > 0 ? frame_period_.value() : period_);
+  const double mean_period = source_.frame_period.value_or(frame_period_.count() > 0 ? frame_period_.value() : period_);
   return cause == own_crystal ? 0 : 1 - (cause == wrong_clock ? mean_period : period_) / line_samples_;
 }
 
 bool AmbiguityResolver::moves_with_sync() const {
-  return likeliest_ == time_base && time_base_misfit_.value() < poor_fit;
+  return source_.likeliest == time_base && source_.time_base_misfit.value() < poor_fit;
 }
 
 void AmbiguityResolver::update(const BurstCorrelator& steps, const BurstTurn& within_burst) {
   const auto seen = [&](Cause cause) {
     return steps.drift(drift_from(cause) * cycles_per_line_).cycles_per_line / cycles_per_line_;
   };
-  crystal_misfit_.add(square(seen(own_crystal) / crystal_sigma));
-  time_base_misfit_.add(square((seen(time_base) - drift_from(time_base)) / crystal_sigma));
+  source_.crystal_misfit.add(square(seen(own_crystal) / crystal_sigma));
+  source_.time_base_misfit.add(square((seen(time_base) - drift_from(time_base)) / crystal_sigma));
   // A crystal on a wrong clock drifts steadily. Doubling the drift makes PAL's half cycles whole, so that they drop out
   // of its phasor; and the mean phasor of a Gaussian angle has the length exp(−σ² / 2), which gives σ.
   const double steady_drift = seen(wrong_clock);
-  seen_drift_.add(phasor(2 * steady_drift * cycles_per_line_));
-  const double unsteadiness = -std::log(std::norm(seen_drift_.value()) + 1e-9) /
+  source_.seen_drift.add(phasor(2 * steady_drift * cycles_per_line_));
+  const double unsteadiness = -std::log(std::norm(source_.seen_drift.value()) + 1e-9) /
                               square(radians_per_cycle * 2 * cycles_per_line_ * crystal_sigma);
 
   // The angle of a mean of N phasors has the variance (their scatter / the mean's power) / 2N.
-  turn_.add(within_burst.turn);
-  turn_power_.add(std::norm(within_burst.turn));
-  const double scatter = std::max(turn_power_.value() / (std::norm(turn_.value()) + 1e-300) - 1, 0.0);
-  rough_ = {cycles_of(turn_.value()) / within_burst.cycles_apart,
-            std::sqrt(scatter / (2 * turn_.count())) / (radians_per_cycle * within_burst.cycles_apart)};
+  source_.turn.add(within_burst.turn);
+  source_.turn_power.add(std::norm(within_burst.turn));
+  const double scatter = std::max(source_.turn_power.value() / (std::norm(source_.turn.value()) + 1e-300) - 1, 0.0);
+  source_.rough = {cycles_of(source_.turn.value()) / within_burst.cycles_apart,
+                   std::sqrt(scatter / (2 * source_.turn.count())) / (radians_per_cycle * within_burst.cycles_apart)};
   const auto turn_misfit = [&](double drift) {
-    return square(rough_.drift - drift) / (square(group_delay_sigma) + square(rough_.sigma));
+    return square(source_.rough.drift - drift) / (square(group_delay_sigma) + square(source_.rough.sigma));
   };
 
   const std::array<double, causes> by_steps{
-      std::min(crystal_misfit_.value(), unsteadiness + odd_crystal_cost),
-      unsteadiness + square((steady_drift - drift_from(wrong_clock)) / frame_sigma), time_base_misfit_.value()};
+      std::min(source_.crystal_misfit.value(), unsteadiness + odd_crystal_cost),
+      unsteadiness + square((steady_drift - drift_from(wrong_clock)) / frame_sigma), source_.time_base_misfit.value()};
   const std::array<double, causes> by_turn{turn_misfit(0), turn_misfit(steady_drift),
                                            turn_misfit(drift_from(wrong_clock))};
   std::array<double, causes> costs{};
   std::ranges::transform(by_steps, by_turn, costs.begin(), std::plus());
   costs[own_crystal] -= progressive_ ? console_odds : crystal_odds;
-  costs[likeliest_] -= hysteresis;
-  likeliest_ = static_cast<Cause>(std::ranges::min_element(costs) - costs.begin());
-  explained_ = by_steps[likeliest_] < poor_fit || by_turn[likeliest_] < poor_fit;
+  costs[source_.likeliest] -= hysteresis;
+  source_.likeliest = static_cast<Cause>(std::ranges::min_element(costs) - costs.begin());
+  source_.explained = by_steps[source_.likeliest] < poor_fit || by_turn[source_.likeliest] < poor_fit;
 }
 
 }  // namespace cvbs

@@ -22,20 +22,29 @@ class AmbiguityResolver {
   void time(const BurstLine& line);
   /// For a few of them. The steps are against a nominal subcarrier on the ADC's clock.
   void update(const BurstCorrelator& steps, const BurstTurn& within_burst);
+  void forget_source() {
+    source_ = {};
+    frame_period_.restart();
+  }
+  /// From one that has read further ahead.
+  void learn_from(const AmbiguityResolver& ahead) {
+    source_ = ahead.source_;
+    frame_period_.restart();
+  }
 
   /// For the last line timed, from the likeliest cause.
-  [[nodiscard]] double expected_drift() const { return drift_from(likeliest_); }
+  [[nodiscard]] double expected_drift() const { return drift_from(source_.likeliest); }
   /// That of a subcarrier which moves with sync.
   [[nodiscard]] double line_drift() const { return drift_from(time_base); }
   [[nodiscard]] bool moves_with_sync() const;
   /// False where even the likeliest cause fits neither the bursts' steps nor their turn.
-  [[nodiscard]] bool is_explained() const { return explained_; }
+  [[nodiscard]] bool is_explained() const { return source_.explained; }
 
   struct Rough {
     double drift = 0;
     double sigma = 1;  ///< From noise alone.
   };
-  [[nodiscard]] const Rough& within_bursts() const { return rough_; }
+  [[nodiscard]] const Rough& within_bursts() const { return source_.rough; }
 
  private:
   enum Cause : std::size_t {
@@ -55,17 +64,20 @@ class AmbiguityResolver {
   double position_ = 0;
   double period_;
   bool progressive_ = false;
-  RunningMean<> frame_period_;               ///< Of the frame's worth of lines in hand, head switches included.
-  std::optional<double> last_frame_period_;  ///< Over a whole frame, skew and most wow cancel.
+  RunningMean<> frame_period_;  ///< Of the frame's worth of lines in hand, head switches included.
 
-  Cause likeliest_ = own_crystal;
-  bool explained_ = true;
-  RunningMean<> crystal_misfit_{memory};
-  RunningMean<> time_base_misfit_{memory};
-  RunningMean<std::complex<double>> seen_drift_{memory};  ///< As a phasor, which is short if the drift is unsteady.
-  RunningMean<std::complex<double>> turn_{4 * memory};
-  RunningMean<> turn_power_{4 * memory};
-  Rough rough_;
+  /// All that has been learnt of the source.
+  struct Source {
+    std::optional<double> frame_period;  ///< Over a whole frame, skew and most wow cancel.
+    Cause likeliest = own_crystal;
+    bool explained = true;
+    RunningMean<> crystal_misfit{memory};
+    RunningMean<> time_base_misfit{memory};
+    RunningMean<std::complex<double>> seen_drift{memory};  ///< As a phasor, which is short if the drift is unsteady.
+    RunningMean<std::complex<double>> turn{4 * memory};
+    RunningMean<> turn_power{4 * memory};
+    Rough rough;
+  } source_;
 };
 
 }  // namespace cvbs

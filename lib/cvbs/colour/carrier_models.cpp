@@ -100,7 +100,9 @@ CarrierPhase LineLockedCarrier::follow(const BurstInput& input, bool in_use, boo
   const Verdict verdict = test_phase(input, in_use, innovation, {interrupted ? sc_h_bias : phase_bias, sigma},
                                      [&](int ahead) { return innovation_of(input, ahead); });
   phase.restart = verdict == Verdict::step || averaged_ == 0;
-  if (!plausible || (phase.restart && !interrupted)) {
+  // Half a cycle a line away, as an NTSC console's may be, every other burst fits.
+  const bool drifts = std::abs(steps_.drift(0).cycles_per_line) > inverted_cycles;
+  if (!plausible || drifts || (phase.restart && !interrupted)) {
     detector_.add_misses(phase.restart ? step_lines : 1);
   } else {
     detector_.add(innovation, sigma);

@@ -94,6 +94,7 @@ class SteadyCarrier {
   [[nodiscard]] double offset() const { return cycles_per_sample_ / nominal_cycles_per_sample_ - 1; }
   [[nodiscard]] double coherence() const { return steps_.coherence(); }
   [[nodiscard]] const AmbiguityResolver& resolver() const { return resolver_; }
+  AmbiguityResolver& resolver() { return resolver_; }
 
  private:
   [[nodiscard]] bool is_inverted(std::int64_t index) const;

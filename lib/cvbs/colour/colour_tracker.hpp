@@ -66,8 +66,10 @@ class ColourTracker {
 
   virtual ~ColourTracker() = default;
 
-  /// For reading ahead.
-  [[nodiscard]] virtual std::unique_ptr<ColourTracker> clone() const = 0;
+  /// A copy for reading ahead into what may be another recording. It keeps the phase, and forgets the source's habits.
+  [[nodiscard]] virtual std::unique_ptr<ColourTracker> make_scout() const = 0;
+  /// Takes over what this one's scout has learnt of them.
+  virtual void learn_from(const ColourTracker& /*scout*/) {}
   /// For the sync tracker's last line.
   virtual void measure(const SampleWindow& window, const SyncTracker& sync) = 0;
   /// For each line in turn, once look_ahead_lines more have been measured. The window still holds it. `insist` takes

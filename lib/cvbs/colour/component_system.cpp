@@ -5,7 +5,7 @@ namespace {
 
 class NoCarrierTracker : public ColourTracker {
  public:
-  [[nodiscard]] std::unique_ptr<ColourTracker> clone() const override {
+  [[nodiscard]] std::unique_ptr<ColourTracker> make_scout() const override {
     return std::make_unique<NoCarrierTracker>(*this);
   }
   void measure(const SampleWindow& /*window*/, const SyncTracker& /*sync*/) override {}

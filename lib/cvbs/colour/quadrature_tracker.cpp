@@ -51,6 +51,16 @@ ColourLine QuadratureTracker::decide(const SampleWindow& window, bool insist) {
   return result;
 }
 
+std::unique_ptr<ColourTracker> QuadratureTracker::make_scout() const {
+  auto scout = std::make_unique<QuadratureTracker>(*this);
+  scout->steady_.resolver().forget_source();
+  return scout;
+}
+
+void QuadratureTracker::learn_from(const ColourTracker& scout) {
+  steady_.resolver().learn_from(dynamic_cast<const QuadratureTracker&>(scout).steady_.resolver());
+}
+
 void QuadratureTracker::rewind() {
   line_locked_.rewind(std::exchange(decided_, 0));
   steady_.rewind();

@@ -11,9 +11,8 @@ class QuadratureTracker : public ColourTracker {
  public:
   QuadratureTracker(const StreamFormat& format, const QuadratureAxes& axes);
 
-  [[nodiscard]] std::unique_ptr<ColourTracker> clone() const override {
-    return std::make_unique<QuadratureTracker>(*this);
-  }
+  [[nodiscard]] std::unique_ptr<ColourTracker> make_scout() const override;
+  void learn_from(const ColourTracker& scout) override;
   void measure(const SampleWindow& window, const SyncTracker& sync) override { lines_.measure(window, sync); }
   ColourLine decide(const SampleWindow& window, bool insist) override;
   void rewind() override;

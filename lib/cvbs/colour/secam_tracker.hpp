@@ -34,7 +34,7 @@ class Tracker : public ColourTracker {
  public:
   explicit Tracker(const StreamFormat& format);
 
-  [[nodiscard]] std::unique_ptr<ColourTracker> clone() const override { return std::make_unique<Tracker>(*this); }
+  [[nodiscard]] std::unique_ptr<ColourTracker> make_scout() const override { return std::make_unique<Tracker>(*this); }
   void measure(const SampleWindow& window, const SyncTracker& sync) override;
   ColourLine decide(const SampleWindow& window, bool insist) override;
   void rewind() override { decided_ = 0; }

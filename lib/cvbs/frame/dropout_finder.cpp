@@ -207,17 +207,20 @@ bool DropoutFinder::is_dropout(const Streak& streak, float noise, bool is_row_da
   const auto length = static_cast<float>(streak.length());
   const float oddness = std::reduce(outliers.begin(), outliers.end()) / length;
   const float usual = std::max({usual_error(streak), noise, 0.004F});
+  const auto [darkest, brightest] =
+      std::ranges::minmax(std::span(cells(own_, streak.row) + streak.first, streak.length()));
+  const bool is_too_dark = darkest < -0.15F - noise;
+  const bool is_too_bright = brightest > 1.25F;
   // A short streak is more often odd by chance. Dropouts come in flurries, so less is asked beside one.
   if (is_row_damaged) {
-    const bool is_spark = std::ranges::max(outliers) > 0.4F && is_clean_pulse(streak, noise);
+    const bool is_spark =
+        !is_too_dark && !is_too_bright && std::ranges::max(outliers) > 0.4F && is_clean_pulse(streak, noise);
     return oddness > usual * (0.4F + 2 / length) && !is_spark && !is_seen_elsewhere(streak, oddness);
   }
   if (std::ranges::max(outliers) < least_peak(noise) || oddness < usual * (0.8F + 16 / length)) {
     return false;
   }
-  const auto [darkest, brightest] =
-      std::ranges::minmax(std::span(cells(own_, streak.row) + streak.first, streak.length()));
-  if (darkest < -0.15F - noise) {
+  if (is_too_dark) {
     return true;
   }
   // In the first and last rows, any edge in the picture looks like a streak.
@@ -225,7 +228,7 @@ bool DropoutFinder::is_dropout(const Streak& streak, float noise, bool is_row_da
   // The factors lie between those of dropouts through FM and those of sharp photographs and text in motion.
   const bool is_noise = streak.length() >= 6 && oddness > std::max(0.045F, usual * (1.2F + 110 / length)) &&
                         !is_regular(streak, oddness) && !is_clean_pulse(streak, noise);
-  return is_between_rows && (brightest > 1.25F || is_noise) && !is_seen_elsewhere(streak, oddness);
+  return is_between_rows && (is_too_bright || is_noise) && !is_seen_elsewhere(streak, oddness);
 }
 
 std::vector<DamagedSpan> DropoutFinder::damage_in(const FrameView& frame) {

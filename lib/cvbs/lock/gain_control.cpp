@@ -15,8 +15,27 @@ constexpr int sampling_lines = 113;
 // Probabilities.
 constexpr double usual_setup = 0.85;       // That a recording has its standard's set-up, or the last recording's.
 constexpr double computer_setup = 0.05;    // That a progressive source has any.
-constexpr double same_source = 0.97;       // That the gain is as before, where nothing suggests another source,
-constexpr double maybe_same_source = 0.5;  // and where something does.
+constexpr double same_source = 0.97;       // That the gain is as before: where nothing suggests another source,
+constexpr double maybe_same_source = 0.4;  // and where sync is as it was, or has moved with the burst.
+
+/// How sync and burst have changed from one survey to the next.
+struct LevelChange {
+  LevelChange(const SyncAndBurst& before, const SyncAndBurst& now) : sync(std::log(now.sync / before.sync)) {
+    const bool has_burst = now.burst > 0 && before.burst > 0;
+    const double burst = has_burst ? std::log(now.burst / before.burst) : 0;
+    const bool burst_stayed = (now.burst > 0) == (before.burst > 0) && std::abs(burst) < same_burst;
+    sync_stayed = std::abs(sync) < same_sync;
+    both_stayed = sync_stayed && burst_stayed;
+    moved_alike = has_burst && GainFollower::moves_alike(sync, burst);
+    sync_moved_alone = !sync_stayed && has_burst && burst_stayed && !moved_alike;
+  }
+
+  double sync;  ///< As a log.
+  bool sync_stayed;
+  bool both_stayed;
+  bool moved_alike;
+  bool sync_moved_alone;
+};
 
 template <class Value>
 double median_of(const std::vector<LevelSample>& samples, const Value& value) {
@@ -64,7 +83,10 @@ void GainControl::call_for_survey(bool at_splice) {
     state_ = State::waiting;
     before_ = follower_.anchor();
   }
-  is_after_splice_ = is_after_splice_ || at_splice;
+  if (at_splice && !std::exchange(is_after_splice_, true)) {
+    survey_.clear();
+    surveyed_lines_ = 0;
+  }
 }
 
 void GainControl::follow(const SampleWindow& window, const SyncTracker& tracker, const SyncLine& line,
@@ -94,7 +116,7 @@ void GainControl::follow(const SampleWindow& window, const SyncTracker& tracker,
       check(window, tracker, line, colour);
     }
   }
-  if (format_.live && state_ == State::due && line.locked()) {
+  if (state_ == State::due && !wants_survey() && line.locked()) {
     survey(window, tracker, line, colour);
     if (surveyed_lines_ > survey_frames * format_.scan().lines) {
       conclude();
@@ -130,18 +152,37 @@ LevelPrior GainControl::prior_for(const SyncAndBurst& levels, bool progressive) 
   if (decision_.has_setup != (prior.setup > 0.5)) {
     prior.setup = decision_.has_setup ? usual_setup : 1 - usual_setup;
   }
-  const double sync_moved = std::log(levels.sync / before_->sync);
-  const bool has_burst = levels.burst > 0 && before_->burst > 0;
-  const double burst_moved = has_burst ? std::log(levels.burst / before_->burst) : 0;
-  const bool burst_stayed = (levels.burst > 0) == (before_->burst > 0) && std::abs(burst_moved) < same_burst;
-  const bool sync_stayed = std::abs(sync_moved) < same_sync;
-  const bool sync_moved_alone =
-      !sync_stayed && has_burst && burst_stayed && !GainFollower::moves_alike(sync_moved, burst_moved);
-  const bool is_same = sync_moved_alone ? !is_after_splice_ : sync_stayed && burst_stayed;
-  prior.held_correction = decision_.correction * (sync_moved_alone ? std::exp(sync_moved) : 1);
-  prior.held_witness = sync_moved_alone ? Witness::burst : decision_.witness;
-  prior.held_weight = decision_.gain_confidence * (is_same ? same_source : maybe_same_source);
+  const LevelChange change(*before_, levels);
+  // With no splice, sync that has moved alone is being squeezed, and the gain itself stays.
+  const bool is_squeezed = change.sync_moved_alone && !is_after_splice_;
+  prior.held_correction = decision_.correction * (is_squeezed ? std::exp(change.sync) : 1);
+  prior.held_witness = is_squeezed ? Witness::burst : decision_.witness;
+  if (is_squeezed || change.both_stayed) {
+    prior.held_weight = decision_.gain_confidence * same_source;
+  } else if (change.sync_stayed || change.moved_alike) {
+    prior.held_weight = decision_.gain_confidence * maybe_same_source;
+  }
   return prior;
+}
+
+void GainControl::decide(std::span<const LevelSample> samples, const SyncAndBurst& levels, bool progressive) {
+  const auto add_to = [&](LevelEvidence& evidence) {
+    std::ranges::for_each(samples, [&](const LevelSample& sample) { evidence.add(sample); });
+  };
+  LevelEvidence evidence(format_);
+  add_to(evidence);
+  const LevelPrior prior = prior_for(levels, progressive);
+  const Testimony testimony = evidence.testimony();
+  const LevelDecision decision = LevelPosterior(testimony, prior).best();
+  // After a mere glitch the recording goes on, with all that it has shown so far.
+  if (has_decided_ && before_ && LevelChange(*before_, levels).both_stayed && progressive == progressive_ &&
+      decision.correction == decision_.correction && decision.has_setup == decision_.has_setup) {
+    add_to(evidence_);
+    return review();
+  }
+  evidence_ = std::move(evidence);
+  prior_ = prior;
+  decision_ = decision;
 }
 
 void GainControl::conclude() {
@@ -160,22 +201,17 @@ void GainControl::conclude() {
   const BurstOrigin origin = samples.back().origin;
   const bool has_colour = samples.back().burst > 0;
   std::erase_if(samples, [&](const LevelSample& sample) { return std::abs(std::log(sample.sync / sync)) > same_sync; });
-  evidence_ = LevelEvidence(format_);
   RunningMean burst(1 << 20);
   for (LevelSample& sample : samples) {
     // It takes a field to learn where the burst comes from.
     sample.origin = origin;
-    evidence_.add(sample);
     if (has_colour && sample.burst > 0) {
       burst.add(sample.burst);
     }
   }
-
   const SyncAndBurst levels{sync, burst.value()};
   const bool progressive = origin == BurstOrigin::computer;
-  prior_ = prior_for(levels, progressive);
-  const Testimony testimony = evidence_.testimony();
-  decision_ = LevelPosterior(testimony, prior_).best();
+  decide(samples, levels, progressive);
   blanking_ = median_of(samples, &LevelSample::blanking);
   follower_.restart(levels);
   origin_ = origin;
@@ -198,6 +234,10 @@ void GainControl::check(const SampleWindow& window, const SyncTracker& tracker, 
   }
   // It takes an eighth more evidence to change much, so the cost of checking falls as the recording goes on.
   next_check_lines_ = evidence_.lines() + evidence_.lines() / 8;
+  review();
+}
+
+void GainControl::review() {
   const Testimony testimony = evidence_.testimony();
   const LevelDecision earlier = std::exchange(decision_, LevelPosterior(testimony, prior_).revised(decision_));
   revisions_ += decision_.correction != earlier.correction || decision_.has_setup != earlier.has_setup ? 1 : 0;

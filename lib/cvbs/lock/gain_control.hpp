@@ -25,11 +25,12 @@ class GainControl {
   explicit GainControl(const StreamFormat& format);
 
   void set_source(GainSource source) { source_ = source; }
-  /// For every line in turn. `tracker` is the one that read it. A live stream is surveyed from these lines.
+  /// For every line in turn. `tracker` is the one that read it. Unless a survey is wanted ahead, it is made from these.
   void follow(const SampleWindow& window, const SyncTracker& tracker, const SyncLine& line, const ColourLine& colour);
 
-  /// A file is surveyed ahead: while this is true, give survey() the next survey_frames, and then conclude().
-  [[nodiscard]] bool wants_survey() const { return state_ == State::due; }
+  /// After a splice, a file is surveyed ahead: while this is true, give survey() the next survey_frames, and then
+  /// conclude().
+  [[nodiscard]] bool wants_survey() const { return state_ == State::due && is_after_splice_ && !format_.live; }
   void survey(const SampleWindow& window, const SyncTracker& tracker, const SyncLine& line, const ColourLine& colour);
   void conclude();
 
@@ -54,6 +55,9 @@ class GainControl {
   };
 
   void call_for_survey(bool at_splice);
+  void decide(std::span<const LevelSample> samples, const SyncAndBurst& levels, bool progressive);
+  /// Tests the decision against all the evidence so far.
+  void review();
   void check(const SampleWindow& window, const SyncTracker& tracker, const SyncLine& line, const ColourLine& colour);
   [[nodiscard]] double usual_setup_probability(bool progressive) const;
   [[nodiscard]] LevelPrior prior_for(const SyncAndBurst& levels, bool progressive) const;

@@ -7,7 +7,7 @@
 namespace cvbs {
 namespace {
 
-constexpr double least_confidence = 0.7;
+constexpr double least_confidence = 0.65;
 constexpr double patience_s = 10;
 
 }  // namespace

@@ -48,7 +48,7 @@ LevelEvidence::LevelEvidence(const StreamFormat& format)
     : standard_(format.standard),
       white_(format.white),
       luma_(-0.3, highest_luma, luma_step),
-      least_legal_gain_{Histogram(0, 2, 0.005), Histogram(0, 2, 0.005)} {}
+      least_legal_gain_(0, 2, 0.005) {}
 
 void LevelEvidence::add(const LevelSample& sample) {
   ++lines_;
@@ -87,9 +87,7 @@ void LevelEvidence::count_run() {
     const double luma = run.luma[i];
     luma_.add(luma);
     const double depth = sure_part * gamut_depth(run.chroma[i]) - margin;
-    const bool tells = luma > least_gamut_luma && depth > 0;
-    least_legal_gain_[0].add(tells ? depth / luma : 0);
-    least_legal_gain_[1].add(tells ? (depth + nominal_setup) / luma : 0);
+    least_legal_gain_.add(luma > least_gamut_luma ? depth / luma : 0);
   }
 }
 
@@ -97,7 +95,7 @@ Testimony LevelEvidence::testimony() const {
   Testimony testimony{.origin = origin_,
                       .luma = Distribution(luma_),
                       .noise = noise_.value() / std::sqrt(run_lines),
-                      .least_legal_gain = {Distribution(least_legal_gain_[0]), Distribution(least_legal_gain_[1])}};
+                      .least_legal_gain = Distribution(least_legal_gain_)};
   // Noise can open the colour killer for a few lines.
   if (std::int64_t{4} * burst_.count() > std::min<std::int64_t>(lines_, memory)) {
     testimony.burst = burst_.value();

@@ -27,8 +27,9 @@ struct Testimony {
   double noise = 0;  ///< The rms in one of those values.
   double peak = 0;   ///< 0 where no picture was seen.
   std::vector<Plateau> dark_plateaus;
-  /// For each probe, the least factor on luma that keeps R, G and B above black; with no set-up, and with it.
-  std::array<Distribution, 2> least_legal_gain;
+  /// For each probe, the least factor on luma that keeps R, G and B above blanking. Black would be the
+  /// truer limit, but a little too much chroma would then pass for a lack of set-up.
+  Distribution least_legal_gain;
 };
 
 class LevelEvidence {
@@ -57,7 +58,7 @@ class LevelEvidence {
   PictureProbes run_;
   int lines_in_run_ = 0;
   Histogram luma_;
-  std::array<Histogram, 2> least_legal_gain_;
+  Histogram least_legal_gain_;
 };
 
 }  // namespace cvbs

@@ -29,7 +29,7 @@ double burst_density(double x, const Testimony& testimony) {
   switch (testimony.origin) {
     case BurstOrigin::studio: return studio_burst_density(x, testimony);
     // A deck's burst reads low for being narrow. Its luma has a peaking of its own, so the edges say nothing of it.
-    case BurstOrigin::deck: return 0.72 * gaussian(x + 0.03, 0.07) + 0.28 * skewed_tail(x, 0.8, 0.45, 0.6);
+    case BurstOrigin::deck: return 0.66 * gaussian(x + 0.03, 0.07) + 0.34 * skewed_tail(x, 0.65, 0.45, 0.6);
     default: return 0.25 * gaussian(x, 0.05) + 0.75 * gaussian(x - 0.1, 0.5);
   }
 }
@@ -80,8 +80,8 @@ double illegality(const Testimony& testimony, double c, bool has_setup) {
   const auto above = [&](double level) { return cost(testimony.luma.share_above(level / c + 1.5 * testimony.noise)); };
   const double black = has_setup ? nominal_setup : 0;
   const double too_dark = testimony.luma.share_below((black - 0.055) / c - testimony.noise);
-  return 0.6 * above(1.05) + 0.6 * above(1.18) + 0.6 * above(1.4) + 1.3 * cost(too_dark) +
-         cost(testimony.least_legal_gain[has_setup ? 1 : 0].share_above(c));
+  return 0.6 * above(1.05) + 0.8 * above(1.18) + 0.8 * above(1.4) + 1.3 * cost(too_dark) +
+         cost(testimony.least_legal_gain.share_above(c));
 }
 
 }  // namespace

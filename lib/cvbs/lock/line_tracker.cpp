@@ -82,18 +82,19 @@ bool LineTracker::acquire(const SampleWindow& window) {
 }
 
 /// A later recording is read ahead as the first was, by copies of the trackers, so that its first frame is right too.
-bool LineTracker::survey_levels(const SampleWindow& window) {
+bool LineTracker::survey_ahead(const SampleWindow& window) {
   const double end = separator_.last().position + GainControl::survey_frames * format_.scan().lines * line_samples_;
   // The pass may have to search again at its very end.
   if (!window.reaches(end + 2 * SyncTracker::search_lines * line_samples_)) {
     return false;
   }
   SyncTracker ahead = static_cast<const SyncTracker&>(separator_);
-  const std::unique_ptr<ColourTracker> colour = colour_->clone();
+  const std::unique_ptr<ColourTracker> colour = colour_->make_scout();
   while (ahead.flywheel().next() < end && ahead.read_line(window)) {
     colour->measure(window, ahead);
     gain_.survey(window, ahead, decided_line_of(ahead), colour->decide(window, insists_on_burst()));
   }
+  colour_->learn_from(*colour);
   gain_.conclude();
   return true;
 }
@@ -146,7 +147,7 @@ std::optional<TrackedLine> LineTracker::next(const SampleWindow& window) {
     return std::nullopt;
   }
   while (decided_.count() <= given_ + Smoother::reach) {
-    if ((!format_.live && gain_.wants_survey() && !survey_levels(window)) || !separator_.read_line(window)) {
+    if ((gain_.wants_survey() && !survey_ahead(window)) || !separator_.read_line(window)) {
       return std::nullopt;
     }
     if (const std::optional<ColourLine> colour = follow(window, separator_)) {

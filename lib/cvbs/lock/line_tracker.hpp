@@ -55,15 +55,12 @@ class LineTracker {
 
   void set_mode(LockMode mode) { mode_ = mode; }
   void set_gain_source(GainSource source) { gain_.set_source(source); }
-  /// Runs the acquisition pass if it is due. True once it has run.
-  bool acquire(const SampleWindow& window);
   /// The next line, if the window reaches far enough.
   std::optional<TrackedLine> next(const SampleWindow& window);
 
   /// No sample before this is read again, and no later line starts before it.
   [[nodiscard]] std::int64_t oldest_needed() const;
   [[nodiscard]] const SyncSeparator& separator() const { return separator_; }
-  [[nodiscard]] const ColourTracker& colour() const { return *colour_; }
   [[nodiscard]] const GainControl& gain() const { return gain_; }
   [[nodiscard]] double blanking(int channel) const { return blanking_[channel].value(); }
 
@@ -80,8 +77,10 @@ class LineTracker {
   [[nodiscard]] bool insists_on_burst() const { return can_lock_to_burst() && mode_ == LockMode::burst; }
   /// Takes the tracker's last line. Gives the colour of the one that is ColourTracker::look_ahead_lines before it.
   std::optional<ColourLine> follow(const SampleWindow& window, const SyncTracker& sync);
+  /// Runs the acquisition pass if it is due. True once it has run.
+  bool acquire(const SampleWindow& window);
   /// Returns false while the window does not reach far enough.
-  bool survey_levels(const SampleWindow& window);
+  bool survey_ahead(const SampleWindow& window);
   void follow_blanking(const SampleWindow& window, const PulseMeter& meter, const SyncLine& line);
   void add_points(const SyncLine& line, const ColourLine& colour);
   void smooth_time(std::int64_t index, TrackedLine& line) const;

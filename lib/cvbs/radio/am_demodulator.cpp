@@ -146,11 +146,10 @@ class AmDemodulator : public CarrierDemodulator {
                                     (static_cast<double>(i) - lead_runs) / (count - 2 * lead_runs));
       const double least = lost_level * level_;
       if (!(size > least && peak > 0)) {
-        // The interpolator spreads each run over its neighbours.
-        const auto sample = [&](int runs) {
-          return (static_cast<std::int64_t>(i) + runs) * static_cast<std::int64_t>(run_);
-        };
-        mark_loss(sample(-4), sample(5));
+        // The smoothed carrier falls only once it has been gone for most of the smoothing.
+        const auto sample = static_cast<std::int64_t>(i * run_);
+        const std::int64_t reach = ceil_int(smoothing_s * tuning_.demodulated_rate_hz());
+        mark_loss(sample - reach, sample + reach);
       }
       const double gain = least > 0 && peak > 0 ? 1 / std::max(size, least) / (tuning_.inverted ? peak : 1) : 0;
       carrier_.re.data()[i] *= static_cast<float>(gain);

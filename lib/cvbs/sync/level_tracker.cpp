@@ -28,6 +28,8 @@ void SyncLevelTracker::restart(const SyncLevels& train) {
   levels_.height = train.height;
   set_height(height);
   levels_.noise = train.noise;
+  // A train in the vertical interval has no border, so it cannot show that there is none.
+  levels_.low_front_porch = levels_.low_front_porch || train.low_front_porch;
   noise_.restart(train.noise, train_weight);
   if (survey_stride_lines_ > 1) {
     survey_.restart();

@@ -82,13 +82,8 @@ PorchSurvey::Result PorchSurvey::conclude(PorchKind known, double sigma) const {
 
   const bool may_lack_porch =
       equalising_pulses_ <= most_false_equalisers && gate_sigmas * sigma < (well_above - 1) * porch;
-  if (may_lack_porch) {
-    if (const std::optional<double> blanking = porch_of_blank_lines(porch)) {
-      return {PorchKind::missing, porch, *blanking};
-    }
-    if (front > sync_floor * porch && front < well_below * porch && after > porch / well_above) {
-      return {PorchKind::missing, porch, front};
-    }
+  if (const std::optional<double> blanking = may_lack_porch ? porch_of_blank_lines(porch) : std::nullopt) {
+    return {PorchKind::missing, porch, *blanking};
   }
 
   // A white screen looks like a black one until something is written on it, so what is known holds until disproved.

@@ -23,8 +23,8 @@ constexpr Gating tri_level{{-1.1, -0.72}, {-0.5, -0.1}, {0.1, 0.5}, {0.72, 1.68}
 // noise, so they are wide: the gain may halve or double between two lines before a new search is needed.
 constexpr float least_depth = 0.45F;
 constexpr float greatest_depth = 1.9F;
-// From the front porch to the tip, as a part of the pulse's own depth. A white border on the back porch leaves 0.25.
-constexpr float least_fall = 0.22F;
+constexpr float least_fall = 0.35F;      // From the front porch to the tip, as a part of the pulse's own depth.
+constexpr float least_low_fall = 0.22F;  // The same where a white border lies on the back porch.
 constexpr float half_height = 0.5F;
 constexpr float broad_rise = 0.3F;        // A pulse that has risen less than this by the porch is still going on,
 constexpr float sunk_broad_rise = 0.75F;  // or this, where the porch is also nearer to the known tip than to blanking.
@@ -34,6 +34,8 @@ constexpr float hidden_edge = 0.15F;      // A front porch this close to the thr
 
 constexpr double sigmas_per_rise = 2.56;  // A Gaussian edge takes this many of its σ from 10% to 90%.
 constexpr double sharp_noise = 0.12;      // With more than this left after it, the sharp filter crosses by chance.
+
+float least_fall_for(const SyncLevels& levels) { return levels.low_front_porch ? least_low_fall : least_fall; }
 
 const Gating& gating_of(const Scan& scan) { return scan.tri_level ? tri_level : bi_level; }
 
@@ -102,7 +104,7 @@ float PulseMeter::porch(const SampleWindow& window, double edge, int channel) co
 
 bool PulseMeter::has_low_front_porch(const SampleWindow& window, double edge, double tip, double porch) const {
   const double part = (front_.gate.at(window, edge + front_.offset) - tip) / (porch - tip);
-  return !tri_level_ && part > least_fall && part < half_height + hidden_edge;
+  return !tri_level_ && part > least_low_fall && part < half_height + hidden_edge;
 }
 
 [[gnu::always_inline]] inline PulseMeter::Shape PulseMeter::bi_level_shape(const std::array<float, 4>& gated,
@@ -136,7 +138,7 @@ bool PulseMeter::has_low_front_porch(const SampleWindow& window, double edge, do
   shape.threshold = (shape.tip + shape.blanking) / 2;
   // An inverted echo of the picture can pull the front porch down to the threshold, which would hide the edge.
   if (front + gate_sigmas * front_sigma < shape.threshold + hidden_edge * (shape.blanking - shape.tip) &&
-      front - shape.tip > least_fall * (shape.blanking - shape.tip)) {
+      front - shape.tip > least_fall_for(levels) * (shape.blanking - shape.tip)) {
     shape.threshold = (front + shape.tip) / 2;
   }
   return shape;
@@ -157,7 +159,7 @@ bool PulseMeter::has_low_front_porch(const SampleWindow& window, double edge, do
   Shape shape = tri_level_ ? Shape{PulseKind::horizontal, early, porch, (early + late) / 2, has_height(late - porch)}
                            : bi_level_shape(gated, levels);
   const float depth = shape.blanking - shape.tip;
-  shape.plausible = shape.plausible && has_height(depth) && front - shape.tip > least_fall * depth;
+  shape.plausible = shape.plausible && has_height(depth) && front - shape.tip > least_fall_for(levels) * depth;
   return shape;
 }
 

@@ -23,6 +23,7 @@ struct SyncLevels {
   double noise = 0;   ///< The rms of white noise that would disturb a porch as much.
   PorchKind porch = PorchKind::blanking;
   double porch_ratio = 1;        ///< The porch's height above the tip, over blanking's.
+  bool low_front_porch = false;  ///< It lies less than half way from the tip to the back porch.
   bool is_from_picture = false;  ///< No part of the signal was seen to be at blanking.
 
   /// The blanking level of a line with this tip and this porch. A source may raise the porch on only some of its

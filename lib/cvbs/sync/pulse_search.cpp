@@ -38,6 +38,7 @@ void PulseSearch::measure_dips(const SampleWindow& window, const PulseMeter& met
   }
 
   pulses_.clear();
+  low_front_porches_ = 0;
   const auto line = static_cast<std::int64_t>(line_samples_ / run);
   for (std::int64_t from = 0; from + line <= std::ssize(smooth_);) {
     const std::span<const float> stretch(&smooth_[from], line);
@@ -57,7 +58,8 @@ void PulseSearch::measure_dips(const SampleWindow& window, const PulseMeter& met
     Pulse pulse = meter.measure(window, edge, {blanking, height, height}, 1);
     // A bright border on the back porch puts the half-way level above the front porch, where there is no edge.
     if (pulse.kind != PulseKind::horizontal && meter.has_low_front_porch(window, edge, range.lowest, blanking)) {
-      pulse = meter.measure(window, edge, {blanking, height, 0}, 1);
+      pulse = meter.measure(window, edge, {.blanking = blanking, .height = height, .low_front_porch = true}, 1);
+      low_front_porches_ += pulse.kind == PulseKind::horizontal ? 1 : 0;
     }
     if (pulse.kind == PulseKind::horizontal) {
       pulses_.push_back(pulse);
@@ -116,7 +118,12 @@ std::optional<PulseTrain> PulseSearch::find_train(const SampleWindow& window, co
   const double noise =
       median_over(1, [&](std::size_t i) { return std::abs(pulses_[i].porch_tilt - pulses_[i - 1].porch_tilt); }) /
       0.954;
-  return PulseTrain{anchor->edge, period.value(), {anchor->blanking, height, noise}};
+  return PulseTrain{anchor->edge,
+                    period.value(),
+                    {.blanking = anchor->blanking,
+                     .height = height,
+                     .noise = noise,
+                     .low_front_porch = 2 * low_front_porches_ > std::ssize(pulses_)}};
 }
 
 Pulse PulseSearch::find_pulse(const SampleWindow& window, const PulseMeter& meter, double expected, double range,

@@ -45,6 +45,7 @@ class PulseSearch {
   std::vector<float> means_;
   std::vector<float> smooth_;
   std::vector<Pulse> pulses_;
+  std::ptrdiff_t low_front_porches_ = 0;  ///< Among those.
   std::vector<double> values_;
 };
 
