@@ -5,7 +5,7 @@ docs=$(cd "$(dirname "$0")" && pwd)
 work=$(mktemp -d) && trap 'rm -r "$work"' EXIT && cd "$work"
 
 cvbs generate --impair tape --pattern card --frames 5 --rate 28636363.636 worn.u8
-cvbs decode --comb 3d --start 2 worn.u8 after.png
+cvbs decode --start 2 worn.u8 after.png
 # Before: the same samples cut into rows of the nominal line length, as a display with no lock would show them.
 ffmpeg -v error -f rawvideo -pix_fmt gray -s 1820x525 -i worn.u8 \
   -vf 'select=eq(n\,2),crop=1820:262:0:0,curves=all=0.2/0 0.8/1,scale=655:480:flags=neighbor' -frames:v 1 before.png

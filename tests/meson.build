@@ -17,6 +17,8 @@ lib_test_sources = files(
   'lib/jitter_meter_test.cpp',
   'lib/kernels_test.cpp',
   'lib/lazy_samples_test.cpp',
+  'lib/levels_test.cpp',
+  'lib/loss_test.cpp',
   'lib/picture_kernels_test.cpp',
   'lib/patterns_test.cpp',
   'lib/playout_test.cpp',

@@ -28,24 +28,29 @@ class Archivist : public Fixture {
 
 TEST_F(Archivist, TheContrastThatTheSummaryGivesKeepsWhatWasClipped) {
   must("cvbs generate --pattern ramp --frames 3 --rate 14318181.8 a.s16");
-  const std::string summary = shell("cvbs decode --contrast 1.4 a.s16 a.y4m").err;
-  std::smatch found;
-  ASSERT_TRUE(std::regex_search(summary, found, std::regex("clipped white in ([0-9.]+)%.*--contrast ([0-9.]+) would")))
-      << summary;
-  // The ramp passes the highest code, 1.09 of white, for its last 22%.
-  EXPECT_NEAR(std::stod(found[1]), 22, 3);
-  EXPECT_NEAR(std::stod(found[2]), 1.1, 0.04);
-  EXPECT_THAT(shell("cvbs decode --contrast " + found[2].str() + " a.s16 b.y4m").err, Not(HasSubstr("clipped")));
+  // The highest code is 1.09 of white, or 1.4 when compressed. A ramp to 1.8 passes that before its end.
+  for (const auto& [overload, highest] : {std::pair{"clip", 1.09}, {"compress", 1.4}}) {
+    const std::string decode = std::string("cvbs decode --force a.s16 a.y4m --overload ") + overload + " --contrast ";
+    const std::string summary = shell(decode + "1.8").err;
+    std::smatch found;
+    ASSERT_TRUE(
+        std::regex_search(summary, found, std::regex("clipped white in ([0-9.]+)%.*--contrast ([0-9.]+) would")))
+        << summary;
+    EXPECT_NEAR(std::stod(found[1]), 100 * (1 - highest / 1.8), 3);
+    EXPECT_NEAR(std::stod(found[2]), highest, 0.05);
+    EXPECT_THAT(shell(decode + found[2].str()).err, Not(HasSubstr("clipped")));
+  }
 }
 
 TEST_F(Archivist, TheOptionsThatKeepBlackDoNotClipWhite) {
   must("cvbs generate --pattern ramp --frames 3 --rate 14318181.8 a.s16");
   // The first ramp ends just under the highest code, and the second beyond it. The third is flat.
   for (const std::string contrast : {"1.28", "1.6", "0"}) {
-    const std::string summary = shell("cvbs decode --force --brightness -0.2 a.s16 a.y4m --contrast " + contrast).err;
+    const std::string summary =
+        shell("cvbs decode --force --overload clip --brightness -0.2 a.s16 a.y4m --contrast " + contrast).err;
     std::smatch found;
     ASSERT_TRUE(std::regex_search(summary, found, std::regex("clipped black.*; (--.*) would"))) << summary;
-    const Outcome kept = shell("cvbs decode --force " + found[1].str() + " a.s16 b.y4m");
+    const Outcome kept = shell("cvbs decode --force --overload clip " + found[1].str() + " a.s16 b.y4m");
     EXPECT_EQ(kept.status, 0);
     EXPECT_THAT(kept.err, Not(HasSubstr("clipped"))) << found[1];
   }

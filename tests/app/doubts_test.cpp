@@ -84,14 +84,13 @@ TEST_F(Doubts, AConsoleAtAnUnlistedRateIsTimedByItsSubcarrier) {
   EXPECT_LT(bar_error(pictures("out.mkv", 576).at(1), 576), 3);
 }
 
-TEST_F(Doubts, CrushedSyncIsInTheSummaryTheJsonAndTheReport) {
+TEST_F(Doubts, CrushedSyncIsNoDoubtAndTheSummaryNamesTheWitness) {
   generate("sync-gain=0.75", 3, "c.s16");
-  const Outcome outcome = shell("cvbs decode --json --report r.html c.s16 out.mkv");
+  const Outcome outcome = shell("cvbs decode --json c.s16 out.mkv");
   EXPECT_LT(bar_error(pictures("out.mkv", 480).at(0), 480), 3);
-  EXPECT_NE(outcome.err.find("in doubt"), std::string::npos);
-  for (const std::string& text : {outcome.err, outcome.out, read_file("r.html"), must("cvbs measure c.s16")}) {
-    EXPECT_NE(text.find("sync and burst disagree"), std::string::npos) << text.substr(0, 500);
-  }
+  EXPECT_EQ(json::parse(outcome.out)["warnings"], json::array());
+  EXPECT_EQ(json::parse(must("cvbs measure --json c.s16"))["gain-from"], "burst");
+  EXPECT_NE(outcome.err.find("the gain is from the burst"), std::string::npos) << outcome.err;
   EXPECT_NEAR(json::parse(must("cvbs measure --json --gain-from sync c.s16"))["readings"]["sync-amplitude"]["value"]
                   .get<double>(),
               40, 0.1);
@@ -149,7 +148,7 @@ TEST_F(Doubts, TheChannelsDeckNarrowsChromaAndItsConsoleIsProgressive) {
   EXPECT_NEAR(green_to_magenta("chroma-bandwidth=500000"), 12, 1.5);
   EXPECT_LT(green_to_magenta(""), 10);
   generate("console=true", 3, "c.s16");
-  EXPECT_EQ(json::parse(must("cvbs info --json c.s16"))["standard"], "ntsc-j");
+  EXPECT_EQ(json::parse(must("cvbs info --json c.s16"))["standard"], "ntsc");
   EXPECT_NEAR(static_cast<double>(read_file("c.s16").size()), 6.0 * field_bytes * 524 / 525, 10);
 }
 

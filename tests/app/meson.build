@@ -2,6 +2,7 @@ app_test_sources = files(
   'archivist_test.cpp',
   'carriers_test.cpp',
   'data_test.cpp',
+  'defaults_test.cpp',
   'doubts_test.cpp',
   'forms_test.cpp',
   'instruments_test.cpp',

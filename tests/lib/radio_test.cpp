@@ -245,6 +245,32 @@ TEST(Disc, BothSystemsDecodeWithTheirSound) {
   }
 }
 
+TEST(Disc, ACarrierThatDipsAtWhiteIsNoDropout) {
+  const Capture video = capture(with_status(broadcast(StandardId::ntsc, 2), 0x8DC000), 40e6);
+  Samples rf = transmitted(video, {.modulation = Modulation::laserdisc});
+  float level = 0;
+  for (std::size_t i = 0; i < std::min(rf.size(), video.samples.size()); ++i) {
+    level = std::lerp(level, video.samples[i], 0.04F);
+    rf[i] *= 1 - 0.75F * std::clamp((level - 0.7F) / 0.3F, 0.0F, 1.0F);
+  }
+  const Decoded decoded = received(rf).decoded();
+  EXPECT_TRUE(shows_bars(decoded, 2, {.codes = 8, .shift_ns = 40, .band_rows = 4}));
+  for (const Block& frame : decoded.framed.blocks) {
+    EXPECT_TRUE(frame.metadata->damage.empty());
+  }
+}
+
+TEST(Disc, APalDiscWithAStrongBurstHasItsFullBrightnessFromTheFirstFrame) {
+  const Samples rf = sent(StandardId::pal, 40e6, {.modulation = Modulation::laserdisc});
+  Samples dull(rf.size() - 64);
+  Fir({32, 32}, [](double cycles) {
+    return std::exp(-0.3 * std::max(std::abs(40 * cycles), 2.0));
+  }).apply(&rf[32], dull);
+  const Decoded decoded = received(dull).decoded();
+  EXPECT_NEAR(decoded.pictures.at(0).mean(0, 100, 50, 80), 235, 7);
+  EXPECT_LT(worst_error(decoded.locked.whole_fields("burst-amplitude"), 3.0 / 7), 0.04);
+}
+
 TEST(Disc, TheOpticsLossIsEqualised) {
   const Samples rf = sent(StandardId::ntsc, 40e6, {.modulation = Modulation::laserdisc});
   Samples dull(rf.size() - 64);

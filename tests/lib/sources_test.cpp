@@ -178,7 +178,7 @@ TEST(Console, ProgressiveGivesNativePicturesAndTheirTrueLineCount) {
 }
 
 TEST(Console, SwitchesBetweenInterlacedAndProgressive) {
-  const Script interlaced = broadcast(ntsc, 2);
+  const Script interlaced = broadcast(ntsc_j, 2);
   const Decoded decoded = decode(
       capture(Script(interlaced).then(console(ntsc_j, std::vector(4, 263), 227.5, Sync::broad)).then(interlaced)));
   ASSERT_EQ(decoded.pictures.size(), 6U);

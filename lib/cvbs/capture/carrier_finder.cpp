@@ -302,9 +302,10 @@ void CarrierFinder::look_for_am(std::span<const float> samples, Layout layout, b
   const bool is_placed = layout.carrier_is_given && stated_hz > 0;
   layout.modulation = layout.tuning.modulation = Modulation::am;
   for (const double line : is_placed ? std::vector{layout.carrier_hz / stated_hz} : spectrum.lines(4, 0.04)) {
-    // At 0 Hz there may be a carrier, a receiver's spike, or only the offsets of two ADCs.
+    // At 0 Hz there may be a carrier, a receiver's spike, or only the offsets of two ADCs. A line elsewhere is no
+    // carrier if the spectrum is its own mirror image, as that of one real signal is.
     const bool is_central = std::abs(line) < 1.5 * spectrum.resolution();
-    if (is_central && !is_placed && spectrum.one_sided_part() < one_sided_enough && !is_vouched_for) {
+    if (!is_placed && !is_vouched_for && spectrum.one_sided_part() < (is_central ? 1 : 0.01) * one_sided_enough) {
       continue;
     }
     saw_carrier_ = saw_carrier_ || !is_central;

@@ -35,12 +35,13 @@ double burst_density(double x, const Testimony& testimony) {
 }
 
 double reference_density(double x, Witness witness) {
-  // Inserters of data are set far less carefully than their standards ask.
+  // Inserters of data are set less carefully than their standards ask, and the faster codes follow the response.
   const auto [trust, sigma] = [&]() -> std::pair<double, double> {
     switch (witness) {
       case Witness::test_line: return {0.97, 0.025};
       case Witness::deviation: return {0.98, 0.04};
       case Witness::disc_codes: return {0.95, 0.04};
+      case Witness::captions: return {0.95, 0.06};
       case Witness::vitc: return {0.8, 0.07};
       default: return {0.8, 0.05};
     }

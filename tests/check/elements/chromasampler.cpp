@@ -262,7 +262,7 @@ GST_START_TEST(a_meta_of_place_survives_only_where_the_pixels_stay) {
 GST_END_TEST
 
 GST_START_TEST(the_colour_balance_corrects_luma_before_it_is_clipped) {
-  Pipeline pipeline(decoding("standard=pal", "video/x-raw,format=Y444_16LE", "name=sampler"));
+  Pipeline pipeline(decoding("standard=pal", "video/x-raw,format=Y444_16LE", "name=sampler overload=clip"));
   const gst::Ref<GstElement> sampler(gst_bin_get_by_name(GST_BIN(pipeline.get()), "sampler"));
   GstColorBalance* balance = GST_COLOR_BALANCE(sampler.get());
   const std::map<std::string, int> values{{"CONTRAST", 600}, {"BRIGHTNESS", -300}, {"HUE", 0}, {"SATURATION", 0}};
@@ -279,6 +279,19 @@ GST_START_TEST(the_colour_balance_corrects_luma_before_it_is_clipped) {
   require_equal(messages.size(), 1U);
   require_near(number(messages[0], "black-clipped"), 0.24, 0.04);
   require_near(number(messages[0], "luma-lowest"), -0.3, 0.05);
+}
+GST_END_TEST
+
+GST_START_TEST(overload_is_compressed_by_default_and_can_be_undone) {
+  Pipeline pipeline(decoding("standard=pal", "video/x-raw,format=Y444_16LE", "contrast=1.5 brightness=-0.2"));
+  require_equal(pipeline.play(), "");
+  const double white = (pixel(pipeline, 50, 100)[0] - 16) / 219;
+  require_near(1.05 + (white - 1.05) * 0.35 / (238.0 / 219 - 1.05), 1.3, 0.01);
+  require_near(pixel(pipeline, 135, 100)[0], 16 + 219 * (1.5 * bar_colour(1)[0] - 0.2), 1);
+  const Messages messages = pipeline.bus.take("chromasampler");
+  require_equal(messages.size(), 1U);
+  require_near(number(messages[0], "compressed"), 0.36, 0.06);
+  require_equal(std::isnan(number(messages[0], "white-clipped")), true);
 }
 GST_END_TEST
 
@@ -325,6 +338,7 @@ Suite* chromasampler_suite() {
   tcase_add_test(tests, square_pixels_are_a_last_resort_that_is_warned_of);
   tcase_add_test(tests, a_meta_of_place_survives_only_where_the_pixels_stay);
   tcase_add_test(tests, the_colour_balance_corrects_luma_before_it_is_clipped);
+  tcase_add_test(tests, overload_is_compressed_by_default_and_can_be_undone);
   tcase_add_test(tests, chroma_moves_across_and_down_and_luma_stays);
   return suite;
 }
