@@ -41,11 +41,12 @@ std::string LevelTally::describe_setup() const {
   const char* amount = fields_with_setup_ > 0 ? "7.5% set-up" : "no set-up";
   return setup_is_measured()
              ? fmt::format("the picture's black shows {}", amount)
-             : fmt::format("the picture has no black, so it is taken to have {}; --setup chooses", amount);
+             : fmt::format("the picture has no flat black, so it is taken to have {}; --setup chooses", amount);
 }
 
 std::vector<std::string> LevelTally::describe(const Arguments& arguments) const {
   std::vector<std::string> witnesses;
+  witnesses.reserve(fields_by_witness_.size());
   for (const auto& [witness, fields] : fields_by_witness_) {
     witnesses.push_back(entry_for(witness).meaning +
                         (fields_by_witness_.size() > 1 ? " in " + counted(fields, "field") : ""));

@@ -29,7 +29,7 @@ class PreviewProcess {
  private:
   /// On a thread of its own, since the source's reads block.
   void feed(const std::stop_token& stop);
-  bool send(std::string_view bytes, const std::stop_token& stop) const;
+  [[nodiscard]] bool send(std::string_view bytes, const std::stop_token& stop) const;
 
   std::size_t alignment_;
   GPid process_ = 0;

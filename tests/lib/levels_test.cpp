@@ -172,7 +172,7 @@ TEST(Levels, ALineOfKnownLevelDecidesWhereThereIsNoBurstAndNoWhite) {
          }
        }}};
   for (const DataWitness& witness : witnesses) {
-    Script script = with_sync(dim(broadcast(witness.standard, 2)).monochrome(), 0.72).each(witness.write);
+    const Script script = with_sync(dim(broadcast(witness.standard, 2)).monochrome(), 0.72).each(witness.write);
     const Decoded decoded = decode(capture(script, 27e6));
     EXPECT_LT(gain_error(decoded), 0.03) << witness.name;
     if (witness.standard == pal) {  // With set-up, the pedestal is a witness too.
@@ -233,7 +233,7 @@ TEST(SetUp, EachRecordingHasItsOwn) {
 }
 
 TEST(SetUp, IsRevisedWithAWarningWhenBlackComesLate) {
-  Script script = with_black(broadcast(ntsc, 30), 0).each([](Line& line) {
+  const Script script = with_black(broadcast(ntsc, 30), 0).each([](Line& line) {
     if (line.frame < 2 && !line.marks.empty()) {
       line.marks = {{9.4, 62, 0.5}};
     }

@@ -25,7 +25,7 @@ TEST_P(Kernel, CompressesOverload) {
 
 TEST(Overload, LevelsBeyondTheCodesStayApartAndLegalOnesStayExact) {
   const std::array<double, 7> levels{-0.2, -0.12, 0, 0.5, 1, 1.15, 1.3};
-  Script script = broadcast(StandardId::pal, 1).each([&](Line& line) {
+  const Script script = broadcast(StandardId::pal, 1).each([&](Line& line) {
     for (int step = 0; step < 7 && line.number >= 100 && line.number < 110; ++step) {
       line.luma = line.chroma = 0;
       line.marks.push_back({14.0 + 6 * step, 20.0 + 6 * step, levels[step]});
