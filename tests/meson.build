@@ -1,4 +1,5 @@
-test_support_lib = static_library('test-support', 'support/capture.cpp', 'support/chain.cpp', 'support/script.cpp',
+test_support_lib = static_library('test-support', 'support/capture.cpp', 'support/chain.cpp', 'support/reception.cpp',
+  'support/script.cpp',
   dependencies: [cvbs_dep, gtest_dep])
 test_support_dep = declare_dependency(link_with: test_support_lib,
   include_directories: 'support',
@@ -8,7 +9,9 @@ lib_test_sources = files(
   'lib/colour_test.cpp',
   'lib/complex_kernels_test.cpp',
   'lib/data_test.cpp',
+  'lib/detection_test.cpp',
   'lib/estimators_test.cpp',
+  'lib/following_test.cpp',
   'lib/forms_test.cpp',
   'lib/genlock_test.cpp',
   'lib/ghost_test.cpp',

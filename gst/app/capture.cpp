@@ -3,7 +3,6 @@
 #include <malloc.h>
 
 #include "cvbs/archive/archive_reader.hpp"
-#include "cvbs/capture/sigmf.hpp"
 #include "cvbs/lock/line_tracker.hpp"
 #include "cvbs/picture/decoder.hpp"
 #include "cvbs/standard/error.hpp"
@@ -17,7 +16,7 @@ std::vector<Option> capture_options() {
                   {"standard", "NAME", "The television standard: " + choices<StandardId>()},
                   {"polarity", "NAME", "Which way sync goes: " + choices<Polarity>()},
                   {"signal", "NAME", "The wires that were captured: " + choices<Signal>()},
-                  {"channels", "N", "Channels interleaved in a raw capture"},
+                  {"channels", "N", "Channels interleaved in a raw capture, where there are more than three"},
                   {"channel", "N", "The first channel to use, from 0; by default the first that has video"},
                   {"offset", "BYTES", "The length of a header before raw samples"},
                   {"chroma", "FILE", "The C of S-Video, where CAPTURE is its Y"}}) +
@@ -66,7 +65,7 @@ std::string sampler_description(const Arguments& arguments, Comb usual_comb) {
       arguments.integer("chroma-rows", -most_chroma_rows, most_chroma_rows).value_or(0));
 }
 
-Layout Capture::layout_given_by(const Arguments& arguments) {
+Hints Capture::hints_given_by(const Arguments& arguments) {
   const Modulation modulation = arguments.choice("modulation", Modulation::automatic);
   if (modulation != Modulation::automatic && modulation != Modulation::am) {
     arguments.refuse({"carrier"}, "is for AM");
@@ -77,22 +76,20 @@ Layout Capture::layout_given_by(const Arguments& arguments) {
           .polarity = arguments.choice("polarity", Polarity::automatic),
           .signal = arguments.choice("signal", Signal::composite),
           .channels = static_cast<int>(arguments.integer("channels", 1, most_capture_channels).value_or(0)),
-          .channel = static_cast<int>(arguments.integer("channel", 0, most_capture_channels - 1).value_or(0)),
-          .channel_is_fixed = arguments.has("channel"),
+          .channel = static_cast<int>(arguments.integer("channel", 0, most_capture_channels - 1).value_or(-1)),
           .offset = arguments.integer("offset", 0, G_MAXINT).value_or(-1),
           .modulation = arguments.has("carrier")  ? Modulation::am
                         : arguments.has("chroma") ? Modulation::none
                                                   : modulation,
-          .carrier_hz = arguments.carrier_hz().value_or(0),
-          .carrier_is_given = arguments.has("carrier"),
+          .carrier_hz = arguments.carrier_hz().value_or(Hints::any_carrier_hz),
           .emphasis = arguments.choice("emphasis", Switch::automatic),
           .cx = arguments.choice("cx", Switch::automatic)};
 }
 
-Capture::Capture(const Arguments& arguments, std::size_t operand)
-    : path_(sigmf_data_path(arguments.operand(operand))),
+Capture::Capture(const Arguments& arguments, std::vector<std::string> paths)
+    : paths_(std::move(paths)),
       chroma_path_(arguments.text("chroma")),
-      given_(layout_given_by(arguments)),
+      given_(hints_given_by(arguments)),
       lock_(fmt::format("genlock lock={} gain-from={} deghost={}",
                         name_of(arguments.choice("lock", LockMode::automatic)),
                         name_of(arguments.choice("gain-from", GainSource::automatic)), !arguments.has("no-deghost"))) {
@@ -105,112 +102,130 @@ Capture::Capture(const Arguments& arguments, std::size_t operand)
     }
     given_.signal = Signal::composite;
   }
-  check_readable(path_);
+  std::ranges::for_each(paths_, check_readable);
+  if (paths_.size() > 1 && (chroma_path_ || !std::ranges::all_of(paths_, can_seek))) {
+    throw UsageError("the parts of a capture must be files, and cannot be paired with --chroma");
+  }
   // Naming the format asks for the file to be read as a raw capture, whatever it is called.
-  is_archive_ = archive_kind(archive_behind(path_)) && given_.format == SampleFormat::automatic && !chroma_path_ &&
-                can_seek(path_);
+  is_archive_ = archive_kind(archive_behind(path())) && given_.format == SampleFormat::automatic && !chroma_path_ &&
+                can_seek(path());
+  if (is_archive_ && paths_.size() > 1) {
+    throw UsageError("a .tbc or .composite has a sidecar of its own, so it cannot be one of several parts");
+  }
   if (is_archive_) {
     open_archive();
-  } else if (can_seek(path_)) {
-    const Probed found = probe(path_, given_);
-#ifdef __GLIBC__
-    // The decoder's threads have heaps of their own, so they would not use the probe's again.
-    malloc_trim(0);
-#endif
-    layout_ = found.layout;
-    doubt_ = found.doubt;
-    seekable_ = found.seekable;
-    video_at_s_ = found.place * static_cast<double>(found.samples.value_or(0)) / found.layout.rate_hz;
-    if (found.samples) {
-      length_s_ = static_cast<double>(*found.samples) / found.layout.rate_hz;
-    }
-    if (chroma_path_) {
-      pair_with_chroma(found);
-    }
+  } else if (can_seek(path())) {
+    open_files();
   } else if (chroma_path_) {
     throw UsageError("--chroma needs two files, not a pipe");
   }
 }
 
+void Capture::open_files() {
+  try {
+    sigmf_ = read_sigmf(path());
+  } catch (const InputError& error) {
+    throw Failure(path(), error.what());
+  }
+  if (sigmf_) {
+    check_readable(paths_.front() = sigmf_->data);
+  }
+  const Probed found =
+      probe(path(), JoinedFiles(paths_), given_, sigmf_ ? std::optional(sigmf_->layout) : std::nullopt);
+#ifdef __GLIBC__
+  // The decoder's threads have heaps of their own, so they would not use the probe's again.
+  malloc_trim(0);
+#endif
+  // A source that is still coming up to speed misleads the first recording's own estimate of the rate.
+  const Recording* main = found.survey.main();
+  for (const Recording& recording : found.survey.recordings) {
+    if (!recording.identity.rate_is_estimate || main->identity.rate_is_estimate) {
+      recordings_.emplace_back(found.start_of(recording), recording.identity);
+    }
+  }
+  identity_ = recordings_.front().second;
+  has_sound_ = found.survey.sound_channels() > 0;
+  seekable_ = found.seekable;
+  length_s_ = found.length_s;
+  if (chroma_path_) {
+    pair_with_chroma(found);
+  }
+}
+
 void Capture::open_archive() {
   try {
-    const ArchiveReader reader(path_);
+    const ArchiveReader reader(path());
     const StreamFormat format = reader.format();
     if (given_.standard != StandardId::automatic && given_.standard != format.standard->id) {
       throw InputError(fmt::format("the standard was given as {}, but the sidecar says {}", name_of(given_.standard),
                                    format.standard->name()));
     }
-    layout_ = {.format = reader.is_signed() ? SampleFormat::s16le : SampleFormat::u16le,
-               .rate_hz = format.rate.value(),
-               .standard = format.standard->id,
-               .polarity = Polarity::normal,
-               .signal = format.signal};
+    identity_ = {.layout = {reader.is_signed() ? SampleFormat::s16le : SampleFormat::u16le, format.channels()},
+                 .rate_hz = format.rate.value(),
+                 .standard = format.standard->id,
+                 .signal = format.signal};
     length_s_ = static_cast<double>(reader.frames()) / format.scan().frame_rate.value();
     doubt_ = reader.doubt();
     const ArchiveContents& contents = reader.contents();
     stored_ = {contents.sound_rate_hz, static_cast<double>(contents.layout.first_word) / format.rate.value()};
   } catch (const std::runtime_error& error) {
-    throw Failure(path_, error.what());
+    throw Failure(path(), error.what());
   }
 }
 
 void Capture::pair_with_chroma(const Probed& luma) {
   const std::string chroma_path = chroma_path_.value_or("");
-  if (luma.layout.format == SampleFormat::packed10 || luma.layout.format == SampleFormat::s64le ||
-      luma.layout.offset > 0 || luma.layout.capture_channels() > 1 || !luma.seekable) {
-    throw Failure(path_,
-                  "--chroma pairs files of one channel each, as FLAC, WAV, AIFF or plain words with no header; convert "
-                  "them first");
+  Identity& identity = identity_.value();
+  if (identity.layout.offset > 0 || identity.layout.channels > 1 || !luma.length_s || !luma.seekable) {
+    throw Failure(path(),
+                  "--chroma pairs files of one channel each, in a container or with no header; convert them first");
   }
   if (check_readable(chroma_path); !can_seek(chroma_path)) {
     throw UsageError("--chroma needs two files, not a pipe");
   }
-  const Probed chroma = probe_container(chroma_path, {.format = luma.layout.format, .channels = 1});
-  if (chroma.in_container && std::abs(chroma.layout.header_rate_hz / luma.layout.rate_hz - 1) > 1e-4 &&
-      chroma.layout.header_rate_hz != luma.layout.header_rate_hz) {
-    throw Failure(
-        chroma_path,
-        fmt::format("its rate is {:.9g} samples a second, but that of {} is {:.9g}; Y and C must come from one clock",
-                    chroma.layout.header_rate_hz, path_, luma.layout.rate_hz));
+  try {
+    const File file(chroma_path, File::Mode::read);
+    const CaptureFile chroma(file);
+    const StatedLayout stated =
+        Hints{}.with_header(chroma.stated().value_or(StatedLayout{identity.layout.format, 1})).stated;
+    if (stated.channels > 1) {
+      throw InputError("--chroma pairs files of one channel each");
+    }
+    if (stated.rate_hz > 0 && std::abs(stated.rate_hz / identity.rate_hz - 1) > 1e-4 &&
+        stated.rate_hz != luma.hints.stated.rate_hz) {
+      throw InputError(
+          fmt::format("its rate is {:.9g} samples a second, but that of {} is {:.9g}; Y and C must come from one clock",
+                      stated.rate_hz, path(), identity.rate_hz));
+    }
+    const std::int64_t samples = SampleLayout{stated.format}.samples_before(chroma.size());
+    if (const std::int64_t wanted = std::llround(*luma.length_s * identity.rate_hz); samples != wanted) {
+      throw InputError(
+          fmt::format("it has {} samples, but {} has {}; Y and C must be the same length", samples, path(), wanted));
+    }
+    pair_ = {{{path(), identity.layout.format}, {chroma_path, stated.format}}};
+  } catch (const InputError& error) {
+    throw Failure(chroma_path, error.what());
   }
-  if (chroma.samples != luma.samples) {
-    throw Failure(chroma_path, fmt::format("it has {} samples, but {} has {}; Y and C must be the same length",
-                                           chroma.samples.value_or(0), path_, luma.samples.value_or(0)));
-  }
-  in_container_ = {luma.in_container, chroma.in_container};
-  layout_ = luma.layout;
-  layout_->signal = Signal::y_c;
-  layout_->channels = 2;
+  identity.signal = given_.signal = Signal::y_c;
+  identity.layout.channels = 2;
+  given_.format = SampleFormat::automatic;
+  given_.channels = 0;
 }
 
 std::vector<std::string> Capture::files() const {
-  std::vector<std::string> paths{path_};
+  std::vector<std::string> paths = paths_;
   if (chroma_path_) {
     paths.push_back(*chroma_path_);
   }
-  if (const std::optional<Path> meta = sigmf_meta_path(path_)) {
-    paths.push_back(*meta);
+  if (sigmf_) {
+    paths.push_back(sigmf_->meta);
   }
-  if (is_archive_ && layout_) {
-    for (const Path& path : ArchivePaths::of(archive_behind(path_), layout_->signal).all()) {
-      paths.push_back(path);
+  if (is_archive_) {
+    for (const Path& stored : ArchivePaths::of(archive_behind(path()), signal()).all()) {
+      paths.push_back(stored);
     }
   }
   return paths;
-}
-
-/// The two files are interleaved as audio, on a clock that runs 1000 times slow as FLAC's does.
-std::string Capture::pair_description() const {
-  const Layout layout = layout_.value_or(given_);
-  const std::string raw = fmt::format("rawaudioparse format=pcm pcm-format={} num-channels=1 sample-rate={:.0f} ! ",
-                                      name_of(layout.format), layout.rate_hz / 1000);
-  std::string description;
-  for (const int file : {0, 1}) {
-    description +=
-        fmt::format("{} ! cvbsunpack ! {}audioconvert ! audio/x-raw,format=F32LE ! queue ! pair.sink_{} ",
-                    source_description(path_, file == 0 ? "file" : "chroma"), in_container_[file] ? "" : raw, file);
-  }
-  return description + "interleave name=pair";
 }
 
 std::string Capture::description(const std::string& before_lock, double clock_error_ppm) const {
@@ -225,23 +240,25 @@ std::string Capture::description(const std::string& before_lock, double clock_er
         "name=data",
         before_lock, queue, lock + " gain=1");
   }
-  const Layout& layout = layout_ ? *layout_ : given_;
   return fmt::format(
-      "{} ! cvbsparse name=parse format={} rate={:.4f} standard={} polarity={} signal={} channels={} offset={}{} "
-      "modulation={} emphasis={} cx={}{} n-threads=0 ! sagclamp post-messages=false ! "
+      "{} ! cvbsunpack ! cvbsparse name=parse format={} rate={:.4f} standard={} polarity={} signal={} channels={} "
+      "channel={} offset={} modulation={} carrier={:f} emphasis={} cx={} n-threads=0 ! sagclamp post-messages=false ! "
       "{}{} ! hphaselock keep-short=true ! cvbsvbidec name=data ! {}",
-      chroma_path_ ? pair_description() : source_description(path_, "file") + " ! cvbsunpack",
-      name_of(chroma_path_ ? SampleFormat::automatic : layout.format), layout.rate_hz, name_of(given_.standard),
-      name_of(layout.polarity), name_of(layout.signal), layout.channels, layout.offset,
-      layout.channel_is_fixed ? fmt::format(" channel={}", layout.channel) : "", name_of(layout.modulation),
-      name_of(layout.emphasis), name_of(layout.cx),
-      layout.carrier_is_given ? fmt::format(" carrier={:f}", layout.carrier_hz) : "", before_lock, lock, queue);
+      identity_ ? fmt::format("{} name=file", byte_source_factory()) : source_description(path(), "file"),
+      name_of(given_.format), given_.rate_hz, name_of(given_.standard), name_of(given_.polarity),
+      name_of(given_.signal), given_.channels, given_.channel, given_.offset, name_of(given_.modulation),
+      given_.carrier_hz, name_of(given_.emphasis), name_of(given_.cx), before_lock, lock, queue);
 }
 
 void Capture::configure(Pipeline& pipeline) const {
-  pipeline.set_source("file", path_);
-  if (chroma_path_) {
-    pipeline.set_source("chroma", *chroma_path_, *chroma_path_);
+  if (is_archive_ || !identity_) {
+    pipeline.set_source("file", path());
+  } else if (pair_) {
+    set_bytes(pipeline.child("file"), std::make_unique<PairedFiles>(*pair_),
+              StatedLayout{SampleFormat::f32le, 2, identity_->rate_is_estimate ? 0 : identity_->rate_hz, 0});
+  } else {
+    set_bytes(pipeline.child("file"), std::make_unique<JoinedFiles>(paths_),
+              sigmf_ ? std::optional(sigmf_->layout) : std::nullopt);
   }
 }
 

@@ -1,9 +1,11 @@
 // The reading end of every command: from a file to locked frames, and on to pictures.
 #pragma once
 
+#include "app/capture_bytes.hpp"
 #include "app/options.hpp"
 #include "app/pipeline.hpp"
 #include "app/probe.hpp"
+#include "cvbs/capture/sigmf.hpp"
 #include "cvbs/colour/chroma_decoder.hpp"
 
 namespace cvbs::app {
@@ -23,32 +25,34 @@ struct StoredFacts {
 class Capture {
  public:
   /// Finds out all that can be known before decoding, which for a pipe is nothing. Throws Failure for a file with no
-  /// video.
-  explicit Capture(const Arguments& arguments, std::size_t operand = 0);
+  /// video. Several paths are the parts of one capture.
+  Capture(const Arguments& arguments, std::vector<std::string> paths);
 
   /// Throws UsageError.
-  static Layout layout_given_by(const Arguments& arguments);
+  static Hints hints_given_by(const Arguments& arguments);
 
-  [[nodiscard]] const std::string& path() const { return path_; }
+  /// Of the first part.
+  [[nodiscard]] const std::string& path() const { return paths_.front(); }
   [[nodiscard]] std::vector<std::string> files() const;
-  [[nodiscard]] const std::optional<Layout>& layout() const { return layout_; }
+  /// Of the first recording.
+  [[nodiscard]] const std::optional<Identity>& identity() const { return identity_; }
+  /// Each that a survey of the file found, with a time in seconds by which it has begun.
+  [[nodiscard]] const std::vector<std::pair<double, Identity>>& recordings() const { return recordings_; }
   [[nodiscard]] std::optional<double> length_s() const { return length_s_; }
-  /// Why the layout may be wrong; empty where there is no reason.
+  /// Why an archive's reading may be wrong; empty where there is no reason.
   [[nodiscard]] const std::string& doubt() const { return doubt_; }
   [[nodiscard]] bool is_seekable() const { return is_archive_ || seekable_; }
   [[nodiscard]] const StoredFacts& stored() const { return stored_; }
-  [[nodiscard]] Signal signal() const { return layout_.value_or(given_).signal; }
+  [[nodiscard]] Signal signal() const { return identity_ ? identity_->signal : given_.signal; }
   /// As --aspect says.
   [[nodiscard]] std::optional<bool> given_wide() const { return given_wide_; }
   /// A time soon after which there is video.
-  [[nodiscard]] double video_at_s() const { return video_at_s_; }
+  [[nodiscard]] double video_at_s() const { return recordings_.empty() ? 0 : recordings_.front().first; }
   [[nodiscard]] bool is_archive() const { return is_archive_; }
 
   /// True where it has sound of its own, or is a pipe that may have.
-  [[nodiscard]] bool may_have_sound() const {
-    return layout_ ? layout_->tuning.sound_channels() > 0 : given_.may_have_carrier();
-  }
-  [[nodiscard]] const Layout& given() const { return given_; }
+  [[nodiscard]] bool may_have_sound() const { return identity_ ? has_sound_ : given_.may_have_carrier(); }
+  [[nodiscard]] const Hints& given() const { return given_; }
 
   /// Up to framed samples, by way of a cvbsparse named "parse", except for an archive, and a cvbsvbidec named "data".
   /// `before_lock` is put in where the samples are still on the ADC's clock. An archive that is measured like this also
@@ -58,22 +62,24 @@ class Capture {
 
  private:
   void open_archive();
+  void open_files();
   void pair_with_chroma(const Probed& luma);
-  [[nodiscard]] std::string pair_description() const;
 
-  std::string path_;
+  std::vector<std::string> paths_;
+  std::optional<SigmfRecording> sigmf_;
   std::optional<std::string> chroma_path_;
-  Layout given_;
+  Hints given_;
   std::string lock_;  ///< genlock, with the options that were given.
   bool is_archive_ = false;
   bool seekable_ = false;
-  std::optional<Layout> layout_;
+  std::optional<Identity> identity_;
+  std::vector<std::pair<double, Identity>> recordings_;
+  bool has_sound_ = false;
   std::optional<double> length_s_;
   std::string doubt_;
   StoredFacts stored_;
-  double video_at_s_ = 0;
   std::optional<bool> given_wide_;
-  std::array<bool, 2> in_container_{};
+  std::optional<std::array<PairedFiles::Wire, 2>> pair_;
 };
 
 }  // namespace cvbs::app

@@ -7,7 +7,7 @@
 #include "app/readings.hpp"
 #include "app/reports.hpp"
 #include "cvbs/archive/composite_format.hpp"
-#include "cvbs/capture/non_video.hpp"
+#include "cvbs/detect/non_video.hpp"
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/picture/overload.hpp"
 #include "cvbs/standard/error.hpp"
@@ -26,8 +26,8 @@ Tags tags_for(const Arguments& arguments, const Capture& capture) {
 }
 
 /// Refuses, before decoding, a capture that the output cannot hold.
-void check_fit(Target target, const std::string& path, const Layout& layout, const Arguments& arguments) {
-  const Standard& standard = standard_for(layout.standard);
+void check_fit(Target target, const std::string& path, const Identity& identity, const Arguments& arguments) {
+  const Standard& standard = standard_for(identity.standard);
   try {
     if (target == Target::archive) {
       static_cast<void>(preset_name(standard));
@@ -35,7 +35,7 @@ void check_fit(Target target, const std::string& path, const Layout& layout, con
   } catch (const SettingsError& error) {
     throw Failure(path, error.what());
   }
-  if (target == Target::archive && layout.signal == Signal::y_pb_pr) {
+  if (target == Target::archive && identity.signal == Signal::y_pb_pr) {
     throw Failure(path, "this format cannot hold components; write .mkv instead");
   }
   if (target == Target::dv && standard.scan.tri_level) {
@@ -62,9 +62,16 @@ void print_summary(const Arguments& arguments, Target target, const Outputs& out
   const OutputFiles& master = outputs.master();
   const Findings& findings = pass.findings();
   fmt::print(stderr, "{}: {}\n{}: {}, {}, at {:.1f} times real time\n", findings.path,
-             findings.found_layout().describe(), names_text(master.written), counted(master.frames, "frame"),
+             findings.found_identity().describe(), names_text(master.written), counted(master.frames, "frame"),
              clock_text(master.seconds), master.seconds / pass.elapsed_s());
   std::vector<std::string> lines = span_lines(findings.upsets, findings.upset_count);
+  for (const auto& [time_s, identity] :
+       std::span(findings.changes).first(std::min<std::size_t>(findings.changes.size(), 20))) {
+    const std::string tuning = is_radio(identity.tuning.modulation)
+                                   ? ", with its carrier at " + megahertz_text(identity.tuning.carrier_hz)
+                                   : "";
+    lines.push_back(fmt::format("from {} it is read afresh, as {}{}", clock_text(time_s), identity.describe(), tuning));
+  }
   if (master.kept_frames > 0) {
     lines.push_back(fmt::format("kept {} from the run that stopped", counted(master.kept_frames, "frame")));
   }
@@ -91,15 +98,16 @@ void print_summary(const Arguments& arguments, Target target, const Outputs& out
 
 void run_job(const Arguments& arguments, const Capture& capture, Target target, const Protection& protection,
              Job& job) {
-  const std::string& path = arguments.operand(1);
+  const std::string& path = arguments.operands().back();
   const std::string tail =
       target == Target::archive
           ? ""
           : fmt::format("{} ! capsfilter caps=\"{}\" ! ", sampler_description(arguments, Comb::three_d),
                         picture_caps(target, arguments, capture.given_wide()));
-  const Recording recording{target, Sound::of(arguments, capture), tags_for(arguments, capture), capture.given_wide()};
-  if (const std::optional<Layout>& layout = capture.layout()) {
-    check_fit(target, path, *layout, arguments);
+  const OutputRecipe recording{target, Sound::of(arguments, capture), tags_for(arguments, capture),
+                               capture.given_wide()};
+  if (const std::optional<Identity>& identity = capture.identity()) {
+    check_fit(target, path, *identity, arguments);
   }
   Outputs outputs(arguments, capture, recording, protection, job);
   Reports reports(arguments, protection);
@@ -111,6 +119,9 @@ void run_job(const Arguments& arguments, const Capture& capture, Target target, 
     const char* in_range = arguments.has("start") ? "there is no whole frame of video from --start on"
                                                   : "there is no whole frame of video to write";
     throw Failure(capture.path(), arguments.has("start") || arguments.has("frames") ? in_range : too_short_text);
+  }
+  if (pass.findings().sound_channels > 0 && keeps_own_sound(arguments, target) && !capture.may_have_sound()) {
+    pass.warn("the sound is too brief for the survey of the file to have found it; pipe the capture in to keep it");
   }
   pass.finish(outputs.is_complete());
   reports.write({&pass.findings(), 1});
@@ -124,7 +135,7 @@ void run_job(const Arguments& arguments, const Capture& capture, Target target, 
 }
 
 int decode(const Arguments& arguments) {
-  const std::string& path = arguments.operand(1);
+  const std::string& path = arguments.operands().back();
   const Target target = target_of(path, arguments);
   // Wrong usage is refused before any file is read.
   static_cast<void>(sampler_description(arguments, Comb::three_d));
@@ -136,7 +147,7 @@ int decode(const Arguments& arguments) {
   if (path == "-" && isatty(STDOUT_FILENO) != 0) {
     throw UsageError("- sends the video to standard output, which is a terminal; pipe it to a program");
   }
-  const Capture capture(arguments);
+  const Capture capture(arguments, {arguments.operands().begin(), arguments.operands().end() - 1});
   std::vector<std::string> paths = path == "-" ? std::vector<std::string>{} : files_of(target, path, capture.signal());
   std::ranges::copy(DataFiles::paths(arguments), std::back_inserter(paths));
   if (const auto access = arguments.text("access")) {
@@ -166,11 +177,13 @@ Command decode_command() {
               {{"access", "FILE.mp4", "Also write a copy for viewing: deinterlaced, cropped, with square pixels"},
                {"resume", nullptr, "Carry on from OUT.part, after a run with the same options has stopped"}});
   return {"decode",
-          {"CAPTURE", "OUT"},
+          {"CAPTURE...", "OUT"},
           "Decode a capture. OUT's extension picks .mkv (FFV1), .mov (ProRes), .dv, .mp4 (H.264), .y4m, .png, .tbc or\n"
-          ".composite. CAPTURE may be - for standard input, and OUT - for .y4m on standard output.",
+          ".composite. Several files are the parts of one capture. CAPTURE may be - for standard input, and OUT - for "
+          ".y4m on standard output.",
           "  cvbs decode tape.flac tape.mkv\n"
           "  cvbs decode --audio tape.wav --access view.mp4 tape.u8 tape.mkv\n"
+          "  cvbs decode tape.u8.000 tape.u8.001 tape.mkv\n"
           "  cvbs decode --start 0:30 tape.flac still.png\n",
           capture_options() + picture_options() + sound_options() + own + data_options() + pass_options(),
           decode};

@@ -38,20 +38,22 @@ double seconds_in(const GstStructure& fields, const char* name) {
   return static_cast<double>(ns) / 1e9;
 }
 
-Layout layout_in(const GstStructure& fields) {
-  Layout layout{.format = from_name<SampleFormat>(text_in(fields, "format")).value_or(SampleFormat::automatic),
-                .standard = from_name<StandardId>(text_in(fields, "standard")).value_or(StandardId::ntsc),
-                .polarity = from_name<Polarity>(text_in(fields, "polarity")).value_or(Polarity::normal),
-                .signal = from_name<Signal>(text_in(fields, "signal")).value_or(Signal::composite),
-                .rate_is_estimate = flag_in(fields, "rate-estimated"),
-                .modulation = from_name<Modulation>(text_in(fields, "modulation")).value_or(Modulation::none)};
-  gst_structure_get_double(&fields, "carrier", &layout.tuning.carrier_hz);
-  gst_structure_get_double(&fields, "rate", &layout.rate_hz);
+Identity identity_in(const GstStructure& fields) {
+  Identity identity{
+      .layout = {from_name<SampleFormat>(text_in(fields, "format")).value_or(SampleFormat::automatic)},
+      .rate_is_estimate = flag_in(fields, "rate-estimated"),
+      .standard = from_name<StandardId>(text_in(fields, "standard")).value_or(StandardId::ntsc),
+      .polarity = from_name<Polarity>(text_in(fields, "polarity")).value_or(Polarity::normal),
+      .signal = from_name<Signal>(text_in(fields, "signal")).value_or(Signal::composite),
+      .tuning = {.modulation = from_name<Modulation>(text_in(fields, "modulation")).value_or(Modulation::none),
+                 .channels = flag_in(fields, "iq") ? 2 : 1}};
+  gst_structure_get_double(&fields, "carrier", &identity.tuning.carrier_hz);
   int offset = 0;
-  gst_structure_get(&fields, "channels", G_TYPE_INT, &layout.channels, "channel", G_TYPE_INT, &layout.channel, "offset",
-                    G_TYPE_INT, &offset, nullptr);
-  layout.offset = offset;
-  return layout;
+  gst_structure_get(&fields, "rate", G_TYPE_DOUBLE, &identity.rate_hz, "channels", G_TYPE_INT,
+                    &identity.layout.channels, "channel", G_TYPE_INT, identity.channels.data(), "offset", G_TYPE_INT,
+                    &offset, nullptr);
+  identity.layout.offset = offset;
+  return identity;
 }
 
 }  // namespace
@@ -79,9 +81,15 @@ void Findings::take_capture_event(const GstStructure& message, double time_s, do
     gst_structure_get_int(&message, "bits", &adc_bits);
   } else if (event == "carrier") {
     note(message, "level", "carrier-level");
-  } else {
-    layout = layout.value_or(layout_in(message));
-    gst_structure_get_int(&message, "sound-channels", &sound_channels);
+  } else if (event.empty()) {
+    const Identity now = identity_in(message);
+    identity = identity.value_or(now);
+    if (std::exchange(has_recording_, true) && changes.size() < most_upsets) {
+      changes.emplace_back(time_s, now);
+    }
+    int channels = 0;
+    gst_structure_get_int(&message, "sound-channels", &channels);
+    sound_channels = std::max(sound_channels, channels);
   }
 }
 
@@ -133,8 +141,8 @@ void Findings::take(const GstStructure& message, const std::string& element) {
   }
 }
 
-Layout Findings::found_layout() const {
-  Layout found = layout.value_or(Layout{});
+Identity Findings::found_identity() const {
+  Identity found = identity.value_or(Identity{});
   if (found.standard == StandardId::ntsc && levels.setup() == 0.0 && !is_archive) {
     found.standard = StandardId::ntsc_j;
   }

@@ -11,7 +11,7 @@
 #include "app/level_tally.hpp"
 #include "app/phrases.hpp"
 #include "app/series.hpp"
-#include "cvbs/capture/layout.hpp"
+#include "cvbs/detect/identity.hpp"
 #include "cvbs/measure/jitter_spectrum.hpp"
 #include "support/refs.hpp"
 
@@ -49,13 +49,14 @@ class Findings {
   /// For each frame of the range.
   void take_frame(const SourceFrame& frame);
   /// NTSC most of which has no set-up is NTSC-J. An archive's standard is its sidecar's.
-  [[nodiscard]] Layout found_layout() const;
+  [[nodiscard]] Identity found_identity() const;
 
   std::string path;  ///< Of the capture.
   SourceKind given_limits = SourceKind::automatic;
   bool is_archive = false;
   bool is_complete = true;
-  std::optional<Layout> layout;
+  std::optional<Identity> identity;
+  std::vector<std::pair<double, Identity>> changes;  ///< Where a later recording was read in another way, in seconds.
   int adc_bits = 0;
   std::map<std::string, Series> series;  ///< By the name of the reading.
   std::vector<double> multiburst_mhz;
@@ -93,6 +94,7 @@ class Findings {
   void add_upset(Upset upset);
 
   std::optional<double> locked_at_s_;  ///< When lock was last found.
+  bool has_recording_ = false;
   bool is_cut_ = false;
   std::int64_t wander_messages_ = 0;
 };

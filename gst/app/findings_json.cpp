@@ -22,7 +22,7 @@ Json findings_object(const Findings& findings) {
       {"complete", findings.is_complete},
       {"verdict", verdict_of(findings)},
       {"limits", name_of(source_kind_of(findings))},
-      {"capture", layout_object(findings.found_layout(), findings.end_s)},
+      {"capture", identity_object(findings.found_identity(), findings.end_s)},
       {"fields",
        {{"all", findings.fields}, {"locked", findings.locked_fields}, {"burst-locked", findings.burst_locked_fields}}},
       {"readings", Json::object()},

@@ -156,7 +156,7 @@ std::string capture_part(const std::string& title, const Findings& findings) {
                              chart(findings, "snr", 1, "Signal to noise in dB");
   const std::string upsets = list_of(span_lines(findings.upsets, findings.upset_count));
   return fmt::format("<h1>{}</h1>\n<p>{}; {} long.</p>\n<p>{}.</p>\n", escaped(title),
-                     findings.found_layout().describe(), clock_text(findings.end_s), lock_text(findings)) +
+                     findings.found_identity().describe(), clock_text(findings.end_s), lock_text(findings)) +
          section("Verdict", "card verdict", list_of(verdict_of(findings))) +
          section("Warnings", "card", list_of(findings.warnings)) +
          section("The worst frames", "grid3", pictures(findings.gallery)) +

@@ -12,7 +12,7 @@ std::string titled_list(const char* title, const std::vector<std::string>& lines
 }
 
 std::string heading_of(const Findings& findings) {
-  return fmt::format("{}: {}\n{}\n", findings.path, findings.found_layout().describe(), lock_text(findings));
+  return fmt::format("{}: {}\n{}\n", findings.path, findings.found_identity().describe(), lock_text(findings));
 }
 
 std::string single_table(const Findings& findings) {

@@ -35,7 +35,7 @@ SampleFormat format_by_extension(const std::string& path) {
 
 /// cvbspack's properties.
 std::string carrier_description(const Arguments& arguments, Modulation modulation) {
-  if (!is_iq(modulation)) {
+  if (!is_radio(modulation)) {
     arguments.refuse({"carrier"}, "needs --modulation am or fm");
   }
   if (!has_carrier(modulation)) {
@@ -60,7 +60,7 @@ int generate(const Arguments& arguments) {
   }
   const SampleFormat format = arguments.choice("format", SampleFormat::automatic);
   const Modulation modulation = arguments.choice("modulation", Modulation::none);
-  const double usual_rate_hz = is_iq(modulation) ? 20e6 : standard.scan.tri_level ? 80e6 : 315e6 / 11;
+  const double usual_rate_hz = is_radio(modulation) ? 20e6 : standard.scan.tri_level ? 80e6 : 315e6 / 11;
   GeneratedData data(arguments, standard.scan);
   const std::string description = fmt::format(
       "cvbstestsrc pattern={} num-buffers={} ! video/x-cvbs,standard={},signal={} ! {}queue max-size-buffers=2 ! "

@@ -4,7 +4,7 @@
 #include "app/pass.hpp"
 #include "app/readings.hpp"
 #include "app/reports.hpp"
-#include "cvbs/capture/non_video.hpp"
+#include "cvbs/detect/non_video.hpp"
 #include "support/buffers.hpp"
 #include "support/caps.hpp"
 #include "support/data_metas.hpp"
@@ -30,7 +30,7 @@ bool take_frame(Overview& overview, GstSample* sample) {
 Overview overview_of(const Capture& capture) {
   constexpr int frames_wanted = 15;
   Findings findings;
-  findings.layout = capture.layout();
+  findings.identity = capture.identity();
   findings.is_archive = capture.is_archive();
   Pipeline pipeline(capture.description("", 0) + " ! appsink name=out sync=false max-buffers=1", capture.path());
   capture.configure(pipeline);
@@ -40,7 +40,7 @@ Overview overview_of(const Capture& capture) {
   if (!capture.doubt().empty()) {
     pipeline.warn(capture.path(), capture.doubt());
   }
-  Overview overview{.length_s = capture.length_s()};
+  Overview overview{.path = capture.path(), .recordings = capture.recordings(), .length_s = capture.length_s()};
   // Reading up to video that starts far in would take as long as decoding, so nothing is said of its data.
   constexpr double longest_lead_s = 20;
   if (capture.video_at_s() < longest_lead_s) {
@@ -56,10 +56,10 @@ Overview overview_of(const Capture& capture) {
     pipeline.warn(capture.path(), fmt::format("the video starts after {}, so its data lines were not looked at",
                                               clock_text(capture.video_at_s(), false)));
   }
-  if (interrupted() || !findings.layout) {
+  if (interrupted() || !findings.identity) {
     throw Failure(capture.path(), interrupted() ? "interrupted" : too_short_text);
   }
-  overview.layout = findings.found_layout();
+  overview.identity = findings.found_identity();
   overview.data = findings.data;
   overview.sound_channels = findings.sound_channels;
   return overview;
@@ -67,9 +67,33 @@ Overview overview_of(const Capture& capture) {
 
 int info(const Arguments& arguments) {
   check_standard_output();
-  const Overview overview = overview_of(Capture(arguments));
-  fmt::print("{}", arguments.has("json") ? overview_json(overview) : overview_text(overview));
-  return 0;
+  const std::vector<std::string>& paths = arguments.operands();
+  if (paths.size() == 1) {
+    const Overview overview = overview_of(Capture(arguments, paths));
+    fmt::print("{}", arguments.has("json") ? dump(overview_object(overview)) : overview_text(overview));
+    return 0;
+  }
+  arguments.refuse({"chroma"}, "is for one capture, not several");
+  std::vector<Overview> overviews;
+  Json all = Json::array();
+  for (const std::string& path : paths) {
+    Json object{{"file", path}};
+    // One file that is no capture does not stop the rest.
+    try {
+      object.update(overview_object(overviews.emplace_back(overview_of(Capture(arguments, {path})))));
+    } catch (const UsageError&) {
+      throw;
+    } catch (const std::runtime_error& error) {
+      if (interrupted()) {
+        throw;
+      }
+      fmt::print(stderr, "cvbs: {}\n", error.what());
+      object["error"] = error.what();
+    }
+    all.push_back(std::move(object));
+  }
+  fmt::print("{}", arguments.has("json") ? dump(all) : overview_table(overviews));
+  return overviews.size() == paths.size() ? 0 : 1;
 }
 
 int measure(const Arguments& arguments) {
@@ -82,8 +106,8 @@ int measure(const Arguments& arguments) {
   }
   std::vector<Capture> captures;
   std::vector<std::string> inputs;
-  for (std::size_t operand = 0; operand < arguments.operands().size(); ++operand) {
-    std::ranges::copy(captures.emplace_back(arguments, operand).files(), std::back_inserter(inputs));
+  for (const std::string& path : arguments.operands()) {
+    std::ranges::copy(captures.emplace_back(arguments, std::vector{path}).files(), std::back_inserter(inputs));
   }
   const Protection protection = protection_for(arguments, inputs, {});
   Reports reports(arguments, protection);
@@ -111,12 +135,13 @@ int measure(const Arguments& arguments) {
 }  // namespace
 
 Command info_command() {
-  return {"info",
-          {"CAPTURE"},
-          "Say what a capture holds: its format, rate, standard, polarity, length and data lines.",
-          "  cvbs info tape.flac\n  cvbs info --json tape.flac\n",
-          capture_options() + grouped("Output", {{"json", nullptr, "Print it as JSON"}}),
-          info};
+  return {
+      "info",
+      {"CAPTURE..."},
+      "Say what a capture holds: its format, rate, standard, polarity, length and data lines. Several get a row each.",
+      "  cvbs info tape.flac\n  cvbs info --json tape.flac\n  cvbs info *.flac\n",
+      capture_options() + grouped("Output", {{"json", nullptr, "Print it as JSON"}}),
+      info};
 }
 
 Command measure_command() {

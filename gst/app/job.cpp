@@ -52,7 +52,7 @@ std::string settings_text(const Arguments& arguments) {
 }
 
 Job::Job(const Arguments& arguments, const std::vector<std::string>& inputs, bool can_resume)
-    : output_(arguments.operand(1)) {
+    : output_(arguments.operands().back()) {
   if (!std::ranges::all_of(inputs,
                            [](const auto& input) { return can_seek(input) || (input != "-" && !is_there(input)); })) {
     arguments.refuse({"resume"}, "needs files, since there is no telling whether a pipe brings the same again");

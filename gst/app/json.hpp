@@ -3,23 +3,23 @@
 
 #include <nlohmann/json.hpp>
 
-#include "cvbs/capture/layout.hpp"
+#include "cvbs/detect/identity.hpp"
 
 namespace cvbs::app {
 
 using Json = nlohmann::ordered_json;
 
-inline Json layout_object(const Layout& layout, std::optional<double> length_s) {
-  return {{"format", name_of(layout.format)},
-          {"rate", layout.rate_hz},
-          {"rate-estimated", layout.rate_is_estimate},
-          {"standard", name_of(layout.standard)},
-          {"polarity", name_of(layout.polarity)},
-          {"modulation", name_of(layout.modulation)},
-          {"signal", name_of(layout.signal)},
-          {"channels", layout.capture_channels()},
-          {"channel", layout.channel},
-          {"offset", layout.byte_of(0)},
+inline Json identity_object(const Identity& identity, std::optional<double> length_s) {
+  return {{"format", name_of(identity.layout.format)},
+          {"rate", identity.rate_hz},
+          {"rate-estimated", identity.rate_is_estimate},
+          {"standard", name_of(identity.standard)},
+          {"polarity", name_of(identity.polarity)},
+          {"modulation", name_of(identity.tuning.modulation)},
+          {"signal", name_of(identity.signal)},
+          {"channels", identity.layout.channels},
+          {"channel", identity.channels[0]},
+          {"offset", identity.layout.offset},
           {"length", length_s ? Json(*length_s) : Json()}};
 }
 

@@ -16,7 +16,7 @@ constexpr const char* overview = R"(Usage: cvbs COMMAND [OPTION...] FILE...
 Decodes and measures captures of analogue video.
 
   decode CAPTURE OUT   to .mkv, .mov, .dv, .mp4, .y4m, .png, .tbc or .composite
-  info CAPTURE         its format, rate, standard, polarity and length
+  info CAPTURE...      its format, rate, standard, polarity and length
   measure CAPTURE      its damage, time base, levels, distortion and noise
   play CAPTURE         in a window, with scopes if you like, or while saving it
   generate OUT         a test capture

@@ -4,6 +4,7 @@ app_sources = files(
   'black_frame.cpp',
   'caption_file.cpp',
   'capture.cpp',
+  'capture_bytes.cpp',
   'carrier_sound.cpp',
   'chart.cpp',
   'data_files.cpp',

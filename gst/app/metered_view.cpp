@@ -36,8 +36,8 @@ std::string metered_description(const Arguments& arguments, const Capture& captu
 }  // namespace
 
 void show_with_meter(const Arguments& arguments, const std::string& window) {
-  const Capture capture(arguments);
-  if (capture.layout()) {
+  const Capture capture(arguments, arguments.operands());
+  if (capture.identity()) {
     throw UsageError("--meter is for a live source: a device, a pipe, or - for standard input");
   }
   Wall wall(arguments.has("scope"));
@@ -68,8 +68,8 @@ void show_with_meter(const Arguments& arguments, const std::string& window) {
     std::this_thread::sleep_until(due);
     decoder.poll();
     display.poll();
-    if (findings.layout) {
-      tap.follow(*findings.layout);
+    if (findings.identity) {
+      tap.follow(*findings.identity);
     }
     for (const auto& [place, name] : {std::pair{0, "picture"}, {2, "waveform"}, {3, "vector"}}) {
       GstElement* sink = decoder.child(name);

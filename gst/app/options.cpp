@@ -72,7 +72,8 @@ Arguments::Arguments(const Command& command, std::vector<std::string> words) {
   if (wants_help_) {
     return;
   }
-  if (operands_.size() > command.operands.size() ||
+  const bool takes_many = operands.find("...") != std::string::npos;
+  if ((operands_.size() > command.operands.size() && !takes_many) ||
       operands_.size() + command.optional_operands < command.operands.size()) {
     throw UsageError(fmt::format("{} takes {}", command.name, operands));
   }

@@ -32,7 +32,7 @@ class Arguments;
 
 struct Command {
   const char* name;
-  std::vector<const char*> operands;
+  std::vector<const char*> operands;  ///< One that ends in "..." may be given many times.
   const char* summary;
   const char* examples;
   std::vector<Option> options;

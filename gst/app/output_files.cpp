@@ -29,7 +29,7 @@ class FinishedFile : public VideoFile {
 
 }  // namespace
 
-OutputFiles::OutputFiles(Recording recording, Place place, const Protection& protection, Job& job)
+OutputFiles::OutputFiles(OutputRecipe recording, Place place, const Protection& protection, Job& job)
     : recording_(std::move(recording)),
       place_(std::move(place)),
       protection_(protection),
@@ -79,8 +79,8 @@ void OutputFiles::send(const Pass::Frame& frame) {
   has_failed_ = false;
 }
 
-Recording OutputFiles::recording_for(const std::vector<Pass::Frame>& opening) const {
-  Recording own = recording_;
+OutputRecipe OutputFiles::recording_for(const std::vector<Pass::Frame>& opening) const {
+  OutputRecipe own = recording_;
   const Pass::Frame& last = opening.back();
   const int pictures = gst::frame_rate_of(last.caps()).value() > 40 ? 2 : 1;
   for (std::int64_t index = std::ssize(opening); index-- > 0;) {

@@ -16,7 +16,7 @@ class OutputFiles {
   };
 
   /// The first is claimed now.
-  OutputFiles(Recording recording, Place place, const Protection& protection, Job& job);
+  OutputFiles(OutputRecipe recording, Place place, const Protection& protection, Job& job);
 
   void write(const Pass::Frame& frame, Pass& pass);
   void finish(bool complete);
@@ -34,12 +34,12 @@ class OutputFiles {
  private:
   void open();
   void send(const Pass::Frame& frame);
-  [[nodiscard]] Recording recording_for(const std::vector<Pass::Frame>& opening) const;
+  [[nodiscard]] OutputRecipe recording_for(const std::vector<Pass::Frame>& opening) const;
   [[nodiscard]] std::string next_path() const;
   /// Nothing for standard output, or for a file that is finished already.
   std::optional<SafeOutput> claim_next();
 
-  Recording recording_;
+  OutputRecipe recording_;
   Place place_;
   const Protection& protection_;
   Job& job_;

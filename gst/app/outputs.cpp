@@ -4,10 +4,10 @@
 
 namespace cvbs::app {
 
-Outputs::Outputs(const Arguments& arguments, const Capture& capture, Recording recording, const Protection& protection,
-                 Job& job)
+Outputs::Outputs(const Arguments& arguments, const Capture& capture, OutputRecipe recording,
+                 const Protection& protection, Job& job)
     : master_(without_unwanted_sound(recording),
-              {arguments.operand(1), capture.signal(), Range(arguments).asks_for_several()}, protection, job),
+              {arguments.operands().back(), capture.signal(), Range(arguments).asks_for_several()}, protection, job),
       data_(arguments, protection) {
   if (const auto path = arguments.text("access")) {
     recording.target = Target::access;
@@ -40,7 +40,7 @@ void Outputs::copy_from(Pass& pass) {
   is_complete_ = complete;
 }
 
-Recording Outputs::without_unwanted_sound(Recording recording) {
+OutputRecipe Outputs::without_unwanted_sound(OutputRecipe recording) {
   if (!holds_sound(recording.target)) {
     recording.sound.reset();
   }

@@ -8,7 +8,7 @@ namespace cvbs::app {
 /// All that one decode writes, frame by frame.
 class Outputs {
  public:
-  Outputs(const Arguments& arguments, const Capture& capture, Recording recording, const Protection& protection,
+  Outputs(const Arguments& arguments, const Capture& capture, OutputRecipe recording, const Protection& protection,
           Job& job);
 
   void copy_from(Pass& pass);
@@ -19,7 +19,7 @@ class Outputs {
 
  private:
   /// These can have been given sound only for the viewing copy.
-  static Recording without_unwanted_sound(Recording recording);
+  static OutputRecipe without_unwanted_sound(OutputRecipe recording);
   /// --progressive gives two pictures to each.
   [[nodiscard]] std::int64_t whole_frames(const Pass& pass) const;
   void write(Pass::Frame frame, Pass& pass);

@@ -3,13 +3,15 @@
 
 #include <set>
 
-#include "cvbs/capture/layout.hpp"
+#include "app/json.hpp"
 #include "cvbs/data/frame_data.hpp"
 
 namespace cvbs::app {
 
 struct Overview {
-  Layout layout;
+  std::string path;
+  Identity identity;
+  std::vector<std::pair<double, Identity>> recordings;  ///< As Capture has them.
   std::optional<double> length_s;
   std::set<std::string> data;
   int sound_channels = 0;
@@ -18,7 +20,10 @@ struct Overview {
   std::optional<Timecode> timecode;  ///< These two are the first that were seen.
   DiscPlace disc;
 };
-std::string overview_json(const Overview& overview);
+
+Json overview_object(const Overview& overview);
 std::string overview_text(const Overview& overview);
+/// A row for each.
+std::string overview_table(std::span<const Overview> overviews);
 
 }  // namespace cvbs::app

@@ -69,9 +69,9 @@ Pass::Pass(const Arguments& arguments, const Capture& capture, const Protection&
     sound_.watch(pipeline_.child("parse"));
   }
   findings_.path = capture.path();
-  findings_.layout = capture.layout();
-  if (const std::optional<Layout>& layout = capture.layout()) {
-    frame_ns_ = standard_for(layout->standard).scan.frame_ns();
+  findings_.identity = capture.identity();
+  if (const std::optional<Identity>& identity = capture.identity()) {
+    frame_ns_ = standard_for(identity->standard).scan.frame_ns();
   }
   if (!capture.doubt().empty()) {
     pipeline_.warn(capture.path(), capture.doubt());

@@ -44,9 +44,7 @@ class Pass {
   /// The frames of the range in turn; nothing at its end, or on an interrupt.
   std::optional<Frame> next();
   /// Of the first frame, which must have been read.
-  [[nodiscard]] const Scan& scan() const {
-    return standard_for(findings_.layout.value_or(Layout{.standard = StandardId::ntsc}).standard).scan;
-  }
+  [[nodiscard]] const Scan& scan() const { return standard_for(findings_.identity.value_or(Identity{}).standard).scan; }
   /// Where the last frame that was given ends.
   [[nodiscard]] double given_until_s() const { return given_until_s_; }
 

@@ -36,6 +36,9 @@ std::string joined(const std::vector<std::string>& items, const char* between) {
   return text;
 }
 
+// Adding 0 turns a negative zero into a positive one.
+std::string megahertz_text(double hz) { return fmt::format("{:+.3f} MHz", std::round(hz / 1e3) / 1e3 + 0.0); }
+
 std::string counted(std::int64_t count, const char* thing) {
   return fmt::format("{} {}{}", count, thing, count == 1 ? "" : "s");
 }

@@ -158,9 +158,7 @@ void Pipeline::handle(GstMessage* message) {
   switch (GST_MESSAGE_TYPE(message)) {
     case GST_MESSAGE_ERROR: {
       gst_message_parse_error(message, &error, nullptr);
-      const bool in_container = is_unpacker(GST_OBJECT_PARENT(GST_MESSAGE_SRC(message)));
-      const std::string cause = gst::take_message(error);
-      throw Failure(blame(message), in_container ? "the file's header is damaged or cut off (" + cause + ")" : cause);
+      throw Failure(blame(message), gst::take_message(error));
     }
     case GST_MESSAGE_WARNING:
       gst_message_parse_warning(message, &error, nullptr);

@@ -28,7 +28,7 @@ std::string with_scopes(const Capture& capture, const std::string& picture) {
 }
 
 void show(const Arguments& arguments, const std::string& window) {
-  const Capture capture(arguments);
+  const Capture capture(arguments, arguments.operands());
   const std::string picture = fmt::format("{} ! capsfilter caps=\"{}\"", sampler_description(arguments, Comb::two_d),
                                           picture_caps(Target::mp4, arguments, capture.given_wide()));
   const std::string shown =
@@ -59,7 +59,7 @@ int play(const Arguments& arguments) {
     if (path == "-") {
       throw UsageError("--save needs the name of a file");
     }
-    static_cast<void>(Capture::layout_given_by(arguments));
+    static_cast<void>(Capture::hints_given_by(arguments));
     save_with_preview(arguments, preview_words_for(arguments));
     return 0;
   }

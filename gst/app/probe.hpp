@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cvbs/capture/identify.hpp"
+#include "cvbs/detect/capture_survey.hpp"
 
 namespace cvbs::app {
 
@@ -14,19 +14,18 @@ bool can_seek(const std::string& path);
 void check_standard_output();
 
 struct Probed {
-  Layout layout;
-  std::optional<std::int64_t> samples;  ///< Of each channel.
-  bool in_container = false;
+  Hints hints;  ///< With what the file's header adds.
+  CaptureSurvey survey;
+  std::optional<double> length_s;
   bool seekable = false;
-  double place = 0;   ///< The part of the file that was passed over to find video.
-  std::string doubt;  ///< As in Identity.
+
+  /// In seconds.
+  [[nodiscard]] double start_of(const Recording& recording) const;
 };
 
-/// What is known of a file without looking for video in it.
-Probed probe_container(const std::string& path, const Layout& given);
-
-/// Finds what a capture holds. A large file is tried at places throughout.
-/// Throws Failure where there is none.
-Probed probe(const std::string& path, const Layout& given);
+/// Finds at least one recording in a capture that can be read anywhere. `stated` is from a sidecar, for bare samples.
+/// Throws Failure, which blames `path`, where there is none.
+Probed probe(const std::string& path, const ByteSource& file, const Hints& given,
+             const std::optional<StatedLayout>& stated);
 
 }  // namespace cvbs::app

@@ -25,7 +25,7 @@ void RawTap::watch(GstElement* parser) {
   gst_pad_add_probe(gst::static_pad(parser, "sink").get(), GST_PAD_PROBE_TYPE_BUFFER, on_buffer, this, nullptr);
 }
 
-void RawTap::follow(const Layout& found) {
+void RawTap::follow(const Identity& found) {
   const std::scoped_lock lock(mutex_);
   found_ = found;
 }
@@ -37,9 +37,9 @@ RawTap::View RawTap::take_view() {
   return view;
 }
 
-Layout RawTap::layout_for(Bytes bytes, const GstCaps* caps) {
-  Layout layout = found_.value_or(gst::CaptureInput::of(caps).complete(given_, std::nullopt));
-  layout.polarity = Polarity::normal;
+SampleLayout RawTap::layout_for(Bytes bytes, const GstCaps* caps) {
+  SampleLayout layout =
+      found_.value_or(Identity::assumed(gst::CaptureInput::of(caps).complete(given_).as_stated())).layout;
   view_.caption = name_of(layout.format);
   if (layout.format != SampleFormat::automatic) {
     return layout;
@@ -47,8 +47,9 @@ Layout RawTap::layout_for(Bytes bytes, const GstCaps* caps) {
   constexpr std::int64_t bytes_between_guesses = 16 << 20;
   if (position_ >= guess_at_ && bytes.size() >= 1 << 14) {
     guess_at_ = position_ + bytes_between_guesses;
-    const std::vector<WordGuess> guesses = guess_words(bytes.subspan((240 - position_ % 240) % 240), given_);
-    guess_ = guesses.empty() ? SampleFormat::u8 : guesses.front().format;
+    const std::vector<WordGuess> guesses =
+        guess_words(bytes.subspan((240 - position_ % 240) % 240), {.channels = layout.channels});
+    guess_ = guesses.empty() ? SampleFormat::u8 : guesses.front().layout.format;
   }
   layout.format = guess_;
   layout.format = format_that_wraps_less(bytes.subspan(skip_for(layout, bytes)), layout).value_or(guess_);
@@ -56,20 +57,19 @@ Layout RawTap::layout_for(Bytes bytes, const GstCaps* caps) {
   return layout;
 }
 
-std::size_t RawTap::skip_for(const Layout& layout, Bytes bytes) const {
-  const std::int64_t next = layout.byte_of(layout.samples_before(position_ + layout.packing().bytes - 1));
-  return std::min<std::size_t>(next - position_, bytes.size());
+std::size_t RawTap::skip_for(const SampleLayout& layout, Bytes bytes) const {
+  return std::min<std::size_t>(layout.next_packing(position_) - position_, bytes.size());
 }
 
 void RawTap::take(Bytes bytes, const GstCaps* caps) {
   const std::scoped_lock lock(mutex_);
-  const Layout layout = layout_for(bytes, caps);
+  const SampleLayout layout = layout_for(bytes, caps);
   const Bytes whole = bytes.subspan(skip_for(layout, bytes));
   position_ += std::ssize(bytes);
-  samples_.resize(layout.packing().samples_in(std::ssize(whole)) * channels_of(layout.signal));
-  layout.unpack(whole.data(), samples_);
+  samples_.resize(layout.packing().samples_in(std::ssize(whole)));
+  layout.unpack(whole.data(), ChannelPick::from(found_ ? found_->channels[0] : std::max(given_.channel, 0)), samples_);
   if (!range_ || ranged_format_ != layout.format) {
-    range_.emplace(layout.format, Polarity::normal);
+    range_.emplace(layout.format, false);
   }
   ranged_format_ = layout.format;
   view_.levels.add(range_->survey(samples_));

@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "cvbs/capture/adc_meter.hpp"
+#include "cvbs/detect/identity.hpp"
 #include "support/refs.hpp"
 
 namespace cvbs::app {
@@ -16,22 +17,22 @@ class RawTap {
     std::string caption;
   };
 
-  explicit RawTap(const Layout& given) : given_(given) {}
+  explicit RawTap(const Hints& given) : given_(given) {}
 
   void watch(GstElement* parser);
-  void follow(const Layout& found);
+  void follow(const Identity& found);
 
   View take_view();
 
  private:
-  [[nodiscard]] Layout layout_for(Bytes bytes, const GstCaps* caps);
+  [[nodiscard]] SampleLayout layout_for(Bytes bytes, const GstCaps* caps);
   /// Bytes before the first whole sample.
-  [[nodiscard]] std::size_t skip_for(const Layout& layout, Bytes bytes) const;
+  [[nodiscard]] std::size_t skip_for(const SampleLayout& layout, Bytes bytes) const;
   void take(Bytes bytes, const GstCaps* caps);
 
   std::mutex mutex_;
-  Layout given_;
-  std::optional<Layout> found_;
+  Hints given_;
+  std::optional<Identity> found_;
   SampleFormat guess_ = SampleFormat::u8;
   SampleFormat ranged_format_ = SampleFormat::automatic;
   std::int64_t guess_at_ = 0;

@@ -146,7 +146,7 @@ SourceKind source_kind_of(const Findings& findings) {
   }
   // A tape that was dubbed from a disc may still carry the disc's codes, but its burst no longer moves with sync.
   const bool burst_follows_sync = 2 * findings.burst_locked_fields > findings.locked_fields;
-  if (findings.found_layout().modulation == Modulation::laserdisc ||
+  if (findings.found_identity().tuning.modulation == Modulation::laserdisc ||
       (burst_follows_sync && findings.data.contains("disc-codes"))) {
     return SourceKind::disc;
   }
@@ -162,12 +162,12 @@ SourceKind source_kind_of(const Findings& findings) {
 
 std::vector<Result> results_of(const Findings& findings) {
   std::vector<Result> results;
-  if (!findings.layout) {
+  if (!findings.identity) {
     return results;
   }
   const SourceKind kind = source_kind_of(findings);
   for (const Definition& definition :
-       definitions(standard_for(findings.layout->standard), findings.multiburst_mhz, findings.adc_bits)) {
+       definitions(standard_for(findings.identity->standard), findings.multiburst_mhz, findings.adc_bits)) {
     const auto found = findings.series.find(definition.key);
     if (found == findings.series.end() || found->second.whole().count == 0) {
       continue;

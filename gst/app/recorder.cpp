@@ -10,7 +10,7 @@
 namespace cvbs::app {
 namespace {
 
-std::string description_for(const Recording& recording, const GstCaps* caps) {
+std::string description_for(const OutputRecipe& recording, const GstCaps* caps) {
   const std::string sound = recording.sound ? recording.sound->description() +
                                                   " ! audioconvert ! sound.audio appsrc name=clock format=time "
                                                   "max-bytes=0 ! sound.video cvbsaudiosync name=sound "
@@ -22,7 +22,7 @@ std::string description_for(const Recording& recording, const GstCaps* caps) {
 
 }  // namespace
 
-Recorder::Recorder(const Recording& recording, SafeOutput output, GstCaps* caps)
+Recorder::Recorder(const OutputRecipe& recording, SafeOutput output, GstCaps* caps)
     : caps_(gst_caps_ref(caps)),
       frame_rate_(recording.access ? recording.access->frame_rate : gst::frame_rate_of(caps)),
       with_sound_(recording.sound),
@@ -49,7 +49,7 @@ Recorder::Recorder(const Recording& recording, SafeOutput output, GstCaps* caps)
   pipeline_.start();
 }
 
-void Recorder::describe(const Recording& recording) {
+void Recorder::describe(const OutputRecipe& recording) {
   if (recording.target == Target::archive) {
     g_object_set(pipeline_.child("file"), "widescreen", static_cast<gboolean>(recording.given_wide.value_or(false)),
                  nullptr);
@@ -78,7 +78,7 @@ void Recorder::put_index_first() {
                2 * frame_rate_.numerator * (frame_rate_.denominator == 1 ? 100 : 1), nullptr);
 }
 
-void Recorder::feed_sound(const Recording& recording) {
+void Recorder::feed_sound(const OutputRecipe& recording) {
   const Sound& sound = recording.sound.value();
   const gst::CapsRef at_own_rate(gst_caps_new_simple("video/x-raw", "framerate", GST_TYPE_FRACTION,
                                                      frame_rate_.numerator, frame_rate_.denominator, nullptr));

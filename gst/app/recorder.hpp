@@ -11,7 +11,7 @@
 namespace cvbs::app {
 
 /// What all the files of one output have in common.
-struct Recording {
+struct OutputRecipe {
   Target target;
   std::optional<Sound> sound;
   Tags tags;
@@ -23,7 +23,7 @@ struct Recording {
 class Recorder : public VideoFile {
  public:
   /// A Matroska part that has frames in it already is carried on from.
-  Recorder(const Recording& recording, SafeOutput output, GstCaps* caps);
+  Recorder(const OutputRecipe& recording, SafeOutput output, GstCaps* caps);
 
   void write(GstBuffer* frame, double start_ns, double end_ns) override;
   void write_sound(GstSample* sound) override;
@@ -31,9 +31,9 @@ class Recorder : public VideoFile {
   [[nodiscard]] std::int64_t kept_frames() const override { return kept_frames_; }
 
  private:
-  void describe(const Recording& recording);
+  void describe(const OutputRecipe& recording);
   void put_index_first();
-  void feed_sound(const Recording& recording);
+  void feed_sound(const OutputRecipe& recording);
 
   gst::CapsRef caps_;
   Fraction frame_rate_;

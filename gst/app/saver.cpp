@@ -11,7 +11,7 @@
 #include "app/preview_process.hpp"
 #include "app/probe.hpp"
 #include "app/safe_output.hpp"
-#include "cvbs/capture/layout.hpp"
+#include "cvbs/detect/hints.hpp"
 
 namespace cvbs::app {
 namespace {
@@ -51,8 +51,7 @@ void save_with_preview(const Arguments& arguments, const std::vector<std::string
   std::signal(SIGPIPE, SIG_IGN);
 
   // Two or three channels may be found without being given.
-  const Layout widest{.channels =
-                          static_cast<int>(arguments.integer("channels", 1, most_capture_channels).value_or(6))};
+  const Hints widest{.channels = static_cast<int>(arguments.integer("channels", 1, most_capture_channels).value_or(6))};
   PreviewProcess preview(preview_words, widest.alignment());
   const auto began = std::chrono::steady_clock::now();
   try {

@@ -18,9 +18,11 @@
  * ]|
  */
 #include <fmt/core.h>
+#include <gst/audio/audio.h>
 
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/playout/sound_clock.hpp"
+#include "cvbs/playout/sound_reader.hpp"
 #include "cvbs/standard/error.hpp"
 #include "elements/elements.hpp"
 #include "support/aggregator.hpp"
@@ -28,7 +30,6 @@
 #include "support/caps.hpp"
 #include "support/metas.hpp"
 #include "support/properties.hpp"
-#include "support/sound_reader.hpp"
 
 namespace cvbs::gst {
 namespace {
@@ -149,8 +150,7 @@ class AudioSyncElement : public Aggregator {
   std::int64_t plan(const Turn& turn) {
     const SoundSettings now = settings.get();
     const double samples_per_ns = run_->in_rate_hz * (1 + now.ppm * 1e-6) / 1e9;
-    const double sound_ns =
-        run_->start_ns + 1e9 * now.offset_s + static_cast<double>(run_->reader.position()) / samples_per_ns;
+    const double sound_ns = run_->start_ns + 1e9 * now.offset_s + run_->reader.position() / samples_per_ns;
     const SoundClock::Step step = run_->clock.next(turn.start_ns, turn.start_ns + turn.length_ns, sound_ns);
     if (step.jump_ns != 0) {
       CVBS_DEBUG("the sound jumps by %.0f ns to meet the frame at %.0f ns", step.jump_ns, turn.start_ns);
@@ -223,7 +223,10 @@ class AudioSyncElement : public Aggregator {
     }
 
     BufferRef out(gst_buffer_new_allocate(nullptr, count * run_->sample_bytes, nullptr));
-    run_->reader.read(Mapped(out.get(), GST_MAP_WRITE).bytes().data(), count);
+    {
+      const Mapped mapped(out.get(), GST_MAP_WRITE);
+      run_->reader.read({reinterpret_cast<float*>(mapped.bytes().data()), mapped.bytes().size() / sizeof(float)});
+    }
     const auto time_ns = [&](guint64 sample) {
       return output_ns((run_->origin_ns + 1e9 * static_cast<double>(sample) / run_->out_rate_hz) /
                        output_segment().rate);

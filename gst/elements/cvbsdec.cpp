@@ -2,8 +2,9 @@
  * SECTION:element-cvbsdec
  * @title: cvbsdec
  *
- * cvbsdec is the whole chain in a bin: a capture's bytes in, pictures out, 10-bit 4:2:2 first. Its children carry their
- * factories' names, so any of their properties can be set as "genlock::phase", and their messages reach the bus.
+ * cvbsdec is the whole chain in a bin: a capture's bytes, or its samples as audio, in; pictures out, 10-bit 4:2:2
+ * first. Its children carry their factories' names, so any of their properties can be set as "genlock::phase", and
+ * their messages reach the bus.
  *
  * It demodulates I/Q and a disc's RF as cvbsdemod does, in its child "cvbsparse", and has the same request pad "sound".
  *
@@ -12,7 +13,7 @@
  * gst-launch-1.0 filesrc location=capture.s16 ! cvbsdec comb=3d ! fakesink
  * ]|
  */
-#include "cvbs/capture/format_detector.hpp"
+#include "cvbs/detect/video_finder.hpp"
 #include "elements/elements.hpp"
 #include "support/bins.hpp"
 #include "support/caps.hpp"
@@ -43,6 +44,15 @@ void release_sound(GstElement* bin, GstPad* ghost) {
   }
 }
 
+/// It takes audio too, as from flacdec. The class's template leaves that out, or decodebin would try it on every sound.
+GstPad* add_sink_pad(GstElement* bin) {
+  const Ref<GstPadTemplate> any_input(GST_PAD_TEMPLATE(gst_object_ref_sink(gst_pad_template_new_with_gtype(
+      "sink", GST_PAD_SINK, GST_PAD_ALWAYS, capture_input_caps().get(), GST_TYPE_GHOST_PAD))));
+  GstPad* pad = gst_ghost_pad_new_no_target_from_template("sink", any_input.get());
+  gst_element_add_pad(bin, pad);
+  return pad;
+}
+
 class DecoderBin : public Element {
  public:
   explicit DecoderBin(GstElement* element) : Element(element) {
@@ -51,7 +61,7 @@ class DecoderBin : public Element {
                                 "cvbsvbidec", "chromasampler", "capsfilter"}) {
       GstElement* child = add_child(element, factory, factory);
       if (last == nullptr) {
-        set_ghost_target(add_ghost_pad(element, "sink"), child, "sink");
+        set_ghost_target(add_sink_pad(element), child, "sink");
       } else {
         gst_element_link_pads_full(last, "src", child, "sink", GST_PAD_LINK_CHECK_NOTHING);
       }
@@ -100,10 +110,10 @@ std::vector<Property> describe_cvbsdec(GstElementClass* element_class) {
 
 void find_capture(GstTypeFind* find, gpointer /*data*/) {
   const guint64 length = gst_type_find_get_length(find);
-  const auto size = static_cast<guint>(std::min<guint64>(length, FormatDetector::bytes_wanted({})));
+  const auto size = static_cast<guint>(std::min<guint64>(length, VideoFinder::bytes_wanted({})));
   const guint8* bytes = size > 0 ? gst_type_find_peek(find, 0, size) : nullptr;
   try {
-    if (bytes != nullptr && !FormatDetector().look({bytes, size}, {}).empty()) {
+    if (bytes != nullptr && !VideoFinder().look({bytes, size}, {}).empty()) {
       gst_type_find_suggest_empty_simple(find, GST_TYPE_FIND_LIKELY, capture_media_type);
     }
   } catch (const std::exception& error) {
@@ -141,8 +151,8 @@ gboolean register_cvbsdec(GstPlugin* plugin) {
          GST_ELEMENT_REGISTER(cvbsdemod, plugin) && GST_ELEMENT_REGISTER(sagclamp, plugin) &&
          GST_ELEMENT_REGISTER(jittermeasure, plugin) && GST_ELEMENT_REGISTER(genlock, plugin) &&
          GST_ELEMENT_REGISTER(hphaselock, plugin) && GST_ELEMENT_REGISTER(chromasampler, plugin) &&
-         GST_ELEMENT_REGISTER(cvbsvbidec, plugin) && GST_ELEMENT_REGISTER(cvbslabel, plugin) &&
-         register_element(plugin, cvbsdec_type()) && register_capture_type(plugin);
+         GST_ELEMENT_REGISTER(cvbsvbidec, plugin) && register_element(plugin, cvbsdec_type()) &&
+         register_capture_type(plugin);
 }
 
 }  // namespace

@@ -2,15 +2,17 @@
  * SECTION:element-cvbsdemod
  * @title: cvbsdemod
  *
- * cvbsdemod takes video off its carrier: a receiver's I and Q of AM or FM, or a LaserDisc player's RF, as bytes or as
- * audio/x-raw. It finds whatever is left on auto, and passes plain video as cvbsparse would. Where the carrier is lost,
- * its samples are NaN, which genlock marks as damage. It seeks by time, and holds a live stream back by 1.2 ms.
+ * cvbsdemod takes video off its carrier: AM or FM as a receiver's I and Q or its real samples, or a LaserDisc player's
+ * RF, as bytes or as audio/x-raw. It finds whatever is left on auto, and passes plain video as cvbsparse would. Where
+ * the carrier is lost, its samples are marked as damage. It seeks by time, and holds a live stream back by 1.2 ms.
  *
  * The request pad "sound" gives a broadcast's mono sound or a disc's two analogue channels, or gaps if there is none.
+ * It gives silence in place of gaps where sound may yet begin.
  * Request it before the stream starts. As after a tee, put a queue before its sink.
  *
  * It posts cvbsparse's messages under its own name. With a carrier, the first also gives:
  * |[
+ * iq              true for I and Q, and false for real samples
  * carrier         Hz from the centre of I and Q: AM's vision carrier, or FM's blanking
  * mirrored        true where AM's whole sideband is below the carrier
  * emphasis        true where FM's was found

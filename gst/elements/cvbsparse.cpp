@@ -5,7 +5,7 @@
  * cvbsparse turns a capture, as bytes or as audio/x-raw, into video/x-cvbs. It finds from the content whatever is left
  * on auto. Integers are scaled to ±1, floats pass unchanged, and sync leaves going down. It seeks by time.
  *
- * Before the first buffer, and again when the standard changes, a "cvbsparse" message gives:
+ * Before the first buffer, and again for each recording that is read in another way, a "cvbsparse" message gives:
  * |[
  * format, standard, polarity, signal  as the properties name them
  * channels, channel, offset           likewise
@@ -13,6 +13,9 @@
  * rate                                samples a second
  * rate-estimated                      true where that was worked out from the signal, and is no rate of real hardware
  * ]|
+ * Behind a cvbsunpack that can pull, it first surveys the whole capture. Where that finds several recordings, each gets
+ * such a message at once, with event="recording" and the time by which it has begun.
+ *
  * Where input was lost and has been filled, one gives only event="gap", with its time and duration. With levels=true,
  * one with event="levels" gives these for integer samples, ten times a second:
  * |[

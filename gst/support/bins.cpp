@@ -13,14 +13,6 @@ GstElement* add_child(GstElement* bin, const char* factory, const char* name) {
   return child;
 }
 
-void empty_bin(GstElement* bin) {
-  while (GST_BIN_CHILDREN(bin) != nullptr) {
-    GstElement* child = GST_ELEMENT(GST_BIN_CHILDREN(bin)->data);
-    gst_element_set_state(child, GST_STATE_NULL);
-    gst_bin_remove(GST_BIN(bin), child);
-  }
-}
-
 GstPad* add_ghost_pad(GstElement* bin, const char* name) {
   GstPad* pad = gst_ghost_pad_new_no_target_from_template(name, gst_element_get_pad_template(bin, name));
   gst_element_add_pad(bin, pad);
@@ -33,13 +25,6 @@ void set_ghost_target(GstPad* ghost, GstElement* child, const char* pad_name) {
 
 Ref<GstPad> static_pad(GstElement* element, const char* name) {
   return Ref<GstPad>(gst_element_get_static_pad(element, name));
-}
-
-void link_when_added(GstElement* from, GstElement* to) {
-  void (*link)(GstElement*, GstPad*, GstElement*) = [](GstElement* /*from*/, GstPad* pad, GstElement* next) {
-    gst_pad_link(pad, static_pad(next, "sink").get());
-  };
-  g_signal_connect_object(from, "pad-added", G_CALLBACK(link), to, G_CONNECT_DEFAULT);
 }
 
 }  // namespace cvbs::gst

@@ -28,7 +28,7 @@ Enum read_name(const GstStructure* fields, const char* key) {
 
 CapsRef signal_caps(Timing loosest, Timing strictest) {
   const std::string text = std::string(signal_media_type) + ", format=(string)F32LE, standard=(string)" +
-                           name_list(StandardId::ntsc, StandardId::secam) +
+                           name_list(names_of(StandardId{})[1].value, names_of(StandardId{}).back().value) +
                            ", rate=(fraction)[ 1/1, 2147483647/1 ], timing=(string)" + name_list(loosest, strictest) +
                            ", signal=(string)" + name_list(Signal::composite, Signal::y_pb_pr);
   return CapsRef(gst_caps_from_string(text.c_str()));
@@ -41,6 +41,9 @@ CapsRef caps_of(const StreamFormat& format) {
                                    G_TYPE_STRING, name_of(format.signal), nullptr));
   if (format.white > 0) {
     gst_caps_set_simple(caps.get(), "white", G_TYPE_DOUBLE, format.white, nullptr);
+  }
+  if (format.usual_setup) {
+    gst_caps_set_simple(caps.get(), "usual-setup", G_TYPE_DOUBLE, double{*format.usual_setup}, nullptr);
   }
   return caps;
 }
@@ -55,6 +58,9 @@ StreamFormat format_of(const GstCaps* caps) {
                       .signal = read_name<Signal>(fields, "signal")};
   gst_structure_get_fraction(fields, "rate", &format.rate.numerator, &format.rate.denominator);
   gst_structure_get_double(fields, "white", &format.white);
+  if (double setup = 0; gst_structure_get_double(fields, "usual-setup", &setup)) {
+    format.usual_setup = static_cast<float>(setup);
+  }
   format.check();
   return format;
 }

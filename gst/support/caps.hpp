@@ -10,10 +10,7 @@
 namespace cvbs::gst {
 
 inline constexpr const char* signal_media_type = "video/x-cvbs";
-inline constexpr const char* capture_media_type = "application/x-cvbs-capture";
-
-/// The same bytes, as cvbslabel names them.
-inline constexpr const char* video_capture_media_type = "video/x-cvbs-capture";
+inline constexpr const char* capture_media_type = "video/x-cvbs-capture";
 
 /// Caps cannot be agreed. The flow is then GST_FLOW_NOT_NEGOTIATED.
 struct NegotiationError : SettingsError {

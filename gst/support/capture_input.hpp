@@ -4,37 +4,35 @@
 
 #include <optional>
 
-#include "cvbs/capture/layout.hpp"
+#include "cvbs/detect/hints.hpp"
 #include "support/refs.hpp"
 
 namespace cvbs::gst {
 
-/// Both names for a capture's bytes.
 CapsRef capture_bytes_caps();
 /// Bytes with what their file says of them.
 CapsRef caps_of(const StatedLayout& stated);
-CapsRef capture_audio_caps();
 /// All that cvbsparse takes.
 CapsRef capture_input_caps();
 
 struct CaptureInput {
-  /// Null caps mean bytes.
+  /// Null caps mean bytes. Throws NegotiationError for a field whose value means nothing.
   static CaptureInput of(const GstCaps* caps);
 
-  std::optional<StatedLayout> stated;
+  Hints said;             ///< By the caps' fields. Their layout is in `stated`, with its rate as a header gives it.
   int audio_rate_hz = 0;  ///< As the caps have it; 0 for bytes.
 
   [[nodiscard]] bool is_audio() const { return audio_rate_hz > 0; }
-  /// Adds what the caps know. Throws SettingsError where they contradict the user.
-  [[nodiscard]] Layout complete(Layout given, std::optional<double> tagged_rate_hz) const;
+  /// Adds what the caps know to what the user left open.
+  [[nodiscard]] Hints complete(Hints given, std::optional<double> tagged_rate_hz = {}) const;
   [[nodiscard]] std::int64_t sample_at(GstClockTime audio_time) const;
   /// The event that takes upstream to these samples; a negative `end` is the end of the capture.
-  [[nodiscard]] EventRef seek_event(const Layout& layout, std::int64_t first, std::int64_t end,
+  [[nodiscard]] EventRef seek_event(const SampleLayout& layout, std::int64_t first, std::int64_t end,
                                     GstSeekFlags flags) const;
   /// Whether `pad`'s peer takes the events of seek_event().
   [[nodiscard]] bool query_seekable(GstPad* pad) const;
   /// Samples in the capture, or so far, as `pad`'s peer has it.
-  [[nodiscard]] std::optional<std::int64_t> query_samples(GstPad* pad, const Layout& layout) const;
+  [[nodiscard]] std::optional<std::int64_t> query_samples(GstPad* pad, const SampleLayout& layout) const;
 };
 
 /// The rate in an RF_SAMPLE_RATE or RF_SAMPLE_RATE_KHZ comment.

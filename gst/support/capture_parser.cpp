@@ -2,19 +2,35 @@
 
 #include <fmt/core.h>
 
-#include "cvbs/capture/non_video.hpp"
+#include "cvbs/detect/non_video.hpp"
 #include "cvbs/dsp/parallel.hpp"
-#include "cvbs/radio/receiver.hpp"
 #include "support/buffers.hpp"
 #include "support/caps.hpp"
+#include "support/random_access.hpp"
 
 namespace cvbs::gst {
 namespace {
 
-GstPad* add_pad(GstElement* element, const char* name) {
-  GstPad* pad = gst_pad_new_from_template(gst_element_get_pad_template(element, name), name);
-  gst_element_add_pad(element, pad);
-  return pad;
+Reading reading_of(const Identity& identity, double time_ns) {
+  Reading reading{time_ns, time_ns, {}};
+  reading.add("format", name_of(identity.layout.format));
+  reading.add("rate", identity.rate_hz);
+  reading.add("rate-estimated", identity.rate_is_estimate);
+  reading.add("standard", name_of(identity.standard));
+  reading.add("polarity", name_of(identity.polarity));
+  reading.add("signal", name_of(identity.signal));
+  reading.add("channels", identity.layout.channels);
+  reading.add("channel", identity.channels[0]);
+  reading.add("offset", static_cast<int>(std::min<std::int64_t>(identity.layout.offset, G_MAXINT)));
+  reading.add("modulation", name_of(identity.tuning.modulation));
+  if (identity.has_carrier()) {
+    reading.add("iq", identity.is_iq());
+    reading.add("carrier", identity.tuning.carrier_hz);
+    reading.add("mirrored", identity.tuning.mirrored);
+    reading.add("emphasis", identity.tuning.emphasis);
+    reading.add("sound-channels", identity.tuning.sound.channels());
+  }
+  return reading;
 }
 
 }  // namespace
@@ -51,21 +67,26 @@ void CaptureParser::change_state(GstStateChange change) {
     return;
   }
   known_.change([](Known& known) { known = {}; });
-  tagged_rate_hz_.reset();
+  forget_capture();
   segments_.reset();
   follows_another_ = false;
   position_ = 0;
 }
 
+void CaptureParser::forget_capture() {
+  tagged_rate_hz_.reset();
+  is_surveyed_ = false;
+  survey_.reset();
+  usual_setup_.reset();
+}
+
 void CaptureParser::write(Block block) {
-  const auto byte_at = [&](double ns) {
-    return static_cast<double>(layout_.byte_of(round_int(ns / 1e9 * layout_.rate_hz)));
-  };
-  const Span bytes{byte_at(block.start_ns), byte_at(block.end_ns)};
+  const Span bytes{static_cast<double>(reader_->byte_at(block.start_ns)),
+                   static_cast<double>(reader_->byte_at(block.end_ns))};
   block.start_ns += offset_ns_;
   block.end_ns += offset_ns_;
   position_ = clock_time(block.end_ns);
-  if (layout_.tuning.sound_channels() == 0) {
+  if (sound_channels_ == 0) {
     sound_pad_.push_gap({block.start_ns, block.end_ns});
   }
   push(numbered_buffer(std::move(block), output_channels_), bytes);
@@ -86,7 +107,7 @@ void CaptureParser::notice(GstEvent* event) {
   if (GST_EVENT_TYPE(event) == GST_EVENT_STREAM_START) {
     follows_another_ = known_.get().identity.has_value();
     known_.change([](Known& known) { known.identity.reset(); });
-    tagged_rate_hz_.reset();
+    forget_capture();
   } else if (GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP) {
     segments_.flush();
     follows_another_ = false;
@@ -99,16 +120,53 @@ void CaptureParser::notice(GstEvent* event) {
   }
 }
 
+void CaptureParser::survey(const Hints& hints) {
+  const QueriedBytes capture(sink_pad());
+  if (is_surveyed_ || live() || capture.size() == 0 || hints.timing != Timing::free) {
+    return;
+  }
+  hints.check();
+  try {
+    const auto found = std::make_shared<const CaptureSurvey>(survey_capture(capture, hints));
+    usual_setup_ = survey_setup(capture, *found);
+    survey_ = found;
+  } catch (const ReadInterrupted&) {
+    return;
+  }
+  is_surveyed_ = true;
+  const Recording* main = survey_->main();
+  if (main == nullptr) {
+    return;
+  }
+  known_.change([&](Known& known) { known.identity = main->identity; });
+  for (const Recording& recording : survey_->recordings.size() > 1 ? survey_->recordings : std::vector<Recording>()) {
+    const double time_ns =
+        1e9 * static_cast<double>(main->identity.layout.samples_before(recording.first_byte)) / main->identity.rate_hz;
+    Reading reading = reading_of(recording.identity, time_ns);
+    reading.add("event", "recording");
+    report(reading);
+  }
+}
+
 void CaptureParser::open(GstBuffer* first) {
-  const Layout layout = input_.complete(settings.get(), tagged_rate_hz_);
-  CaptureReader::Start from{
-      .known = known_.get().identity, .live = live(), .threads = settings.get().threads, .lazy = true};
+  const Hints hints = input_.complete(settings.get(), tagged_rate_hz_);
+  const Hints said = hints.as_stated();
+  identity_ = Identity::assumed(said);
+  identity_.rate_hz = said.rate_hz > 0 ? said.rate_hz : said.stated.rate_hz;
+  offset_ns_ = 0;
+  const bool has_begun = known_.get().identity.has_value();
+  survey(hints);
+  CaptureReader::Start from{.known = has_begun ? known_.get().identity : std::nullopt,
+                            .survey = survey_,
+                            .usual_setup = usual_setup_,
+                            .live = live(),
+                            .threads = settings.get().threads,
+                            .lazy = true};
   if (input_.is_audio() && !live() && GST_BUFFER_PTS_IS_VALID(first)) {
-    from.byte = layout.packing().bytes_for(input_.sample_at(GST_BUFFER_PTS(first)));
+    from.byte = identity_.layout.packing().bytes_for(input_.sample_at(GST_BUFFER_PTS(first)));
   } else if (input_segment().format == GST_FORMAT_BYTES && (!follows_another_ || segments_.is_sought())) {
     from.byte = static_cast<std::int64_t>(input_segment().start);
   }
-  offset_ns_ = 0;
   follower_ = {};
   if (follows_upstream() && GST_BUFFER_PTS_IS_VALID(first)) {
     offset_ns_ = static_cast<double>(GST_BUFFER_PTS(first));
@@ -117,54 +175,39 @@ void CaptureParser::open(GstBuffer* first) {
     offset_ns_ = static_cast<double>(now);
   }
   received_ = from.byte;
-  layout_ = layout;
-  CaptureListeners listeners{.on_samples = [this](const Block& block) {
-    if (adc_meter_) {
-      adc_meter_->push(block);
-    }
-  }};
+  CaptureListeners listeners{
+      .on_identity = [this](const Identity& identity, double time_ns) { announce(identity, time_ns); },
+      .on_samples =
+          [this](const Block& block) {
+            if (adc_meter_) {
+              adc_meter_->push(block);
+            }
+          }};
   if (sound_pad_.is_there()) {
     listeners.on_sound = [this](const Block& sound) { send_sound(sound); };
   }
-  reader_ = std::make_unique<CaptureReader>(
-      layout, from, [this](const Identity& identity, double time_ns) { announce(identity, time_ns); }, *this,
-      listeners);
+  reader_ = std::make_unique<CaptureReader>(hints, std::move(from), *this, listeners);
 }
 
 void CaptureParser::announce(const Identity& identity, double time_ns) {
-  layout_ = identity.layout;
-  known_.change([&](Known& known) { known.identity = identity; });
+  identity_ = identity;
+  known_.change([&](Known& known) {
+    known.identity = known.identity && known.identity->fit.has_sync() ? known.identity : identity;
+  });
+  sound_channels_ = reader_->sound_channels();
   announce_sound();
-  set_caps(caps_of(layout_.stream_format()));
-  set_latency(has_carrier(layout_.modulation) ? Receiver::latency_ns : 0);
-  output_channels_ = layout_.stream_format().channels();
-  if (!adc_meter_ && layout_.timing == Timing::free) {
-    adc_meter_.emplace(has_carrier(layout_.modulation) ? Layout{.format = layout_.format} : layout_,
-                       settings.get().levels, *this);
+  set_caps(caps_of(identity.stream_format()));
+  set_latency(identity.has_carrier() ? RfDemodulator::latency_ns : 0);
+  output_channels_ = identity.stream_format().channels();
+  const std::pair metered(identity.layout.format, identity.pick().gain < 0);
+  if (identity.timing == Timing::free && std::exchange(metered_, metered) != metered) {
+    adc_meter_.emplace(metered.first, metered.second, settings.get().levels, *this);
   }
   if (!identity.doubt.empty()) {
     warn(identity.doubt);
   }
-  Reading reading{time_ns, time_ns, {}};
-  reading.add("format", name_of(layout_.format));
-  reading.add("rate", layout_.rate_hz);
-  reading.add("rate-estimated", layout_.rate_is_estimate);
-  reading.add("standard", name_of(layout_.standard));
-  reading.add("polarity", name_of(layout_.polarity));
-  reading.add("signal", name_of(layout_.signal));
-  reading.add("channels", layout_.capture_channels());
-  reading.add("channel", layout_.channel);
-  reading.add("offset", static_cast<int>(std::min<std::int64_t>(layout_.byte_of(0), G_MAXINT)));
-  reading.add("modulation", name_of(layout_.modulation));
-  if (has_carrier(layout_.modulation)) {
-    reading.add("carrier", layout_.tuning.carrier_hz);
-    reading.add("mirrored", layout_.tuning.mirrored);
-    reading.add("emphasis", layout_.tuning.emphasis);
-    reading.add("sound-channels", layout_.tuning.sound_channels());
-  }
-  CVBS_DEBUG("reading %s %s at %.9g samples a second, with %s polarity", name_of(layout_.format),
-             name_of(layout_.standard), layout_.rate_hz, name_of(layout_.polarity));
-  report(reading);
+  CVBS_DEBUG("reading %s, with %s polarity", identity.describe().c_str(), name_of(identity.polarity));
+  report(reading_of(identity, time_ns));
 }
 
 void CaptureParser::set_caps(const CapsRef& caps) {
@@ -188,11 +231,11 @@ void CaptureParser::queue_metas(GstBuffer* buffer, double /*start_ns*/) {
 }
 
 double CaptureParser::upstream_byte_rate() const {
-  if (layout_.format == SampleFormat::automatic) {
+  if (identity_.layout.format == SampleFormat::automatic) {
     return 0;
   }
-  const Packing packing = layout_.packing();
-  return (input_.is_audio() && !live() ? input_.audio_rate_hz : layout_.rate_hz) * packing.bytes / packing.samples;
+  return (input_.is_audio() && !live() ? input_.audio_rate_hz : identity_.rate_hz) *
+         identity_.layout.bytes_per_sample();
 }
 
 double CaptureParser::upstream_time_ns() const {
@@ -215,30 +258,37 @@ double CaptureParser::consume(GstBuffer* buffer, double expected_ns) {
                        correction_ns / 1e6));
     }
   }
+  if (GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_GAP) && !input_.is_audio()) {
+    report_gap(std::ssize(mapped.bytes()));
+  }
   received_ += std::ssize(mapped.bytes());
   reader_->push(mapped.bytes());
   return upstream_byte_rate() > 0 ? upstream_time_ns() : expected_ns;
+}
+
+void CaptureParser::report_gap(std::int64_t size) {
+  const auto time_ns = [&](std::int64_t byte) {
+    return identity_.rate_hz > 0 ? 1e9 * static_cast<double>(identity_.layout.samples_before(byte)) / identity_.rate_hz
+                                 : 0;
+  };
+  Reading reading{time_ns(received_), time_ns(received_ + size), {}};
+  reading.add("event", "gap");
+  report(reading);
 }
 
 double CaptureParser::fill(double from_ns, double to_ns) {
   if (!reader_ || upstream_byte_rate() == 0) {
     return to_ns;
   }
-  const double rate_hz = layout_.rate_hz > 0 ? layout_.rate_hz : layout_.header_rate_hz;
-  const Packing packing = layout_.packing();
+  const Packing packing = identity_.layout.packing();
   // A container's clock may run a thousand times slow.
-  const double unit_ns = 1e9 * packing.samples / rate_hz;
+  const double unit_ns = 1e9 * packing.samples / identity_.rate_hz;
   const double units = (to_ns - from_ns) / 1e9 * upstream_byte_rate() / packing.bytes;
   const std::int64_t size = units_in_gap(units * unit_ns, unit_ns) * packing.bytes;
   if (size == 0) {
     return from_ns;
   }
-  const auto time_ns = [&](std::int64_t byte) {
-    return 1e9 * static_cast<double>(layout_.samples_before(byte)) / rate_hz;
-  };
-  Reading reading{time_ns(received_), time_ns(received_ + size), {}};
-  reading.add("event", "gap");
-  report(reading);
+  report_gap(size);
   const std::vector<std::uint8_t> zeros(std::min<std::int64_t>(size, 1 << 16));
   for (std::int64_t left = size; left > 0 && flowing(); left -= std::ssize(zeros)) {
     reader_->push(Bytes(zeros).first(std::min(left, std::ssize(zeros))));
@@ -261,6 +311,7 @@ void CaptureParser::drain(bool at_end_of_stream) {
 void CaptureParser::stop() {
   reader_.reset();
   adc_meter_.reset();
+  metered_.reset();
 }
 
 void CaptureParser::report(const Reading& reading) {
@@ -269,7 +320,7 @@ void CaptureParser::report(const Reading& reading) {
 
 void CaptureParser::announce_sound() {
   CapsRef caps = carrier_sound_caps();
-  gst_caps_set_simple(caps.get(), "channels", G_TYPE_INT, std::max(layout_.tuning.sound_channels(), 1), nullptr);
+  gst_caps_set_simple(caps.get(), "channels", G_TYPE_INT, std::max(sound_channels_, 1), nullptr);
   sound_pad_.set_caps(std::move(caps));
 }
 
@@ -294,20 +345,19 @@ std::vector<Property> CaptureParser::describe_class(GstElementClass* element_cla
               G_MAXDOUBLE, Use::at_start)
       .choice("standard", "The television standard", &S::standard, "GstCvbsStandard", Use::at_start)
       .choice("polarity", "Which way sync goes in the capture", &S::polarity, "GstCvbsPolarity", Use::at_start)
-      .choice("signal", "The wires that were captured", &S::signal, "GstCvbsSignal", Use::at_start)
-      .integer("channels", "Channels interleaved in the capture; 0 is as many as the signal has", &S::channels, 0,
+      .choice("signal", "The wires that were captured; unless channel is set, composite also finds the others",
+              &S::signal, "GstCvbsSignal", Use::at_start)
+      .integer("channels", "Channels interleaved in the capture; 0 finds up to three", &S::channels, 0,
                most_capture_channels, Use::at_start)
-      .integer("channel", "The first of those to use, from 0; unless this is set, the first that has video",
-               &S::channel, 0, most_capture_channels - 1, Use::at_start)
-      .when_set([](S& values) { values.channel_is_fixed = true; })
+      .integer("channel", "The first of those to use, from 0; -1 takes the first that has video", &S::channel, -1,
+               most_capture_channels - 1, Use::at_start)
       .long_integer("offset", "Bytes of header before bare samples; -1 finds where their words start", &S::offset, -1,
                     G_MAXINT, Use::at_start)
       .choice("timing", "locked vouches that the capture is already on the standard's grid and levels", &S::timing,
               "GstCvbsTiming", Use::at_start)
       .choice("modulation", "The carrier that the video is on", &S::modulation, "GstCvbsModulation", Use::at_start)
-      .number("carrier", "Hz from the centre of I and Q to AM's vision carrier; unless this is set, it is found",
-              &S::carrier_hz, -highest_rate_hz / 2, highest_rate_hz / 2, Use::at_start)
-      .when_set([](S& values) { values.carrier_is_given = true; })
+      .number("carrier", "Hz from the centre of I and Q to AM's vision carrier; -1 finds it", &S::carrier_hz,
+              -highest_rate_hz / 2, highest_rate_hz / 2, Use::at_start)
       .choice("emphasis", "Whether an FM link has the pre-emphasis of ITU-R F.405", &S::emphasis, "GstCvbsSwitch",
               Use::at_start)
       .choice("cx", "Whether a disc's sound is expanded; auto follows its status code", &S::cx, "GstCvbsSwitch",

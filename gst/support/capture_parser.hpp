@@ -2,8 +2,8 @@
 #pragma once
 
 #include "cvbs/capture/adc_meter.hpp"
-#include "cvbs/capture/capture_reader.hpp"
 #include "cvbs/capture/timestamp_follower.hpp"
+#include "cvbs/detect/capture_reader.hpp"
 #include "support/capture_input.hpp"
 #include "support/capture_segments.hpp"
 #include "support/filter.hpp"
@@ -12,7 +12,7 @@
 
 namespace cvbs::gst {
 
-struct ParseSettings : Layout, AlignmentSettings {
+struct ParseSettings : Hints, AlignmentSettings {
   bool is_live = false;
   bool levels = false;
   int threads = 1;
@@ -36,15 +36,18 @@ class CaptureParser : public Filter {
   /// What queries and seeks need, from other threads.
   struct Known {
     CaptureInput input;
-    std::optional<Identity> identity;
+    std::optional<Identity> identity;  ///< The first that was read; or the main one, where there is a survey.
   };
 
   [[nodiscard]] bool declared_live() const override;
   /// True where upstream's timestamps are real time, to be kept.
   [[nodiscard]] bool follows_upstream() const;
   void start(const GstCaps* caps) override;
+  void forget_capture();
   void notice(GstEvent* event) override;
   void open(GstBuffer* first);
+  /// Once for each stream, where upstream can be read anywhere.
+  void survey(const Hints& hints);
   void announce(const Identity& identity, double time_ns);
   void set_caps(const CapsRef& caps);
   [[nodiscard]] double input_place() const override;
@@ -54,6 +57,7 @@ class CaptureParser : public Filter {
   [[nodiscard]] double upstream_time_ns() const;
   double consume(GstBuffer* buffer, double expected_ns) override;
   double fill(double from_ns, double to_ns) override;
+  void report_gap(std::int64_t size);
   void drain(bool at_end_of_stream) override;
   void stop() override;
   /// Its times count from the capture's first sample.
@@ -83,10 +87,15 @@ class CaptureParser : public Filter {
   std::optional<double> tagged_rate_hz_;
   std::unique_ptr<CaptureReader> reader_;
   std::optional<AdcMeter> adc_meter_;
-  Layout layout_;
+  std::optional<std::pair<SampleFormat, bool>> metered_;  ///< Its format, and whether that is inverted.
+  bool is_surveyed_ = false;
+  std::shared_ptr<const CaptureSurvey> survey_;
+  std::optional<float> usual_setup_;
+  Identity identity_;  ///< Until one is announced, as much of its layout and rate as was said.
   std::int64_t received_ = 0;
   double offset_ns_ = 0;
   int output_channels_ = 1;
+  int sound_channels_ = 0;
   bool follows_another_ = false;  ///< This stream does, so its segment may count the bytes of those before it too.
   TimestampFollower follower_;
 };

@@ -1,12 +1,13 @@
 // CaptureParser's segments, seeks and queries.
 #include "cvbs/dsp/shapes.hpp"
 #include "support/capture_parser.hpp"
+#include "support/random_access.hpp"
 
 namespace cvbs::gst {
 namespace {
 
 /// The frames that straddle each end of a seek must be whole; sinks clip what lies outside.
-double seek_margin_ns(const Layout& layout) { return 1.2 * standard_for(layout.standard).scan.frame_ns(); }
+double seek_margin_ns(const Identity& identity) { return 1.2 * standard_for(identity.standard).scan.frame_ns(); }
 
 }  // namespace
 
@@ -37,9 +38,9 @@ void CaptureParser::post_for_seek(GstMessage* message, guint32 seqnum) {
 
 bool CaptureParser::is_past_the_stop() const {
   const GstClockTime stop = output_segment().stop;
-  return GST_CLOCK_TIME_IS_VALID(stop) && segments_.is_sought() && layout_.rate_hz > 0 && upstream_byte_rate() > 0 &&
-         1e9 * static_cast<double>(layout_.samples_before(received_)) / layout_.rate_hz >
-             static_cast<double>(stop) + 2 * seek_margin_ns(layout_);
+  const std::optional<Identity> identity =
+      GST_CLOCK_TIME_IS_VALID(stop) && segments_.is_sought() ? known_.get().identity : std::nullopt;
+  return identity && reader_->time_ns(received_) > static_cast<double>(stop) + 2 * seek_margin_ns(*identity);
 }
 
 bool CaptureParser::send_upstream(EventRef event) noexcept {
@@ -78,13 +79,13 @@ bool CaptureParser::seek(GstEvent* event) {
     return true;
   }
 
-  const Layout& layout = known.identity->layout;
-  const double margin_ns = seek_margin_ns(layout);
-  const auto sample_at = [&](double ns) { return floor_int(std::max(ns, 0.0) / 1e9 * layout.rate_hz / 4) * 4; };
+  const Identity& identity = *known.identity;
+  const double margin_ns = seek_margin_ns(identity);
+  const auto sample_at = [&](double ns) { return floor_int(std::max(ns, 0.0) / 1e9 * identity.rate_hz / 4) * 4; };
   const std::int64_t end =
       GST_CLOCK_TIME_IS_VALID(request->stop) ? sample_at(static_cast<double>(request->stop) + margin_ns) : -1;
   EventRef upstream =
-      known.input.seek_event(layout, sample_at(static_cast<double>(request->start) - margin_ns), end, flags);
+      known.input.seek_event(identity.layout, sample_at(static_cast<double>(request->start) - margin_ns), end, flags);
   gst_event_set_seqnum(upstream.get(), request->seqnum);
   // A bin passes on only the last SEGMENT_DONE of those that began a segment: ours, and not upstream's in bytes.
   if ((flags & GST_SEEK_FLAG_SEGMENT) != 0) {
@@ -104,7 +105,7 @@ gint64 CaptureParser::duration(const Known& known) const {
     return -1;
   }
   const std::optional<std::int64_t> samples = known.input.query_samples(sink_pad(), known.identity->layout);
-  return samples ? round_int(1e9 * static_cast<double>(*samples) / known.identity->layout.rate_hz) : -1;
+  return samples ? round_int(1e9 * static_cast<double>(*samples) / known.identity->rate_hz) : -1;
 }
 
 bool CaptureParser::answer_downstream(GstQuery* query) {
@@ -131,7 +132,7 @@ bool CaptureParser::answer_downstream(GstQuery* query) {
     }
     case GST_QUERY_CONVERT:
     case GST_QUERY_SEGMENT: return false;
-    default: return Filter::answer_downstream(query);
+    default: return !is_read_query(query) && Filter::answer_downstream(query);
   }
 }
 

@@ -152,6 +152,12 @@ void add_pad_template(GstElementClass* element_class, const char* name, GstPadDi
                                      gst_pad_template_new_with_gtype(name, direction, presence, caps.get(), pad_type));
 }
 
+GstPad* add_pad(GstElement* element, const char* name) {
+  GstPad* pad = gst_pad_new_from_template(gst_element_get_pad_template(element, name), name);
+  gst_element_add_pad(element, pad);
+  return pad;
+}
+
 bool is_fed_live(GstPad* sink_pad) {
   const QueryRef query(gst_query_new_latency());
   gboolean live = FALSE;

@@ -94,6 +94,9 @@ bool register_element(GstPlugin* plugin, const ElementType& type) noexcept;
 void add_pad_template(GstElementClass* element_class, const char* name, GstPadDirection direction, const CapsRef& caps,
                       GstPadPresence presence = GST_PAD_ALWAYS, GType pad_type = GST_TYPE_PAD);
 
+/// From the template of that name. The element owns it.
+GstPad* add_pad(GstElement* element, const char* name);
+
 /// Whether the data on a sink pad comes from a live source.
 bool is_fed_live(GstPad* sink_pad);
 

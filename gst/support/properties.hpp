@@ -124,14 +124,6 @@ class Properties {
            g_value_set_boolean(value, (static_cast<Owner&>(self).*member).load());
          }});
   }
-  /// Setting the last property also does this, even where the value is its default.
-  Properties& when_set(void (*change)(Settings&)) {
-    list_.back().set = [change, set = list_.back().set](Element& self, const GValue* value) {
-      set(self, value);
-      static_cast<Owner&>(self).settings.change(change);
-    };
-    return *this;
-  }
   Properties& add(Property property) {
     list_.push_back(std::move(property));
     return *this;

@@ -81,7 +81,26 @@ TEST_F(Carriers, SigmfsHeaderIsPassedOver) {
   EXPECT_THAT(shell("cvbs info a.sigmf-data").err, HasSubstr("only one at the start"));
 }
 
-TEST_F(Carriers, AChangeThatIsNotFollowedIsToldOf) {
+TEST_F(Carriers, SigmfMayNameItsDataAndGivesWayToThem) {
+  must("cvbs generate --modulation am --frames 3 recording.cs16");
+  for (const std::string datatype : {"ci16_le", "cf32_le", "ru8"}) {
+    write_file("a.sigmf-meta",
+               R"({"global": {"core:dataset": "recording.cs16", "core:datatype": ")" + datatype + "\"}}");
+    const json found = info_of("a.sigmf-meta");
+    EXPECT_EQ(found["format"], "s16le") << datatype;
+    EXPECT_EQ(found["modulation"], "am") << datatype;
+  }
+}
+
+TEST_F(Carriers, ARangeIsTunedForItself) {
+  const std::string generate = "cvbs generate --standard pal --modulation am --rate 16M --frames 9 --carrier ";
+  must(generate + "-2.5M a.cs16; " + generate + "-1M b.cs16; cat a.cs16 b.cs16 > both.cs16");
+  must("cvbs decode --start 15 both.cs16 a.mkv");
+  EXPECT_LT(bar_error(pictures("a.mkv", 576).at(0), 576), 3);
+  EXPECT_NEAR(std::abs(tone_of("a.mkv")), 0.238, 0.005);
+}
+
+TEST_F(Carriers, ChangesOfColourAndSoundAreFollowed) {
   const std::string generate = "cvbs generate --modulation am --carrier -3M --rate 14M --frames 7 --standard ";
   must(generate + "pal pal.cs16; " + generate + "secam secam.cs16; cat pal.cs16 secam.cs16 > both.cs16");
   // Sound is 5.5 MHz above the vision carrier.
@@ -92,8 +111,11 @@ TEST_F(Carriers, AChangeThatIsNotFollowedIsToldOf) {
   const auto summary_of = [](const std::string& name) {
     return shell("cvbs decode " + name + ".cs16 " + name + ".dv").err;
   };
-  EXPECT_THAT(summary_of("both"), HasSubstr("the colour seems to change to SECAM"));
-  EXPECT_THAT(summary_of("late"), HasSubstr("a sound carrier seems to begin"));
+  EXPECT_THAT(summary_of("both"), HasSubstr("read afresh, as secam"));
+  EXPECT_LT(bar_error(pictures("both.dv", 576).at(13), 576), 6);
+  EXPECT_THAT(summary_of("late"), testing::Not(HasSubstr("warning")));
+  must("ffmpeg -v error -ss 0.36 -i late.dv later.wav");
+  EXPECT_NEAR(std::abs(tone_of("later.wav")), 0.238, 0.005);
   EXPECT_THAT(summary_of("gone"), HasSubstr("the sound's carrier is lost at 0.2"));
   EXPECT_THAT(summary_of("secam"), testing::Not(HasSubstr("warning")));
 }

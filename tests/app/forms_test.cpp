@@ -120,11 +120,32 @@ TEST_F(Forms, AWavIsReadToItsEnd) {
   EXPECT_NE(shell("cvbs info mixed.wav").err.find("another format"), std::string::npos);
 }
 
+TEST_F(Forms, EveryContainerIsReadThroughAJoinAndKnowsItsLength) {
+  must("head -c 1000008 c.s16 > one && tail -c +1000009 c.s16 > two");
+  for (const char* extension : {"aiff", "w64", "caf", "au", "wv", "flac", "oga"}) {
+    convert(fmt::format("one.{}", extension), "one");
+    convert(fmt::format("two.{}", extension), "two");
+    must(fmt::format("cat one.{0} two.{0} > joined.{0}", extension));
+    expect_the_same(fmt::format("joined.{}", extension));
+    EXPECT_NEAR(json::parse(must(fmt::format("cvbs info --json joined.{}", extension)))["length"], 0.1001, 1e-6)
+        << extension;
+  }
+}
+
+TEST_F(Forms, SignedBytesInAWavAreFound) {
+  convert("-f s8 bytes");
+  must("ffmpeg -v error -f u8 -ar 15000 -i bytes -c copy a.wav && cvbs decode a.wav a.mkv");
+  EXPECT_LT(bar_error(pictures("a.mkv", 480).at(1), 480), 2);
+}
+
 TEST_F(Forms, AFileThatIsCutOffIsDecodedAsFarAsItGoesAndReported) {
   convert("a.wav");
   convert("-f flac - > a.flac");
   convert("-c:a flac a.ogg");
-  for (const std::string file : {"a.wav", "a.flac", "a.ogg"}) {
+  for (const char* file : {"a.aiff", "a.w64", "a.caf", "a.au", "a.wv"}) {
+    convert(file);
+  }
+  for (const std::string file : {"a.wav", "a.flac", "a.ogg", "a.aiff", "a.w64", "a.caf", "a.au", "a.wv"}) {
     const std::string whole = read_file(file);
     write_file(file, whole.substr(0, whole.size() * 5 / 6));
     expect_cut(file);

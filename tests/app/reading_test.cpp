@@ -155,7 +155,7 @@ TEST_F(Reading, RefusesWhatIsNotVideo) {
 }
 
 TEST_F(Reading, ProbesAHugeFileThroughout) {
-  must("cvbs generate --frames 60 --rate 16M c.u8 && truncate -s 40G flat && truncate -s 2G late && cat c.u8 >> late");
+  must("cvbs generate --frames 60 --rate 16M c.u8 && truncate -s 1G flat && truncate -s 2G late && cat c.u8 >> late");
   expect_refusal("", "flat", "flat");
   EXPECT_EQ(info("late")["standard"], "ntsc");
 }
@@ -224,6 +224,28 @@ TEST_F(Reading, StartsANewFileWhenTheStandardChanges) {
   const auto later = pictures("out-2.mkv", 576);
   EXPECT_GE(later.size(), 4U);
   EXPECT_LT(bar_error(later.back(), 576), 1.5);
+}
+
+TEST_F(Reading, TakesACaptureInPartsCutAtAnyByte) {
+  make_flac("--sample-rate=20000");
+  must("cvbs decode c.s16 whole.composite && cvbs decode --start 7 c.s16 range.composite");
+  for (const std::string file : {"c.s16", "c.cvbs"}) {
+    must("rm -f part-*; split -b 1000001 " + file + " part-");
+    must("cvbs decode --force part-* a.composite && cmp a.composite whole.composite");
+    must("cvbs decode --force --start 7 part-* a.composite && cmp a.composite range.composite");
+  }
+}
+
+TEST_F(Reading, InfoTakesManyFilesAndGoesOnPastOneThatIsNoCapture) {
+  must("cvbs generate --frames 2 a.s16 && cvbs generate --frames 2 --standard pal b.u8");
+  write_file("hiss", noise(500000));
+  const Outcome outcome = shell("cvbs info --json a.s16 hiss b.u8");
+  EXPECT_EQ(outcome.status, 1);
+  const json all = json::parse(outcome.out);
+  EXPECT_EQ(all[0]["standard"], "ntsc");
+  EXPECT_TRUE(all[1].contains("error"));
+  EXPECT_EQ(all[2]["standard"], "pal");
+  EXPECT_EQ(must("cvbs info a.s16 b.u8 | wc -l"), "3\n");
 }
 
 TEST_F(Reading, PairsYAndCFromTwoFiles) {

@@ -1,9 +1,10 @@
 // campaign [COUNT [FIRST-SEED]]
 //
 // Makes seeded captures of every standard, rate, sample form and source, with faults together and sometimes several
-// recordings, and decodes each with nothing told. Prints the shares that are right, wrong with a warning or an error,
-// and wrong in silence, and the recipe of each that is wrong. Fails if under 99% of those that can be decided are
-// right, whether the rest warn or not, or if 5% of those that are right carry a warning.
+// recordings, between which the standard or the tuning may change or bytes be lost, and decodes each with nothing told.
+// Prints the shares that are right, wrong with a warning or an error, and wrong in silence, and the recipe of each that
+// is wrong. Fails if under 99% of those that can be decided are right, whether the rest warn or not, or if 5% of those
+// that are right carry a warning.
 #include <fmt/core.h>
 #include <gst/app/app.h>
 
@@ -23,8 +24,8 @@ namespace {
 /// All that a pipeline gave.
 struct Run {
   std::vector<gst::BufferRef> buffers;
-  std::string complaint;  ///< Its first warning or error.
-  std::string standard;   ///< That cvbsparse found.
+  std::string complaint;               ///< Its first warning or error.
+  std::vector<std::string> standards;  ///< That cvbsparse found, in turn.
 };
 
 void hear(GstMessage* message, Run& run) {
@@ -35,7 +36,9 @@ void hear(GstMessage* message, Run& run) {
     gst_message_parse_warning(message, &error, nullptr);
   } else if (gst_message_has_name(message, "cvbsparse")) {
     const char* standard = gst_structure_get_string(gst_message_get_structure(message), "standard");
-    run.standard = standard != nullptr ? standard : run.standard;
+    if (standard != nullptr && (run.standards.empty() || run.standards.back() != standard)) {
+      run.standards.emplace_back(standard);
+    }
   }
   if (error != nullptr) {
     const std::string text = gst::take_message(error);
@@ -116,24 +119,24 @@ void record(const Recipe& recipe, std::vector<std::uint8_t>& capture, std::strin
   const auto whole = [](double size) {
     return static_cast<std::ptrdiff_t>(size) / whole_samples_bytes * whole_samples_bytes;
   };
-  const std::ptrdiff_t skipped = whole(recipe.skipped_part * static_cast<double>(bytes.size()));
+  const std::ptrdiff_t skipped = whole(recipe.skipped_part * static_cast<double>(bytes.size())) + recipe.lost_bytes;
   capture.insert(capture.end(), bytes.begin() + skipped, bytes.begin() + whole(static_cast<double>(bytes.size())));
   how += fmt::format("  {}\n  less its first {} bytes\n", recipe.pipeline, skipped);
 }
 
 /// The recording that a picture shows. Null for one that holds a splice, or the field after it.
 const Recipe* recording_in(GstBuffer* picture, const std::vector<Recipe>& recordings) {
-  const double frame_ns = standard_for(recordings.front().standard).scan.frame_ns();
-  const double start = static_cast<double>(GST_BUFFER_PTS(picture)) / frame_ns;
-  const double end = start + static_cast<double>(GST_BUFFER_DURATION(picture)) / frame_ns;
   constexpr double speed_slack = 0.1;  // In frames, by which a console's recordings may be long or short.
-  double from = 0;
+  double from_ns = 0;
   for (const Recipe& recipe : recordings) {
-    const double to = from + frames_generated * (1 - recipe.skipped_part);
-    if ((from == 0 || start > from + 0.5) && (&recipe == &recordings.back() || end < to + speed_slack)) {
+    const double frame_ns = standard_for(recipe.standard).scan.frame_ns();
+    const double start = (static_cast<double>(GST_BUFFER_PTS(picture)) - from_ns) / frame_ns;
+    const double end = start + static_cast<double>(GST_BUFFER_DURATION(picture)) / frame_ns;
+    const double to = frames_generated * (1 - recipe.skipped_part);
+    if ((from_ns == 0 || start > 0.5) && (&recipe == &recordings.back() || end < to + speed_slack)) {
       return end < to - speed_slack || &recipe == &recordings.back() ? &recipe : nullptr;
     }
-    from = to;
+    from_ns += to * frame_ns;
   }
   return nullptr;
 }
@@ -142,21 +145,33 @@ Outcome try_capture(const std::vector<Recipe>& recordings) {
   Outcome outcome;
   std::vector<std::uint8_t> capture;
   double frames = 0;
+  std::vector<std::string> standards;
   for (const Recipe& recipe : recordings) {
     record(recipe, capture, outcome.how);
     frames += frames_generated * (1 - recipe.skipped_part);
+    // With no burst, only the count of lines can show a change.
+    const auto lines_of = [](const std::string& name) {
+      return standard_for(from_name<StandardId>(name).value()).scan.lines;
+    };
+    const std::string name = name_of(recipe.standard);
+    if (standards.empty() ||
+        (recipe.colour ? standards.back() != name : lines_of(standards.back()) != lines_of(name))) {
+      standards.push_back(name);
+    }
     outcome.undecidable = recipe.undecidable != nullptr ? recipe.undecidable : outcome.undecidable;
   }
   const Run decoded = run_pipeline("appsrc name=in ! cvbsdec ! video/x-raw,format=Y444_16LE",
                                    gst::BufferRef(gst_buffer_new_memdup(capture.data(), capture.size())));
   outcome.complaint = decoded.complaint;
-  // The first frame is cut, and the last may lack a sample or two. A splice may gain or lose half of one.
+  // The first frame of each standard is cut, and the last may lack a sample or two. A splice may gain or lose half of
+  // one.
   const double lost = frames - static_cast<double>(decoded.buffers.size());
   const double slack = recordings.size() > 1 ? 0.6 : 0;
-  if (lost < -slack || lost > 2 + slack) {
+  if (lost < -slack || lost > 1 + static_cast<double>(standards.size()) + slack) {
     outcome.fault = fmt::format("{} frames", decoded.buffers.size());
-  } else if (decoded.standard != name_of(recordings.front().standard)) {
-    outcome.fault = "taken for " + decoded.standard;
+  } else if (decoded.standards != standards) {
+    outcome.fault = "taken for";
+    std::ranges::for_each(decoded.standards, [&](const std::string& name) { outcome.fault += " " + name; });
   }
   for (std::size_t i = 0; i < decoded.buffers.size() && outcome.fault.empty(); ++i) {
     const Recipe* recipe = recording_in(decoded.buffers[i].get(), recordings);

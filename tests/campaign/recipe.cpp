@@ -46,11 +46,14 @@ class Builder {
     const bool is_common = standard == ntsc || standard == pal;
     const bool is_rf =
         dice_.chance(0.4) && (source_ == Source::studio || (source_ == Source::disc && rate_hz_ > 28e6 && is_common));
-    const std::string adc = is_rf ? "" : draw_adc();
-    std::vector<Recipe> recordings{draw_recording(standard, adc)};
-    while (!is_rf && is_common && recordings.size() < 3 && dice_.chance(0.3)) {
-      source_ = draw_kind();
-      recordings.push_back(draw_recording(standard, adc));
+    const std::string adc = is_rf ? draw_receiver() : draw_adc();
+    std::vector<Recipe> recordings{draw_recording(standard, adc, is_rf)};
+    while (is_common && recordings.size() < 3 && dice_.chance(0.35)) {
+      source_ = is_rf ? source_ : draw_kind();
+      const std::vector<StandardId> others =
+          source_ == Source::console || is_rf ? std::vector{ntsc, pal} : std::vector{ntsc, pal, pal_60, pal_m, secam};
+      recordings.push_back(draw_recording(dice_.chance(0.4) ? dice_.one_of(others) : standard, adc, is_rf));
+      recordings.back().lost_bytes = dice_.chance(0.25) ? dice_.one_of<int>({1, 2, 3}) : 0;
     }
     return recordings;
   }
@@ -60,8 +63,7 @@ class Builder {
     return dice_.one_of<Source>({Source::studio, Source::disc, Source::tape, Source::tape, Source::console});
   }
 
-  /// With no `adc`, it is put on a carrier.
-  Recipe draw_recording(StandardId standard, const std::string& adc) {
+  Recipe draw_recording(StandardId standard, const std::string& adc, bool is_rf) {
     const bool lacks_setup = standard == StandardId::ntsc && (source_ == Source::console || dice_.chance(0.35));
     recipe_ = {.standard = standard,
                .pattern = dice_.one_of<Pattern>({Pattern::bars, Pattern::smpte_bars, Pattern::card})};
@@ -69,12 +71,12 @@ class Builder {
     chroma_gain_ = response_ = 1;
     set("rate", rate_hz_);
     draw_source();
-    if (!adc.empty()) {
+    if (!is_rf) {
       draw_levels();
       draw_channel();
     }
     recipe_.skipped_part = dice_.between(0.05, 0.95) / frames_generated;
-    const std::string pack = adc.empty() ? draw_receiver() : adc;
+    const std::string pack = is_rf ? adc + draw_carrier() : adc;
     recipe_.pipeline =
         fmt::format("cvbstestsrc pattern={} num-buffers={} ! video/x-cvbs,standard={} ! cvbschannel {} ! cvbspack {}",
                     name_of(recipe_.pattern), frames_generated, name_of(lacks_setup ? StandardId::ntsc_j : standard),
@@ -179,10 +181,14 @@ class Builder {
 
   std::string draw_receiver() {
     const auto* format = dice_.one_of<const char*>({"u8", "s8", "s16le", "f32le"});
+    return fmt::format("format={} offset={:.2f}", format, dice_.between(-0.05, 0.05));
+  }
+
+  /// Each recording has a tuning and a level of its own.
+  std::string draw_carrier() {
     const double noise = dice_.between(0.002, 0.03);
     recipe_.luma_noise = recipe_.chroma_noise = 3 * noise;
-    const std::string adc = fmt::format("format={} gain={:.2f} offset={:.2f} carrier-noise={:.3f}", format,
-                                        dice_.between(0.2, 0.55), dice_.between(-0.05, 0.05), noise);
+    const std::string adc = fmt::format(" gain={:.2f} carrier-noise={:.3f}", dice_.between(0.2, 0.55), noise);
     if (source_ == Source::disc) {
       return adc + " modulation=laserdisc";
     }

@@ -13,6 +13,7 @@ inline constexpr int frames_generated = 6;
 struct Recipe {
   std::string pipeline;     ///< Gives its bytes.
   double skipped_part = 0;  ///< Of the bytes, from the start.
+  int lost_bytes = 0;       ///< From its start, so that its words are out of step with the last recording's.
   StandardId standard = StandardId::ntsc;
   Pattern pattern = Pattern::bars;
   bool colour = true;

@@ -17,7 +17,6 @@ check_suites = {
     'cvbsenc',
     'cvbsfilesink',
     'cvbsfilesrc',
-    'cvbslabel',
     'cvbsmonitor',
     'cvbspack',
     'cvbsparse',

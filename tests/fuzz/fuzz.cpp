@@ -1,5 +1,6 @@
 // libFuzzer targets for all that the project itself parses. CVBS_FUZZ picks one: detect, carrier, lock, sidecar,
-// header or table. A real signal is megabytes long, so the first three treat the input as edits to one.
+// header, flac or table. A real signal is megabytes long, so the first three treat the input as edits to one.
+#include <FLAC/stream_encoder.h>
 #include <unistd.h>
 
 #include <bit>
@@ -8,15 +9,12 @@
 
 #include "cvbs/archive/archive_reader.hpp"
 #include "cvbs/archive/archive_writer.hpp"
-#include "cvbs/capture/capture_reader.hpp"
-#include "cvbs/capture/container.hpp"
-#include "cvbs/capture/flac_end.hpp"
-#include "cvbs/capture/non_video.hpp"
+#include "cvbs/capture/capture_file.hpp"
+#include "cvbs/capture/other_files.hpp"
 #include "cvbs/capture/sigmf.hpp"
-#include "cvbs/capture/stated_header.hpp"
 #include "cvbs/capture/table_reader.hpp"
-#include "cvbs/capture/wav_map.hpp"
 #include "cvbs/clamp/sag_clamp.hpp"
+#include "cvbs/detect/capture_reader.hpp"
 #include "cvbs/generate/encoder.hpp"
 #include "cvbs/generate/patterns.hpp"
 #include "cvbs/lock/genlock.hpp"
@@ -58,7 +56,7 @@ const std::vector<float>& clean_ntsc() {
 
 std::vector<float> clean_carrier(Modulation modulation) {
   // A disc needs twice the grid's rate.
-  const int repeat = is_iq(modulation) ? 1 : 2;
+  const int repeat = is_radio(modulation) ? 1 : 2;
   std::vector<float> video(clean_ntsc().size() * repeat);
   for (int copy = 0; copy < repeat; ++copy) {
     put_channel(clean_ntsc(), repeat, copy, video);
@@ -103,7 +101,7 @@ std::vector<float> edited_signal(Bytes edits, const std::vector<float>& clean = 
 
 void fuzz_detection(Bytes input) {
   const auto choice = take<std::uint8_t>(input);
-  const auto format = static_cast<SampleFormat>(1 + choice % 20);
+  const auto format = static_cast<SampleFormat>(choice % 24 < 20 ? 1 + choice % 24 : 3 + choice % 24);
   std::vector<std::uint8_t> bytes(input.begin(), input.end());
   if (choice < 128) {
     std::vector<float> samples = edited_signal(input);
@@ -112,9 +110,10 @@ void fuzz_detection(Bytes input) {
     pack_samples(samples, format, bytes.data());
   }
   CallbackOutput nowhere;
-  CaptureReader reader(
-      {.format = choice % 16 < 8 ? format : SampleFormat::automatic}, {.lazy = true}, [](const Identity&, double) {},
-      nowhere);
+  const Hints hints{.format = choice % 16 < 8 ? format : SampleFormat::automatic};
+  const auto survey =
+      choice % 5 == 0 ? std::make_shared<CaptureSurvey>(survey_capture(MemorySource(bytes), hints)) : nullptr;
+  CaptureReader reader(hints, {.survey = survey, .lazy = true}, nowhere);
   reader.push(bytes);
   reader.finish();
 }
@@ -124,8 +123,8 @@ void fuzz_carrier(Bytes input) {
                                    clean_carrier(Modulation::laserdisc)};
   const auto choice = take<std::uint8_t>(input);
   CallbackOutput nowhere;
-  CaptureReader reader({.modulation = Modulation::automatic, .cx = Switch::on}, {}, [](const Identity&, double) {},
-                       nowhere, {.on_sound = [](const Block&) {}});
+  CaptureReader reader({.modulation = Modulation::automatic, .cx = Switch::on}, {}, nowhere,
+                       {.on_sound = [](const Block&) {}});
   reader.push(bytes_of_floats(edited_signal(input, carriers[choice % 3])));
   reader.finish();
 }
@@ -230,7 +229,30 @@ void fuzz_sidecar(Bytes input) {
     }
   }
   File(archive_folder() / "a.sigmf-meta", File::Mode::replace).write(0, input.data(), input.size());
-  static_cast<void>(read_sigmf(archive_folder() / "a.sigmf-meta").complete({}));
+  static_cast<void>(read_sigmf(archive_folder() / "a.sigmf-meta").has_value());
+}
+
+void read_in_order(ContainerReader& reader, Bytes bytes) {
+  for (const Bytes piece : {bytes.first(bytes.size() / 3), bytes.subspan(bytes.size() / 3), Bytes()}) {
+    piece.data() == nullptr ? reader.close() : reader.push(piece);
+    while (reader.next()) {
+    }
+  }
+  static_cast<void>(reader.is_cut());
+}
+
+/// As from a pipe, and then as from a file.
+void read_container(Bytes bytes) {
+  describe_other_file(bytes);
+  container_head_bytes(bytes);
+  if (const std::unique_ptr<ContainerReader> reader = open_container(bytes)) {
+    read_in_order(*reader, bytes);
+  }
+  const MemorySource source(bytes);
+  const CaptureFile file(source);
+  for (const std::int64_t part : {2, 0, 3}) {
+    static_cast<void>(file.bytes_at(file.size() / 4 * part, 1000));
+  }
 }
 
 /// The first byte picks the magic number that the rest follows, which mutation would seldom find.
@@ -244,6 +266,8 @@ void fuzz_header(Bytes input) {
       ".snd\0\0"sv,
       "RIFF\0\1\0\0WAVEfmt \x10\0\0\0\1\0\1\0\0\0\1\0\0\0\2\0\2\0\x10\0data"sv,
       "RF64....WAVEds64"sv,
+      "FORM\0\1\0\0AIFFCOMM\0\0\0\x12"sv,
+      "wvpk\x40\0\0\0\x10\4"sv,
       "ID3\4"sv,
       "fLaC"sv,
       "OggS\0"sv,
@@ -252,19 +276,49 @@ void fuzz_header(Bytes input) {
   const std::string_view start = starts[take<std::uint8_t>(input) % starts.size()];
   std::vector<std::uint8_t> bytes(start.begin(), start.end());
   bytes.insert(bytes.end(), input.begin(), input.end());
-  FlacEnd end;
-  end.push(bytes);
-  static_cast<void>(end.is_cut() && end.samples());
-  describe_other_file(bytes);
-  container_head_bytes(bytes);
-  WavMap map;
-  while (container_of(bytes) == Container::wav && map.frontier() < std::ssize(bytes)) {
-    map.learn(Bytes(bytes).subspan(map.frontier()));
-    static_cast<void>(map.file_byte(map.kept_before(std::ssize(bytes))));
+  read_container(bytes);
+}
+
+/// Sixteen frames of a sawtooth.
+std::vector<std::uint8_t> clean_flac(bool in_ogg) {
+  std::vector<std::uint8_t> bytes;
+  constexpr auto write = [](const FLAC__StreamEncoder*, const FLAC__byte* data, std::size_t size, std::uint32_t,
+                            std::uint32_t, void* out) {
+    std::copy_n(data, size, std::back_inserter(*static_cast<std::vector<std::uint8_t>*>(out)));
+    return FLAC__STREAM_ENCODER_WRITE_STATUS_OK;
+  };
+  FLAC__StreamEncoder* encoder = FLAC__stream_encoder_new();
+  FLAC__stream_encoder_set_channels(encoder, 1);
+  FLAC__stream_encoder_set_blocksize(encoder, 1024);
+  in_ogg ? FLAC__stream_encoder_init_ogg_stream(encoder, nullptr, write, nullptr, nullptr, nullptr, &bytes)
+         : FLAC__stream_encoder_init_stream(encoder, write, nullptr, nullptr, nullptr, &bytes);
+  for (std::int32_t i = 0; i < 16384; ++i) {
+    const std::int32_t sample = i * i % 3001;
+    FLAC__stream_encoder_process_interleaved(encoder, &sample, 1);
   }
-  if (const auto stated = read_stated_header(bytes)) {
-    static_cast<void>(stated->complete({}));
+  FLAC__stream_encoder_finish(encoder);
+  FLAC__stream_encoder_delete(encoder);
+  return bytes;
+}
+
+/// Mutation would never make a frame's checksum, so a sound file has spans removed, repeated or overwritten.
+void fuzz_flac(Bytes edits) {
+  static const std::array clean{clean_flac(false), clean_flac(true)};
+  const std::vector<std::uint8_t>& whole = clean[take<std::uint8_t>(edits) % 2];
+  std::vector<std::uint8_t> bytes = whole;
+  for (int edit = 0; edit < 12 && !edits.empty() && !bytes.empty(); ++edit) {
+    const auto kind = take<std::uint8_t>(edits);
+    const auto first = bytes.begin() + (take<std::uint16_t>(edits) >> (kind >> 5U)) % std::ssize(bytes);
+    const std::ptrdiff_t size =
+        std::min<std::ptrdiff_t>(take<std::uint16_t>(edits) >> (kind & 15U), bytes.end() - first);
+    const Bytes other = Bytes(whole).subspan(take<std::uint16_t>(edits) % whole.size());
+    switch (kind % 3) {
+      case 0: bytes.erase(first, first + size); break;
+      case 1: bytes.insert(first, other.begin(), other.end()); break;
+      default: std::fill_n(first, size, take<std::uint8_t>(edits));
+    }
   }
+  read_container(bytes);
 }
 
 /// Half the inputs are title rows for a sound table, or damage within one.
@@ -277,11 +331,8 @@ void fuzz_table(Bytes input) {
   }
   std::vector<std::uint8_t> bytes(rows.begin(), rows.end());
   bytes.insert(bytes.begin() + (choice < 64 ? 0 : std::ssize(bytes) / 2), input.begin(), input.end());
-  CallbackOutput nowhere;
-  TableReader reader(nowhere);
-  reader.push(bytes);
-  reader.finish();
-  static_cast<void>(reader.layout().complete({}));
+  TableReader reader;
+  read_in_order(reader, bytes);
 }
 
 std::string_view chosen_target() {
@@ -320,6 +371,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     if (target == "header") {
       fuzz_header({data, size});
     }
+    if (target == "flac") {
+      fuzz_flac({data, size});
+    }
     if (target == "table") {
       fuzz_table({data, size});
     }
@@ -328,6 +382,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     }
   } catch (const InputError&) {
     // Refusing bad input is the right answer.
+  } catch (const FileError&) {
+    // As when a sidecar names a file that is not there.
   }
   return 0;
 }

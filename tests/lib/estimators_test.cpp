@@ -3,10 +3,10 @@
 
 #include <random>
 
-#include "cvbs/capture/rate_estimate.hpp"
 #include "cvbs/colour/carrier_models.hpp"
 #include "cvbs/colour/colour_killer.hpp"
 #include "cvbs/colour/colour_sequence.hpp"
+#include "cvbs/detect/rate_estimate.hpp"
 #include "cvbs/dsp/smoother.hpp"
 
 namespace cvbs::test {

@@ -6,12 +6,11 @@
 
 #include "chain.hpp"
 #include "cvbs/capture/adc_meter.hpp"
-#include "cvbs/capture/capture_reader.hpp"
 #include "cvbs/capture/container.hpp"
-#include "cvbs/capture/non_video.hpp"
-#include "cvbs/capture/stated_header.hpp"
-#include "cvbs/capture/table_reader.hpp"
+#include "cvbs/capture/pcm_header.hpp"
 #include "cvbs/capture/word_finder.hpp"
+#include "cvbs/detect/capture_reader.hpp"
+#include "cvbs/detect/non_video.hpp"
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/standard/error.hpp"
 
@@ -20,7 +19,8 @@ namespace {
 
 Bytes bytes_in(std::string_view text) { return {reinterpret_cast<const std::uint8_t*>(text.data()), text.size()}; }
 
-std::vector<std::uint8_t> packed(SampleFormat format, std::size_t header, const std::function<double(double)>& wave) {
+std::vector<std::uint8_t> packed_wave(SampleFormat format, std::size_t header,
+                                      const std::function<double(double)>& wave) {
   std::vector<float> samples(1 << 17);
   for (std::size_t i = 0; i < samples.size(); ++i) {
     samples[i] = static_cast<float>(wave(static_cast<double>(i)));
@@ -35,16 +35,17 @@ TEST(WordFinder, FindsWidthOrderAndFirstByteOfAnyWaveform) {
   std::mt19937 random(1);
   std::normal_distribution noise(0.0, 0.003);
   for (const SampleFormat format :
-       {u8, s16le, s16be, s24le, s24be, s32le, s32be, f32le, f32be, f64le, f64be, packed10}) {
+       {u8, s16le, s16be, s24le, s24be, s32le, s32be, f32le, f32be, f64le, f64be, packed10, u12le, u12be}) {
     const std::size_t header = random() % 50;
     const double tone = std::uniform_real_distribution(0.05, 0.45)(random);
     const auto guesses = guess_words(
-        packed(format, header,
-               [&](double i) { return 0.4 * phasor(i / 1820).real() + 0.2 * phasor(tone * i).real() + noise(random); }),
+        packed_wave(
+            format, header,
+            [&](double i) { return 0.4 * phasor(i / 1820).real() + 0.2 * phasor(tone * i).real() + noise(random); }),
         {});
     ASSERT_EQ(guesses.size(), 1U) << name_of(format);
-    EXPECT_EQ(guesses[0].format, format) << name_of(format);
-    EXPECT_EQ(guesses[0].skip, header % packing_of(format).bytes) << name_of(format);
+    EXPECT_EQ(guesses[0].layout.format, format) << name_of(format);
+    EXPECT_EQ(guesses[0].layout.offset, header % packing_of(format).bytes) << name_of(format);
   }
 }
 
@@ -52,7 +53,7 @@ TEST(NonVideo, CallsOnlyNoiseNoiseAndOnlyACarrierRf) {
   std::mt19937 random(1);
   std::normal_distribution noise(0.0, 0.05);
   const auto says = [](const char* word, SampleFormat format, const std::function<double(double)>& wave) {
-    return describe_non_video(packed(format, 0, wave)).find(word) != std::string::npos;
+    return describe_non_video(packed_wave(format, 0, wave)).find(word) != std::string::npos;
   };
   const auto sound = [&](double i) { return 0.5 * phasor(i / 300).real() + noise(random) / 10; };
   for (const SampleFormat format : {SampleFormat::u8, SampleFormat::s16le, SampleFormat::s24be, SampleFormat::f64le}) {
@@ -64,8 +65,9 @@ TEST(NonVideo, CallsOnlyNoiseNoiseAndOnlyACarrierRf) {
 }
 
 std::optional<StatedLayout> npy_with(const std::string& dictionary) {
-  return read_stated_header(
+  const std::optional<PcmHeader> header = read_pcm_header(
       bytes_in(std::string("\x93NUMPY\1\0", 8) + static_cast<char>(dictionary.size()) + '\0' + dictionary));
+  return header ? std::optional(header->layout) : std::nullopt;
 }
 
 TEST(WordFinder, ABlueScreenAtAMultipleOfTheSubcarrierHasNoRoughLanes) {
@@ -83,7 +85,7 @@ TEST(WordFinder, ABlueScreenAtAMultipleOfTheSubcarrierHasNoRoughLanes) {
   }
 }
 
-TEST(StatedHeader, ReadsNumpysShapesAndRefusesThoseOutOfTimeOrder) {
+TEST(NpyHeader, ReadsNumpysShapesAndRefusesThoseOutOfTimeOrder) {
   const auto header = [](const char* type, const char* transposed, const char* shape) {
     return fmt::format("{{'descr': '{}', 'fortran_order': {}, 'shape': ({}), }}\n", type, transposed, shape);
   };
@@ -93,25 +95,31 @@ TEST(StatedHeader, ReadsNumpysShapesAndRefusesThoseOutOfTimeOrder) {
   EXPECT_EQ(npy_with(header("|u1", "False", "900000, 2")).value().channels, 2);
   EXPECT_EQ(npy_with(header("<f8", "True", "2, 900000")).value().channels, 2);
   EXPECT_EQ(npy_with(header("<f4", "False", "1, 525, 1820")).value().channels, 1);
+  EXPECT_EQ(npy_with(header("<c8", "False", "900000,")).value().channels, 2);
   for (const std::string& wrong : {header("<f4", "False", "2, 900000"), header("<f4", "True", "525, 1820"),
-                                   header("<c8", "False", "9,"), std::string("{}")}) {
+                                   header("<U8", "False", "9,"), std::string("{}")}) {
     EXPECT_THROW(npy_with(wrong), InputError) << wrong;
   }
 }
 
-struct Table : Output {
+struct Table {
   explicit Table(const std::string& text, std::size_t piece = 1000) {
-    EXPECT_EQ(container_of(bytes_in(text)), Container::table);
-    TableReader reader(*this);
-    for (std::size_t at = 0; at < text.size(); at += piece) {
-      reader.push(bytes_in(std::string_view(text).substr(at, piece)));
+    const std::unique_ptr<ContainerReader> reader = open_container(bytes_in(text));
+    if (!reader) {
+      throw std::runtime_error("this is not taken for a table");
     }
-    reader.finish();
-    layout = reader.layout();
+    for (std::size_t at = 0; !reader->is_closed(); at += piece) {
+      at < text.size() ? reader->push(bytes_in(std::string_view(text).substr(at, piece))) : reader->close();
+      while (const std::optional<SampleRun> run = reader->next()) {
+        const auto* values = reinterpret_cast<const float*>(run->bytes.data());
+        samples.insert(samples.end(), values, values + run->bytes.size() / sizeof(float));
+      }
+    }
+    layout = reader->layout().value();
+    for (const std::string& doubt : reader->take_doubts()) {
+      doubts += doubt;
+    }
   }
-  void write(Block block) override { samples.insert(samples.end(), block.samples.begin(), block.samples.end()); }
-  void report(const Reading& /*reading*/) override {}
-  void doubt(const Remark& remark) override { doubts += remark.text; }
 
   StatedLayout layout;
   std::vector<float> samples;
@@ -130,14 +138,6 @@ std::string table_of(const std::string& titles, const char* row, char point = '.
   return titles + rows;
 }
 
-std::string as_utf16(const std::string& text, bool big_endian) {
-  std::string wide = big_endian ? "\xFE\xFF" : "\xFF\xFE";
-  for (const char letter : text) {
-    wide += big_endian ? std::string{'\0', letter} : std::string{letter, '\0'};
-  }
-  return wide;
-}
-
 TEST(TableReader, GivesTheSameSamplesAndRateHoweverTheTableWasSaved) {
   for (const std::string& text :
        {table_of("TIME,CH1\n", "{1:.8e},{3}\n"), table_of("", "{1:.4e},{3}\n") + "End of data",
@@ -147,8 +147,7 @@ TEST(TableReader, GivesTheSameSamplesAndRateHoweverTheTableWasSaved) {
         table_of("#Sample rate: 25 MHz\nvolts\n", "{3:.3f}\r", ','),
         table_of("Sample Interval,CH1:0.00000004\n", "{3:.3f}\n"),
         table_of("\"u\",\"t\"\n", "\"{3:.3f}\",\"{1:.9f}\"\n", ','), table_of("% n t u\n", "  {0}   {1:.9f} {3:.3f}\n"),
-        as_utf16(table_of("t\tu\r\n", "{1:.9f}\t{3}\r\n"), false),
-        as_utf16(table_of("t,u\n", "{1:.9f}, {3}\n"), true)}) {
+        table_of("Ger\xE4t\r\nt\tu\r\n", "{1:.9f}\t{3}\r\n"), table_of("t,u\n", "{1:.9f}, {3}\n")}) {
     SCOPED_TRACE(text.substr(0, 60));
     const Table table(text, 333);
     EXPECT_EQ(table.layout.rate_hz, 25e6);
@@ -196,11 +195,10 @@ TEST(AdcRange, FindsTheEndsOfAnAdcThatDoesNotFillItsWords) {
     std::vector<std::uint16_t> words(100, static_cast<std::uint16_t>(highest / 2));
     std::fill_n(words.begin(), 3, lowest);
     std::fill_n(words.rbegin(), 7, highest);
-    for (const Polarity polarity : {Polarity::normal, Polarity::inverted}) {
+    for (const float gain : {1.0F, -1.0F}) {
       std::vector<float> samples(words.size());
-      Layout{.format = format, .polarity = polarity}.unpack(reinterpret_cast<const std::uint8_t*>(words.data()),
-                                                            samples);
-      AdcRange range(format, polarity);
+      SampleLayout{format}.unpack(reinterpret_cast<const std::uint8_t*>(words.data()), {.gain = gain}, samples);
+      AdcRange range(format, gain < 0);
       const AdcLevels levels = range.survey(samples);
       EXPECT_EQ(std::tuple(range.bits(), levels.range.below, levels.range.above), std::tuple(bits, 3, 7)) << highest;
       EXPECT_NEAR(range.survey(std::span(samples).subspan(10, 50)).headroom(), lowest < 0 ? 0.25 : 0.5, 0.002);
@@ -218,7 +216,7 @@ TEST(AdcMeter, HearsOfAShortOverloadWhereverItIsAndHoweverTheSamplesAreCut) {
         sawtooth.samples.push_back(std::min(gain * static_cast<float>(i % 64), 127.0F) / 128);
       }
       Collected output;
-      AdcMeter meter({.format = SampleFormat::u8}, false, output);
+      AdcMeter meter(SampleFormat::u8, false, false, output);
       for (const Block& block : sawtooth.blocks({block_samples})) {
         meter.push(block);
       }
@@ -237,8 +235,7 @@ TEST(GivenOptions, AreWeighedAlikeHoweverTheBytesAreCut) {
   const std::vector<float> samples = capture(script, 20e6).samples;
   const auto outcome = [&](std::size_t piece) -> std::string {
     Collected output;
-    CaptureReader reader(
-        {.format = SampleFormat::f32le, .rate_hz = 20e6}, {}, [](const Identity&, double) {}, output);
+    CaptureReader reader({.format = SampleFormat::f32le, .rate_hz = 20e6}, {}, output);
     try {
       for (Bytes bytes = bytes_of_floats(samples); !bytes.empty();
            bytes = bytes.subspan(std::min(piece, bytes.size()))) {

@@ -203,6 +203,24 @@ TEST_P(Kernel, Codes) {
   check_codes<std::int16_t>(Word::s16, in.span());
 }
 
+TEST_P(Kernel, NarrowsCodes) {
+  std::vector<std::int32_t> codes(count);
+  std::ranges::generate(codes, [&] { return static_cast<std::int32_t>(random_() % 64) - 32; });
+  const auto check = [&]<class Narrow>(std::vector<Narrow> words, int shift) {
+    narrow_codes(codes, shift, sizeof(Narrow), words.data());
+    EXPECT_TRUE(std::ranges::equal(words, codes, [&](Narrow word, int code) { return word == code * (1 << shift); }));
+  };
+  check(std::vector<std::int8_t>(count), 2);
+  check(std::vector<std::int16_t>(count), 0);
+  check(std::vector<std::int32_t>(count), 20);
+}
+
+TEST_P(Kernel, RaisesWhatIsBelow) {
+  out_ = b_row_;
+  raise_below(-0.5F, 2, out_.span());
+  EXPECT_TRUE(matches(out_, [&](int i) { return b_[i] + (b_[i] < -0.5F ? 2 : 0); }));
+}
+
 /// Output `i` of a job, from the definition.
 double plain_polyphase(const PolyphaseJob& job, const float* in, int i) {
   const int ways = job.paired ? 2 : 1;

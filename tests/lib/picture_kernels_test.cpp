@@ -259,9 +259,9 @@ TEST_P(Kernel, ShiftCubicAndLocalPower) {
 TEST_P(Kernel, AverageRows) {
   const Row powers = random_row(3 * count, 0);
   const float* p = powers.data();
-  const Witness earlier{b_, {p, p + 50, p + 100}, 3, 2.2F};
-  const Witness later{c_, {p + 200, p + 250, p + 300}, 1, 3.7F};
-  const auto weight = [](const Witness& witness, int i) {
+  const DenoiseWitness earlier{b_, {p, p + 50, p + 100}, 3, 2.2F};
+  const DenoiseWitness later{c_, {p + 200, p + 250, p + 300}, 1, 3.7F};
+  const auto weight = [](const DenoiseWitness& witness, int i) {
     double mean = 0;
     for (int term = 0; term < 15; ++term) {
       mean += witness.powers[term / 5][i + term % 5 * 3 - 6] / 15;

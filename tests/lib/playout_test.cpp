@@ -3,11 +3,31 @@
 #include <random>
 
 #include "cvbs/colour/quadrature_axes.hpp"
+#include "cvbs/dsp/shapes.hpp"
 #include "cvbs/playout/clock_steering.hpp"
+#include "cvbs/playout/sound_reader.hpp"
 #include "cvbs/standard/standard.hpp"
 
 namespace cvbs::test {
 namespace {
+
+TEST(SoundReader, AToneStaysPureAsTheSpeedWandersThroughNormal) {
+  std::vector<float> tone(50'000);
+  for (std::size_t i = 0; i < tone.size(); ++i) {
+    tone[i] = static_cast<float>(phasor(static_cast<double>(i) / 48).imag());
+  }
+  SoundReader reader(1, 48000, 48000);
+  reader.append({reinterpret_cast<const std::uint8_t*>(tone.data()), tone.size() * sizeof(float)});
+  std::vector<float> out(1920);
+  for (const double step : {1.0, 1 - 1e-6, 1.0, 1 + 1e-6, 0.999, 1.0, 1.03, 1 - 1e-9}) {
+    const double first = reader.position();
+    reader.prepare(0, step, out.size());
+    reader.read(out);
+    for (std::size_t i = 0; i < out.size(); ++i) {
+      ASSERT_NEAR(out[i], phasor((first + step * static_cast<double>(i)) / 48).imag(), 5e-5) << step << " " << i;
+    }
+  }
+}
 
 TEST(ClockSteering, HoldsItsPhaseForAnHourOfLateArrivalsAndAMinutesLoss) {
   std::mt19937 random(1);

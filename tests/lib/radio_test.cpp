@@ -3,91 +3,16 @@
 
 #include <random>
 
-#include "chain.hpp"
-#include "cvbs/capture/capture_reader.hpp"
 #include "cvbs/dsp/fir.hpp"
-#include "cvbs/radio/receiver.hpp"
 #include "cvbs/radio/spectrum.hpp"
-#include "cvbs/radio/transmitter.hpp"
-#include "cvbs/standard/error.hpp"
+#include "cvbs/sound/cx_expander.hpp"
 #include "kernel_fixture.hpp"
+#include "reception.hpp"
 
 namespace cvbs::test {
 namespace {
 
 using testing::HasSubstr;
-using Samples = std::vector<float>;
-
-Samples transmitted(const Capture& video, const TransmitterSettings& settings) {
-  Samples all;
-  Transmitter transmitter(video.format, settings, [&](const Block& block) {
-    all.insert(all.end(), block.samples.begin(), block.samples.end());
-  });
-  transmitter.push({.samples = video.samples});
-  transmitter.finish();
-  return all;
-}
-
-Samples sent(StandardId standard, double rate_hz, const TransmitterSettings& settings, int frames = 2) {
-  return transmitted(capture(broadcast(standard, frames), rate_hz), settings);
-}
-
-/// Replaces each pair with change(I + jQ, its number).
-Samples changed(Samples iq, const std::function<std::complex<double>(std::complex<double>, double)>& change) {
-  for (std::size_t i = 0; i < iq.size() / 2; ++i) {
-    const std::complex<double> value = change({iq[2 * i], iq[2 * i + 1]}, static_cast<double>(i));
-    iq[2 * i] = static_cast<float>(value.real());
-    iq[2 * i + 1] = static_cast<float>(value.imag());
-  }
-  return iq;
-}
-
-struct Received {
-  Identity identity;
-  Collected video;
-  Collected sound;
-
-  [[nodiscard]] Decoded decoded() const { return decode(identity.layout.stream_format(), video.blocks); }
-  [[nodiscard]] double tone(int channel, double hz) const { return std::abs(phasor_of_tone(channel, hz)); }
-  /// Over 30 ms of one channel, against a sine that starts with the capture.
-  [[nodiscard]] std::complex<double> phasor_of_tone(int channel, double hz) const {
-    const Samples samples = sound.samples();
-    const int channels = identity.layout.tuning.sound_channels();
-    std::complex<double> sum;
-    for (int i = 1200; i < 1200 + 1440; ++i) {
-      sum += static_cast<double>(samples.at(i * channels + channel)) * phasor(0.25 - hz * i / sound_rate_hz);
-    }
-    return sum / 720.0;
-  }
-};
-
-Received received_bytes(Bytes bytes, Layout given = {.modulation = Modulation::automatic}, std::size_t piece = 1 << 20,
-                        int threads = 1) {
-  Received result;
-  CaptureReader reader(given, {.threads = threads},
-                       [&](const Identity& identity, double) { result.identity = identity; }, result.video,
-                       {.on_sound = [&](const Block& block) { result.sound.write(block); }});
-  for (; !bytes.empty(); bytes = bytes.subspan(std::min(piece, bytes.size()))) {
-    reader.push(bytes.first(std::min(piece, bytes.size())));
-  }
-  reader.finish();
-  return result;
-}
-
-Received received(const Samples& samples) { return received_bytes(bytes_of_floats(samples)); }
-
-std::string refusal_of(const Samples& samples) {
-  try {
-    return "read as " + received(samples).identity.layout.describe();
-  } catch (const InputError& error) {
-    return error.what();
-  }
-}
-
-/// Half of full deviation is a quarter of full scale, before de-emphasis.
-double de_emphasised(double hz, double seconds) { return 0.25 / std::hypot(1, radians_per_cycle * hz * seconds); }
-
-constexpr Limits radio_limits{.codes = 5, .shift_ns = 25, .band_rows = 4};
 
 TEST(Transmitter, KeepsToTheStandardsFigures) {
   const Script black = broadcast(StandardId::pal, 1).each([](Line& line) { line.luma = line.chroma = line.burst = 0; });
@@ -107,9 +32,8 @@ TEST(Am, IsFoundAnywhereInTheBandWithItsSound) {
   for (const double carrier_hz : {0.0, 30e3, -6e6}) {
     const Received got =
         received(sent(StandardId::pal, 16e6, {.modulation = Modulation::am, .carrier_hz = carrier_hz}));
-    const Layout& layout = got.identity.layout;
-    EXPECT_EQ(layout.describe(), "pal on AM at 16000000 samples a second, as f32le I and Q");
-    EXPECT_NEAR(layout.tuning.carrier_hz, carrier_hz, 2e3);
+    EXPECT_EQ(got.identity.describe(), "pal on AM at 16000000 samples a second, as f32le I and Q");
+    EXPECT_NEAR(got.identity.tuning.carrier_hz, carrier_hz, 2e3);
     EXPECT_TRUE(shows_bars(got.decoded(), 2, radio_limits)) << carrier_hz;
     EXPECT_NEAR(got.tone(0, 1000), de_emphasised(1000, 50e-6), 0.005);
     EXPECT_NEAR(std::arg(got.phasor_of_tone(0, 1000)), -std::atan(radians_per_cycle * 0.05), 0.03);
@@ -125,7 +49,7 @@ TEST(Am, IsFollowedThroughAMirrorASpikeDriftAndFading) {
                        std::complex(0.3, -0.2);
               });
   const Received got = received(iq);
-  EXPECT_TRUE(got.identity.layout.tuning.mirrored);
+  EXPECT_TRUE(got.identity.tuning.mirrored);
   EXPECT_TRUE(shows_bars(got.decoded(), 3, radio_limits));
 }
 
@@ -135,30 +59,20 @@ TEST(Am, MayBePositiveWithAmSound) {
     const std::complex<double> sound = 0.15 * (1 + 0.5 * phasor(i / 20e3).imag()) * phasor(6.5 / 20 * i);
     return (0.33 + 0.67 * video.samples[static_cast<std::size_t>(i)] + sound) * phasor(-0.1 * i);
   }));
-  EXPECT_EQ(got.identity.layout.polarity, Polarity::normal);
+  EXPECT_EQ(got.identity.polarity, Polarity::normal);
   EXPECT_TRUE(shows_bars(got.decoded(), 2, radio_limits));
   EXPECT_NEAR(got.tone(0, 1000), 0.25, 0.02);
-}
-
-Samples decimated(const Samples& iq, int by) {
-  BandSelector selector({1, 2, by, 24.0 * by, iq.size() / 2 / by - 400});
-  selector.tune([&](double cycles) { return pass_band(cycles * by, -0.47, 0.47); });
-  ComplexRow kept(iq.size() / 2 / by - 400);
-  selector.select(&iq[std::size_t{48} * by], kept);
-  return changed(Samples(2 * kept.re.size()), [&](std::complex<double>, double i) {
-    return std::complex<double>(kept.re.data()[static_cast<int>(i)], kept.im.data()[static_cast<int>(i)]);
-  });
 }
 
 TEST(Am, HasColourAtEightMillionAndSaysSoWhereTheBandIsTooNarrow) {
   const Samples iq = sent(StandardId::ntsc, 16e6, {.modulation = Modulation::am, .carrier_hz = -2.4e6});
   const Received wide = received(decimated(iq, 2));
-  EXPECT_EQ(wide.identity.layout.rate_hz, 8e6);
+  EXPECT_EQ(wide.identity.rate_hz, 8e6);
   EXPECT_TRUE(shows_bars(wide.decoded(), 2, radio_limits));
 
   const Received narrow =
       received(decimated(sent(StandardId::pal, 12e6, {.modulation = Modulation::am, .carrier_hz = -0.3e6}), 5));
-  EXPECT_EQ(narrow.identity.layout.rate_hz, 2.4e6);
+  EXPECT_EQ(narrow.identity.rate_hz, 2.4e6);
   EXPECT_THAT(narrow.identity.doubt, HasSubstr("too narrow for colour"));
   EXPECT_TRUE(shows_bars(narrow.decoded(), 2, {.codes = 10, .shift_ns = 80, .band_rows = 4, .chroma = 0}));
 }
@@ -173,7 +87,7 @@ TEST(Fm, IsFoundInEitherPolarityWithOrWithoutEmphasis) {
                                           .deviation_hz = deviation_hz,
                                           .emphasis = emphasis,
                                           .carrier_noise = 0.003}));
-      EXPECT_EQ(got.identity.layout.tuning.emphasis, emphasis);
+      EXPECT_EQ(got.identity.tuning.emphasis, emphasis);
       EXPECT_TRUE(shows_bars(got.decoded(), 2, radio_limits)) << emphasis << deviation_hz;
     }
   }
@@ -191,7 +105,7 @@ TEST(Fm, NoiseIsNotTakenForEmphasisAndDoesNotHideIt) {
     for (const bool emphasis : {false, true}) {
       const TransmitterSettings link{
           .modulation = Modulation::fm, .deviation_hz = 4e6, .emphasis = emphasis, .carrier_noise = 0.28};
-      EXPECT_EQ(received(sent(standard, 20e6, link)).identity.layout.tuning.emphasis, emphasis) << name_of(standard);
+      EXPECT_EQ(received(sent(standard, 20e6, link)).identity.tuning.emphasis, emphasis) << name_of(standard);
     }
   }
 }
@@ -202,7 +116,7 @@ TEST(Carrier, ItsLossIsMarkedAsDamage) {
   for (const auto& [modulation, length_us] : cases) {
     const Capture video = capture(broadcast(StandardId::ntsc, 2), 30e6);
     Samples rf = transmitted(video, {.modulation = modulation, .carrier_hz = 1e6});
-    const int channels = is_iq(modulation) ? 2 : 1;
+    const int channels = is_radio(modulation) ? 2 : 1;
     std::fill_n(rf.begin() + channels * video.index(video.time_us(1, 100) + 30),
                 channels * static_cast<int>(30 * length_us), 0.0F);
     const Received got = received(rf);
@@ -231,7 +145,7 @@ TEST(Disc, BothSystemsDecodeWithTheirSound) {
     for (const double rate_hz : {315e6 / 11, 40e6}) {
       const Received got = received(
           transmitted(capture(broadcast(standard, 2).wow(5, 30), rate_hz), {.modulation = Modulation::laserdisc}));
-      EXPECT_NEAR(got.identity.layout.rate_hz, rate_hz, 1);
+      EXPECT_NEAR(got.identity.rate_hz, rate_hz, 1);
       const Decoded decoded = got.decoded();
       EXPECT_TRUE(shows_bars(decoded, 2, {.codes = 7, .shift_ns = 25, .band_rows = 4})) << name_of(standard) << rate_hz;
       EXPECT_EQ(decoded.locked.doubts, "");
@@ -279,7 +193,7 @@ TEST(Disc, TheOpticsLossIsEqualised) {
     return std::exp(-0.28 * std::max(std::abs(40 * cycles), 2.5));
   }).apply(&rf[32], dull);
   const Received got = received(dull);
-  EXPECT_GT(got.identity.layout.tuning.optics, 0.2);
+  EXPECT_GT(got.identity.tuning.optics, 0.2);
   EXPECT_LT(worst_error(got.decoded().locked.whole_fields("burst-amplitude"), 0.4), 0.02);
 }
 
@@ -330,7 +244,7 @@ TEST(Carrier, PlainVideoIsNotTakenForOne) {
   for (const Signal signal : {Signal::composite, Signal::y_c}) {
     Capture video = capture(broadcast(StandardId::pal, 2), 17e6, signal).noise(0.1);
     std::ranges::for_each(video.samples, [](float& level) { level += 2; });
-    EXPECT_EQ(received(video.samples).identity.layout.modulation, Modulation::none);
+    EXPECT_EQ(received(video.samples).identity.tuning.modulation, Modulation::none);
   }
 }
 
@@ -347,7 +261,7 @@ TEST(Carrier, AnyFormAndAnyCutOfTheBytesGiveTheSameVideo) {
       const Received whole = received_bytes(bytes);
       const Received cut = received_bytes(bytes, {.modulation = Modulation::automatic}, 1000 + random() % 9000);
       EXPECT_EQ(whole.identity.layout.format, format);
-      EXPECT_EQ(whole.identity.layout.modulation, modulation);
+      EXPECT_EQ(whole.identity.tuning.modulation, modulation);
       EXPECT_TRUE(std::ranges::equal(bytes_of_floats(whole.video.samples()), bytes_of_floats(cut.video.samples())));
       EXPECT_EQ(whole.sound.samples(), cut.sound.samples());
     }
@@ -389,7 +303,7 @@ INSTANTIATE_TEST_SUITE_P(Targets, RadioKernel, testing::ValuesIn(hwy::SupportedA
 
 TEST(ReceiverThreads, GiveTheSamePictureSoundAndReadings) {
   const Samples rf = sent(StandardId::ntsc, 40e6, {.modulation = Modulation::laserdisc}, 3);
-  const Layout given{.format = SampleFormat::f32le, .rate_hz = 40e6, .modulation = Modulation::laserdisc};
+  const Hints given{.format = SampleFormat::f32le, .rate_hz = 40e6, .modulation = Modulation::laserdisc};
   const Received alone = received_bytes(bytes_of_floats(rf), given);
   const Received shared = received_bytes(bytes_of_floats(rf), given, 100'000, 2);
   ASSERT_FALSE(alone.sound.blocks.empty());

@@ -1,6 +1,6 @@
 // SECAM, from a generator that shares nothing with the library's.
 #include "chain.hpp"
-#include "cvbs/capture/capture_reader.hpp"
+#include "cvbs/detect/capture_reader.hpp"
 #include "cvbs/generate/patterns.hpp"
 #include "cvbs/playout/frame_synchroniser.hpp"
 
@@ -189,11 +189,10 @@ TEST(Secam, HueTurnsAsInPal) {
   EXPECT_LT(std::abs(blue_bar(secam_capture(lines_625(1))) - blue_bar(capture(lines_625(1)))), 3);
 }
 
-std::vector<Identity> identities_of(const std::vector<float>& samples, Layout given) {
+std::vector<Identity> identities_of(const std::vector<float>& samples, const Hints& given) {
   std::vector<Identity> found;
   Collected output;
-  CaptureReader reader(
-      given, {}, [&](const Identity& identity, double) { found.push_back(identity); }, output);
+  CaptureReader reader(given, {}, output, {[&](const Identity& identity, double) { found.push_back(identity); }});
   reader.push(bytes_of_floats(samples));
   reader.finish();
   return found;
@@ -208,7 +207,7 @@ TEST(Secam, ItIsFoundAndFollowedInMidStream) {
   }
   std::vector<StandardId> standards;
   for (const Identity& identity : identities_of(all, {.format = SampleFormat::f32le})) {
-    standards.push_back(identity.layout.standard);
+    standards.push_back(identity.standard);
   }
   EXPECT_EQ(standards, (std::vector{StandardId::pal, StandardId::secam, StandardId::pal}));
   EXPECT_NE(identities_of(secam, {.standard = StandardId::pal}).at(0).doubt.find("that of secam"), std::string::npos);

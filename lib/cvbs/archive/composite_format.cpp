@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "cvbs/archive/database.hpp"
-#include "cvbs/capture/identify.hpp"
-#include "cvbs/capture/non_video.hpp"
+#include "cvbs/detect/detector.hpp"
+#include "cvbs/detect/non_video.hpp"
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/standard/error.hpp"
 
@@ -53,17 +53,20 @@ ArchiveLayout layout_of(const StreamFormat& format, const Encoding& encoding) {
 }
 
 /// For samples at any rate and level, which are read as a capture is.
-ArchiveLayout examine(const Path& samples, Layout given, Signal signal) {
+ArchiveLayout examine(const Path& samples, Hints given, Signal signal) {
   std::vector<std::uint8_t> store(8 << 20);
   const Bytes bytes = File(samples, File::Mode::read).read(0, store);
   given.polarity = Polarity::normal;
   given.offset = 0;
   given.channels = 1;
-  const std::optional<Identity> found = identify(bytes, FormatDetector().look(bytes, given));
+  const std::optional<Identity> found = Detector().decide(bytes, {given});
+  if (found && !found->refusal.empty()) {
+    throw InputError(found->refusal);
+  }
   if (!found || (found->layout.format != SampleFormat::u16le && found->layout.format != SampleFormat::s16le)) {
     throw InputError(samples.string() + ": " + describe_non_video(bytes));
   }
-  StreamFormat format = found->layout.stream_format();
+  StreamFormat format = found->stream_format();
   format.signal = signal;
   const auto words = static_cast<int>(std::lround(format.line_samples() * format.scan().lines));
   return {.format = format,

@@ -1,5 +1,7 @@
 #include "cvbs/archive/json_leaves.hpp"
 
+#include <fmt/core.h>
+
 #include <fstream>
 
 #include "cvbs/standard/error.hpp"
@@ -28,8 +30,11 @@ class LeafFinder : public nlohmann::json_sax<json> {
     way_.back().key = name;
     return true;
   }
-  bool parse_error(std::size_t /*position*/, const std::string& /*token*/, const json::exception& error) override {
-    throw error;
+  bool parse_error(std::size_t position, const std::string& /*token*/, const json::exception& /*error*/) override {
+    throw InputError(
+        position > std::filesystem::file_size(path_)
+            ? fmt::format("the sidecar {} is damaged: it is cut off", path_.string())
+            : fmt::format("the sidecar {} is damaged: at byte {} it is not JSON in UTF-8", path_.string(), position));
   }
 
  private:

@@ -77,6 +77,22 @@ Sidecar read_json(const Path& path) {
   json video = json::object();
   std::int64_t field = -1;
   std::size_t field_start = 0;  // In the dropouts.
+  const auto checked = [&](const json& value, json::value_t type, const std::string& name) {
+    if (type == json::value_t::number_float ? !value.is_number() : value.type() != type) {
+      const char* wanted = type == json::value_t::boolean  ? "true or false"
+                           : type == json::value_t::string ? "text"
+                                                           : "a number";
+      throw InputError(fmt::format("the sidecar {} is damaged: {} {} {}", path.string(), name,
+                                   value.is_null() ? "is missing, and must be" : "must be", wanted));
+    }
+    return value;
+  };
+  const auto number = [&](const json& value, const std::string& name) {
+    return checked(value, json::value_t::number_float, name).get<double>();
+  };
+  const auto flag = [&](const json& value, const std::string& name) {
+    return !value.is_null() && checked(value, json::value_t::boolean, name).get<bool>();
+  };
   const auto take = [&](std::span<const JsonStep> way, const json& value) {
     if (way.size() == 2) {
       take_parameter(way[0].key, way[1].key, value, video, sidecar);
@@ -85,7 +101,7 @@ Sidecar read_json(const Path& path) {
       return;
     }
     if (way[1].index == 0 && way[2].key == "isFirstField") {
-      sidecar.starts_with_second_field = !value.get<bool>();
+      sidecar.starts_with_second_field = !flag(value, way[2].key);
     }
     sidecar.fields = static_cast<double>(way[1].index + 1);
     if (way[2].key == "pad" && value == true) {
@@ -101,24 +117,21 @@ Sidecar read_json(const Path& path) {
       field_start = std::exchange(field, way[1].index) == way[1].index ? field_start : sidecar.dropouts.size();
       const std::size_t place = field_start + way[4].index;
       sidecar.dropouts.resize(std::max(sidecar.dropouts.size(), place + 1), {static_cast<double>(field), 0, 0, 0});
-      sidecar.dropouts[place].*column->second = value.get<double>();
+      sidecar.dropouts[place].*column->second = number(value, way[3].key);
     }
   };
-  try {
-    read_json_leaves(path, take);
-    sidecar.parameters = {video.value("system", video.value("isSourcePal", false) ? "PAL" : "NTSC"),
-                          size_from(video.at("fieldWidth").get<double>()),
-                          size_from(video.at("fieldHeight").get<double>()),
-                          video.at("black16bIre").get<double>(),
-                          video.at("white16bIre").get<double>(),
-                          video.value("isSubcarrierLocked", false),
-                          video.contains("gitCommit") || video.contains("tapeFormat")};
-    sidecar.widescreen = video.value("isWidescreen", false);
-  } catch (const json::exception& error) {
-    const std::string_view what = error.what();
-    throw InputError(
-        fmt::format("the sidecar {} is damaged: {:.200}", path.string(), what.substr(what.find("] ") + 2)));
-  }
+  read_json_leaves(path, take);
+  const auto video_number = [&](const char* name) { return number(video[name], name); };
+  const auto video_flag = [&](const char* name) { return flag(video[name], name); };
+  const json system = video.value("system", json(video_flag("isSourcePal") ? "PAL" : "NTSC"));
+  sidecar.parameters = {checked(system, json::value_t::string, "system").get<std::string>(),
+                        size_from(video_number("fieldWidth")),
+                        size_from(video_number("fieldHeight")),
+                        video_number("black16bIre"),
+                        video_number("white16bIre"),
+                        video_flag("isSubcarrierLocked"),
+                        video.contains("gitCommit") || video.contains("tapeFormat")};
+  sidecar.widescreen = video_flag("isWidescreen");
   return sidecar;
 }
 

@@ -6,7 +6,7 @@
 
 namespace cvbs {
 
-AdcRange::AdcRange(SampleFormat format, Polarity polarity) : is_inverted_(polarity == Polarity::inverted) {
+AdcRange::AdcRange(SampleFormat format, bool is_inverted) : is_inverted_(is_inverted) {
   const float step = code_step(format);
   if (step == 0) {
     return;

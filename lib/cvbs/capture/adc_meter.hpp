@@ -1,7 +1,7 @@
 // How well a capture fits its ADC.
 #pragma once
 
-#include "cvbs/capture/layout.hpp"
+#include "cvbs/capture/sample_layout.hpp"
 #include "cvbs/dsp/kernels.hpp"
 #include "cvbs/dsp/stage.hpp"
 
@@ -26,9 +26,9 @@ struct AdcLevels {
 class AdcRange {
  public:
   /// Floats have no ends, and give no samples.
-  AdcRange(SampleFormat format, Polarity polarity);
+  AdcRange(SampleFormat format, bool is_inverted);
 
-  /// For samples as Layout::unpack() gives them.
+  /// For samples as SampleLayout::unpack() gives them.
   AdcLevels survey(std::span<const float> samples);
   [[nodiscard]] int bits() const { return codes_.empty() ? 0 : codes_.back().bits; }
   /// Takes those samples to the scale of AdcLevels.
@@ -50,8 +50,8 @@ class AdcRange {
 /// a reading ten times a second.
 class AdcMeter {
  public:
-  AdcMeter(const Layout& layout, bool reports, Output& output)
-      : range_(layout.format, layout.polarity), reports_(reports), output_(output) {}
+  AdcMeter(SampleFormat format, bool is_inverted, bool reports, Output& output)
+      : range_(format, is_inverted), reports_(reports), output_(output) {}
 
   void push(const Block& block);
   void finish();

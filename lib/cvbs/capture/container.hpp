@@ -1,16 +1,19 @@
 // Tells a capture's container from its first bytes.
 #pragma once
 
-#include "cvbs/capture/sample_format.hpp"
+#include <memory>
+
+#include "cvbs/capture/container_reader.hpp"
 
 namespace cvbs {
 
-enum class Container { none, flac, tagged_flac, ogg, wav, aiff, wavpack, table };
-
-/// Bytes that container_of() should be given, as far as these first ones tell.
+/// Bytes that open_container() should be given, as far as these first ones tell.
 std::int64_t container_head_bytes(Bytes head);
 
-/// Throws InputError for an ID3 tag that no FLAC follows, and for FLAC of more than 24 bits.
-Container container_of(Bytes head);
+/// Null for bare samples. The head has not been pushed into it.
+std::unique_ptr<ContainerReader> open_container(Bytes head);
+
+/// The same for a whole file, which has been mapped.
+std::unique_ptr<ContainerReader> open_container(const ByteSource& file);
 
 }  // namespace cvbs

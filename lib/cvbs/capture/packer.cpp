@@ -6,7 +6,8 @@
 namespace cvbs {
 
 Packer::Packer(const PackSettings& settings) : settings_(settings), packing_(packing_of(settings.format)) {
-  if (settings.format == SampleFormat::automatic || settings.format == SampleFormat::f16le) {
+  if (settings.format == SampleFormat::automatic || settings.format == SampleFormat::f16le ||
+      settings.format == SampleFormat::misrc) {
     throw SettingsError(std::string("format=") + name_of(settings.format) +
                         " is for reading; name another format to write");
   }

@@ -25,13 +25,13 @@ constexpr auto stored_words = std::to_array<std::pair<SampleFormat, WordLayout>>
     {SampleFormat::f32le, {4, floating}},               {SampleFormat::f32be, {4, floating, true}},
     {SampleFormat::f64le, {8, floating}},               {SampleFormat::f64be, {8, floating, true}},
     {SampleFormat::s64le, {8, signed_integer}},         {SampleFormat::f16le, {2, floating}},
-    {SampleFormat::packed10, {2, unsigned_integer}},
 });
 // clang-format on
 
 /// The code of +1, counted from that of 0.
 double half_range(SampleFormat format) {
-  return format == SampleFormat::packed10 ? 512 : std::ldexp(1, 8 * std::min(word_of(format).bytes, 4) - 1);
+  const std::optional<BitFields> fields = bit_fields_of(format);
+  return std::ldexp(1, (fields ? fields->bits : 8 * std::min(word_of(format).bytes, 4)) - 1);
 }
 
 Levels levels_of(SampleFormat format, float gain) {
@@ -54,26 +54,41 @@ std::optional<Word> native_word(WordLayout word) {
 // Packed samples start on any bit, so they go through a small aligned store.
 using Words = std::array<std::uint16_t, 2048>;
 
-void unpack_tens(const std::uint8_t* bytes, std::span<std::uint16_t> words) {
-  for (std::size_t i = 0; i < words.size(); i += 4, bytes += 5) {
-    std::uint64_t group = 0;
-    for (int byte = 0; byte < 5; ++byte) {
-      group = group << 8U | bytes[byte];
-    }
-    for (std::size_t k = 0; k < 4; ++k) {
-      words[i + k] = group >> (30 - 10 * k) & 0x3FFU;
+constexpr std::uint64_t sign_bit_of(const BitFields& fields) { return fields.is_signed ? fields.mask() / 2 + 1 : 0; }
+
+/// With every shift a constant, the compiler makes vectors of this.
+template <SampleFormat format>
+void spread_fields_of(const std::uint8_t* bytes, std::span<std::uint16_t> words) {
+  static constexpr BitFields fields = bit_fields_of(format).value_or(BitFields{});
+  for (std::size_t i = 0; i < words.size(); i += fields.packing.samples, bytes += fields.packing.bytes) {
+    const std::uint64_t group = fields.group_at(bytes);
+    for (int k = 0; k < fields.packing.samples; ++k) {
+      words[i + k] = (group >> fields.shifts[k] & fields.mask()) ^ sign_bit_of(fields);
     }
   }
 }
 
-void pack_tens(std::span<const std::uint16_t> words, std::uint8_t* bytes) {
-  for (std::size_t i = 0; i < words.size(); i += 4, bytes += 5) {
+void spread_fields(const std::uint8_t* bytes, SampleFormat format, std::span<std::uint16_t> words) {
+  using enum SampleFormat;
+  switch (format) {
+    case u12le: return spread_fields_of<u12le>(bytes, words);
+    case s12le: return spread_fields_of<s12le>(bytes, words);
+    case u12be: return spread_fields_of<u12be>(bytes, words);
+    case s12be: return spread_fields_of<s12be>(bytes, words);
+    case misrc: return spread_fields_of<misrc>(bytes, words);
+    default: return spread_fields_of<packed10>(bytes, words);
+  }
+}
+
+void gather_fields(std::span<const std::uint16_t> words, const BitFields& fields, std::uint8_t* bytes) {
+  const auto [size, samples] = fields.packing;
+  for (std::size_t i = 0; i < words.size(); i += samples, bytes += size) {
     std::uint64_t group = 0;
-    for (std::size_t k = 0; k < 4; ++k) {
-      group = group << 10U | words[i + k];
+    for (int k = 0; k < samples; ++k) {
+      group |= (words[i + k] ^ sign_bit_of(fields)) << fields.shifts[k];
     }
-    for (std::size_t byte = 0; byte < 5; ++byte) {
-      bytes[byte] = group >> (32 - 8 * byte) & 0xFFU;
+    for (int byte = 0; byte < size; ++byte) {
+      bytes[byte] = group >> 8 * (fields.big_endian ? size - 1 - byte : byte) & 0xFFU;
     }
   }
 }
@@ -98,6 +113,9 @@ void pack_rare(std::span<const float> in, SampleFormat format, std::uint8_t* byt
 }  // namespace
 
 WordLayout word_of(SampleFormat format) {
+  if (bit_fields_of(format)) {
+    return {2, unsigned_integer};
+  }
   const auto* entry = std::ranges::find(stored_words, format, [](const auto& one) { return one.first; });
   return (entry != stored_words.end() ? *entry : stored_words.front()).second;
 }
@@ -109,7 +127,8 @@ std::optional<SampleFormat> format_of(WordLayout word) {
 }
 
 Packing packing_of(SampleFormat format) {
-  return format == SampleFormat::packed10 ? Packing{5, 4} : Packing{word_of(format).bytes, 1};
+  const std::optional<BitFields> fields = bit_fields_of(format);
+  return fields ? fields->packing : Packing{word_of(format).bytes, 1};
 }
 
 float code_step(SampleFormat format) {
@@ -117,7 +136,7 @@ float code_step(SampleFormat format) {
 }
 
 std::optional<WordCoding> native_coding(SampleFormat format, float gain) {
-  const std::optional<Word> word = format == SampleFormat::packed10 ? std::nullopt : native_word(word_of(format));
+  const std::optional<Word> word = bit_fields_of(format) ? std::nullopt : native_word(word_of(format));
   return word ? std::optional(WordCoding{*word, levels_of(format, gain)}) : std::nullopt;
 }
 
@@ -133,14 +152,14 @@ void unpack_samples(const std::uint8_t* bytes, SampleFormat format, float gain, 
     return load_codes(bytes, native->word, native->levels, out);
   }
   const Levels levels = levels_of(format, gain);
-  if (format != SampleFormat::packed10) {
+  if (!bit_fields_of(format)) {
     return load_words(bytes, word_of(format), levels, out);
   }
 
   Words words;
   for (; !out.empty(); out = out.subspan(std::min(out.size(), words.size()))) {
     const auto part = out.first(std::min(out.size(), words.size()));
-    unpack_tens(bytes, std::span(words).first(part.size()));
+    spread_fields(bytes, format, std::span(words).first(part.size()));
     load_codes(words.data(), Word::u16, levels, part);
     bytes += packing_of(format).bytes_for(std::ssize(part));
   }
@@ -162,7 +181,8 @@ void pack_samples(std::span<const float> in, SampleFormat format, std::uint8_t* 
   const float zero = word_of(format).kind == signed_integer ? 0 : half;
   const Levels levels{half, zero};
   const CodeRange range{zero - half, zero + half - 1};
-  if (format != SampleFormat::packed10) {
+  const std::optional<BitFields> fields = bit_fields_of(format);
+  if (!fields) {
     store_codes(in, levels, range, *native, bytes);
     return;
   }
@@ -171,7 +191,7 @@ void pack_samples(std::span<const float> in, SampleFormat format, std::uint8_t* 
   for (; !in.empty(); in = in.subspan(std::min(in.size(), words.size()))) {
     const auto part = in.first(std::min(in.size(), words.size()));
     store_codes(part, levels, range, *native, words.data());
-    pack_tens(std::span(words).first(part.size()), bytes);
+    gather_fields(std::span(words).first(part.size()), *fields, bytes);
     bytes += packing_of(format).bytes_for(std::ssize(part));
   }
 }

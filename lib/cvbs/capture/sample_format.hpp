@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "cvbs/dsp/lazy_samples.hpp"
@@ -38,7 +39,12 @@ enum class SampleFormat {
   f64le,
   f64be,
   s64le,
-  f16le
+  f16le,
+  u12le,
+  s12le,
+  u12be,
+  s12be,
+  misrc
 };
 
 constexpr auto names_of(SampleFormat /*tag*/) {
@@ -65,6 +71,11 @@ constexpr auto names_of(SampleFormat /*tag*/) {
       {SampleFormat::f64be, "f64be", "64-bit floats, big-endian"},
       {SampleFormat::s64le, "s64le", "Signed 64-bit words that hold no more than 32 bits, little-endian"},
       {SampleFormat::f16le, "f16le", "16-bit floats, little-endian; for reading only"},
+      {SampleFormat::u12le, "u12le", "Two unsigned 12-bit samples in three bytes, low bits first"},
+      {SampleFormat::s12le, "s12le", "Two signed 12-bit samples in three bytes, low bits first"},
+      {SampleFormat::u12be, "u12be", "Two unsigned 12-bit samples in three bytes, high bits first"},
+      {SampleFormat::s12be, "s12be", "Two signed 12-bit samples in three bytes, high bits first"},
+      {SampleFormat::misrc, "misrc", "A MISRC's raw dump: two 12-bit channels in 32 bits; for reading only"},
   });
 }
 
@@ -79,7 +90,40 @@ struct Packing {
 
 Packing packing_of(SampleFormat format);
 
-/// How each sample is stored. For packed10 it is as they are once spread into words.
+/// Samples that do not start on bytes, as fields of one wide word.
+struct BitFields {
+  Packing packing;
+  bool big_endian;
+  int bits;
+  std::array<int, 4> shifts;  ///< Of each sample's lowest bit.
+  bool is_signed = false;
+  int channels = 1;  ///< That the format itself interleaves.
+
+  [[nodiscard]] constexpr std::uint64_t group_at(const std::uint8_t* bytes) const {
+    std::uint64_t group = 0;
+    for (int byte = 0; byte < packing.bytes; ++byte) {
+      group = group << 8U | bytes[big_endian ? byte : packing.bytes - 1 - byte];
+    }
+    return group;
+  }
+  [[nodiscard]] constexpr std::uint64_t mask() const { return (std::uint64_t{1} << bits) - 1; }
+};
+
+constexpr std::optional<BitFields> bit_fields_of(SampleFormat format) {
+  using enum SampleFormat;
+  switch (format) {
+    case packed10: return BitFields{{5, 4}, true, 10, {30, 20, 10, 0}};
+    case u12le:
+    case s12le: return BitFields{{3, 2}, false, 12, {0, 12}, format == s12le};
+    case u12be:
+    case s12be: return BitFields{{3, 2}, true, 12, {12, 0}, format == s12be};
+    // The eight bits between its two ADCs are other inputs.
+    case misrc: return BitFields{{4, 2}, false, 12, {0, 20}, false, 2};
+    default: return std::nullopt;
+  }
+}
+
+/// How each sample is stored. Bit fields are as they are once spread into unsigned words.
 WordLayout word_of(SampleFormat format);
 /// The format with whole bytes to a sample that is stored so.
 std::optional<SampleFormat> format_of(WordLayout word);

@@ -1,20 +1,18 @@
-// Signed and unsigned samples differ only in where their codes wrap, and a dark picture may not reach either place.
+// Signed and unsigned words of one width give the same waveform, but for where it wraps round.
 #pragma once
 
-#include <optional>
-
-#include "cvbs/capture/layout.hpp"
-#include "cvbs/sync/pulse_meter.hpp"
+#include "cvbs/capture/sample_layout.hpp"
 
 namespace cvbs {
 
-/// The format of the same width and the other signedness; the same one where there is none.
+/// The format of the same width with the other signedness, or the format itself where there is none.
 SampleFormat twin_of(SampleFormat format);
 
-/// Of the layout's format and its twin, the one in which these bytes wrap less. Nothing where they wrap in neither.
-std::optional<SampleFormat> format_that_wraps_less(Bytes bytes, const Layout& layout);
+/// The layout's format or its twin, whichever wraps less in these bytes. Nothing where they are alike.
+std::optional<SampleFormat> format_that_wraps_less(Bytes bytes, const SampleLayout& layout);
 
-/// False where a bright picture would pass full scale.
-bool has_room_for_white(const SyncLevels& levels);
+/// True where the lowest codes are reached only by a jump from near the highest, as when a program that adds signals
+/// has left them no headroom.
+bool has_overflowed(Bytes bytes, const SampleLayout& layout);
 
 }  // namespace cvbs

@@ -4,10 +4,13 @@
 
 #include <numeric>
 
+#include "cvbs/capture/byte_fields.hpp"
+#include "cvbs/capture/sample_rates.hpp"
 #include "cvbs/dsp/averages.hpp"
 #include "cvbs/dsp/kernels.hpp"
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/standard/error.hpp"
+#include "cvbs/standard/format.hpp"
 
 namespace cvbs {
 namespace {
@@ -41,20 +44,16 @@ double rounded_rate(double rate_hz) {
 
 }  // namespace
 
-void TableReader::push(Bytes bytes) {
-  if (shape_) {
-    decoder_.append(bytes, text_);
-  } else if (head_.insert(head_.end(), bytes.begin(), bytes.end()); std::ssize(head_) >= table_head_bytes) {
-    find_shape();
-  }
-  read_rows();
+std::int64_t TableReader::restart(std::int64_t /*file_byte*/) {
+  shape_.reset();
+  channels_.clear();
+  ticks_.clear();
+  line_ = stray_line_ = 0;
+  return 0;
 }
 
 void TableReader::find_shape() {
-  const std::vector<std::uint8_t> all = std::exchange(head_, {});
-  const Bytes head = Bytes(all).first(std::min<std::size_t>(all.size(), table_head_bytes));
-  decoder_.append(head, text_);
-  shape_ = TableShape::of(text_);
+  shape_ = TableShape::of(text_of(held()).substr(0, table_head_bytes));
   if (!shape_) {
     throw InputError("this is text, but not a table of samples");
   }
@@ -63,38 +62,37 @@ void TableReader::find_shape() {
                                  shape_->value_columns.size(), most_capture_channels));
   }
   channels_.resize(shape_->value_columns.size());
-  decoder_.append(Bytes(all).subspan(head.size()), text_);
 }
 
-void TableReader::finish() {
+std::optional<SampleRun> TableReader::read() {
+  if (!shape_ && std::ssize(held()) < table_head_bytes && !is_closed()) {
+    return std::nullopt;
+  }
   if (!shape_) {
     find_shape();
   }
-  text_ += '\n';
-  read_rows();
-  write_block();
-}
-
-StatedLayout TableReader::layout() const {
-  return {SampleFormat::f32le, static_cast<int>(channels_.size()),
-          rate_hz_.value_or(0) / static_cast<double>(reduction_)};
-}
-
-void TableReader::read_rows() {
-  std::size_t first = 0;
-  for (std::size_t end = 0; shape_ && (end = text_.find('\n', first)) != std::string::npos; first = end + 1) {
-    if (++line_ > shape_->title_rows) {
-      read_row(std::string_view(text_).substr(first, end - first));
+  std::string_view text = text_of(held());
+  while (channels_.front().size() < rows_in_hand && !text.empty()) {
+    std::optional<std::string_view> row = take_line(text);
+    if (row.value_or(text).size() > longest_row) {
+      throw InputError(fmt::format("line {} is longer than the limit of {} characters", line_ + 1, longest_row));
     }
+    if (!row && !is_closed()) {
+      break;
+    }
+    row = row ? *row : std::exchange(text, {});
+    read_row(row->substr(0, row->find('\r')));
   }
-  text_.erase(0, first);
-  if (text_.size() > longest_row) {
-    throw InputError(fmt::format("line {} is longer than the limit of {} characters", line_ + 1, longest_row));
-  }
+  consume(std::ssize(held()) - std::ssize(text));
+  SampleRun run = channels_.front().size() >= rows_in_hand || is_closed() ? take_rows() : SampleRun{};
+  return run.bytes.empty() ? std::nullopt : std::optional(std::move(run));
 }
 
 void TableReader::read_row(std::string_view row) {
   const TableShape& shape = *shape_;
+  if (++line_ <= shape.title_rows) {
+    return;
+  }
   shape.split(row, cells_);
   const auto number = [&](std::size_t column) {
     return column < cells_.size() ? parse_cell(cells_[column]) : std::nullopt;
@@ -122,14 +120,11 @@ void TableReader::read_row(std::string_view row) {
     const float last = channels_[i].empty() ? 0 : channels_[i].back();
     channels_[i].push_back(value ? static_cast<float>(std::clamp(value->value, -1e30, 1e30)) : last);
   }
-  if (channels_.front().size() >= rows_in_hand) {
-    write_block();
-  }
 }
 
 void TableReader::doubt_once(bool& said, const std::string& text) {
   if (!std::exchange(said, true)) {
-    output_.doubt(text + "; there may be more like it");
+    doubt(text + "; there may be more like it");
   }
 }
 
@@ -166,6 +161,7 @@ void TableReader::settle_rate() {
     reduction_ = ceil_int(rate_hz / reduced_rate_hz);
     weights_ = reduction_filter(reduction_);
   }
+  set_layout({SampleFormat::f32le, static_cast<int>(channels_.size()), rate_hz / static_cast<double>(reduction_)});
 }
 
 void TableReader::check_clock() {
@@ -182,9 +178,9 @@ void TableReader::check_clock() {
   ticks_.erase(ticks_.begin(), ticks_.end() - std::min<std::ptrdiff_t>(std::ssize(ticks_), 1));
 }
 
-void TableReader::write_block() {
-  if (channels_.empty() || channels_.front().empty()) {
-    return;
+SampleRun TableReader::take_rows() {
+  if (channels_.front().empty()) {
+    return {};
   }
   if (!rate_hz_) {
     settle_rate();
@@ -193,19 +189,17 @@ void TableReader::write_block() {
   const std::size_t reach = std::max<std::size_t>(weights_.size(), 1);
   const std::size_t held = channels_.front().size();
   std::vector<float> reduced(held < reach ? 0 : (held - reach) / reduction_ + 1);
-  if (reduced.empty()) {
-    return;
-  }
-  WritableBlock writable(reduced.size() * channels_.size());
+  std::vector<float> interleaved(reduced.size() * channels_.size());
   for (std::size_t channel = 0; channel < channels_.size(); ++channel) {
     std::vector<float>& in = channels_[channel];
     for (std::size_t i = 0; i < reduced.size(); ++i) {
       reduced[i] = weights_.empty() ? in[i] : dot(weights_, &in[i * reduction_]);
     }
-    put_channel(reduced, static_cast<int>(channels_.size()), static_cast<int>(channel), writable.samples);
+    put_channel(reduced, static_cast<int>(channels_.size()), static_cast<int>(channel), interleaved);
     in.erase(in.begin(), in.begin() + static_cast<std::ptrdiff_t>(reduced.size() * reduction_));
   }
-  output_.write(writable.finish(0, 0));
+  const Bytes bytes = bytes_of_floats(interleaved);
+  return {{bytes.begin(), bytes.end()}};
 }
 
 }  // namespace cvbs

@@ -1,40 +1,28 @@
 #pragma once
 
-#include "cvbs/capture/layout.hpp"
+#include "cvbs/capture/container_reader.hpp"
 #include "cvbs/capture/table_shape.hpp"
-#include "cvbs/dsp/stage.hpp"
 
 namespace cvbs {
 
-/// An oscilloscope's export to blocks of interleaved samples, at a rate that the chain takes. Their times are left at
-/// 0.
-class TableReader {
+/// An oscilloscope's export to interleaved floats, at a rate that the chain takes. It can only be read from its start.
+class TableReader : public ContainerReader {
  public:
   static constexpr double highest_table_rate_hz = 5e9;
   static constexpr std::size_t longest_row = 4096;
 
-  explicit TableReader(Output& output) : output_(output) {}
-
-  /// Throws InputError past the limits.
-  void push(Bytes bytes);
-  void finish();
-
-  /// Valid from the first block on.
-  [[nodiscard]] StatedLayout layout() const;
+  [[nodiscard]] bool can_seek() const override { return false; }
 
  private:
+  std::optional<SampleRun> read() override;
+  std::int64_t restart(std::int64_t file_byte) override;
   void find_shape();
-  void read_rows();
   void read_row(std::string_view row);
   void check_clock();
   void doubt_once(bool& said, const std::string& text);
   void settle_rate();
-  void write_block();
+  SampleRun take_rows();
 
-  Output& output_;
-  std::vector<std::uint8_t> head_;
-  TextDecoder decoder_;
-  std::string text_;
   std::optional<TableShape> shape_;
   std::vector<std::string_view> cells_;
   std::size_t line_ = 0;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "cvbs/capture/byte_fields.hpp"
 #include "cvbs/standard/format.hpp"
 
 namespace cvbs {
@@ -79,8 +80,8 @@ std::optional<TableNumber> take_number(std::string_view& text) {
 
 std::vector<std::string_view> rows_of(std::string_view text) {
   std::vector<std::string_view> rows;
-  for (std::size_t end = 0; (end = text.find('\n')) != nowhere; text.remove_prefix(end + 1)) {
-    rows.push_back(text.substr(0, end));
+  while (const std::optional<std::string_view> row = take_line(text)) {
+    rows.push_back(*row);
   }
   return rows;
 }
@@ -226,38 +227,14 @@ std::optional<double> clock_unit(const TableShape& shape, std::span<const std::s
 
 }  // namespace
 
-void TextDecoder::append_letter(unsigned code, std::string& text) {
-  if (std::exchange(after_return_, code == '\r') && code == '\n') {
-    return;
+std::optional<std::string_view> take_line(std::string_view& text) {
+  const auto length = static_cast<std::size_t>(
+      std::ranges::find_if(text, [](char letter) { return letter == '\n' || letter == '\r'; }) - text.begin());
+  const std::string_view end = text.substr(length, 2);
+  if (end.empty() || end == "\r") {
+    return std::nullopt;
   }
-  // Outside ASCII, only the minus sign and micro matter.
-  if (code == 0x2212) {
-    text += '-';
-  } else if (code == 0x3BC) {
-    text += 'u';
-  } else if (code != 0xFEFF) {
-    text += code == '\r' ? '\n' : static_cast<char>(std::min(code, 0xFFU));
-  }
-}
-
-void TextDecoder::append(Bytes bytes, std::string& text) {
-  if (coding_ == Coding::unknown && bytes.size() >= 3) {
-    const bool little = (bytes[0] == 0xFF && bytes[1] == 0xFE) || (bytes[0] != 0 && bytes[1] == 0);
-    const bool big = (bytes[0] == 0xFE && bytes[1] == 0xFF) || (bytes[0] == 0 && bytes[1] != 0);
-    coding_ = little ? Coding::little_endian : Coding::bytes;
-    coding_ = big ? Coding::big_endian : coding_;
-    bytes = bytes.subspan(bytes[0] == 0xEF && bytes[1] == 0xBB ? 3 : 0);
-  }
-  for (const std::uint8_t byte : bytes) {
-    if (coding_ == Coding::bytes || coding_ == Coding::unknown) {
-      append_letter(byte, text);
-    } else if (half_) {
-      append_letter(coding_ == Coding::big_endian ? *half_ << 8U | byte : byte << 8U | *half_, text);
-      half_.reset();
-    } else {
-      half_ = byte;
-    }
-  }
+  return std::exchange(text, text.substr(length + (end == "\r\n" ? 2 : 1))).substr(0, length);
 }
 
 std::optional<TableNumber> parse_cell(std::string_view cell) {
@@ -270,7 +247,9 @@ std::optional<TableNumber> parse_cell(std::string_view cell) {
 }
 
 void TableShape::split(std::string_view row, Cells& cells) const {
+  constexpr std::string_view byte_order_mark = "\uFEFF";
   cells.clear();
+  row.remove_prefix(row.starts_with(byte_order_mark) ? byte_order_mark.size() : 0);
   row = separator == ' ' ? trimmed(row, " \t") : row;
   bool quoted = false;
   bool in_decimal = false;
@@ -322,20 +301,14 @@ std::optional<TableShape> TableShape::of(std::string_view head) {
 }
 
 bool may_be_text(Bytes head) {
-  std::string text;
-  TextDecoder().append(head, text);
-  return std::ranges::none_of(
-      text, [](unsigned char letter) { return letter < ' ' && letter != '\n' && letter != '\t' && letter != '\x1A'; });
+  return std::ranges::none_of(head, [](std::uint8_t letter) {
+    return letter < ' ' && letter != '\n' && letter != '\r' && letter != '\t' && letter != '\x1A';
+  });
 }
 
 bool is_table(Bytes head) {
   head = head.first(std::min<std::size_t>(head.size(), table_head_bytes));
-  if (!may_be_text(head)) {
-    return false;
-  }
-  std::string text;
-  TextDecoder().append(head, text);
-  return TableShape::of(text).has_value();
+  return may_be_text(head) && TableShape::of(text_of(head));
 }
 
 }  // namespace cvbs

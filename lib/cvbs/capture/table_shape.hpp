@@ -1,5 +1,5 @@
 // An oscilloscope's export is text: title rows, then a row to a sample. Its shape is found from rows well into it, and
-// only then are the title rows asked what they know.
+// only then are the title rows asked what they know. The numbers are ASCII, so the bytes are read as they lie.
 #pragma once
 
 #include <optional>
@@ -13,18 +13,8 @@ namespace cvbs {
 /// The title rows must end well within this.
 inline constexpr std::int64_t table_head_bytes = 1 << 17;
 
-/// Narrows UTF-16, where the first bytes show it, and ends every line with '\n'.
-class TextDecoder {
- public:
-  void append(Bytes bytes, std::string& text);
-
- private:
-  void append_letter(unsigned code, std::string& text);
-
-  enum class Coding { unknown, bytes, little_endian, big_endian } coding_ = Coding::unknown;
-  std::optional<std::uint8_t> half_;
-  bool after_return_ = false;
-};
+/// Takes the first line off the text. Nothing until its end has come; that is "\r\n", or either alone.
+std::optional<std::string_view> take_line(std::string_view& text);
 
 struct TableNumber {
   double value;

@@ -1,14 +1,12 @@
 #include "cvbs/capture/unpacker.hpp"
 
-#include "cvbs/dsp/parallel.hpp"
-#include "cvbs/radio/receiver.hpp"
+#include <utility>
 
 namespace cvbs {
 namespace {
 
-// Small enough for the whole chain to work in a core's own cache. Floats are a line short of one of the pool's sizes.
+// Small enough for the whole chain to work in a core's own cache, and a line short of one of the pool's sizes.
 constexpr std::size_t float_block_samples = 7 << 13;
-constexpr std::size_t lazy_block_samples = 1 << 17;
 
 /// Empty unless 16 bits hold every one of the floats exactly.
 LazySpan as_codes(std::span<const float> floats, float sign) {
@@ -31,85 +29,81 @@ LazySpan as_codes(std::span<const float> floats, float sign) {
 
 }  // namespace
 
-Unpacker::Unpacker(const Layout& layout, Output& output, const CaptureListeners& listeners, int threads, bool lazy)
-    : layout_(layout),
-      channels_(channels_of(layout.signal)),
-      output_(output),
-      on_samples_(listeners.on_samples),
-      is_lazy_(lazy && channels_ == 1 && layout.timing == Timing::free && !has_carrier(layout.modulation)),
-      coding_(is_lazy_ ? layout.native_coding() : std::nullopt) {
-  if (has_carrier(layout.modulation)) {
-    channels_ = layout.tuning.channels();
-    receiver_ = std::make_unique<Receiver>(layout.tuning, output, listeners.on_sound, thread_count(threads) > 1);
+Unpacker::Unpacker(const Design& design, std::function<void(Block)> on_block)
+    : design_(design),
+      on_block_(std::move(on_block)),
+      is_lazy_(design.lazy && design.pick.count == 1),
+      coding_(is_lazy_ ? design.layout.native_coding(design.pick) : std::nullopt) {}
+
+std::int64_t Unpacker::unpack(const ByteQueue& bytes, std::int64_t first, std::int64_t end) {
+  const Packing packing = design_.layout.packing();
+  end_sample_ = design_.layout.samples_before(first);
+  while (first + packing.bytes <= end) {
+    ByteQueue::Piece piece = bytes.piece_at(first);
+    piece.bytes = piece.bytes.first(std::min(std::ssize(piece.bytes), end - first) / packing.bytes * packing.bytes);
+    if (piece.bytes.empty()) {
+      // This packing lies across two chunks.
+      const Bytes both = bytes.view(first, packing.bytes);
+      const auto copy = std::make_shared<std::vector<std::uint8_t>>(both.begin(), both.end());
+      piece = {copy, *copy};
+    }
+    first += std::ssize(piece.bytes);
+    if (!coding_) {
+      add_floats(piece.bytes);
+      continue;
+    }
+    const std::int64_t count = packing.samples_in(std::ssize(piece.bytes));
+    end_sample_ += count;
+    Block block = block_of_last(count);
+    block.lazy = lazy_words(*coding_, piece.owner, piece.bytes.data(), count);
+    on_block_(std::move(block));
   }
+  return first;
 }
 
-std::size_t Unpacker::block_samples() const { return is_lazy_ ? lazy_block_samples : float_block_samples; }
-
-void Unpacker::push(std::int64_t byte, Bytes bytes) {
-  const Packing packing = layout_.packing();
-  end_sample_ = layout_.samples_before(byte);
+void Unpacker::add_floats(Bytes bytes) {
+  const Packing packing = design_.layout.packing();
+  const std::size_t channels = design_.pick.count;
   while (!bytes.empty()) {
     const std::int64_t count =
-        std::min(packing.samples_in(std::ssize(bytes)), static_cast<std::int64_t>(block_samples() - filled_));
-    const Bytes part = bytes.first(packing.bytes_for(count));
-    coding_ ? keep(part, coding_->word) : unpack(part, count);
+        std::min(packing.samples_in(std::ssize(bytes)), static_cast<std::int64_t>(float_block_samples - filled_));
+    if (!writable_.owner) {
+      writable_ = WritableBlock(float_block_samples * channels);
+    }
+    design_.layout.unpack(bytes.data(), design_.pick, writable_.samples.subspan(filled_ * channels, count * channels));
     filled_ += count;
     end_sample_ += count;
-    bytes = bytes.subspan(part.size());
-    if (filled_ == block_samples()) {
+    bytes = bytes.subspan(packing.bytes_for(count));
+    if (filled_ == float_block_samples) {
       flush();
     }
   }
 }
 
-void Unpacker::unpack(Bytes bytes, std::size_t count) {
-  if (!writable_.owner) {
-    writable_ = WritableBlock(block_samples() * channels_);
-  }
-  const std::span<float> room = writable_.samples.subspan(filled_ * channels_, count * channels_);
-  receiver_ ? layout_.unpack_carrier(bytes.data(), room) : layout_.unpack(bytes.data(), room);
-}
-
-/// The bytes are copied, since their owner may be waiting to use them again. Borrowing them saves under 2%.
-void Unpacker::keep(Bytes bytes, Word word) {
-  if (!writable_.owner) {
-    writable_ = WritableBlock(block_samples() * bytes_in(word) / sizeof(float));
-  }
-  std::copy_n(bytes.data(), bytes.size(),
-              reinterpret_cast<std::uint8_t*>(writable_.samples.data()) + filled_ * bytes_in(word));
+Block Unpacker::block_of_last(std::size_t count) const {
+  const double sample_ns = 1e9 / design_.rate_hz;
+  const auto end = static_cast<double>(end_sample_);
+  return {.start_ns = design_.origin_ns + (end - static_cast<double>(count)) * sample_ns,
+          .end_ns = design_.origin_ns + end * sample_ns};
 }
 
 void Unpacker::flush() {
   if (filled_ == 0) {
     return;
   }
-  const double sample_ns = 1e9 / layout_.rate_hz;
-  const auto end = static_cast<double>(end_sample_);
   const std::size_t count = std::exchange(filled_, 0);
   const WritableBlock filled = std::exchange(writable_, {});
-  Block block{.start_ns = (end - static_cast<double>(count)) * sample_ns, .end_ns = end * sample_ns};
+  Block block = block_of_last(count);
   if (is_lazy_) {
     // The same samples must decode to the same bits, whatever words they were stored in.
-    block.lazy = coding_ ? lazy_words(*coding_, filled.owner, filled.samples.data(), count)
-                         : as_codes(filled.samples.first(count), layout_.sign());
+    block.lazy = as_codes(filled.samples.first(count), design_.pick.gain);
     is_lazy_ = block.lazy.source != nullptr;
   }
   if (!is_lazy_) {
     block.owner = filled.owner;
-    block.samples = filled.samples.first(count * channels_);
+    block.samples = filled.samples.first(count * design_.pick.count);
   }
-  if (on_samples_) {
-    on_samples_(block);
-  }
-  receiver_ ? receiver_->push(block) : output_.write(std::move(block));
-}
-
-void Unpacker::finish() {
-  flush();
-  if (receiver_) {
-    receiver_->finish();
-  }
+  on_block_(std::move(block));
 }
 
 }  // namespace cvbs

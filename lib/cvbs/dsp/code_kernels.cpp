@@ -65,6 +65,32 @@ void load_signed(const void* codes, Word word, std::span<std::int16_t> out) {
   });
 }
 
+template <class Code>
+void narrow_to(std::span<const std::int32_t> codes, int shift, Code* words) {
+  const auto run = [=](auto d) CVBS_INLINE_LAMBDA {
+    const hn::Rebind<Code, decltype(d)> narrow;
+    for (std::size_t done = 0; done < codes.size(); done += hn::Lanes(d)) {
+      const std::size_t i = std::min(done, codes.size() - hn::Lanes(d));
+      const auto shifted = hn::ShiftLeftSame(hn::LoadU(d, codes.data() + i), shift);
+      if constexpr (sizeof(Code) == 4) {
+        hn::StoreU(shifted, d, words + i);
+      } else {
+        hn::StoreU(hn::DemoteTo(narrow, shifted), narrow, words + i);
+      }
+    }
+  };
+  const hn::ScalableTag<std::int32_t> whole;
+  codes.size() >= hn::Lanes(whole) ? run(whole) : run(hn::CappedTag<std::int32_t, 1>());
+}
+
+void narrow_codes(std::span<const std::int32_t> codes, int shift, int word_bytes, void* words) {
+  switch (word_bytes) {
+    case 1: return narrow_to(codes, shift, static_cast<std::int8_t*>(words));
+    case 2: return narrow_to(codes, shift, static_cast<std::int16_t*>(words));
+    default: return narrow_to(codes, shift, static_cast<std::int32_t*>(words));
+  }
+}
+
 template <class D, class V>
 HWY_INLINE V reverse_bytes_of_32(D d, V words) {
   const auto odd = hn::Set(d, static_cast<hn::TFromD<D>>(0x00FF00FF00FF00FFU));
@@ -184,6 +210,7 @@ HWY_EXPORT(load_codes);
 HWY_EXPORT(load_codes_less_ramp);
 HWY_EXPORT(load_signed);
 HWY_EXPORT(load_words);
+HWY_EXPORT(narrow_codes);
 HWY_EXPORT(store_codes);
 
 void load_codes(const void* codes, Word word, Levels levels, std::span<float> out) {
@@ -200,6 +227,10 @@ void load_signed(const void* codes, Word word, std::span<std::int16_t> out) {
 
 void load_words(const std::uint8_t* bytes, WordLayout word, Levels levels, std::span<float> out) {
   HWY_DYNAMIC_DISPATCH(load_words)(bytes, word, levels, out);
+}
+
+void narrow_codes(std::span<const std::int32_t> codes, int shift, int word_bytes, void* words) {
+  HWY_DYNAMIC_DISPATCH(narrow_codes)(codes, shift, word_bytes, words);
 }
 
 bool store_codes(std::span<const float> in, Levels levels, CodeRange range, Word word, void* codes) {

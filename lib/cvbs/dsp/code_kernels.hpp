@@ -21,6 +21,9 @@ void load_codes_less_ramp(const void* codes, Word word, Levels levels, const Ram
 /// As Word::s16 at the same part of full scale.
 void load_signed(const void* codes, Word word, std::span<std::int16_t> out);
 
+/// Each code, shifted left, as a signed word of 1, 2 or 4 bytes, which must hold it.
+void narrow_codes(std::span<const std::int32_t> codes, int shift, int word_bytes, void* words);
+
 struct WordLayout {
   enum class Kind { unsigned_integer, signed_integer, floating };
 

@@ -23,8 +23,10 @@ ComplexFir::ComplexFir(FilterReach reach, const Response& response)
   for (int index = 0; index < frequencies; ++index) {
     const double cycles = (index + 0.5) / frequencies - 0.5;
     const std::complex<double> gain = response(cycles) / static_cast<double>(frequencies);
-    for (int tap = -reach.before; tap <= reach.after && gain != 0.0; ++tap) {
-      weights_[tap + before_] += std::complex<float>(gain * phasor(-cycles * tap));
+    const std::complex<double> turn = phasor(-cycles);
+    std::complex<double> term = gain * phasor(cycles * reach.before);
+    for (std::size_t tap = 0; tap < weights_.size() && gain != 0.0; ++tap, term *= turn) {
+      weights_[tap] += std::complex<float>(term);
     }
   }
   const double edge = std::min(reach.before, reach.after) + 1;

@@ -212,6 +212,13 @@ void limit(float lowest, float highest, std::span<float> values) {
   });
 }
 
+void raise_below(float threshold, float amount, std::span<float> values) {
+  for_lanes(values, [=](auto d, std::size_t i) HWY_ATTR {
+    const auto x = hn::LoadU(d, &values[i]);
+    hn::StoreU(hn::Add(x, hn::IfThenElseZero(hn::Lt(x, hn::Set(d, threshold)), hn::Set(d, amount))), d, &values[i]);
+  });
+}
+
 void pick_channel(const float* interleaved, int channels, int channel, std::span<float> out) {
   if (channels == 2) {
     return for_lanes(out.size(), [=](auto d, std::size_t i) HWY_ATTR {
@@ -250,6 +257,7 @@ HWY_EXPORT(subtract_ramp);
 HWY_EXPORT(scale);
 HWY_EXPORT(add_scaled);
 HWY_EXPORT(limit);
+HWY_EXPORT(raise_below);
 HWY_EXPORT(all_within);
 HWY_EXPORT(survey_range);
 HWY_EXPORT(pick_channel);
@@ -289,6 +297,10 @@ RangeSurvey survey_range(std::span<const float> samples, float lower_limit, floa
 
 void limit(float lowest, float highest, std::span<float> values) {
   HWY_DYNAMIC_DISPATCH(limit)(lowest, highest, values);
+}
+
+void raise_below(float threshold, float amount, std::span<float> values) {
+  HWY_DYNAMIC_DISPATCH(raise_below)(threshold, amount, values);
 }
 
 void pick_channel(std::span<const float> interleaved, int channels, int channel, std::span<float> out) {

@@ -63,10 +63,22 @@ void add_scaled(const float* in, float gain, std::span<float> sum);
 
 void limit(float lowest, float highest, std::span<float> values);
 
+/// Adds `amount` to each value that is below `threshold`.
+void raise_below(float threshold, float amount, std::span<float> values);
+
 /// False also if one is NaN. The limits must be finite, and are compared only to a float's precision of their distance.
 bool all_within(std::span<const float> samples, float lowest, float highest);
 
 inline bool all_finite(std::span<const float> samples) { return all_within(samples, -0x1p126F, 0x1p126F); }
+
+/// One sample that is no number, or far beyond any signal, would spread through every filter and stay in every mean.
+inline void zero_wild_samples(std::span<float> samples) {
+  constexpr float largest = 1e12F;
+  if (!all_within(samples, -largest, largest)) {
+    std::ranges::replace_if(
+        samples, [](float value) { return !(std::abs(value) <= largest); }, 0.0F);
+  }
+}
 
 struct RangeSurvey {
   float lowest = HUGE_VALF;

@@ -141,7 +141,7 @@ double GainControl::usual_setup_probability(bool progressive) const {
   if (progressive) {
     return computer_setup;
   }
-  return standard.setup > 0 ? usual_setup : 1 - usual_setup;
+  return format_.usual_setup.value_or(standard.setup) > 0 ? usual_setup : 1 - usual_setup;
 }
 
 LevelPrior GainControl::prior_for(const SyncAndBurst& levels, bool progressive) const {

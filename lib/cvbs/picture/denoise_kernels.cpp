@@ -36,7 +36,7 @@ void local_power(const float* a, const float* b, std::span<float> out) {
   });
 }
 
-HWY_INLINE FloatVector weight_of(const Witness& witness, std::size_t i) {
+HWY_INLINE FloatVector weight_of(const DenoiseWitness& witness, std::size_t i) {
   const Floats d;
   auto sum = hn::Zero(d);
   for (const float* powers : witness.powers) {
@@ -51,7 +51,8 @@ HWY_INLINE FloatVector weight_of(const Witness& witness, std::size_t i) {
   return hn::Mul(hn::Min(trust, hn::Set(d, 1)), hn::Set(d, witness.weight));
 }
 
-void average_rows(const float* own, const Witness& earlier, const Witness& later, std::span<float> out, float* memory) {
+void average_rows(const float* own, const DenoiseWitness& earlier, const DenoiseWitness& later, std::span<float> out,
+                  float* memory) {
   const Floats d;
   for_vectors(out.size(), [&](std::size_t i) HWY_ATTR {
     const auto value = hn::LoadU(d, own + i);
@@ -81,7 +82,8 @@ void shift_cubic(const float* in, float fraction, std::span<float> out) {
 
 void local_power(const float* a, const float* b, std::span<float> out) { HWY_DYNAMIC_DISPATCH(local_power)(a, b, out); }
 
-void average_rows(const float* own, const Witness& earlier, const Witness& later, std::span<float> out, float* memory) {
+void average_rows(const float* own, const DenoiseWitness& earlier, const DenoiseWitness& later, std::span<float> out,
+                  float* memory) {
   HWY_DYNAMIC_DISPATCH(average_rows)(own, earlier, later, out, memory);
 }
 

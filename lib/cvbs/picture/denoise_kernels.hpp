@@ -15,7 +15,7 @@ void local_power(const float* a, const float* b, std::span<float> out);
 inline constexpr int change_reach = 6;
 
 /// A row of another picture, moved to match the one in hand.
-struct Witness {
+struct DenoiseWitness {
   const float* values;
   std::array<const float*, 3> powers;  ///< local_power() of their difference, in this row and those beside it.
   float weight;                        ///< Where they differ by noise alone, beside 1 for the picture in hand.
@@ -24,6 +24,7 @@ struct Witness {
 
 /// `out` is the weighted mean of all three rows, and `memory` that of `own` and `earlier`. Powers are averaged over
 /// change_reach on each side.
-void average_rows(const float* own, const Witness& earlier, const Witness& later, std::span<float> out, float* memory);
+void average_rows(const float* own, const DenoiseWitness& earlier, const DenoiseWitness& later, std::span<float> out,
+                  float* memory);
 
 }  // namespace cvbs

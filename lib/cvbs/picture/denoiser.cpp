@@ -91,10 +91,10 @@ void Denoiser::filter_rows(const FloatPicture& own, int plane, const std::array<
     const auto witness = [&](std::size_t index) {
       const auto& [values, powers] = scratch[index];
       const auto of = [](const std::array<Row, 4>& rows, int number) { return rows[number % rows.size()].data(); };
-      return Witness{of(values, row),
-                     {of(powers, std::max(row - 1, 0)), of(powers, row), of(powers, below)},
-                     trusts[index].weight,
-                     trusts[index].per_power};
+      return DenoiseWitness{of(values, row),
+                            {of(powers, std::max(row - 1, 0)), of(powers, row), of(powers, below)},
+                            trusts[index].weight,
+                            trusts[index].per_power};
     };
     if (row >= share.first) {
       const std::span<float> memory = next_memory_.planes[plane].row(row);

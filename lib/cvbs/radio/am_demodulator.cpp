@@ -7,6 +7,7 @@
 #include "cvbs/dsp/fir.hpp"
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/radio/carrier_demodulator.hpp"
+#include "cvbs/radio/spike.hpp"
 
 namespace cvbs {
 namespace {
@@ -15,8 +16,7 @@ constexpr double vestige_hz = 0.7e6;      // Both sidebands are sent this far fr
 constexpr double longest_run_s = 2.4e-6;  // A line sync always holds one whole run.
 constexpr double smoothing_s = 30e-6;     // On each side. It follows a carrier's phase noise to 15 kHz.
 constexpr double retuning_hz = 10e3;      // The slope is then 1.4% off at the carrier.
-constexpr double clear_of_spike_hz = 3e3;
-constexpr double lost_level = 0.06;  // Of the mean carrier. White leaves a fifth of that.
+constexpr double lost_level = 0.06;       // Of the mean carrier. White leaves a fifth of that.
 
 class AmDemodulator : public CarrierDemodulator {
  public:
@@ -36,9 +36,9 @@ class AmDemodulator : public CarrierDemodulator {
 
   void demodulate(const float* first, std::span<float> video) override {
     select(first);
-    if (std::abs(tuning_.carrier_hz) > clear_of_spike_hz) {
-      follow_spike();
-    }
+    follow_spike(first, [this](std::span<const float> iq) {
+      return spike_beside_am(iq, tuning_.carrier_hz / tuning_.rate_hz, tuning_.rate_hz, tuning_.spike);
+    });
     // Once the carrier is at 0 Hz, the band is no longer centred there, so it is interpolated about its own middle.
     const double rate_hz = tuning_.demodulated_rate_hz();
     shift_frequency(rf_.in(), {0, -tuning_.carrier_hz / rate_hz}, rf_.out());
@@ -62,10 +62,10 @@ class AmDemodulator : public CarrierDemodulator {
   }
 
  private:
-  void tune() {
+  void tune() final {
     tuned_hz_ = tuning_.carrier_hz;
     const double top_hz = tuning_.top_hz();
-    slope_hz_ = std::clamp(0.49 * tuning_.rate_hz + tuning_.side() * tuned_hz_, 0.1e6, vestige_hz);
+    slope_hz_ = std::clamp(tuning_.room_hz(-tuning_.side()), 0.1e6, vestige_hz);
     middle_hz_ = tuning_.side() * (top_hz - slope_hz_) / 2;
     selector_.tune([&](double hz) {
       const double above_hz = tuning_.side() * (hz - tuned_hz_);

@@ -41,14 +41,4 @@ void BandSelector::select(const float* first, ComplexRow& out) {
   weigh_rows(terms_, std::complex<float>(-spike_ * gain_at_0_hz_), out.out());
 }
 
-std::complex<double> BandSelector::input_mean(std::size_t first, std::size_t count) const {
-  std::array<double, 2> sums{};
-  for (std::size_t way = 0; way < ways_.size(); ++way) {
-    float mean = 0;
-    run_means(ways_[way].data() + first, count, {&mean, 1});
-    sums[way % design_.channels] += mean / static_cast<double>(design_.decimation);
-  }
-  return {sums[0], sums[1]};
-}
-
 }  // namespace cvbs

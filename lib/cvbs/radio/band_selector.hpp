@@ -34,8 +34,6 @@ class BandSelector {
 
   /// `first` is the first output's own sample.
   void select(const float* first, ComplexRow& out);
-  /// The mean of I and Q over some of the outputs last selected.
-  [[nodiscard]] std::complex<double> input_mean(std::size_t first, std::size_t count) const;
 
  private:
   Design design_;

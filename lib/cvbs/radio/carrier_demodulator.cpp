@@ -13,16 +13,21 @@ CarrierDemodulator::CarrierDemodulator(const Tuning& tuning, double selector_rea
     : tuning_(tuning),
       count_(whole_strides(1e-3 * tuning.demodulated_rate_hz())),
       lead_(whole_strides(lead_s * tuning.demodulated_rate_hz() + 32)),
-      selector_({tuning.rate_hz, tuning.channels(), tuning.decimation(), selector_reach_s, count_ + 2 * lead_}),
+      selector_({tuning.rate_hz, tuning.channels, tuning.decimation(), selector_reach_s, count_ + 2 * lead_}),
       rf_(count_ + 2 * lead_) {}
 
 void CarrierDemodulator::select(const float* first) {
   selector_.set_spike(tuning_.spike);
-  selector_.select(first - lead_ * tuning_.decimation() * tuning_.channels(), rf_);
+  selector_.select(first - lead_ * tuning_.decimation() * tuning_.channels, rf_);
 }
 
-void CarrierDemodulator::follow_spike() {
-  tuning_.spike += (selector_.input_mean(lead_, count_) - tuning_.spike) / 60.0;
+void CarrierDemodulator::follow_spike(
+    const float* first, const std::function<std::optional<std::complex<double>>(std::span<const float>)>& estimate) {
+  constexpr int steps_between_estimates = 7;
+  constexpr double memory = 8;  // Estimates, which is about 60 ms.
+  if (tuning_.channels == 2 && steps_++ % steps_between_estimates == 0) {
+    tuning_.spike += (estimate({first, 2 * step()}).value_or(tuning_.spike) - tuning_.spike) / memory;
+  }
 }
 
 void CarrierDemodulator::mark_loss(std::int64_t first, std::int64_t end) {

@@ -29,8 +29,15 @@ class CarrierDemodulator {
   [[nodiscard]] const Tuning& tuning() const { return tuning_; }
   /// The carrier's amplitude, where full scale is 1.
   [[nodiscard]] double level() const { return level_; }
-  /// For a disc.
-  virtual void set_optics(double /*optics*/) {}
+  /// These take effect from the next step.
+  void set_optics(double optics) {
+    tuning_.optics = optics;
+    tune();
+  }
+  void set_sound(const SoundCarriers& sound) {
+    tuning_.sound = sound;
+    tune();
+  }
 
  protected:
   /// `lead_s` is what later filters need on each side of a step.
@@ -38,8 +45,11 @@ class CarrierDemodulator {
 
   /// Fills `rf_` for the step and its leads.
   void select(const float* first);
-  /// Learns the receiver's spike from the step just selected. It takes 60 ms, so that little of the signal goes too.
-  void follow_spike();
+  /// Designs the selector's filter for `tuning_`.
+  virtual void tune() = 0;
+  /// Now and then, moves the receiver's spike towards what estimate() finds in a step of I and Q.
+  void follow_spike(const float* first,
+                    const std::function<std::optional<std::complex<double>>(std::span<const float>)>& estimate);
   /// Fills `out` from `in`, which has a lead on each side, at the video's rate.
   void interpolate(const float* in, std::span<float> out) const;
 
@@ -54,6 +64,7 @@ class CarrierDemodulator {
   double level_ = 0;
 
  private:
+  std::int64_t steps_ = 0;
   std::vector<DamagedSpan> losses_;
   Interpolator upsampler_{{.taps = 32, .phase_bits = 8, .cutoff = 0.5, .kaiser_beta = 4.5}};
 };
@@ -61,5 +72,9 @@ class CarrierDemodulator {
 std::unique_ptr<CarrierDemodulator> make_am_demodulator(const Tuning& tuning);
 /// For a link or a disc.
 std::unique_ptr<CarrierDemodulator> make_fm_demodulator(const Tuning& tuning);
+
+inline std::unique_ptr<CarrierDemodulator> make_carrier_demodulator(const Tuning& tuning) {
+  return tuning.modulation == Modulation::am ? make_am_demodulator(tuning) : make_fm_demodulator(tuning);
+}
 
 }  // namespace cvbs

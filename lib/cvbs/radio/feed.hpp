@@ -7,15 +7,6 @@
 
 namespace cvbs {
 
-/// One sample that is no number, or far beyond any signal, would spread through every filter and stay in every mean.
-inline void zero_wild_samples(std::span<float> samples) {
-  constexpr float largest = 1e12F;
-  if (!all_within(samples, -largest, largest)) {
-    std::ranges::replace_if(
-        samples, [](float value) { return !(std::abs(value) <= largest); }, 0.0F);
-  }
-}
-
 /// Cuts a stream into steps of one length, each with a margin of its neighbours on both sides. What is made of them
 /// then cannot depend on how the stream came. Beyond its ends are zeros.
 class Feed {

@@ -3,6 +3,7 @@
 #include "cvbs/dsp/fir.hpp"
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/radio/carrier_demodulator.hpp"
+#include "cvbs/radio/spike.hpp"
 
 namespace cvbs {
 namespace {
@@ -12,10 +13,13 @@ constexpr double weak_carrier = 0.55;  // Only below this can noise or a defect 
 constexpr double faded_carrier = 0.3;
 constexpr double no_carrier = 0.1;
 
+constexpr double steady_power = 1.1;  // Over the squared mean of the envelope. Noise has 1.27.
+
 class FmDemodulator : public CarrierDemodulator {
  public:
   void demodulate(const float* first, std::span<float> video) final {
     select(first);
+    follow_spike(first, spike_within_fm);
     discriminate(rf_.in(), design_.blanking_hz / tuning_.demodulated_rate_hz(), frequency_.span());
     magnitudes(rf_.in(), sizes_.span());
     follow_level();
@@ -74,11 +78,19 @@ class FmDemodulator : public CarrierDemodulator {
   Row frequency_, sizes_, video_, spare_;
 
  private:
-  /// A loss is not taken for the new level until it has lasted a tenth of a second.
+  /// Noise is not taken for the new level until it has lasted a tenth of a second. A weaker carrier, whose envelope is
+  /// steady where that of noise is not, is at once.
   void follow_level() {
     float mean = 0;
     run_means(sizes_.data() + lead_, count_, {&mean, 1});
     level_ = mean > faded_carrier * level_ ? std::lerp(level_ > 0 ? level_ : mean, mean, 0.3) : 0.99 * level_;
+    // About a line each, at the two ends of the step.
+    const std::size_t count = count_ / 16 / widest_vector * widest_vector;
+    for (const std::size_t first : {lead_, lead_ + count_ - count}) {
+      run_means(sizes_.data() + first, count, {&mean, 1});
+      const double power = dot(sizes_.span().subspan(first, count), sizes_.data() + first) / static_cast<double>(count);
+      level_ = mean < weak_carrier * level_ && power < steady_power * square(mean) ? mean : level_;
+    }
   }
 
   /// FM does not need its amplitude, and a worn disc's carrier dips at every white. So a weak carrier is lost only
@@ -127,19 +139,29 @@ class LinkDemodulator : public FmDemodulator {
         steering_filter_(Fir::mean(samples_in(0.3e-6))),
         steps_(rf_),
         mean_steps_(rf_) {
-    selector_.tune([&](double hz) {
-      const double off_hz = wrap_cycles((hz - tuning.carrier_hz) / tuning.rate_hz) * tuning.rate_hz;
-      return is_narrower(tuning) ? pass_band(off_hz, -tuning.fm_reach_hz(), tuning.fm_reach_hz()) : 1;
-    });
+    tune();
   }
 
  private:
-  static bool is_narrower(const Tuning& tuning) { return tuning.fm_reach_hz() < 0.46 * tuning.rate_hz; }
+  static bool is_narrower(const Tuning& tuning) {
+    return tuning.channels == 1 || tuning.fm_reach_hz() < 0.46 * tuning.rate_hz;
+  }
+
+  void tune() final {
+    const double reach_hz = tuning_.fm_reach_hz();
+    selector_.tune([&](double hz) {
+      if (tuning_.channels == 1) {
+        return 2 * pass_band(hz - tuning_.carrier_hz, -std::min(reach_hz, tuning_.room_hz(-1)),
+                             std::min(reach_hz, tuning_.room_hz(1)));
+      }
+      const double off_hz = wrap_cycles((hz - tuning_.carrier_hz) / tuning_.rate_hz) * tuning_.rate_hz;
+      return is_narrower(tuning_) ? pass_band(off_hz, -reach_hz, reach_hz) : 1;
+    });
+  }
 
   /// Near threshold, noise now and then takes the phase once round, which is a bright or dark click. It can do so only
   /// as it cancels the carrier, so there the frequency is taken from the stronger samples on each side.
   void mend_frequency(bool dips) override {
-    follow_spike();
     if (!dips) {
       return;
     }
@@ -172,13 +194,8 @@ class DiscDemodulator : public FmDemodulator {
     tune();
   }
 
-  void set_optics(double optics) override {
-    tuning_.optics = optics;
-    tune();
-  }
-
  private:
-  void tune() {
+  void tune() final {
     // Real samples have half of their amplitude at negative frequencies.
     selector_.tune([&](double hz) {
       return 2 * disc_.equaliser(tuning_.optics, hz) * pass_band(hz, disc_.lowest_hz, disc_.highest_hz);

@@ -140,7 +140,7 @@ void Transmitter::take(const float* first, std::size_t count) {
       add_sound(channel, disc.sound_hz[channel], 100e3, 0.05F);
     }
   }
-  const int channels = is_iq(settings_.modulation) ? 2 : 1;
+  const int channels = is_radio(settings_.modulation) ? 2 : 1;
   WritableBlock writable(count * channels);
   for (int channel = 0; channel < channels; ++channel) {
     put_channel((channel == 0 ? signal_.re : signal_.im).span().first(count), channels, channel, writable.samples);

@@ -4,14 +4,19 @@
 
 namespace cvbs {
 
+double Tuning::room_hz(double towards) const {
+  const double lowest_hz = (channels == 2 ? -0.49 : 0.01) * rate_hz;
+  return towards > 0 ? 0.49 * rate_hz - carrier_hz : carrier_hz - lowest_hz;
+}
+
 double Tuning::top_hz() const {
   constexpr double before_sound_hz = 0.28e6;
-  const double room_hz = 0.49 * rate_hz;
   switch (modulation) {
     case Modulation::am:
-      return std::min(sound_hz > 0 ? sound_hz - before_sound_hz : 5.9e6, room_hz - side() * carrier_hz);
+      return std::min({sound.am_offset_hz > 0 ? sound.am_offset_hz - before_sound_hz : 5.9e6,
+                       sound.picture_limit_hz > 0 ? sound.picture_limit_hz : HUGE_VAL, room_hz(side())});
     // A link's sound is on a subcarrier at 5.5 MHz or more.
-    case Modulation::fm: return std::min(lines == 625 ? 5.2e6 : 4.8e6, 0.95 * room_hz);
+    case Modulation::fm: return std::min(lines == 625 ? 5.2e6 : 4.8e6, 0.95 * 0.49 * rate_hz);
     default: return DiscFormat::of(lines).video_top_hz;
   }
 }

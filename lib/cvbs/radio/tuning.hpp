@@ -13,14 +13,16 @@ constexpr auto names_of(Modulation /*tag*/) {
   return std::to_array<Named<Modulation>>({
       {Modulation::automatic, "auto", "Found from the signal"},
       {Modulation::none, "none", "Plain video, on no carrier"},
-      {Modulation::am, "am", "Broadcast television, as I and Q"},
-      {Modulation::fm, "fm", "An FPV, amateur or satellite link, as I and Q"},
+      {Modulation::am, "am", "Broadcast television, as I and Q or at an intermediate frequency"},
+      {Modulation::fm, "fm", "An FPV, amateur or satellite link, likewise"},
       {Modulation::laserdisc, "laserdisc", "A LaserDisc player's RF"},
   });
 }
 
-constexpr bool is_iq(Modulation modulation) { return modulation == Modulation::am || modulation == Modulation::fm; }
-constexpr bool has_carrier(Modulation modulation) { return is_iq(modulation) || modulation == Modulation::laserdisc; }
+constexpr bool is_radio(Modulation modulation) { return modulation == Modulation::am || modulation == Modulation::fm; }
+constexpr bool has_carrier(Modulation modulation) {
+  return is_radio(modulation) || modulation == Modulation::laserdisc;
+}
 
 inline constexpr double lowest_iq_rate_hz = 2e6;
 inline constexpr double lowest_disc_rate_hz = 28e6;
@@ -33,28 +35,38 @@ struct DiscSound {
   bool operator==(const DiscSound&) const = default;
 };
 
+/// What lies beside a picture's carrier.
+struct SoundCarriers {
+  double am_offset_hz = 0;      ///< From the vision carrier to its analogue sound; 0 where there is none.
+  double picture_limit_hz = 0;  ///< Above this from it lies digital or stereo sound; 0 where none is below the first.
+  bool on_disc = false;
+
+  bool operator==(const SoundCarriers&) const = default;
+  [[nodiscard]] int channels() const { return on_disc ? 2 : am_offset_hz > 0 ? 1 : 0; }
+};
+
 struct Tuning {
   Modulation modulation = Modulation::none;
   double rate_hz = 0;
+  int channels = 1;  ///< 2 for I and Q.
   int lines = 525;
   bool inverted = false;       ///< Sync is the greatest amplitude, or the highest frequency.
-  double carrier_hz = 0;       ///< From the centre of I/Q: AM's vision carrier, or FM's blanking.
+  double carrier_hz = 0;       ///< From 0 Hz: AM's vision carrier, or FM's blanking.
   std::complex<double> spike;  ///< What the receiver adds to I and Q.
 
   bool mirrored = false;  ///< AM's whole sideband is below the carrier.
-  double sound_hz = 0;    ///< From the vision carrier to its sound; 0 where there is none.
+  SoundCarriers sound;
 
   double sync_hz = 0;  ///< FM's deviation from blanking to the tip of sync.
   bool emphasis = false;
 
   double optics = 0;  ///< A disc's equalisation: see DiscFormat::equaliser().
-  bool has_disc_sound = false;
   DiscSound disc_sound;
   Switch cx = Switch::automatic;
 
   bool operator==(const Tuning&) const = default;
-  [[nodiscard]] int channels() const { return is_iq(modulation) ? 2 : 1; }
-  [[nodiscard]] int sound_channels() const { return has_disc_sound ? 2 : sound_hz > 0 ? 1 : 0; }
+  /// From the carrier to the capture's edge, on its upper (+1) or its lower (−1) side.
+  [[nodiscard]] double room_hz(double towards) const;
   /// +1, or −1 for a mirrored spectrum.
   [[nodiscard]] double side() const { return mirrored ? -1 : 1; }
   /// How far FM reaches on each side of blanking, with its sound.

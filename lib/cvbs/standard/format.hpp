@@ -1,6 +1,8 @@
 // What a stream of samples is: the library's view of video/x-cvbs caps.
 #pragma once
 
+#include <optional>
+
 #include "cvbs/standard/standard.hpp"
 
 namespace cvbs {
@@ -55,6 +57,7 @@ struct StreamFormat {
   Signal signal = Signal::composite;
   bool live = false;  ///< A live stream is never looked ahead in, and never fails for want of signal.
   double white = 0;   ///< White above blanking, where a carrier's standard deviation gives it; otherwise 0.
+  std::optional<float> usual_setup;  ///< That of most of the capture, where the source has looked ahead at it.
 
   static StreamFormat on_grid(const Standard& standard, Timing timing, Signal signal = Signal::composite);
 

@@ -11,7 +11,7 @@ constexpr std::array seekables{
     "filesrc location=@ ! cvbsunpack ! cvbsparse",
     "filesrc location=@ ! cvbsparse ! sagclamp ! jittermeasure ! genlock ! cvbspack",
     "filesrc location=@ ! queue ! cvbsparse ! hphaselock ! queue ! vitsinsert ! vitsmeasure ! cvbsscope",
-    "filesrc location=@ ! cvbslabel ! cvbsdec comb=3d",
+    "filesrc location=@ ! queue ! cvbsdec comb=3d",
     "filesrc location=@ ! cvbsdec ! chromasampler ! cvbsenc ! cvbschannel",
     "cvbsfilesrc location=@",
     "cvbsfilesrc location=@ ! framesync",

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <optional>
+#include <utility>
+
+#include "cvbs/dsp/interpolator.hpp"
+#include "cvbs/radio/band_selector.hpp"
+#include "cvbs/radio/feed.hpp"
+#include "cvbs/sound/cx_expander.hpp"
+#include "cvbs/sound/sound_decoder.hpp"
+
+namespace cvbs {
+
+/// The analogue sound beside a picture's carrier: a broadcast's one channel, or a disc's two. Full deviation is half of
+/// full scale, and a channel whose carrier is missing is silent.
+class AnalogueSound : public SoundDecoder {
+ public:
+  AnalogueSound(const Tuning& tuning, Output& output);
+
+  void push(const Block& block) override;
+  void finish() override;
+  void follow(const Tuning& tuning) override;
+
+ private:
+  struct Channel {
+    BandSelector selector;
+    double carrier_hz = 0;
+    double emphasised = 0;  ///< The de-emphasis filter's state.
+    double offset = 0;      ///< What mistuning adds.
+    int steps_heard = 0;
+    std::int64_t last_heard = 0;  ///< The step.
+    std::vector<float> held;
+    std::vector<float> out;
+  };
+
+  void tune();
+  void take(const float* first, std::size_t count);
+  void demodulate(Channel& channel, const float* first);
+  void note_presence(Channel& channel, bool is_there);
+  void expand(std::span<float> sound);
+
+  Tuning tuning_;
+  Output& output_;
+  int decimation_;
+  double rate_hz_;  ///< Once decimated.
+  std::vector<Channel> channels_;
+  Feed feed_;
+  Interpolator resampler_;
+  ComplexRow rf_;
+  Row sizes_, values_;
+  double position_;  ///< Of the next output, in what is held.
+  std::int64_t steps_ = 0;
+  bool has_been_lost_ = false;
+  std::optional<double> origin_ns_;
+  std::int64_t sent_ = 0;  ///< Samples of each channel.
+  std::array<CxControl, 2> cx_{CxControl(sound_rate_hz), CxControl(sound_rate_hz)};
+};
+
+}  // namespace cvbs
