@@ -59,6 +59,21 @@ TEST(Detection, FindsTheOtherWiresOfSVideoAndComponents) {
   }
 }
 
+TEST(Detection, NoisyOrFlawlessVideoIsOneChannelOnNoCarrier) {
+  using enum SampleFormat;
+  for (const double noise : {0.0, 0.1}) {
+    for (const double rate_hz : {315e6 / 22, 54e6}) {
+      const Samples video = capture(broadcast(ntsc, 2), rate_hz).noise(noise + 1e-9).tone(noise / 3, 3.7e6).samples;
+      for (const SampleFormat format : {u8, s16le, f32le}) {
+        const Identity found = received_bytes(packed(video, format, 0.5F, -0.15F)).identity;
+        EXPECT_EQ(found.layout, SampleLayout{format}) << found.describe();
+        EXPECT_FALSE(found.has_carrier());
+        EXPECT_EQ(found.doubt, "");
+      }
+    }
+  }
+}
+
 TEST(Detection, AHeaderGivesWayToTheData) {
   const ByteVector bytes =
       packed(capture(broadcast(ntsc, 2), 20e6).noise(0.004).samples, SampleFormat::s8, 0.7F, -0.2F);

@@ -57,8 +57,9 @@ TEST(Following, LostBytesCostOnlyTheFrameThatTheyAreIn) {
 
 TEST(Following, IAndQAreFoundAgainAfterLostBytes) {
   const Samples iq = sent(pal, 16e6, {.modulation = Modulation::am, .carrier_hz = -2.5e6, .carrier_noise = 0.002}, 7);
-  for (const int lost : {1, 2, 3}) {
-    ByteVector bytes = packed(iq, SampleFormat::s16le);
+  using enum SampleFormat;
+  for (const auto& [format, lost] : {std::pair{s16le, 1}, {s16le, 2}, {s16le, 3}, {f32le, 1}, {f32le, 7}, {u8, 1}}) {
+    ByteVector bytes = packed(iq, format);
     const auto place = bytes.begin() + std::ssize(bytes) / 3;
     bytes.erase(place, place + lost);
     const Received got = received_bytes(bytes);

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <utility>
 
+#include "cvbs/capture/signedness.hpp"
 #include "cvbs/dsp/averages.hpp"
 #include "cvbs/dsp/shapes.hpp"
 
@@ -225,6 +226,15 @@ bool has_wrapping_channel(Bytes bytes, const SampleLayout& layout) {
   return false;
 }
 
+/// An unusual reading can be cheap by accident: of the bytes of a word, or of every other sample of one channel.
+bool is_credible(Bytes bytes, const SampleLayout& layout, const StatedLayout& known) {
+  if (bit_fields_of(layout.format)) {
+    return known.format != SampleFormat::automatic || !is_unusual(layout, known) ||
+           !has_wrapping_channel(bytes, layout);
+  }
+  return !is_unusual(layout, known) || (!has_wrapping_channel(bytes, layout) && has_distinct_channels(bytes, layout));
+}
+
 double charge_for(const SampleLayout& layout, const StatedLayout& known) {
   return rarity * ((layout.offset > 0 ? 2 : 0) + (word_of(layout.format).big_endian ? 1 : 0)) +
          (is_unusual(layout, known) ? unusual : 0);
@@ -244,9 +254,7 @@ std::vector<WordGuess> every_guess(Bytes bytes, const StatedLayout& known) {
       for (int skip = 0; skip < (known.offset < 0 ? packing_of(format).bytes : 1) && skip < std::ssize(bytes); ++skip) {
         const SampleLayout layout{format, channels, skip};
         const WordGuess guess{layout, bits_per_byte(bytes, layout, known.channels, 4)};
-        const bool is_given = known.format != automatic && channels == channel_counts_for(format).front();
-        if (guess.bits_per_byte <= least + hopeless &&
-            (is_given || !is_unusual(layout, known) || !has_wrapping_channel(bytes, layout))) {
+        if (guess.bits_per_byte <= least + hopeless && is_credible(bytes, layout, known)) {
           guesses.push_back(guess);
           least = std::min(least, guess.bits_per_byte);
         }
@@ -345,10 +353,13 @@ bool has_rough_lanes(Bytes bytes, const SampleLayout& layout, int channel) {
   return false;
 }
 
-bool seems_two_channels(Bytes bytes, const SampleLayout& layout) {
+bool has_distinct_channels(Bytes bytes, const SampleLayout& layout) {
   // Short sums are compared, which leave out any carrier. Interleaved ADCs differ only by a constant.
   constexpr std::size_t run = 64;
-  const std::vector<float> samples = layout.samples_in(bytes, {}, 1 << 16);
+  SampleLayout settled = layout;
+  settled.format =
+      format_that_wraps_less(bytes.first(std::min<std::size_t>(bytes.size(), 1 << 16)), layout).value_or(layout.format);
+  const std::vector<float> samples = settled.samples_in(bytes, ChannelPick::from(0, 2), 1 << 15);
   std::array<std::vector<double>, 3> sums;
   sums.fill(std::vector<double>(samples.size() / run));
   for (std::size_t i = 0; i < sums[0].size() * run; ++i) {

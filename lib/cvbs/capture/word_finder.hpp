@@ -29,7 +29,7 @@ bool is_outdone(Bytes bytes, const SampleLayout& layout);
 /// words are. Such a reading does not explain the bytes, whatever it shows.
 bool has_rough_lanes(Bytes bytes, const SampleLayout& layout, int channel = 0);
 
-/// True where the even and the odd samples of one channel trace different waveforms.
-bool seems_two_channels(Bytes bytes, const SampleLayout& layout);
+/// True where the first two channels trace different waveforms, as the even and odd samples of one do not.
+bool has_distinct_channels(Bytes bytes, const SampleLayout& layout);
 
 }  // namespace cvbs

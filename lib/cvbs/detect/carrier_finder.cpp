@@ -220,7 +220,8 @@ void CarrierFinder::look_for_am(std::span<const float> iq, Identity guess) {
     if (!is_central && !is_placed && !is_vouched_for && spectrum.one_sided_part() < 3e-4) {
       continue;
     }
-    guess.prior_points = is_central && !is_vouched_for && !is_one_sided(iq) ? -unproven_iq_points : 0;
+    guess.prior_points =
+        !is_vouched_for && (is_central ? !is_one_sided(iq) : is_one_channel(iq)) ? -unproven_iq_points : 0;
     saw_carrier_ = saw_carrier_ || (!is_central && guess.tuning.channels == 2);
     ComplexRow signal = complex_row_of(iq, is_central ? 0 : mean_of_iq(iq));
     shift_frequency(signal.in(), {0, -line}, signal.out());

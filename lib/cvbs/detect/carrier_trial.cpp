@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include "cvbs/detect/carrier_finder.hpp"
+#include "cvbs/detect/carrier_words.hpp"
 #include "cvbs/detect/rate_estimate.hpp"
+#include "cvbs/detect/trial_lock.hpp"
 #include "cvbs/radio/rf_demodulator.hpp"
 #include "cvbs/radio/sound_carriers.hpp"
 #include "cvbs/radio/spike.hpp"
@@ -72,8 +74,8 @@ class CarrierTrial {
     const std::complex<double> first = mean_of_iq(samples_from(0, count_ / 64));
     for (const int part : {1, 2, 3}) {
       tuning.mirrored = part == 2;
-      const std::complex<double> later = mean_of_iq(samples_from(count_ * part / 16 * 4, count_ / 64));
-      if (std::abs(cycles_of(later * std::conj(first))) > least_turn_cycles ||
+      const std::vector<float> later = samples_from(count_ * part / 16 * 4, count_ / 64);
+      if ((std::abs(cycles_of(mean_of_iq(later) * std::conj(first))) > least_turn_cycles && !is_one_channel(later)) ||
           sound_carriers_in(spectrum_, tuning, false).channels() > 0) {
         return true;
       }
@@ -196,7 +198,8 @@ class CarrierTrial {
       tuning.mirrored = mirrored;
       for (const bool at_4_5_mhz : {true, false}) {
         const SoundCarriers sound = sound_carriers_in(spectrum_, tuning, at_4_5_mhz);
-        const bool is_settled = best_.other_lines || (best_.identity && best_.identity->has_colour());
+        const bool is_settled =
+            is_early_standard(best_.other_lines) || (best_.identity && best_.identity->has_colour());
         if (!is_settled && (at_4_5_mhz || tuning.sound.am_offset_hz == 4.5e6)) {
           tuning.sound = sound;
           try_tuning(guess);

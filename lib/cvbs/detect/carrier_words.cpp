@@ -99,25 +99,6 @@ double unpredictable_power(Bytes bytes, const SampleLayout& layout) {
   return Spectrum(samples, values, 512 / values, 32).unpredictable_power() / values;
 }
 
-/// One channel's samples, read two at a time as I and Q, move together. They differ only by noise and at edges, neither
-/// of which lasts from one short run to the next.
-bool is_one_channel(std::span<const float> samples) {
-  constexpr std::size_t run = 16;
-  const ComplexRow signal = complex_row_of(samples, mean_of_iq(samples));
-  std::vector<float> re(signal.re.size() / run / widest_vector * widest_vector);
-  std::vector<float> im(re.size());
-  run_means(signal.re.data(), run, re);
-  run_means(signal.im.data(), run, im);
-  const double power = (dot(re, re.data()) + dot(im, im.data())) / 2;
-  if (!(dot(re, im.data()) > power / 2)) {
-    return false;
-  }
-  add_scaled(im.data(), -1, re);
-  re.push_back(0);
-  const double lasting = dot(std::span(re).first(im.size()), &re[1]);
-  return lasting < 0.02 * power || lasting < dot(std::span(re).first(im.size()), re.data()) / 2;
-}
-
 }  // namespace
 
 CarrierWords guess_carrier_words(Bytes bytes, const Hints& hints) {
@@ -140,13 +121,32 @@ CarrierWords guess_carrier_words(Bytes bytes, const Hints& hints) {
   }
   const SampleLayout next{words->format, 2, words->offset + packing_of(words->format).bytes};
   if (hints.offset < 0 && !bit_fields_of(words->format) &&
-      unpredictable_power(later, next) < clearly_less * unpredictable_power(later, *found.iq)) {
+      unpredictable_power(later, next) <
+          (words->offset == 0 ? clearly_less : 1) * unpredictable_power(later, *found.iq)) {
     found.iq = next;
   }
   if (unpredictable_power(later, *found.real) < clearly_less * unpredictable_power(later, *found.iq)) {
     found.iq.reset();
   }
   return found;
+}
+
+bool is_one_channel(std::span<const float> samples) {
+  // They differ only by noise and at edges, neither of which lasts from one short run to the next.
+  constexpr std::size_t run = 16;
+  const ComplexRow signal = complex_row_of(samples, mean_of_iq(samples));
+  std::vector<float> re(signal.re.size() / run / widest_vector * widest_vector);
+  std::vector<float> im(re.size());
+  run_means(signal.re.data(), run, re);
+  run_means(signal.im.data(), run, im);
+  const double power = (dot(re, re.data()) + dot(im, im.data())) / 2;
+  if (!(dot(re, im.data()) > power / 2)) {
+    return false;
+  }
+  add_scaled(im.data(), -1, re);
+  re.push_back(0);
+  const double lasting = dot(std::span(re).first(im.size()), &re[1]);
+  return lasting < 0.02 * power || lasting < dot(std::span(re).first(im.size()), re.data()) / 2;
 }
 
 bool is_one_sided(std::span<const float> iq) {

@@ -14,6 +14,9 @@ struct CarrierWords {
 /// Both where they are about as likely, and neither where every reading is noise.
 CarrierWords guess_carrier_words(Bytes bytes, const Hints& hints);
 
+/// True where I and Q move together, as one channel's samples do when they are read two at a time.
+bool is_one_channel(std::span<const float> samples);
+
 /// True where I and Q have more at some frequencies than at their opposites, and are not just one channel read two
 /// samples at a time. Two real signals side by side have not.
 bool is_one_sided(std::span<const float> iq);

@@ -4,6 +4,7 @@
 
 #include "cvbs/detect/carrier_trial.hpp"
 #include "cvbs/detect/carrier_words.hpp"
+#include "cvbs/detect/trial_lock.hpp"
 #include "cvbs/dsp/shapes.hpp"
 
 namespace cvbs {
@@ -63,7 +64,7 @@ double Detector::step(Bytes bytes) {
   const double cost_ms = leads_.empty() ? look(bytes, rounds_.front()) : try_leads(bytes, rounds_.front());
   if (leads_.empty()) {
     rounds_.pop_front();
-    if (ranked_.empty() ? clues_.other_lines || (question_.effort == Effort::quick && !had_lead_)
+    if (ranked_.empty() ? is_early_standard(clues_.other_lines) || (question_.effort == Effort::quick && !had_lead_)
                         : is_convincing(ranked_.front(), bytes)) {
       rounds_.clear();
     }
@@ -85,7 +86,8 @@ double Detector::try_leads(Bytes bytes, const Round& round) {
   for (const Lead& lead : leads) {
     const double least_points = ranked_.empty() ? 0 : ranked_.front().points() - deciding_points;
     Trial trial = (round.of_carriers ? try_carrier : try_video)(bytes, lead, round.hints, least_points);
-    clues_.other_lines = clues_.other_lines ? clues_.other_lines : trial.other_lines;
+    clues_.other_lines =
+        clues_.other_lines && !is_early_standard(trial.other_lines) ? clues_.other_lines : trial.other_lines;
     if (trial.has_line_sync) {
       had_plain_sync_ = had_plain_sync_ || !round.of_carriers;
       clues_.field_bytes = lead.guess.layout.packing().bytes_for(ceil_int(625 * lead.train.period / 2));

@@ -108,7 +108,8 @@ Fit fit_of_train(Bytes bytes, const PulseTrain& train, bool finds_wires, Identit
   if (video.signal == Signal::y_pb_pr) {
     return fit;
   }
-  const bool may_be_secam = scan.lines == 625;
+  // A slow source of 525 lines has the line rate of 625, so SECAM is looked for whatever the count is taken to be.
+  const bool may_be_secam = !scan.tri_level;
   fit.burst = video.signal == Signal::y_c ? burst_in(wire(video.channels[1]), train, may_be_secam)
                                           : burst_in(luma, train, may_be_secam);
   if (!finds_wires || video.signal != Signal::composite || fit.burst != BurstKind::none) {

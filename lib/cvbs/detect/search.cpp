@@ -139,7 +139,7 @@ void Search::note_failure() {
   // A cut can leave any number of lines between two vertical syncs, but not the same number twice.
   if (clues.other_lines) {
     const bool is_repeated = std::exchange(last_count_, clues.other_lines) == clues.other_lines;
-    const bool is_known = std::ranges::count(early_line_counts, *clues.other_lines) > 0;
+    const bool is_known = is_early_standard(clues.other_lines);
     other_lines_ = is_repeated || is_known ? clues.other_lines : other_lines_;
     if (is_repeated && is_known && !last_) {
       throw InputError(describe_other_lines(*clues.other_lines));

@@ -26,6 +26,8 @@ std::optional<SubcarrierEstimate> try_colour(const SampleWindow& window, const S
 /// Those of the standards before colour.
 inline constexpr std::array early_line_counts{343, 375, 405, 441, 455, 819};
 
+inline bool is_early_standard(std::optional<int> lines) { return std::ranges::count(early_line_counts, lines) > 0; }
+
 /// The half lines from one vertical sync to the next, which is an interlaced frame's count of lines. It knows no
 /// standard: a vertical sync is any run of half lines whose mean is well beyond all the others', either way up.
 std::optional<int> count_lines(const SampleWindow& window, double period);

@@ -37,7 +37,7 @@ std::vector<WordGuess> likely_layouts(Bytes bytes, const Hints& hints) {
     };
     layout.channels = std::max(layout.channels, hints.least_channels());
     settle_signedness();
-    if (counts_channels && layout.channels == 1 && seems_two_channels(bytes, layout)) {
+    if (counts_channels && layout.channels == 1 && has_distinct_channels(bytes, {layout.format, 2, layout.offset})) {
       layout.channels = 2;
       settle_signedness();
     }

@@ -31,7 +31,7 @@ class VideoTrial {
 
   Trial run(double least_points) {
     settle_signedness();
-    // SECAM is looked for too, until the count of lines is known.
+    // The count of lines is not known yet.
     video_.standard = is_tri_level(lead_) ? video_.standard : StandardId::pal;
     video_.fit = fit_of_train(bytes_, lead_.train, hints_.leaves_signal_open(), video_);
     if (!hints_.binds_format() && is_outdone(middle(), video_.layout.from_byte(middle_byte()))) {

@@ -24,9 +24,15 @@ void CarrierDemodulator::select(const float* first) {
 void CarrierDemodulator::follow_spike(
     const float* first, const std::function<std::optional<std::complex<double>>(std::span<const float>)>& estimate) {
   constexpr int steps_between_estimates = 7;
-  constexpr double memory = 8;  // Estimates, which is about 60 ms.
-  if (tuning_.channels == 2 && steps_++ % steps_between_estimates == 0) {
-    tuning_.spike += (estimate({first, 2 * step()}).value_or(tuning_.spike) - tuning_.spike) / memory;
+  constexpr double memory = 8;         // Estimates, which is about 60 ms.
+  constexpr double highest_crest = 8;  // Noise has about 4. Floats that are read out of step have far more.
+  if (tuning_.channels != 2 || steps_++ % steps_between_estimates != 0) {
+    return;
+  }
+  const std::span<const float> iq(first, 2 * step());
+  const auto limit = static_cast<float>(highest_crest * std::sqrt(dot(iq, first) / static_cast<double>(iq.size())));
+  if (all_within(iq, -limit, limit)) {
+    tuning_.spike += (estimate(iq).value_or(tuning_.spike) - tuning_.spike) / memory;
   }
 }
 

@@ -112,6 +112,8 @@ bool FieldCounter::consider(const Train& train) {
   if (damaged) {
     return false;
   }
+  // Another kind of train after a break is another source, which is far likelier to be interlaced.
+  progressive_ = progressive_ && !(state_ == State::disturbed && train.equalised && !usual_.equalised);
   usual_ = train;
   believe(*vertical, due_field);
   return true;
