@@ -25,6 +25,7 @@ Hints with_defaults(Hints hints, const CaptureReader::Start& start) {
   if (const Recording* main = start.survey ? start.survey->main() : nullptr;
       main != nullptr && !main->identity.rate_is_estimate) {
     hints.stated.rate_hz = main->identity.rate_hz;
+    hints.stated_rate_is_provisional = main->identity.rate_is_provisional;
   }
   return hints;
 }

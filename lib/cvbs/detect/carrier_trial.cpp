@@ -34,7 +34,7 @@ class CarrierTrial {
   Trial run(double least_points) {
     Identity guess = lead_.guess;
     Tuning& tuning = guess.tuning;
-    if (tuning.modulation == Modulation::laserdisc && tuning.rate_hz < lowest_disc_rate_hz) {
+    if (tuning.modulation == Modulation::laserdisc && tuning.rate_hz < 0.99 * lowest_disc_rate_hz) {
       guess.refusal = fmt::format(
           "this is a LaserDisc's RF at {:.3g} million samples a second, but {:g} million are needed to hold it",
           tuning.rate_hz / 1e6, lowest_disc_rate_hz / 1e6);
@@ -49,6 +49,7 @@ class CarrierTrial {
     }
     if (tuning.channels == 2) {
       tuning.spike = first_spike();
+      leave_out_of_spectrum(tuning.spike);
     }
     tuning.modulation == Modulation::am ? try_sidebands(guess) : try_tuning(guess);
     if (best_.identity) {
@@ -93,6 +94,15 @@ class CarrierTrial {
       spike = spike_beside_am(start_, tuning.carrier_hz / tuning.rate_hz, tuning.rate_hz, spike).value_or(spike);
     }
     return spike;
+  }
+
+  /// The receiver's spike could pass for a sideband.
+  void leave_out_of_spectrum(std::complex<double> spike) {
+    std::vector<float> samples = start_;
+    for (std::size_t i = 0; i < samples.size(); ++i) {
+      samples[i] -= static_cast<float>(i % 2 == 0 ? spike.real() : spike.imag());
+    }
+    spectrum_ = Spectrum(samples, 2, 4096, 64);
   }
 
   /// Returns the tuning as the demodulator left it.

@@ -17,6 +17,9 @@ enum class BurstKind { none, steady_358, swinging_358, steady_443, swinging_443,
 
 BurstKind burst_kind_of(const Standard& standard);
 
+/// Of FM's sync. Another transmitter may have another pre-emphasis too, which the score hardly shows.
+inline bool is_other_deviation(double one, double other) { return std::abs(std::log(one / other)) > 0.3; }
+
 struct Fit {
   static constexpr double most_points = 130;
 
@@ -27,6 +30,7 @@ struct Fit {
   double period = 0;  ///< Of the lines, in the capture's samples.
   Signal signal = Signal::composite;
   SoundCarriers sound;
+  double sync_height = 0;
 
   [[nodiscard]] bool has_sync() const { return sync_share > 0; }
   [[nodiscard]] double points(const Standard& standard) const {

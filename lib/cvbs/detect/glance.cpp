@@ -105,6 +105,7 @@ Fit fit_of_train(Bytes bytes, const PulseTrain& train, bool finds_wires, Identit
   const double noise = LineGates(luma, train).scatter(scan.tri_level ? tri_level_tip_gate : tip_gate);
   const double clarity_db = 20 * std::log10(train.levels.height / (noise + 1e-30));
   Fit fit{1, clarity_db > 0 ? std::min(clarity_db, most_clarity_db) : 0, BurstKind::none, train.period, video.signal};
+  fit.sync_height = train.levels.height;
   if (video.signal == Signal::y_pb_pr) {
     return fit;
   }

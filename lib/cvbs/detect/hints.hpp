@@ -35,6 +35,7 @@ struct Hints {
   Switch cx = Switch::automatic;
 
   StatedLayout stated;
+  bool stated_rate_is_provisional = false;  ///< It is an earlier recording's: see RateEstimate.
 
   bool operator==(const Hints&) const = default;
   /// With a header's word too, whose rate is as rate_from_header() takes it.

@@ -13,6 +13,7 @@ struct Identity {
   std::array<int, 3> channels{0, 1, 2};  ///< Those of the signal's wires, or of I and Q.
   double rate_hz = 0;
   bool rate_is_estimate = false;
+  bool rate_is_provisional = false;  ///< See RateEstimate.
   StandardId standard = StandardId::ntsc;
   Polarity polarity = Polarity::normal;  ///< With a carrier, that of the demodulated video.
   Signal signal = Signal::composite;

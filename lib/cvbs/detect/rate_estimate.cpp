@@ -28,7 +28,11 @@ RateEstimate nearest_round_rate(double hz, double tolerance) {
 
 }  // namespace
 
-RateEstimate rate_from_lines(double by_lines_hz) { return nearest_round_rate(by_lines_hz, console_line_error); }
+RateEstimate rate_from_lines(double by_lines_hz) {
+  RateEstimate rate = nearest_round_rate(by_lines_hz, console_line_error);
+  rate.is_provisional = rate.is_estimate || std::abs(rate.hz / by_lines_hz - 1) > 1.5 * deck_line_error;
+  return rate;
+}
 
 std::optional<RateEstimate> stated_rate_if_borne_out(double stated_hz, double by_lines_hz, bool runs_steadily) {
   constexpr double likely_error = 0.01;

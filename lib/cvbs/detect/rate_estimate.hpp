@@ -11,6 +11,8 @@ struct RateEstimate {
   double hz = 0;
   bool is_estimate = false;  ///< It is no rate of real hardware.
   double rival_hz = 0;       ///< Another that fits nearly as well and would give other colours; 0 where there is none.
+  /// Only lines that are off speed speak for it, so it gives way to a later recording's crystal.
+  bool is_provisional = false;
 };
 
 /// For a source that keeps the standard's line rate, give or take a console's licence.

@@ -41,6 +41,12 @@ bool RecordingWatch::is_like_usual(Fit fit) const {
   if (!fit.has_sync() || !usual_) {
     return fit.has_sync() && std::abs(fit.period / period_ - 1) < same_period;
   }
+  const bool may_tell_rate =
+      identity_.rate_is_provisional && fit.burst != BurstKind::none && usual_->burst == BurstKind::none;
+  if (may_tell_rate ||
+      (identity_.tuning.modulation == Modulation::fm && is_other_deviation(fit.sync_height, usual_->sync_height))) {
+    return false;
+  }
   // A scene with no colour says nothing.
   fit.burst = fit.burst == BurstKind::none ? usual_->burst : fit.burst;
   const Standard& standard = standard_for(identity_.standard);

@@ -99,6 +99,7 @@ Detector::Question Search::question(const ByteQueue& bytes) const {
     const bool is_given = hints.format != SampleFormat::automatic;
     hints.stated = {is_given ? SampleFormat::automatic : last_->layout.format, last_->layout.channels,
                     last_->rate_is_estimate ? 0 : last_->rate_hz, 0};
+    hints.stated_rate_is_provisional = last_->rate_is_provisional;
     hints.offset = -1;
   }
   hints.offset = std::min<std::int64_t>(hints.offset, 0);
@@ -120,7 +121,8 @@ bool Search::admits(const Identity& rival, const Lead& lead) const {
   // An ADC's clock does not change with a source's speed. Only a steady signal at another real rate says that it has.
   const double settled_hz =
       last_ ? (last_->rate_is_estimate ? 0 : last_->rate_hz) : (rate_is_settled_ ? hints_.stated.rate_hz : 0);
-  return settled_hz == 0 || rival.rate_hz == settled_hz ||
+  const bool is_provisional = last_ ? last_->rate_is_provisional : hints_.stated_rate_is_provisional;
+  return settled_hz == 0 || rival.rate_hz == settled_hz || (is_provisional && !rival.rate_is_provisional) ||
          (!rival.rate_is_estimate && is_steady(lead.train.period, rival.fit.period) &&
           std::abs(rival.fit.period / rival.line_samples() - 1) < deck_line_error);
 }

@@ -17,7 +17,10 @@ Succession settle_succession(const Identity& old, const Fit& old_fit, Identity& 
     found.signal = old.signal;
     found.channels = old.channels;
   }
-  if (old.rate_is_estimate && std::abs(found.rate_hz / old.rate_hz - 1) < same_estimate) {
+  constexpr double same_colours = 400e-6;  // Of the rate, from a crystal.
+  const bool has_better_rate = old.rate_is_provisional && !found.rate_is_provisional && !found.has_carrier();
+  if (old.rate_is_estimate &&
+      std::abs(found.rate_hz / old.rate_hz - 1) < (has_better_rate ? same_colours : same_estimate)) {
     found.set_rate(old.rate_hz, true);
   }
   if (found.standard != old.standard || found.signal != old.signal || found.rate_hz != old.rate_hz ||
@@ -37,7 +40,9 @@ Succession settle_succession(const Identity& old, const Fit& old_fit, Identity& 
   if (has_other_sound && is_same_carrier) {
     return Succession::other_sound;
   }
-  if (is_same_reading || rival.points(standard) < old_fit.points(standard) + deciding_points) {
+  const bool is_other_link =
+      old.tuning.modulation == Modulation::fm && is_other_deviation(found.tuning.sync_hz, old.tuning.sync_hz);
+  if (!is_other_link && (is_same_reading || rival.points(standard) < old_fit.points(standard) + deciding_points)) {
     return Succession::same;
   }
   return found.stream_format().rate == old.stream_format().rate ? Succession::other_reading : Succession::other_stream;

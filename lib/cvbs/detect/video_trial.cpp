@@ -133,15 +133,17 @@ class VideoTrial {
       return {hints_.rate_hz};
     }
     const double by_lines_hz = sync_.period * standard_for(standard).scan.line_rate_hz();
-    if (const auto stated =
-            stated_rate_if_borne_out(hints_.stated.rate_hz, by_lines_hz, is_steady(lead_.train.period, sync_.period))) {
+    std::optional<RateEstimate> stated =
+        stated_rate_if_borne_out(hints_.stated.rate_hz, by_lines_hz, is_steady(lead_.train.period, sync_.period));
+    if (stated && !hints_.stated_rate_is_provisional) {
       return *stated;
     }
     const auto subcarrier = try_colour(window, trial_format(video_.signal, standard, by_lines_hz));
     // A console's line may be a whole number of cycles off the standard's, which passes for line-locked.
-    const bool own_crystal = subcarrier && subcarrier->tells_rate && (sync_.progressive || !subcarrier->line_locked);
-    return own_crystal ? rate_from_subcarrier(by_lines_hz, *subcarrier, sync_.progressive)
-                       : rate_from_lines(by_lines_hz);
+    if (subcarrier && subcarrier->tells_rate && (sync_.progressive || !subcarrier->line_locked)) {
+      return rate_from_subcarrier(by_lines_hz, *subcarrier, sync_.progressive);
+    }
+    return stated ? RateEstimate{.hz = stated->hz, .is_provisional = true} : rate_from_lines(by_lines_hz);
   }
 
   /// The capture as one standard, with the rate that follows from that.
@@ -151,6 +153,7 @@ class VideoTrial {
     Colour colour{video_, subcarrier ? subcarrier->amplitude : 0, subcarrier && subcarrier->is_unmistakable};
     colour.identity.standard = standard;
     colour.identity.set_rate(rate.hz, rate.is_estimate);
+    colour.identity.rate_is_provisional = rate.is_provisional;
     colour.identity.fit.burst = subcarrier ? burst_kind_of(standard_for(standard)) : BurstKind::none;
     if (rate.rival_hz > 0) {
       colour.identity.doubt = fmt::format(

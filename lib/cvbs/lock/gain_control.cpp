@@ -126,7 +126,12 @@ void GainControl::follow(const SampleWindow& window, const SyncTracker& tracker,
 
 void GainControl::survey(const SampleWindow& window, const SyncTracker& tracker, const SyncLine& line,
                          const ColourLine& colour) {
-  ++surveyed_lines_;
+  // The tear at a splice can pass for a vertical sync. Blank lines were then taken for picture until the true one came.
+  const int last_number = std::exchange(surveyed_number_, tracker.counter().is_in_step() ? line.number : 0);
+  if (surveyed_lines_++ > 0 && is_after_splice_ && last_number > 0 && !line.progressive &&
+      std::abs(format_.scan().lines_between(last_number, line.number)) > 8) {
+    survey_.clear();
+  }
   surveyed_until_ = line.position;
   if (line.pulse.kind == PulseKind::horizontal) {
     survey_.push_back(meter_.measure(window, tracker.meter(), line, colour, tracker.counter().is_in_step()));

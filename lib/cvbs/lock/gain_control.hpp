@@ -75,6 +75,7 @@ class GainControl {
   std::optional<SyncAndBurst> before_;  ///< As the last recording had them.
   std::vector<LevelSample> survey_;
   int surveyed_lines_ = 0;
+  int surveyed_number_ = 0;    ///< Of the last of those; 0 where it was not in step with a vertical sync.
   double surveyed_until_ = 0;  ///< In samples.
 
   bool has_decided_ = false;
