@@ -1,4 +1,4 @@
-project('gst-cvbs', 'cpp',
+project('gst-cvbs', 'c', 'cpp',
   version: '0.2.0',
   meson_version: '>= 1.0',
   default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=2'])
@@ -31,7 +31,7 @@ gst_check_dep = dependency('gstreamer-check-1.0', required: tests_option, includ
 gst_controller_dep = dependency('gstreamer-controller-1.0', required: tests_option, include_type: 'system')
 python = find_program('python3', required: tests_option)
 
-builds_tests = add_languages('c', native: false, required: tests_option)
+builds_tests = true
 foreach needed : [gtest_dep, gtest_main_dep, gmock_dep, rapidcheck_dep, gst_check_dep, gst_controller_dep, python]
   builds_tests = builds_tests and needed.found()
 endforeach

@@ -20,9 +20,12 @@ support_sources = files(
   'support/data_metas.cpp',
   'support/decoded_pictures.cpp',
   'support/element.cpp',
+  'support/embedded_sound.cpp',
   'support/encoder_input.cpp',
+  'support/file_series.cpp',
   'support/filter.cpp',
   'support/frame_filter.cpp',
+  'support/frame_readings.cpp',
   'support/frame_source.cpp',
   'support/house_clock.cpp',
   'support/lazy_memory.cpp',
@@ -31,11 +34,13 @@ support_sources = files(
   'support/outlet.cpp',
   'support/picture_converter.cpp',
   'support/picture_filter.cpp',
+  'support/programme_tally.cpp',
   'support/properties.cpp',
   'support/pull_driver.cpp',
   'support/random_access.cpp',
   'support/side_pad.cpp',
   'support/signal_filter.cpp',
+  'support/sound_aligner.cpp',
   'support/teletext_inlet.cpp',
   'support/timeline.cpp',
   'support/transform.cpp',
@@ -45,8 +50,10 @@ support_sources = files(
 
 element_sources = files(
   'elements/chromasampler.cpp',
+  'elements/cvbsaudioembed.cpp',
   'elements/cvbsaudiosync.cpp',
   'elements/cvbschannel.cpp',
+  'elements/cvbscontinuity.cpp',
   'elements/cvbsdec.cpp',
   'elements/cvbsdemod.cpp',
   'elements/cvbsenc.cpp',
@@ -104,4 +111,5 @@ plugin_environment = {
 }
 meson.add_devenv(plugin_environment)
 
+subdir('av')
 subdir('app')

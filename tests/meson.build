@@ -25,6 +25,7 @@ lib_test_sources = files(
   'lib/picture_kernels_test.cpp',
   'lib/patterns_test.cpp',
   'lib/playout_test.cpp',
+  'lib/programme_test.cpp',
   'lib/radio_test.cpp',
   'lib/real_faults_test.cpp',
   'lib/restoration_test.cpp',

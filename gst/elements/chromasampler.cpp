@@ -5,7 +5,7 @@
  * chromasampler puts luma and chroma on the sampling positions of digital video. It decodes locked or framed
  * video/x-cvbs, and it converts 4:4:4, 4:2:2, 4:1:1 and 12:4:0 video, of active or whole lines. The format, the height,
  * the field order and the pixel aspect are negotiated, and the aspect follows the wide-screen signal where it may.
- * It is a GstColorBalance.
+ * It is a GstColorBalance. A frame that is flagged DECODE_ONLY helps to decode its neighbours, and gives no picture.
  *
  * Before each decoded picture in which something was invented, moved, compressed or clipped, a "chromasampler" message
  * gives those of these that apply:
@@ -24,11 +24,14 @@
  * gst-launch-1.0 cvbstestsrc num-buffers=30 ! chromasampler ! avenc_dvvideo ! fakesink
  * ]|
  */
+#include <numeric>
+
 #include "cvbs/dsp/parallel.hpp"
 #include "elements/elements.hpp"
 #include "support/colour_balance.hpp"
 #include "support/data_metas.hpp"
 #include "support/decoded_pictures.hpp"
+#include "support/frame_readings.hpp"
 #include "support/picture_converter.hpp"
 
 namespace cvbs::gst {
@@ -57,7 +60,7 @@ class ChromaSamplerElement : public Adjustable<SamplerSettings, PictureFilter> {
   }
 
   std::unique_ptr<Stage> make_stage(const StreamFormat& input, const SamplerSettings& values) override {
-    const PictureShape shape = pictures_.emplace(*this, input.scan(), values.timestamps).take_new_shape().value();
+    const PictureShape shape = pictures_.emplace(*this, input, values.timestamps).take_new_shape().value();
     return std::make_unique<Decoder>(input, shape.raster, shape.picture, values, *pictures_);
   }
   void adjust(Stage& stage, const SamplerSettings& values) override { static_cast<Decoder&>(stage).adjust(values); }
@@ -65,6 +68,9 @@ class ChromaSamplerElement : public Adjustable<SamplerSettings, PictureFilter> {
   void observe(const Block& block, GstBuffer* buffer) override {
     if (const std::optional<bool> wide = buffer != nullptr ? is_wide(buffer) : std::nullopt) {
       pictures_->note_shape(block.start_ns, *wide);
+    }
+    if (is_decode_only(buffer)) {
+      pictures_->hide(std::midpoint(block.start_ns, block.end_ns));
     }
   }
 

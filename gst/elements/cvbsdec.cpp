@@ -8,6 +8,9 @@
  *
  * It demodulates I/Q and a disc's RF as cvbsdemod does, in its child "cvbsparse", and has the same request pad "sound".
  *
+ * With output=frames it stops before chromasampler, and gives framed samples with their data. An element that is set as
+ * "meter" gets the samples just before genlock.
+ *
  * ## Example launch line
  * |[
  * gst-launch-1.0 filesrc location=capture.s16 ! cvbsdec comb=3d ! fakesink
@@ -53,6 +56,19 @@ GstPad* add_sink_pad(GstElement* bin) {
   return pad;
 }
 
+enum class DecoderOutput { pictures, frames };
+
+constexpr auto names_of(DecoderOutput /*tag*/) {
+  return std::to_array<Named<DecoderOutput>>({
+      {DecoderOutput::pictures, "pictures", "Decoded pictures"},
+      {DecoderOutput::frames, "frames", "Framed samples, before chromasampler"},
+  });
+}
+
+void link(GstElement* from, GstElement* to) {
+  gst_element_link_pads_full(from, nullptr, to, nullptr, GST_PAD_LINK_CHECK_NOTHING);
+}
+
 class DecoderBin : public Element {
  public:
   explicit DecoderBin(GstElement* element) : Element(element) {
@@ -70,9 +86,62 @@ class DecoderBin : public Element {
     gst_util_set_object_arg(G_OBJECT(parser_of(element).get()), "modulation", "auto");
     const CapsRef order(gst_caps_from_string("video/x-raw, format=I422_10LE; video/x-raw; video/x-ycbcr-1240"));
     g_object_set(last, "caps", order.get(), nullptr);
-    set_ghost_target(add_ghost_pad(element, "src"), last, "src");
+    source_pad_ = add_ghost_pad(element, "src");
+    set_ghost_target(source_pad_, last, "src");
   }
+
+  [[nodiscard]] DecoderOutput output() const { return output_; }
+  void set_output(DecoderOutput output) {
+    if (std::exchange(output_, output) == output) {
+      return;
+    }
+    if (output == DecoderOutput::frames) {
+      gst_element_unlink(child("cvbsvbidec").get(), child("chromasampler").get());
+      set_ghost_target(source_pad_, child("cvbsvbidec").get(), "src");
+    } else {
+      set_ghost_target(source_pad_, child("capsfilter").get(), "src");
+      link(child("cvbsvbidec").get(), child("chromasampler").get());
+    }
+  }
+
+  [[nodiscard]] GstElement* meter() const { return meter_; }
+  void set_meter(GstElement* meter) {
+    const Ref<GstElement> before = child("jittermeasure");
+    const Ref<GstElement> after = child("genlock");
+    gst_element_unlink(before.get(), after.get());
+    if (meter_ != nullptr) {
+      gst_bin_remove(GST_BIN(element()), meter_);
+    }
+    meter_ = meter != nullptr && gst_bin_add(GST_BIN(element()), meter) ? meter : nullptr;
+    if (meter_ != nullptr) {
+      link(before.get(), meter_);
+    }
+    link(meter_ != nullptr ? meter_ : before.get(), after.get());
+  }
+
+ private:
+  [[nodiscard]] Ref<GstElement> child(const char* name) const {
+    return Ref<GstElement>(GST_ELEMENT(gst_child_proxy_get_child_by_name(GST_CHILD_PROXY(element()), name)));
+  }
+
+  GstPad* source_pad_;
+  DecoderOutput output_ = DecoderOutput::pictures;
+  GstElement* meter_ = nullptr;
 };
+
+std::vector<Property> own_properties() {
+  const auto bin = [](Element& self) -> DecoderBin& { return static_cast<DecoderBin&>(self); };
+  return {{g_param_spec_enum("output", nick_for("output"), "What the source pad gives",
+                             enum_type<DecoderOutput>("GstCvbsDecOutput"), 0, flags_for(Use::at_start)),
+           [=](Element& self, const GValue* value) {
+             bin(self).set_output(static_cast<DecoderOutput>(g_value_get_enum(value)));
+           },
+           [=](Element& self, GValue* value) { g_value_set_enum(value, static_cast<gint>(bin(self).output())); }},
+          {g_param_spec_object("meter", nick_for("meter"), "An element to put before genlock, such as a jittermeasure",
+                               GST_TYPE_ELEMENT, flags_for(Use::at_start)),
+           [=](Element& self, const GValue* value) { bin(self).set_meter(GST_ELEMENT(g_value_get_object(value))); },
+           [=](Element& self, GValue* value) { g_value_set_object(value, bin(self).meter()); }}};
+}
 
 Property from_child(const char* child, const char* type_name, const char* name) {
   GParamSpec* spec = g_object_class_find_property(G_OBJECT_CLASS(g_type_class_ref(g_type_from_name(type_name))), name);
@@ -86,11 +155,13 @@ Property from_child(const char* child, const char* type_name, const char* name) 
 
 std::vector<Property> describe_cvbsdec(GstElementClass* element_class) {
   add_pad_template(element_class, "sink", GST_PAD_SINK, capture_bytes_caps(), GST_PAD_ALWAYS, GST_TYPE_GHOST_PAD);
-  add_pad_template(element_class, "src", GST_PAD_SRC, writable_video_caps(), GST_PAD_ALWAYS, GST_TYPE_GHOST_PAD);
+  add_pad_template(element_class, "src", GST_PAD_SRC, join(writable_video_caps(), signal_caps(Timing::framed)),
+                   GST_PAD_ALWAYS, GST_TYPE_GHOST_PAD);
   add_pad_template(element_class, "sound", GST_PAD_SRC, carrier_sound_caps(), GST_PAD_REQUEST, GST_TYPE_GHOST_PAD);
   element_class->request_new_pad = request_sound;
   element_class->release_pad = release_sound;
-  std::vector<Property> properties{from_child("cvbsparse", "GstCvbsDemod", "modulation")};
+  std::vector<Property> properties = own_properties();
+  properties.push_back(from_child("cvbsparse", "GstCvbsDemod", "modulation"));
   for (const char* name : {"format", "rate", "standard", "polarity", "signal", "channels", "channel", "offset",
                            "is-live", "carrier", "emphasis", "cx"}) {
     properties.push_back(from_child("cvbsparse", "GstCvbsParse", name));
@@ -98,6 +169,9 @@ std::vector<Property> describe_cvbsdec(GstElementClass* element_class) {
   for (const char* name : {"comb", "hue", "saturation", "contrast", "brightness", "chroma-delay", "chroma-rows",
                            "align-chroma", "setup", "overload", "conceal", "denoise", "progressive"}) {
     properties.push_back(from_child("chromasampler", "GstChromaSampler", name));
+  }
+  for (const char* name : {"lock", "gain-from", "deghost", "clock-error"}) {
+    properties.push_back(from_child("genlock", "GstGenlock", name));
   }
   Property threads = from_child("chromasampler", "GstChromaSampler", "n-threads");
   threads.set = [set = threads.set](Element& self, const GValue* value) {

@@ -2,7 +2,7 @@
  * SECTION:element-cvbsfilesrc
  * @title: cvbsfilesrc
  *
- * cvbsfilesrc reads a .tbc with its .tbc.db or .tbc.json, a .composite with its .meta, or a .y and .c pair. A
+ * cvbsfilesrc reads a .tbc with its .tbc.db or .tbc.json, a .cvbs or .composite with its .meta, or a Y/C pair. A
  * "cvbsfilesrc" message has event="gap" for each frame that the sidecar marks as padding, and event="cut" for the last
  * frame of a file that is shorter than its sidecar.
  *
@@ -77,7 +77,8 @@ class FileSource : public FrameSource {
 std::vector<Property> describe_cvbsfilesrc(GstElementClass* element_class) {
   FrameSource::describe_class(element_class);
   return Properties<FileSource>()
-      .text("location", "The .tbc, .composite, .y or .c file to read", &FileSourceSettings::location, Use::at_start)
+      .text("location", "The .tbc, .cvbs or .composite file to read, or either file of a Y/C pair",
+            &FileSourceSettings::location, Use::at_start)
       .done();
 }
 
@@ -86,7 +87,7 @@ ElementType cvbsfilesrc_type() {
           .type_name = "GstCvbsFileSrc",
           .title = "TBC file source",
           .classification = "Source/File/Video",
-          .description = "Reads frames of analogue video from .tbc and .composite files",
+          .description = "Reads frames of analogue video from .tbc and .cvbs files",
           .parent = GST_TYPE_PUSH_SRC,
           .make = make<FileSource>,
           .describe = describe_cvbsfilesrc};

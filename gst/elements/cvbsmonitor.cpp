@@ -2,7 +2,7 @@
  * SECTION:element-cvbsmonitor
  * @title: cvbsmonitor
  *
- * cvbsmonitor watches a programme, and passes its buffers on untouched.
+ * cvbsmonitor watches a programme, and passes its samples on untouched.
  *
  * Every frame, a "cvbsmonitor" message gives these, with black at 0 and white at 1:
  * |[
@@ -33,7 +33,18 @@
 namespace cvbs::gst {
 namespace {
 
-using MonitorElement = MeterFilter<Monitor, MonitorSettings>;
+class MonitorElement : public MeterFilter<Monitor, MonitorSettings> {
+ public:
+  using MeterFilter::MeterFilter;
+
+ private:
+  void report(const Reading& reading) override {
+    if (reading.find<bool>("signal") != nullptr) {
+      outlet().carry("cvbsmonitor", reading);
+    }
+    MeterFilter::report(reading);
+  }
+};
 
 std::vector<Property> describe_cvbsmonitor(GstElementClass* element_class) {
   Transform::describe_class(element_class);

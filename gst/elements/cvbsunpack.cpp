@@ -190,9 +190,17 @@ class Unpack : public Element {
 
   // Being pushed.
 
+  GstFlowReturn pass_buffer(BufferRef buffer) {
+    const GstFlowReturn flow =
+        container_ ? container_->take(buffer.get()) : gst_pad_push(source_pad_, buffer.release());
+    // Downstream wants no more, so the end that follows is no sign of a cut.
+    has_ended_ = has_ended_ || flow == GST_FLOW_EOS;
+    return flow;
+  }
+
   GstFlowReturn take(BufferRef buffer) {
     if (is_judged_) {
-      return container_ ? container_->take(buffer.get()) : gst_pad_push(source_pad_, buffer.release());
+      return pass_buffer(std::move(buffer));
     }
     {
       const Mapped mapped(buffer.get(), GST_MAP_READ);
@@ -209,7 +217,7 @@ class Unpack : public Element {
       if (auto* event = std::get_if<EventRef>(&item)) {
         pass_event(std::move(*event));
       } else if (flow == GST_FLOW_OK) {
-        flow = take(std::move(std::get<BufferRef>(item)));
+        flow = pass_buffer(std::move(std::get<BufferRef>(item)));
       }
     }
     return flow;

@@ -38,8 +38,9 @@ class VbiDecoderElement : public FrameFilter {
   static constexpr int memory_frames = 50;
 
   struct Run {
-    explicit Run(const StreamFormat& format) : reader(format) {}
+    explicit Run(const StreamFormat& format) : reader(format), disc(format.scan()) {}
     DataReader reader;
+    DiscPlaceReader disc;
     std::array<int, data_kinds.size()> frames_left{};  ///< Until each kind counts as gone.
     std::optional<Shape> shape;
     int caption_line = 0;
@@ -68,7 +69,7 @@ class VbiDecoderElement : public FrameFilter {
     if (run_->shape) {
       replace_shape(buffer.get(), *run_->shape);
     }
-    attach_disc_place(buffer.get(), data.disc_place());
+    attach_disc_place(buffer.get(), run_->disc.read(data));
     if (!data.teletext.empty()) {
       attach_teletext(buffer.get(), data.teletext);
     }

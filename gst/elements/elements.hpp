@@ -3,8 +3,10 @@
 #include "support/element.hpp"
 
 GST_ELEMENT_REGISTER_DECLARE(chromasampler)
+GST_ELEMENT_REGISTER_DECLARE(cvbsaudioembed)
 GST_ELEMENT_REGISTER_DECLARE(cvbsaudiosync)
 GST_ELEMENT_REGISTER_DECLARE(cvbschannel)
+GST_ELEMENT_REGISTER_DECLARE(cvbscontinuity)
 GST_ELEMENT_REGISTER_DECLARE(cvbsdec)
 GST_ELEMENT_REGISTER_DECLARE(cvbsdemod)
 GST_ELEMENT_REGISTER_DECLARE(cvbsenc)
@@ -25,12 +27,3 @@ GST_ELEMENT_REGISTER_DECLARE(jittermeasure)
 GST_ELEMENT_REGISTER_DECLARE(sagclamp)
 GST_ELEMENT_REGISTER_DECLARE(vitsinsert)
 GST_ELEMENT_REGISTER_DECLARE(vitsmeasure)
-
-namespace cvbs::gst {
-
-template <ElementType (*type)()>
-gboolean register_as(GstPlugin* plugin) {
-  return register_element(plugin, type());
-}
-
-}  // namespace cvbs::gst

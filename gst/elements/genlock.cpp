@@ -23,6 +23,7 @@
  * levels-disagree   true where sync and burst ask for different gains
  * ghost             the strongest echo as a part of the direct signal, negative if inverted; left out where none is
  * ghost-delay       in ns
+ * ghost-cancelled   true where it is being taken out of the samples
  * ]|
  *
  * With provide-clock=true, the pipeline's clock runs at a live signal's rate, and coasts while that is lost.
@@ -69,6 +70,7 @@ class GenlockElement : public StageFilter<Genlock, GenlockSettings> {
   void report(const Reading& reading) override {
     if (const bool* is_locked = reading.find<bool>("locked")) {
       locked = *is_locked;
+      outlet().carry("genlock", reading);
     }
     StageFilter::report(reading);
   }

@@ -134,7 +134,7 @@ void CaptureParser::survey(const Hints& hints) {
     return;
   }
   is_surveyed_ = true;
-  const Recording* main = survey_->main();
+  const Recording* main = survey_->longest();
   if (main == nullptr) {
     return;
   }

@@ -1,6 +1,5 @@
 #include "support/data_metas.hpp"
 
-#include <fmt/core.h>
 #include <gst/cvbs/meta.h>
 #include <gst/video/video.h>
 
@@ -114,23 +113,6 @@ void replace_timecode(GstBuffer* buffer, const Timecode& timecode, const Scan& s
   }
 }
 
-Timecode advanced(Timecode timecode, std::int64_t frames, const Scan& scan) {
-  OwnedTimecode code(timecode, scan);
-  if (!gst_video_time_code_is_valid(&code)) {
-    return timecode;
-  }
-  // GStreamer does not count back through midnight.
-  const auto day =
-      static_cast<std::int64_t>(timecode.drop_frame ? 2'589'408 : 86'400 * std::ceil(scan.frame_rate.value()));
-  gst_video_time_code_add_frames(&code, (frames % day + day) % day);
-  return from_gst(code, timecode.user_bits);
-}
-
-std::string timecode_text(const Timecode& timecode) {
-  return fmt::format("{:02}:{:02}:{:02}{}{:02}", timecode.hours, timecode.minutes, timecode.seconds,
-                     timecode.drop_frame ? ';' : ':', timecode.frames);
-}
-
 std::optional<bool> is_wide(GstBuffer* buffer) {
   const std::optional<gboolean> wide = data_field<gboolean>(buffer, "wide", G_TYPE_BOOLEAN);
   return wide ? std::optional(*wide != FALSE) : std::nullopt;
@@ -170,12 +152,12 @@ void attach_disc_place(GstBuffer* buffer, const DiscPlace& place) {
   }
 }
 
-std::string teletext_of(GstBuffer* buffer) {
+std::vector<TeletextPacket> teletext_of(GstBuffer* buffer) {
   const std::unique_ptr<GBytes, void (*)(GBytes*)> bytes(
       data_field<GBytes*>(buffer, "teletext", G_TYPE_BYTES).value_or(nullptr), g_bytes_unref);
   gsize size = 0;
-  const void* data = bytes ? g_bytes_get_data(bytes.get(), &size) : nullptr;
-  return size > 0 ? std::string(static_cast<const char*>(data), size) : "";
+  const auto* first = static_cast<const TeletextPacket*>(bytes ? g_bytes_get_data(bytes.get(), &size) : nullptr);
+  return {first, first + size / sizeof(TeletextPacket)};
 }
 
 void attach_teletext(GstBuffer* buffer, std::span<const TeletextPacket> packets) {

@@ -3,7 +3,8 @@
 #pragma once
 
 #include "cvbs/data/caption_queue.hpp"
-#include "cvbs/data/frame_data.hpp"
+#include "cvbs/data/disc_place.hpp"
+#include "cvbs/data/timecode.hpp"
 #include "support/refs.hpp"
 
 namespace cvbs::gst {
@@ -18,10 +19,6 @@ void replace_captions(GstBuffer* buffer, const FieldCaptions& captions, const Sc
 
 std::optional<Timecode> timecode_of(GstBuffer* buffer);
 void replace_timecode(GstBuffer* buffer, const Timecode& timecode, const Scan& scan);
-/// The code so many frames later, or earlier.
-Timecode advanced(Timecode timecode, std::int64_t frames, const Scan& scan);
-/// As 01:02:03:04, or with a semicolon last for drop-frame.
-std::string timecode_text(const Timecode& timecode);
 
 /// Whether the whole raster is 16:9, where that has been said.
 std::optional<bool> is_wide(GstBuffer* buffer);
@@ -33,7 +30,7 @@ void replace_shape(GstBuffer* buffer, Shape shape);
 DiscPlace disc_place_of(GstBuffer* buffer);
 void attach_disc_place(GstBuffer* buffer, const DiscPlace& place);
 
-std::string teletext_of(GstBuffer* buffer);
+std::vector<TeletextPacket> teletext_of(GstBuffer* buffer);
 void attach_teletext(GstBuffer* buffer, std::span<const TeletextPacket> packets);
 
 }  // namespace cvbs::gst

@@ -1,12 +1,12 @@
 #include "support/decoded_pictures.hpp"
 
-#include "support/metas.hpp"
+#include "support/frame_readings.hpp"
 
 namespace cvbs::gst {
 
 bool DecodedPictures::wants(const Block& frame) {
-  has_signal_ = frame.metadata->has_signal();
-  if (scan_.tri_level && has_signal_ && !rate_) {
+  facts_ = FrameFacts::of(frame, format_);
+  if (scan_.tri_level && facts_.has_signal && !rate_) {
     rate_ = scan_.rate_for(frame.end_ns - frame.start_ns);
     filter_.offer_again();
   }
@@ -14,6 +14,9 @@ bool DecodedPictures::wants(const Block& frame) {
     if (std::exchange(is_wide_, shapes_.front().second) != shapes_.front().second) {
       filter_.offer_again();
     }
+  }
+  if (std::erase_if(hidden_ns_, [&](double time_ns) { return time_ns < frame.end_ns; }) > 0) {
+    return false;
   }
   captured_ = {frame.start_ns, frame.end_ns};
   stamped_ = timestamps_ == Timestamps::nominal ? nominal_span() : captured_;
@@ -58,6 +61,7 @@ double DecodedPictures::restamped(double ns) const {
 
 void DecodedPictures::report(const Reading& changes) {
   filter_.report({restamped(changes.start_ns), restamped(changes.end_ns), changes.values});
+  changes_ = changes;
 }
 
 void DecodedPictures::end_picture(double start_ns, double end_ns) {
@@ -68,7 +72,10 @@ void DecodedPictures::end_picture(double start_ns, double end_ns) {
     GST_BUFFER_FLAG_SET(buffer.get(),
                         GST_VIDEO_BUFFER_FLAG_INTERLACED | (video.top_field_first ? GST_VIDEO_BUFFER_FLAG_TFF : 0));
   }
-  attach_picture_meta(buffer.get(), has_signal_);
+  attach_picture_meta(buffer.get(), facts_, *format_.standard);
+  if (const std::optional<Reading> changes = std::exchange(changes_, std::nullopt)) {
+    attach_reading(buffer.get(), "chromasampler", *changes);
+  }
   filter_.push(std::move(buffer), {start_ns, end_ns});
 }
 

@@ -1,6 +1,7 @@
 // The library's Decoder writes its pictures into GstBuffers through this.
 #pragma once
 
+#include "cvbs/measure/frame_facts.hpp"
 #include "cvbs/picture/decoder.hpp"
 #include "support/picture_filter.hpp"
 #include "support/video_io.hpp"
@@ -19,8 +20,8 @@ constexpr auto names_of(Timestamps /*tag*/) {
 
 class DecodedPictures : public PictureSink {
  public:
-  DecodedPictures(PictureFilter& filter, const Scan& scan, Timestamps timestamps)
-      : filter_(filter), scan_(scan), timestamps_(timestamps) {}
+  DecodedPictures(PictureFilter& filter, const StreamFormat& input, Timestamps timestamps)
+      : filter_(filter), format_(input), scan_(input.scan()), timestamps_(timestamps) {}
 
   bool wants(const Block& frame) override;
   /// The first call always gives one.
@@ -35,6 +36,8 @@ class DecodedPictures : public PictureSink {
   [[nodiscard]] bool is_wide() const { return is_wide_; }
   /// The frames from this time on have this shape.
   void note_shape(double start_ns, bool wide) { shapes_.emplace_back(start_ns, wide); }
+  /// The frame that holds this time is only there for its neighbours' sake.
+  void hide(double time_ns) { hidden_ns_.push_back(time_ns); }
 
  private:
   Span nominal_span();
@@ -42,6 +45,7 @@ class DecodedPictures : public PictureSink {
   [[nodiscard]] double restamped(double ns) const;
 
   PictureFilter& filter_;
+  StreamFormat format_;
   const Scan& scan_;
   Timestamps timestamps_;
   CapsRef caps_;
@@ -53,7 +57,9 @@ class DecodedPictures : public PictureSink {
   Span stamped_;
   std::deque<std::pair<double, bool>> shapes_;
   bool is_wide_ = false;
-  bool has_signal_ = false;
+  std::deque<double> hidden_ns_;
+  FrameFacts facts_;
+  std::optional<Reading> changes_;  ///< To the picture in hand.
 };
 
 }  // namespace cvbs::gst

@@ -91,6 +91,11 @@ std::unique_ptr<Element> make(GstElement* element) {
 /// `plugin` is null in an application that links the elements statically.
 bool register_element(GstPlugin* plugin, const ElementType& type) noexcept;
 
+template <ElementType (*type)()>
+gboolean register_as(GstPlugin* plugin) {
+  return register_element(plugin, type());
+}
+
 void add_pad_template(GstElementClass* element_class, const char* name, GstPadDirection direction, const CapsRef& caps,
                       GstPadPresence presence = GST_PAD_ALWAYS, GType pad_type = GST_TYPE_PAD);
 

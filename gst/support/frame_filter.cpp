@@ -8,10 +8,14 @@
 
 namespace cvbs::gst {
 
-void FrameFilter::describe_class(GstElementClass* element_class, GstPadDirection teletext) {
+void FrameFilter::describe_class(GstElementClass* element_class) {
   Transform::describe_class(element_class);
   add_pad_template(element_class, "sink", GST_PAD_SINK, signal_caps(Timing::framed));
   add_pad_template(element_class, "src", GST_PAD_SRC, signal_caps(Timing::framed));
+}
+
+void FrameFilter::describe_class(GstElementClass* element_class, GstPadDirection teletext) {
+  describe_class(element_class);
   add_pad_template(element_class, "teletext", teletext, CapsRef(gst_caps_new_empty_simple(teletext_media_type)),
                    GST_PAD_REQUEST);
   element_class->request_new_pad = [](GstElement* element, GstPadTemplate* pad_template, const gchar*,

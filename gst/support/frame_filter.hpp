@@ -1,5 +1,4 @@
-// A Transform of framed buffers that works with their metas: each is taken whole, and leaves before the next comes. It
-// has a request pad for teletext.
+// A Transform of framed buffers that works with their metas: each is taken whole, and leaves before the next comes.
 #pragma once
 
 #include "cvbs/dsp/frame_view.hpp"
@@ -11,11 +10,13 @@ namespace cvbs::gst {
 class FrameFilter : public Transform {
  public:
   using Transform::Transform;
+  static void describe_class(GstElementClass* element_class);
+  /// With a request pad for teletext.
   static void describe_class(GstElementClass* element_class, GstPadDirection teletext);
 
  protected:
   virtual void begin(const StreamFormat& format) = 0;
-  /// Must pass() a buffer. A gap comes as frames with no signal.
+  /// A gap comes as frames with no signal.
   virtual void take(BufferRef buffer, const FrameView& frame) = 0;
   /// Before it is added to the element, and after it has been taken away.
   virtual void prepare_teletext_pad(GstPad* /*pad*/) {}

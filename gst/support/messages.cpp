@@ -2,33 +2,10 @@
 #include "support/buffers.hpp"
 #include "support/caps.hpp"
 #include "support/element.hpp"
+#include "support/frame_readings.hpp"
 
 namespace cvbs::gst {
 namespace {
-
-struct FieldSetter {
-  GstStructure* fields;
-  const char* name;
-
-  void operator()(double value) const { gst_structure_set(fields, name, G_TYPE_DOUBLE, value, nullptr); }
-  void operator()(int value) const { gst_structure_set(fields, name, G_TYPE_INT, value, nullptr); }
-  void operator()(bool value) const {
-    gst_structure_set(fields, name, G_TYPE_BOOLEAN, static_cast<gboolean>(value), nullptr);
-  }
-  void operator()(const std::string& value) const {
-    gst_structure_set(fields, name, G_TYPE_STRING, value.c_str(), nullptr);
-  }
-  void operator()(const std::vector<double>& values) const {
-    GValue array = G_VALUE_INIT;
-    gst_value_array_init(&array, static_cast<guint>(values.size()));
-    for (const double value : values) {
-      GValue item = G_VALUE_INIT;
-      g_value_set_double(g_value_init(&item, G_TYPE_DOUBLE), value);
-      gst_value_array_append_and_take_value(&array, &item);
-    }
-    gst_structure_take_value(fields, name, &array);
-  }
-};
 
 void post_remark(GstElement* element, GstMessageType type, GQuark domain, gint code, const char* text,
                  const std::source_location& where) {
@@ -79,9 +56,7 @@ void Element::post(const Reading& reading, const GstSegment& segment) const {
       timed ? gst_segment_to_stream_time(&segment, GST_FORMAT_TIME, timestamp) : timestamp, "running-time",
       G_TYPE_UINT64, timed ? gst_segment_to_running_time(&segment, GST_FORMAT_TIME, timestamp) : timestamp, "duration",
       G_TYPE_UINT64, std::max(clock_time(reading.end_ns), timestamp) - timestamp, nullptr);
-  for (const auto& [name, value] : reading.values) {
-    std::visit(FieldSetter{fields, name}, value);
-  }
+  set_fields(fields, reading);
   GST_CAT_LEVEL_LOG(category_, level, element_, "%" GST_PTR_FORMAT, fields);
   MessageRef message(gst_message_new_element(GST_OBJECT(element_), fields));
   if (posts_messages) {

@@ -65,6 +65,17 @@ gboolean copy_fields(GstBuffer* to, GstCustomMeta* meta, GstBuffer* /*from*/, GQ
   return TRUE;
 }
 
+/// genlock reads a field once it has gone, so of the two readings that reach a frame, the later is its own.
+gboolean copy_latest(GstBuffer* to, GstCustomMeta* meta, GstBuffer* /*from*/, GQuark /*type*/, gpointer /*data*/,
+                     gpointer /*user_data*/) {
+  constexpr auto copy = [](GQuark name, const GValue* value, gpointer fields) -> gboolean {
+    gst_structure_id_set_value(static_cast<GstStructure*>(fields), name, value);
+    return TRUE;
+  };
+  return gst_structure_foreach(gst_custom_meta_get_structure(meta), copy,
+                               custom_fields(to, g_type_name(meta->meta.info->type)));
+}
+
 /// Line records count from the buffer's first sample, so they do not survive a cut.
 gboolean copy_if_whole(GstBuffer* to, GstCustomMeta* meta, GstBuffer* from, GQuark type, gpointer data,
                        gpointer user_data) {
@@ -114,6 +125,8 @@ void register_metas() {
   register_custom(GST_CVBS_DATA_META_NAME, nullptr, copy_fields);
   register_custom(GST_CVBS_META_NAME, "cvbs", copy_if_whole);
   register_custom(GST_CVBS_PICTURE_META_NAME, nullptr, copy_fields);
+  register_custom(GST_CVBS_READINGS_META_NAME, nullptr, copy_latest);
+  register_custom(GST_CVBS_SOUND_META_NAME, nullptr, copy_fields);
   register_custom(GST_CVBS_SYNC_META_NAME, nullptr, copy_fields);
 }
 
@@ -157,11 +170,6 @@ std::shared_ptr<const LineMetadata> read_metadata(GstBuffer* buffer, double samp
     return nullptr;
   }
   return metadata;
-}
-
-void attach_picture_meta(GstBuffer* buffer, bool had_signal) {
-  gst_structure_set(gst_custom_meta_get_structure(gst_buffer_add_custom_meta(buffer, GST_CVBS_PICTURE_META_NAME)),
-                    "signal", G_TYPE_BOOLEAN, static_cast<gboolean>(had_signal), nullptr);
 }
 
 void attach_sync_meta(GstBuffer* buffer, SyncMeta sync) {

@@ -19,9 +19,6 @@ void attach_metadata(GstBuffer* buffer, const LineMetadata& metadata);
 /// An application may have written the meta, so one that makes no sense counts as missing.
 std::shared_ptr<const LineMetadata> read_metadata(GstBuffer* buffer, double samples, const StreamFormat& format);
 
-/// As GstCvbsPictureMeta.
-void attach_picture_meta(GstBuffer* buffer, bool had_signal);
-
 /// How a frame that left framesync stands to the one that went in. It is GstCvbsSyncMeta.
 struct SyncMeta {
   double delay_ns;

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <cmath>
+#include <optional>
 
+#include "cvbs/dsp/stage.hpp"
 #include "support/timeline.hpp"
 
 namespace cvbs::gst {
@@ -16,6 +18,8 @@ class Outlet {
 
   /// Sends a buffer that was made from this span of the input. It is dropped once the flow has failed.
   void push(BufferRef buffer, Span span);
+  /// Puts it on the next buffer.
+  void carry(const char* element, const Reading& reading) { reading_.emplace(element, reading); }
   /// The event leaves once the output has reached this place, and never before the first caps.
   void send_at(double place, EventRef event);
   /// Sends the events whose place has been reached.
@@ -40,6 +44,7 @@ class Outlet {
   GstFlowReturn flow_ = GST_FLOW_OK;
   double reached_ = -HUGE_VAL;
   bool discont_ = true;
+  std::optional<std::pair<const char*, Reading>> reading_;
 };
 
 }  // namespace cvbs::gst

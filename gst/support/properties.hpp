@@ -46,9 +46,17 @@ GParamFlags flags_for(Use use);
 /// "Gain from" for "gain-from". It lasts as long as the process.
 const char* nick_for(const char* name);
 
+/// Of a GstValueArray of strings.
+std::vector<std::string> texts_in(const GValue* array);
+void set_texts(GValue* array, const std::vector<std::string>& texts);
+
 template <class Enum>
 GType enum_type(const char* type_name) {
   static const GType type = [type_name] {
+    // The other plugin, or the command, has its own copy of this code.
+    if (const GType known = g_type_from_name(type_name)) {
+      return known;
+    }
     static std::array<GEnumValue, names_of(Enum{}).size() + 1> values{};
     std::size_t i = 0;
     for (const auto& entry : names_of(Enum{})) {
@@ -101,6 +109,10 @@ class Properties {
         [](GValue* value, const std::string& held) {
           g_value_set_string(value, held.empty() ? nullptr : held.c_str());
         });
+  }
+  Properties& texts(const char* name, const char* text, Member<std::vector<std::string>> member, Use use) {
+    GParamSpec* item = g_param_spec_string(name, nick_for(name), text, nullptr, flags_for(use));
+    return bind(gst_param_spec_array(name, nick_for(name), text, item, flags_for(use)), member, texts_in, set_texts);
   }
   template <class Enum, class Base>
   Properties& choice(const char* name, const char* text, Enum Base::*member, const char* type_name, Use use) {

@@ -18,7 +18,7 @@ class Archivist : public Fixture {
   }
   /// Of every packet, in both streams.
   static std::string checksums(const std::string& file) {
-    return must("ffmpeg -v error -i " + file + " -map 0 -c copy -f framemd5 - | grep -v '^#' | sort");
+    return must("ffmpeg -v error -xerror -i " + file + " -map 0:v -map 0:a? -c copy -f framemd5 - | grep -v '^#'");
   }
   static void make_through_channel(const std::string& faults, const std::string& file, int frames = 6) {
     must("preloaded gst-launch-1.0 -q cvbstestsrc num-buffers=" + std::to_string(frames) +
@@ -31,14 +31,14 @@ TEST_F(Archivist, TheContrastThatTheSummaryGivesKeepsWhatWasClipped) {
   // The highest code is 1.09 of white, or 1.4 when compressed. A ramp to 1.8 passes that before its end.
   for (const auto& [overload, highest] : {std::pair{"clip", 1.09}, {"compress", 1.4}}) {
     const std::string decode = std::string("cvbs decode --force a.s16 a.y4m --overload ") + overload + " --contrast ";
-    const std::string summary = shell(decode + "1.8").err;
+    const std::string summary = said(decode + "1.8");
     std::smatch found;
     ASSERT_TRUE(
         std::regex_search(summary, found, std::regex("clipped white in ([0-9.]+)%.*--contrast ([0-9.]+) would")))
         << summary;
     EXPECT_NEAR(std::stod(found[1]), 100 * (1 - highest / 1.8), 3);
     EXPECT_NEAR(std::stod(found[2]), highest, 0.05);
-    EXPECT_THAT(shell(decode + found[2].str()).err, Not(HasSubstr("clipped")));
+    EXPECT_THAT(said(decode + found[2].str()), Not(HasSubstr("clipped")));
   }
 }
 
@@ -47,7 +47,7 @@ TEST_F(Archivist, TheOptionsThatKeepBlackDoNotClipWhite) {
   // The first ramp ends just under the highest code, and the second beyond it. The third is flat.
   for (const std::string contrast : {"1.28", "1.6", "0"}) {
     const std::string summary =
-        shell("cvbs decode --force --overload clip --brightness -0.2 a.s16 a.y4m --contrast " + contrast).err;
+        said("cvbs decode --force --overload clip --brightness -0.2 a.s16 a.y4m --contrast " + contrast);
     std::smatch found;
     ASSERT_TRUE(std::regex_search(summary, found, std::regex("clipped black.*; (--.*) would"))) << summary;
     const Outcome kept = shell("cvbs decode --force --overload clip " + found[1].str() + " a.s16 b.y4m");
@@ -71,7 +71,7 @@ TEST_F(Archivist, ClippingAtTheAdcIsMeasuredAndWarnedOf) {
   EXPECT_NEAR(report["readings"]["clipping"]["value"], 100 * at_top / static_cast<double>(codes.size()), 0.5);
   EXPECT_EQ(report["readings"]["headroom"]["value"], 0);
   EXPECT_THAT(report["verdict"][1], HasSubstr("less gain"));
-  EXPECT_THAT(shell("cvbs decode b.u8 b.y4m").err, HasSubstr("the capture is clipped"));
+  EXPECT_THAT(said("cvbs decode b.u8 b.y4m"), HasSubstr("the capture is clipped"));
   EXPECT_EQ(json::parse(must("cvbs measure --json a.u8"))["readings"]["clipping"]["value"], 0);
 }
 
@@ -149,7 +149,7 @@ TEST_F(Archivist, TheViewingCopyHasEachFieldInOrder) {
 TEST_F(Archivist, AConsolesCopyKeepsItsRowsAndItsRate) {
   make_through_channel("console=true", "a.s16");
   EXPECT_EQ(json::parse(must("cvbs info --json a.s16"))["progressive"], true);
-  EXPECT_THAT(shell("cvbs decode --access a.mp4 a.s16 a.y4m").err, HasSubstr("the source is progressive"));
+  EXPECT_THAT(said("cvbs decode --access a.mp4 a.s16 a.y4m"), HasSubstr("the source is progressive"));
   const json video = stream_of("a.mp4");
   EXPECT_EQ(video["height"], 960);
   const std::string rate = video["r_frame_rate"];
@@ -183,9 +183,12 @@ TEST_F(Archivist, AResumedFileIsThatOfOneRun) {
               HasSubstr("has changed"));
   EXPECT_TRUE(read_file("out.mkv.part") == part);
 
-  EXPECT_THAT(shell("mv kept.wav a.wav; " + decode + "--resume out.mkv").err, HasSubstr("from the run that stopped"));
+  // A power cut may leave anything in the sound, which has no checksum of its own.
+  const std::string sound = must("ffmpeg -v error -i whole.mkv -f s24le -");
+  write_file("out.mkv.part", std::string(part).replace(part.find(sound.substr(9000, 64)), 64, 64, 'x'));
+  EXPECT_THAT(said("mv kept.wav a.wav; " + decode + "--resume out.mkv"), HasSubstr("from the run that stopped"));
   EXPECT_EQ(checksums("out.mkv"), checksums("whole.mkv"));
-  EXPECT_EQ(must("ls out*; mediaconch out.mkv | head -1 | cut -c1-5"), "out.mkv\npass!\n");
+  EXPECT_EQ(must("ls out*; mediaconch out.mkv | sed -n 1p | cut -c1-5"), "out.mkv\npass!\n");
 }
 
 TEST_F(Archivist, ResumingKeepsOnlyWhatIsItsOwnAndIntact) {
@@ -199,7 +202,7 @@ TEST_F(Archivist, ResumingKeepsOnlyWhatIsItsOwnAndIntact) {
   write_file("out.mkv.part", std::string(part).replace(0, 512, 512, '\0'));
   EXPECT_THAT(shell("cvbs decode --resume --log a.csv a.s16 out.mkv").err, HasSubstr("its start cannot be read"));
   write_file("out.mkv.part", std::string(part).replace(part.size() / 2, 4096, 4096, '\0'));
-  EXPECT_THAT(shell("cvbs decode --resume --log a.csv a.s16 out.mkv").err, HasSubstr("from the run that stopped"));
+  EXPECT_THAT(said("cvbs decode --resume --log a.csv a.s16 out.mkv"), HasSubstr("from the run that stopped"));
   EXPECT_EQ(checksums("out.mkv"), checksums("whole.mkv"));
 }
 

@@ -15,14 +15,15 @@ TEST_F(Data, ACaptionedWideTapeKeepsItsWordsTimecodeAndShape) {
   const json found = json::parse(must("cvbs info --json c.u8"));
   EXPECT_EQ(found["data"], json({"captions", "vitc", "wss"}));
   EXPECT_EQ(found["timecode"], "01:00:59;28");
-  EXPECT_NE(shell("cvbs decode --start 2 c.u8 a.mkv").err.find("has captions"), std::string::npos);
-  EXPECT_EQ(must("ffprobe -v error -show_entries stream=sample_aspect_ratio:format_tags=timecode -of csv=p=0 a.mkv"),
+  EXPECT_NE(said("cvbs decode c.u8 a.y4m; cvbs decode --start 2 c.u8 a.mkv").find("has captions"), std::string::npos);
+  EXPECT_EQ(must("ffprobe -v error -select_streams v -show_entries stream=sample_aspect_ratio:format_tags=timecode -of "
+                 "csv=p=0 a.mkv"),
             "40:33\n01:01:00;02\n");
 
   must("cvbs decode --captions a.srt c.u8 a.tbc && cvbs decode --progressive --captions a.scc a.tbc b.mkv");
   EXPECT_EQ(read_file("a.srt"), "1\n00:00:00,334 --> 00:00:00,667\nHello, tape\n\n");
   EXPECT_EQ(read_file("a.scc"),
-            "Scenarist_SCC V1.0\n\n00:00:00;00\t9420 9420 9470 9470 c8e5 ecec ef2c 20f4 6170 e580 942f 942f\n\n");
+            "Scenarist_SCC V1.0\n\n01:00:59;28\t9420 9420 9470 9470 c8e5 ecec ef2c 20f4 6170 e580 942f 942f\n\n");
   const json sidecar = json::parse(read_file("a.tbc.json"));
   EXPECT_EQ(sidecar["videoParameters"]["isWidescreen"], true);
   EXPECT_EQ(sidecar["fields"][8]["cc"], json({{"data0", 'H'}, {"data1", 'e'}}));

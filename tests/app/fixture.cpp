@@ -3,6 +3,7 @@
 #include <gst/app/app.h>
 #include <sys/wait.h>
 
+#include <csignal>
 #include <fstream>
 
 namespace cvbs::test {
@@ -108,22 +109,30 @@ Outcome Fixture::shell(const std::string& line) {
   const std::string folder = gst::take_string(g_shell_quote(fs::path(CVBS_COMMAND).parent_path().c_str()));
   // A sanitized plugin needs its runtime in a program that was built without it.
   const std::string preloaded = R"(preloaded() { LD_PRELOAD=${CVBS_TEST_PRELOAD:-} "$@"; }; )";
-  const std::string script = "PATH=" + folder + ":$PATH; " + preloaded + line;
+  const std::string script = "set -o pipefail; PATH=" + folder + ":$PATH; " + preloaded + line;
   std::array<const char*, 4> words{"/bin/bash", "-c", script.c_str(), nullptr};
   gchar* out = nullptr;
   gchar* err = nullptr;
   int status = -1;
   g_spawn_sync(nullptr, const_cast<gchar**>(words.data()), nullptr, G_SPAWN_DEFAULT, nullptr, nullptr, &out, &err,
                &status, nullptr);
-  return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, gst::take_string(out), gst::take_string(err)};
-}
-
-std::string Fixture::must(const std::string& line) {
-  const Outcome outcome = shell(line);
-  if (outcome.status != 0 || outcome.err.find("CRITICAL") != std::string::npos) {
+  Outcome outcome{WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), gst::take_string(out),
+                  gst::take_string(err)};
+  // No test expects a crash, or a sanitizer's report, whose status is 99.
+  if (std::ranges::count(std::array{99, 128 + SIGSEGV, 128 + SIGABRT, 128 + SIGBUS, 128 + SIGFPE, 128 + SIGTRAP},
+                         outcome.status) > 0 ||
+      outcome.err.find("CRITICAL") != std::string::npos) {
     throw std::runtime_error(line + "\n" + outcome.err);
   }
-  return outcome.out;
+  return outcome;
+}
+
+Outcome Fixture::succeed(const std::string& line) {
+  Outcome outcome = shell("set -e; " + line);
+  if (outcome.status != 0) {
+    throw std::runtime_error(line + "\n" + outcome.err);
+  }
+  return outcome;
 }
 
 std::vector<std::string> Fixture::pictures(const std::string& file, int height) {

@@ -68,10 +68,13 @@ class Fixture : public testing::Test {
   void SetUp() override;
   void TearDown() override;
 
-  /// A shell line, in which "cvbs" is the built command.
+  /// A shell line, in which "cvbs" is the built command. A crash throws.
   static Outcome shell(const std::string& line);
-  /// The same, which must succeed. Returns what it printed.
-  static std::string must(const std::string& line);
+  /// The same, every command of which must succeed.
+  static Outcome succeed(const std::string& line);
+  /// What such a line printed, or said on standard error.
+  static std::string must(const std::string& line) { return succeed(line).out; }
+  static std::string said(const std::string& line) { return succeed(line).err; }
 
   /// A video file's pictures as 8-bit 4:4:4, read by FFmpeg.
   static std::vector<std::string> pictures(const std::string& file, int height);

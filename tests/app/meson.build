@@ -7,6 +7,7 @@ app_test_sources = files(
   'forms_test.cpp',
   'instruments_test.cpp',
   'main.cpp',
+  'master_test.cpp',
   'playout_test.cpp',
   'reading_test.cpp',
   'fixture.cpp',
@@ -37,12 +38,12 @@ foreach shard : range(app_shards)
       'GTEST_TOTAL_SHARDS': app_shards.to_string(),
       'GTEST_SHARD_INDEX': shard.to_string(),
     },
-    depends: [plugin, command, playout, meta_example],
+    depends: [plugin, av_plugin, command, playout, meta_example],
     priority: 1,  # These are the longest, so they start first.
     timeout: 1200)
 endforeach
 
 # Python cannot load a plugin that was built with a sanitizer.
 if get_option('b_sanitize') == 'none'
-  test('reference', files('../../docs/generate.py')[0], args: [command, '--check'], env: plugin_environment, depends: plugin)
+  test('reference', files('../../docs/generate.py')[0], args: [command, '--check'], env: plugin_environment, depends: [plugin, av_plugin])
 endif

@@ -16,9 +16,9 @@ using std::filesystem::exists;
 TEST_F(Writing, TagsEachContainer) {
   must("cvbs generate --frames 3 --rate 20M n.s16 && cvbs generate --frames 3 --rate 20M --standard pal p.s16");
   const auto tags = [](const std::string& decode, const std::string& file, const char* entries) {
-    return must(
-        fmt::format("cvbs decode {} {} && ffprobe -v error -select_streams v -show_entries {} -of csv=p=0 {} | head -1",
-                    decode, file, entries, file));
+    return must(fmt::format(
+        "cvbs decode {} {} && ffprobe -v error -select_streams v -show_entries {} -of csv=p=0 {} | sed -n 1p", decode,
+        file, entries, file));
   };
   EXPECT_EQ(tags("n.s16", "n.mkv", "stream=codec_name,height,pix_fmt,color_range,color_primaries"),
             "ffv1,480,yuv422p10le,tv,smpte170m\n");

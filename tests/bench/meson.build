@@ -1,8 +1,4 @@
 executable('bench', 'bench.cpp', dependencies: support_dep, build_by_default: false)
 executable('soak', 'soak.cpp', dependencies: [support_dep, gst_app_dep, dependency('threads')], build_by_default: false)
 executable('fit', 'fit.cpp', dependencies: [cvbs_dep, dependency('glib-2.0', include_type: 'system')], build_by_default: false)
-
-zvbi_dep = dependency('zvbi-0.2', required: false, include_type: 'system')
-if zvbi_dep.found()
-  executable('slicers', 'slicers.cpp', include_directories: '../support', dependencies: [cvbs_dep, zvbi_dep], build_by_default: false)
-endif
+executable('slicers', 'slicers.cpp', include_directories: '../support', dependencies: cvbs_dep, build_by_default: false)

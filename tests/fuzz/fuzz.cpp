@@ -193,7 +193,7 @@ class Archives {
     metadata->damage = {{50'000, 100}, {300'000, 7}};
     frame.metadata = metadata;
     for (const char* name : {"a.tbc", "a.composite"}) {
-      ArchiveWriter writer(folder / name, format, {});
+      ArchiveWriter writer(folder / name, format, true);
       writer.push(frame);
       writer.finish();
     }

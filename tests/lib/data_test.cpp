@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "cvbs/data/data_reader.hpp"
+#include "cvbs/data/disc_place.hpp"
 #include "cvbs/standard/error.hpp"
 #include "data_lines.hpp"
 
@@ -66,7 +67,7 @@ TEST_P(DataLines, ADiscsCodesGiveItsPlace) {
         }
       });
     }
-    return read(worn(canvas.finish(), standard, {4, 0.03}, random)).disc_place();
+    return DiscPlaceReader(standard.scan).read(read(worn(canvas.finish(), standard, {4, 0.03}, random)));
   };
   EXPECT_EQ(place_of({0, 0xF92345, 0xF92345}).picture, 12345);
   EXPECT_EQ(place_of({0, 0xF92345, 0xF92344}).picture, std::nullopt);
@@ -74,6 +75,19 @@ TEST_P(DataLines, ADiscsCodesGiveItsPlace) {
   const DiscPlace timed = place_of({0x8CE719, 0xF1DD05, 0xF1DD05});
   EXPECT_EQ(timed.seconds, 3600 + 5 * 60 + 27);
   EXPECT_EQ(timed.picture, 19);
+}
+
+TEST(Teletext, IsReadFromTheFirstLineOfEachField) {
+  const Standard& pal = standard_for(StandardId::pal);
+  const StreamFormat format = StreamFormat::on_grid(pal, Timing::framed);
+  DataCanvas canvas(Encoder(format, rasters_of(pal.scan).front(), 1).encode(0, {}), format);
+  TeletextPacket packet;
+  packet.fill(with_odd_parity('A'));
+  packet[0] = packet[1] = 0x02;
+  for (const int line : {6, 318}) {
+    canvas.redraw(line, [&](const LineCanvas& samples) { draw_teletext(samples, packet); });
+  }
+  EXPECT_EQ(DataReader(format).read(FrameView(canvas.finish(), format)).teletext, std::vector(2, packet));
 }
 
 TEST_P(DataLines, FalseSyncsAreMacrovision) {

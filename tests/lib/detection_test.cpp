@@ -138,8 +138,8 @@ TEST(Detection, KeepsNicamOutOfThePictureInSystemD) {
 }
 
 TEST(Detection, NamesAnotherCountOfLinesAndFindsNoSyncInMusic) {
-  constexpr int line_samples = 1000;
-  Samples french = hiss(std::size_t{819} * line_samples * 4, 0.003);
+  constexpr std::size_t line_samples = 1000;
+  Samples french = hiss(819 * line_samples * 4, 0.003);
   for (std::size_t i = 0; i < french.size(); ++i) {
     const bool is_broad = i % (819 * line_samples / 2) < 3 * line_samples && i % (line_samples / 2) < 420;
     const bool is_blank = i % (819 * line_samples / 2) < 30 * line_samples || (i + 25) % line_samples < 190;
@@ -168,7 +168,7 @@ TEST(Survey, ListsTheRecordingsAndFindsAClipBetweenItsPlaces) {
   const CaptureSurvey survey = survey_capture(MemorySource(both), nothing_told);
   ASSERT_EQ(survey.recordings.size(), 2U);
   EXPECT_EQ(survey.recordings[0].identity.standard, ntsc);
-  EXPECT_EQ(survey.main()->identity.standard, pal);
+  EXPECT_EQ(survey.longest()->identity.standard, pal);
 
   const ByteVector snow = packed(hiss(1 << 20, 0.3), SampleFormat::s16le);
   ByteVector tape;

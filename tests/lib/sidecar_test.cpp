@@ -56,7 +56,7 @@ TEST_F(Sidecars, OnePastTheLimitIsRefusedUnread) {
 }
 
 TEST_F(Sidecars, AWriteAheadDatabaseIsReadWithoutWritingBesideIt) {
-  write_tbc_sidecars(paths_, standard_for(StandardId::pal), {})->commit();
+  write_tbc_sidecars(paths_, standard_for(StandardId::pal))->commit();
   std::filesystem::remove(paths_.json);
   // The two version bytes of the header are all that marks the mode.
   std::fstream(paths_.database, std::ios::in | std::ios::out | std::ios::binary).seekp(18).write("\2\2", 2);

@@ -2,12 +2,31 @@
 
 #include <fmt/core.h>
 
+#include "cvbs/capture/container.hpp"
 #include "cvbs/standard/error.hpp"
 
 namespace cvbs {
 namespace {
 
 Path without_part(const Path& path) { return path.extension() == ".part" ? Path(path).replace_extension() : path; }
+
+/// The extensions of one file of composite video, and of a Y/C pair.
+struct Naming {
+  ArchiveKind kind;
+  std::string_view composite, luma, chroma;
+};
+
+constexpr auto namings = std::to_array<Naming>({{ArchiveKind::tbc, ".tbc", ".tbcy", ".tbcc"},
+                                                {ArchiveKind::cvbs, ".cvbs", ".cvbsy", ".cvbsc"},
+                                                {ArchiveKind::cvbs, ".composite", ".y", ".c"}});
+
+const Naming* naming_of(const Path& path) {
+  const std::string extension = lower_extension(path);
+  const auto* found = std::ranges::find_if(namings, [&](const Naming& naming) {
+    return extension == naming.composite || extension == naming.luma || extension == naming.chroma;
+  });
+  return found != namings.end() ? found : nullptr;
+}
 
 }  // namespace
 
@@ -18,33 +37,48 @@ std::string lower_extension(const Path& path) {
   return extension;
 }
 
+std::string numbered_path(const std::string& path, int number, int digits) {
+  const std::size_t stem = without_part(path).replace_extension().string().size();
+  return fmt::format("{}-{:0{}}{}", path.substr(0, stem), number, digits, path.substr(stem));
+}
+
 std::optional<ArchiveKind> archive_kind(const Path& path) {
-  const std::string extension = lower_extension(path);
-  if (extension == ".tbc") {
-    return ArchiveKind::tbc;
+  const Naming* naming = naming_of(path);
+  return naming != nullptr ? std::optional(naming->kind) : std::nullopt;
+}
+
+bool names_pair(const Path& path) {
+  const Naming* naming = naming_of(path);
+  return naming != nullptr && lower_extension(path) != naming->composite;
+}
+
+bool is_archive(const Path& path) {
+  if (lower_extension(path) != ".cvbs") {
+    return archive_kind(path).has_value();
   }
-  if (extension == ".composite" || extension == ".y" || extension == ".c") {
-    return ArchiveKind::composite;
-  }
-  return std::nullopt;
+  return std::filesystem::exists(ArchivePaths::of(path, Signal::composite).database) &&
+         !open_container(File(path, File::Mode::read));
 }
 
 ArchivePaths ArchivePaths::of(const Path& path, Signal signal) {
   const Path whole = without_part(path);
-  const std::string part = whole == path ? "" : ".part";
   const std::string stem = Path(whole).replace_extension().string();
-  const bool pair = signal == Signal::y_c;
-  if (archive_kind(path) == ArchiveKind::tbc) {
-    ArchivePaths paths{{path}, whole.string() + ".db" + part, whole.string() + ".json" + part};
-    if (pair) {
-      paths.samples.emplace_back(stem + "_chroma.tbc" + part);
-    }
-    return paths;
+  const auto named = [&](std::string_view ending) {
+    return Path(fmt::format("{}{}{}", stem, ending, whole == path ? "" : ".part"));
+  };
+  const Naming& naming = naming_of(path) != nullptr ? *naming_of(path) : namings.back();
+  const bool is_tbc = naming.kind == ArchiveKind::tbc;
+  ArchivePaths paths{{path}};
+  if (signal == Signal::y_c && is_tbc && !names_pair(path)) {
+    paths.samples.push_back(named("_chroma.tbc"));
+  } else if (signal == Signal::y_c) {
+    paths.samples = {lower_extension(path) == naming.luma ? path : named(naming.luma), named(naming.chroma)};
   }
-  return {pair ? std::vector<Path>{stem + ".y" + part, stem + ".c" + part} : std::vector{path},
-          stem + ".meta" + part,
-          {},
-          stem + ".dropouts.meta" + part};
+  const std::string tbc = names_pair(path) ? ".tbc" : whole.extension().string();
+  paths.database = named(is_tbc ? tbc + ".db" : ".meta");
+  (is_tbc ? paths.json : paths.dropouts) = named(is_tbc ? tbc + ".json" : ".dropouts.meta");
+  paths.sound = named(is_tbc ? ".pcm" : "_audio_0.wav");
+  return paths;
 }
 
 Path archive_behind(const Path& path) {

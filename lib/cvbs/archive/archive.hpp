@@ -1,4 +1,4 @@
-// What .tbc and .composite files have in common: frames of 16-bit words, and sidecars that describe them.
+// What .tbc and .cvbs files have in common: frames of 16-bit words, and sidecars that describe them.
 #pragma once
 
 #include <vector>
@@ -12,12 +12,19 @@
 
 namespace cvbs {
 
-enum class ArchiveKind { tbc, composite };
+enum class ArchiveKind { tbc, cvbs };
 
 /// In lower case, and before any ".part".
 std::string lower_extension(const Path& path);
 
+/// With "-2", or the like, before its extension.
+std::string numbered_path(const std::string& path, int number, int digits = 1);
+
 std::optional<ArchiveKind> archive_kind(const Path& path);
+/// Whether the name is that of one file of a Y/C pair.
+bool names_pair(const Path& path);
+/// Whether a file that is there is an archive. People also give the name .cvbs to FLAC, and to bare captures.
+bool is_archive(const Path& path);
 
 /// Where a link leads, unless the link itself has an archive's name and a sidecar beside it.
 Path archive_behind(const Path& path);
@@ -27,7 +34,8 @@ struct ArchivePaths {
   std::vector<Path> samples;  ///< One for each channel.
   Path database;
   Path json;      ///< Only for .tbc.
-  Path dropouts;  ///< Only for .composite.
+  Path dropouts;  ///< Only for .cvbs.
+  Path sound;     ///< It is not among all().
 
   static ArchivePaths of(const Path& path, Signal signal);
   [[nodiscard]] std::vector<Path> all() const;
@@ -72,13 +80,12 @@ struct ArchiveContents {
   std::vector<std::int64_t> padded_fields;  ///< In order, counted from the first frame's first. They hold no signal.
   std::int64_t promised_frames = 0;
   bool widescreen = false;
-  double sound_rate_hz = 0;  ///< Of a .pcm that goes with it; 0 where the sidecar does not say.
+  double sound_rate_hz = 0;  ///< Of the sound that goes with it; 0 where the sidecar lists none.
+  Path sound;
 };
 
-struct ArchiveOptions {
-  bool remodulate = true;  ///< Puts chroma on the standard's phases, which other tools take on trust.
-  bool widescreen = false;
-};
+/// Each format has one rate for the sound beside it.
+constexpr int archive_sound_rate_hz(ArchiveKind kind) { return kind == ArchiveKind::tbc ? 44100 : 48000; }
 
 /// Keeps an archive's sidecars valid after every frame, so that a killed run can still be read.
 class SidecarWriter {
@@ -91,6 +98,9 @@ class SidecarWriter {
     bool has_reserved_codes;  ///< Some are outside 4 to 1019.
     /// A sidecar has one black level, so this is the standard of most frames so far: NTSC-J for NTSC with no set-up.
     const Standard& standard;
+    bool is_wide;        ///< Likewise.
+    bool is_continuous;  ///< No frame so far has been torn, or out of the colour sequence.
+    int sound_samples;   ///< 0 where there is no sound.
   };
 
   virtual ~SidecarWriter() = default;

@@ -19,10 +19,9 @@ namespace {
 constexpr std::size_t padding_samples = 48;
 
 Signal signal_of(const Path& path) {
-  if (archive_kind(path) == ArchiveKind::tbc) {
-    return std::filesystem::exists(ArchivePaths::of(path, Signal::y_c).samples[1]) ? Signal::y_c : Signal::composite;
-  }
-  return lower_extension(path) == ".composite" ? Signal::composite : Signal::y_c;
+  const bool has_chroma_file =
+      archive_kind(path) == ArchiveKind::tbc && std::filesystem::exists(ArchivePaths::of(path, Signal::y_c).samples[1]);
+  return names_pair(path) || has_chroma_file ? Signal::y_c : Signal::composite;
 }
 
 void mark_chroma_controlled(Block& frame) {
@@ -97,7 +96,7 @@ ArchiveReader::ArchiveReader(const Path& named) {
   const Path path = archive_behind(named);
   const std::optional<ArchiveKind> kind = archive_kind(path);
   if (!kind) {
-    throw SettingsError("\"" + path.string() + "\" must end in .tbc, .composite, .y or .c");
+    throw SettingsError("\"" + path.string() + "\" must end in .tbc, .cvbs or .composite, or name one of a Y/C pair");
   }
   const Signal signal = signal_of(path);
   const ArchivePaths paths = ArchivePaths::of(path, signal);
@@ -105,6 +104,9 @@ ArchiveReader::ArchiveReader(const Path& named) {
     files_.emplace_back(samples, File::Mode::read);
   }
   contents_ = *kind == ArchiveKind::tbc ? read_tbc_sidecars(paths, signal) : read_composite_sidecar(paths, signal);
+  if (contents_.sound_rate_hz > 0 && std::filesystem::exists(paths.sound)) {
+    contents_.sound = paths.sound;
+  }
 
   const ArchiveLayout& layout = contents_.layout;
   const std::int64_t shorter = std::min(files_.front().size(), files_.back().size());

@@ -1,5 +1,7 @@
 #include "cvbs/archive/archive_writer.hpp"
 
+#include <utility>
+
 #include "cvbs/archive/composite_format.hpp"
 #include "cvbs/archive/tbc_format.hpp"
 #include "cvbs/standard/error.hpp"
@@ -23,23 +25,28 @@ void restore_bursts(const Standard& standard, const LineMetadata& metadata, std:
 
 }  // namespace
 
-ArchiveWriter::ArchiveWriter(const Path& path, const StreamFormat& format, const ArchiveOptions& options)
+void ArchiveWriter::check_fit(const Path& path, const StreamFormat& format) {
+  if (!archive_kind(path)) {
+    throw SettingsError("\"" + path.string() + "\" must end in .tbc, .cvbs or .composite");
+  }
+  if (format.signal == Signal::y_pb_pr) {
+    throw SettingsError(".tbc and .cvbs files cannot hold components; write .mkv instead");
+  }
+  if (format.signal == Signal::composite && names_pair(path)) {
+    throw SettingsError(lower_extension(path) + " files are for S-Video; write .cvbs or .tbc instead");
+  }
+  static_cast<void>(archive_kind(path) == ArchiveKind::tbc ? TbcParameters::of(*format.standard).system
+                                                           : preset_name(*format.standard));
+}
+
+ArchiveWriter::ArchiveWriter(const Path& path, const StreamFormat& format, bool remodulates)
     : FrameStage(format),
       is_tbc_(archive_kind(path) == ArchiveKind::tbc),
-      remodulate_(options.remodulate),
+      remodulate_(remodulates && format.standard->colour != ColourId::secam),
       remodulator_(format),
       black_(format, rasters_of(format.scan()).front(), 1),
       data_reader_(format) {
-  if (!archive_kind(path)) {
-    throw SettingsError("\"" + path.string() + "\" must end in .tbc, .composite or .y");
-  }
-  if (format.signal == Signal::y_pb_pr) {
-    throw SettingsError(".tbc and .composite files cannot hold components; write .mkv instead");
-  }
-  if (format.signal == Signal::composite && !is_tbc_ && lower_extension(path) != ".composite") {
-    throw SettingsError(".y and .c files are for signal=y-c; write .composite instead");
-  }
-  static_cast<void>(preset_name(*format.standard));
+  check_fit(path, format);
   const ArchivePaths paths = ArchivePaths::of(path, format.signal);
   layout_ =
       is_tbc_ ? tbc_layout(TbcParameters::of(*format.standard), format.signal, paths.json) : composite_layout(format);
@@ -47,17 +54,29 @@ ArchiveWriter::ArchiveWriter(const Path& path, const StreamFormat& format, const
     files_.emplace_back(samples, File::Mode::replace);
   }
   sidecar_ =
-      is_tbc_ ? write_tbc_sidecars(paths, *format.standard, options) : write_composite_sidecar(paths, format, options);
+      is_tbc_ ? write_tbc_sidecars(paths, *format.standard) : write_composite_sidecar(paths, format, remodulate_);
+  sound_path_ = paths.sound;
   widened_.resize(format.standard->frame_samples + 2 * margin_samples);
   filler_.resize(layout_.stored_frame - layout_.signal_words);
   words_.resize(layout_.stored_frame);
+}
+
+void ArchiveWriter::add_sound(std::span<const float> sound, int channels) {
+  if (!sound_) {
+    sound_.emplace(sound_path_, is_tbc_ ? ArchiveKind::tbc : ArchiveKind::cvbs);
+  }
+  sound_->write(sound, channels);
+  sound_samples_ += static_cast<int>(sound.size()) / channels;
 }
 
 void ArchiveWriter::take(const FrameView& frame) {
   const Standard& standard = *format().standard;
   const LineMetadata& metadata = *frame.block().metadata;
   const std::optional<int> own_place = colour_frame_of(metadata, format());
-  colour_frame_ = own_place.value_or((colour_frame_ + 1) % standard.colour_frames);
+  const int next_place = (colour_frame_ + 1) % standard.colour_frames;
+  colour_frame_ = own_place.value_or(next_place);
+  is_continuous_ =
+      is_continuous_ && metadata.has_signal() && !metadata.is_torn() && (frames_ == 0 || colour_frame_ == next_place);
   data_ = is_tbc_ ? data_reader_.read(frame) : FrameData{};
   if (!metadata.has_signal()) {
     Block black = black_.encode(colour_frame_, {});
@@ -65,7 +84,7 @@ void ArchiveWriter::take(const FrameView& frame) {
     return store(black, 0);
   }
 
-  // Whole quarter cycles need no remodulation: .composite allows them, and in a .tbc the rows are moved instead.
+  // Whole quarter cycles need no remodulation: .cvbs allows them, and in a .tbc the rows are moved instead.
   const double off_degrees = own_place ? degrees_off_standard(metadata, format(), colour_frame_) : 0;
   const auto quarters = static_cast<int>(std::lround(off_degrees / 90));
   constexpr double close_degrees = 2;
@@ -105,7 +124,8 @@ std::span<const float> ArchiveWriter::place(const Block& frame, int channel, Pos
 }
 
 void ArchiveWriter::store(const Block& frame, int quarters) {
-  const Positions words = is_tbc_ ? tbc_words(*format().standard, quarters) : Positions{};
+  const Positions words = is_tbc_ ? tbc_words(*format().standard, quarters)
+                                  : Positions{0, 1.0 * format().standard->frame_samples / layout_.signal_words};
   const CodeRange range = layout_.word == Word::u16 ? CodeRange{0, 65535} : CodeRange{-32768, 32767};
   bool has_reserved_codes = false;
   for (int channel = 0; channel < format().channels(); ++channel) {
@@ -125,7 +145,8 @@ void ArchiveWriter::store(const Block& frame, int quarters) {
   }
   const bool is_japanese = standard.id == StandardId::ntsc && setup_votes_ < 0;
   sidecar_->add({colour_frame_, *frame.metadata, data_, words, has_reserved_codes,
-                 is_japanese ? standard_for(StandardId::ntsc_j) : standard});
+                 is_japanese ? standard_for(StandardId::ntsc_j) : standard, is_wide_, is_continuous_,
+                 std::exchange(sound_samples_, 0)});
 }
 
 void ArchiveWriter::drain() {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cvbs/archive/archive.hpp"
+#include "cvbs/archive/sound_file.hpp"
 #include "cvbs/data/data_reader.hpp"
 #include "cvbs/generate/encoder.hpp"
 #include "cvbs/picture/frame_stage.hpp"
@@ -8,11 +9,20 @@
 
 namespace cvbs {
 
-/// Writes frames as .tbc or .composite, by the path's extension. A frame with no signal is written as black burst. More
+/// Writes frames as .tbc or .cvbs, by the path's extension. A frame with no signal is written as black burst. More
 /// frames may follow finish(), and are added at the end.
 class ArchiveWriter : public FrameStage {
  public:
-  ArchiveWriter(const Path& path, const StreamFormat& format, const ArchiveOptions& options);
+  /// `remodulates` puts chroma on the standard's phases, which other tools take on trust.
+  ArchiveWriter(const Path& path, const StreamFormat& format, bool remodulates);
+
+  /// Throws SettingsError where no file of this name can hold the stream.
+  static void check_fit(const Path& path, const StreamFormat& format);
+
+  /// The whole file's shape, as it stands with the next frame.
+  void set_wide(bool is_wide) { is_wide_ = is_wide; }
+  /// The next frame's, interleaved, at archive_sound_rate_hz().
+  void add_sound(std::span<const float> sound, int channels);
 
  private:
   void take(const FrameView& frame) override;
@@ -24,6 +34,11 @@ class ArchiveWriter : public FrameStage {
   bool remodulate_;
   ArchiveLayout layout_;
   std::vector<File> files_;
+  Path sound_path_;
+  std::optional<SoundFile> sound_;
+  int sound_samples_ = 0;  ///< Of the frame in hand.
+  bool is_wide_ = false;
+  bool is_continuous_ = true;
   std::unique_ptr<SidecarWriter> sidecar_;
   Remodulator remodulator_;
   Encoder black_;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <utility>
 
 #include "cvbs/archive/database.hpp"
 #include "cvbs/detect/detector.hpp"
@@ -42,14 +43,18 @@ std::optional<Encoding> encoding_named(const std::string& name, const Scan& scan
 
 ArchiveLayout layout_of(const StreamFormat& format, const Encoding& encoding) {
   const InterfaceLevels levels = InterfaceLevels::of(format.scan());
-  const int words = format.standard->frame_samples;
-  return {format,
-          encoding.word,
-          encoding.word_of(levels.blanking),
-          encoding.word_of(levels.white),
-          encoding.word_of(chroma_zero),
-          words,
-          words};
+  // SECAM is stored on PAL's grid, which has four more samples in a frame than its own.
+  const bool is_secam = format.standard->id == StandardId::secam;
+  const Standard& grid = is_secam ? standard_for(StandardId::pal) : *format.standard;
+  const int words = grid.frame_samples;
+  return {
+      is_secam ? StreamFormat{.standard = format.standard, .rate = grid.grid_rate(), .signal = format.signal} : format,
+      encoding.word,
+      encoding.word_of(levels.blanking),
+      encoding.word_of(levels.white),
+      encoding.word_of(chroma_zero),
+      words,
+      words};
 }
 
 /// For samples at any rate and level, which are read as a capture is.
@@ -92,11 +97,14 @@ class CompositeSidecar : public SidecarWriter {
         "CREATE TABLE dropout_run (cvbs_file_id INTEGER NOT NULL, frame_id INTEGER NOT NULL, sample_start INTEGER NOT "
         "NULL, sample_count INTEGER NOT NULL, severity INTEGER NOT NULL, PRIMARY KEY (cvbs_file_id, frame_id, "
         "sample_start))");
-    database_.run("PRAGMA user_version = 10");
+    // Version 12 only adds SECAM, and older readers refuse it.
+    const bool is_secam = format.standard->id == StandardId::secam;
+    database_.run(is_secam ? "PRAGMA user_version = 12" : "PRAGMA user_version = 11");
     database_.run(
         "CREATE TABLE cvbs_file (cvbs_file_id INTEGER PRIMARY KEY, preset TEXT NOT NULL, sample_encoding_preset TEXT "
         "NOT NULL, "
-        "signal_state_preset TEXT NOT NULL, signal_type TEXT NOT NULL, decoder TEXT NOT NULL, git_branch TEXT, "
+        "signal_state_preset TEXT NOT NULL, sequence_continuous BOOLEAN, signal_type TEXT NOT NULL, decoder TEXT NOT "
+        "NULL, git_branch TEXT, "
         "git_commit TEXT, "
         "number_of_sequential_frames INTEGER, black_level INTEGER, has_nonstandard_values BOOLEAN, capture_notes "
         "TEXT)");
@@ -105,7 +113,8 @@ class CompositeSidecar : public SidecarWriter {
         "INSERT INTO cvbs_file (cvbs_file_id, preset, sample_encoding_preset, signal_state_preset, signal_type, "
         "decoder, black_level, capture_notes) "
         "VALUES (1, ?, 'CVBS_U10_4FSC', ?, ?, 'other', ?, 'Written by gst-cvbs')",
-        {preset_name(*format.standard), on_standard_phases ? "STANDARD_TBC_LOCKED" : "STANDARD_TBC_UNLOCKED",
+        {preset_name(*format.standard),
+         on_standard_phases && !is_secam ? "STANDARD_STABLE_LOCKED" : "STANDARD_STABLE_UNLOCKED",
          format.signal == Signal::y_c ? "yc" : "composite", black_level_of(*format.standard)});
   }
 
@@ -121,8 +130,13 @@ class CompositeSidecar : public SidecarWriter {
     dropouts_.run("COMMIT");
     // PAL's sync tip is the lowest legal code, so keeping the reserved ones out would clip its noise.
     has_reserved_codes_ = has_reserved_codes_ || frame.has_reserved_codes;
-    database_.run("UPDATE cvbs_file SET number_of_sequential_frames = ?, has_nonstandard_values = ?, black_level = ?",
-                  {++frames_, has_reserved_codes_ ? 1.0 : 0.0, black_level_of(frame.standard)});
+    database_.run(
+        "UPDATE cvbs_file SET number_of_sequential_frames = ?, has_nonstandard_values = ?, black_level = ?, "
+        "sequence_continuous = ?",
+        {++frames_, has_reserved_codes_ ? 1.0 : 0.0, black_level_of(frame.standard), frame.is_continuous ? 1.0 : 0.0});
+    if (frame.sound_samples > 0 && !std::exchange(has_sound_, true)) {
+      database_.run("INSERT INTO audio_channel_pair VALUES (0, NULL)");
+    }
   }
   void commit() override {}
 
@@ -132,6 +146,7 @@ class CompositeSidecar : public SidecarWriter {
   int frame_samples_;
   double frames_ = 0;
   bool has_reserved_codes_ = false;
+  bool has_sound_ = false;
 };
 
 std::vector<StoredDamage> read_dropouts(const Path& path, int frame_words) {
@@ -165,9 +180,10 @@ std::string preset_name(const Standard& standard) {
     case StandardId::ntsc_j: return "NTSC";
     case StandardId::pal: return "PAL";
     case StandardId::pal_m: return "PAL_M";
+    case StandardId::secam: return "SECAM";
     default:
       throw SettingsError(
-          fmt::format(".tbc and .composite files hold ntsc, ntsc-j, pal and pal-m, but not {}; write .mkv instead",
+          fmt::format(".tbc and .cvbs files hold ntsc, ntsc-j, pal, pal-m and secam, but not {}; write .mkv instead",
                       standard.name()));
   }
 }
@@ -182,15 +198,18 @@ const Standard& preset_standard(const std::string& name, bool has_setup, const P
   if (name == "PAL_M" || name == "PAL-M") {
     return standard_for(StandardId::pal_m);
   }
-  throw InputError(fmt::format("the sidecar {} names the system \"{:.40}\", which is not NTSC, PAL or PAL_M",
+  if (name == "SECAM") {
+    return standard_for(StandardId::secam);
+  }
+  throw InputError(fmt::format("the sidecar {} names the system \"{:.40}\", which is not NTSC, PAL, PAL_M or SECAM",
                                sidecar.string(), name));
 }
 
 ArchiveLayout composite_layout(const StreamFormat& format) { return layout_of(format, {Word::s16, 1, 0}); }
 
 std::unique_ptr<SidecarWriter> write_composite_sidecar(const ArchivePaths& paths, const StreamFormat& format,
-                                                       const ArchiveOptions& options) {
-  return std::make_unique<CompositeSidecar>(paths, format, options.remodulate);
+                                                       bool on_standard_phases) {
+  return std::make_unique<CompositeSidecar>(paths, format, on_standard_phases);
 }
 
 ArchiveContents read_composite_sidecar(const ArchivePaths& paths, Signal signal) {
@@ -199,8 +218,14 @@ ArchiveContents read_composite_sidecar(const ArchivePaths& paths, Signal signal)
   }
   check_sidecar_size(paths.database);
   Database::Record row;
-  Database(paths.database, File::Mode::read)
-      .run("SELECT * FROM cvbs_file LIMIT 1", {}, [&](const Database::Record& found) { row = found; });
+  Database database(paths.database, File::Mode::read);
+  database.run("SELECT * FROM cvbs_file LIMIT 1", {}, [&](const Database::Record& found) { row = found; });
+  ArchiveContents contents;
+  if (database.has_table("audio_channel_pair")) {
+    database.run("SELECT * FROM audio_channel_pair WHERE channel_pair = 0", {}, [&](const Database::Record& /*row*/) {
+      contents.sound_rate_hz = archive_sound_rate_hz(ArchiveKind::cvbs);
+    });
+  }
 
   const std::string name = row.text("sample_encoding_preset");
   const Standard& named = preset_standard(row.text("preset"), true, paths.database);
@@ -211,17 +236,17 @@ ArchiveContents read_composite_sidecar(const ArchivePaths& paths, Signal signal)
   }
   const std::string state = row.text("signal_state_preset");
   if (!encoding || !(state.starts_with("STANDARD_TBC_") || state.starts_with("STANDARD_STABLE_"))) {
-    return {examine(paths.samples.front(), {.standard = named.id}, signal), {}};
+    contents.layout = examine(paths.samples.front(), {.standard = named.id}, signal);
+    return contents;
   }
 
   const bool has_setup =
       row.number("black_level").value_or(HUGE_VAL) > encoding->word_of(InterfaceLevels::of(named.scan).blanking + 20);
-  return {layout_of(StreamFormat::on_grid(preset_standard(row.text("preset"), has_setup, paths.database),
-                                          Timing::locked, signal),
-                    *encoding),
-          read_dropouts(paths.dropouts, named.frame_samples),
-          {},
-          floor_int(std::clamp(row.number("number_of_sequential_frames").value_or(0), 0.0, 1e9))};
+  const Standard& standard = preset_standard(row.text("preset"), has_setup, paths.database);
+  contents.layout = layout_of(StreamFormat::on_grid(standard, Timing::locked, signal), *encoding);
+  contents.damage = read_dropouts(paths.dropouts, contents.layout.stored_frame);
+  contents.promised_frames = floor_int(std::clamp(row.number("number_of_sequential_frames").value_or(0), 0.0, 1e9));
+  return contents;
 }
 
 }  // namespace cvbs

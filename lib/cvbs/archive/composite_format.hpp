@@ -1,4 +1,5 @@
-// The CVBS File Format: NAME.composite, or NAME.y and NAME.c, with the SQLite sidecar NAME.meta.
+// The CVBS File Format: NAME.cvbs, or NAME.cvbsy and NAME.cvbsc, with the SQLite sidecar NAME.meta. Its older names
+// are .composite, .y and .c.
 #pragma once
 
 #include "cvbs/archive/archive.hpp"
@@ -12,7 +13,7 @@ const Standard& preset_standard(const std::string& name, bool has_setup, const P
 
 ArchiveLayout composite_layout(const StreamFormat& format);
 std::unique_ptr<SidecarWriter> write_composite_sidecar(const ArchivePaths& paths, const StreamFormat& format,
-                                                       const ArchiveOptions& options);
+                                                       bool on_standard_phases);
 
 /// With no sidecar, the samples themselves are examined.
 ArchiveContents read_composite_sidecar(const ArchivePaths& paths, Signal signal);

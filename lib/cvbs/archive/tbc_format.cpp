@@ -37,6 +37,9 @@ bool names_secam(const std::string& system) { return system == "SECAM" || system
 }  // namespace
 
 TbcParameters TbcParameters::of(const Standard& standard) {
+  if (standard.id == StandardId::secam) {
+    throw SettingsError("the tools that read .tbc cannot decode secam; write .cvbs or .mkv instead");
+  }
   const InterfaceLevels levels = InterfaceLevels::of(standard.scan);
   return {.system = preset_name(standard),
           .width = static_cast<int>(standard.line_samples()),

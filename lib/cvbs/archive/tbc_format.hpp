@@ -26,8 +26,7 @@ ArchiveLayout tbc_layout(const TbcParameters& stated, Signal signal, const Path&
 /// `quarters` is the whole quarter cycles by which the frame's subcarrier leads the standard's.
 Positions tbc_words(const Standard& standard, int quarters);
 
-std::unique_ptr<SidecarWriter> write_tbc_sidecars(const ArchivePaths& paths, const Standard& standard,
-                                                  const ArchiveOptions& options);
+std::unique_ptr<SidecarWriter> write_tbc_sidecars(const ArchivePaths& paths, const Standard& standard);
 ArchiveContents read_tbc_sidecars(const ArchivePaths& paths, Signal signal);
 
 }  // namespace cvbs

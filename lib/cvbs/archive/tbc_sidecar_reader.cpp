@@ -72,12 +72,9 @@ void take_parameter(const std::string& group, const std::string& name, const jso
   }
 }
 
-Sidecar read_json(const Path& path) {
-  Sidecar sidecar;
-  json video = json::object();
-  std::int64_t field = -1;
-  std::size_t field_start = 0;  // In the dropouts.
-  const auto checked = [&](const json& value, json::value_t type, const std::string& name) {
+/// Each throws InputError, which names the sidecar, for a value of another type.
+struct TypedValues {
+  [[nodiscard]] json checked(const json& value, json::value_t type, const std::string& name) const {
     if (type == json::value_t::number_float ? !value.is_number() : value.type() != type) {
       const char* wanted = type == json::value_t::boolean  ? "true or false"
                            : type == json::value_t::string ? "text"
@@ -86,13 +83,23 @@ Sidecar read_json(const Path& path) {
                                    value.is_null() ? "is missing, and must be" : "must be", wanted));
     }
     return value;
-  };
-  const auto number = [&](const json& value, const std::string& name) {
+  }
+  [[nodiscard]] double number(const json& value, const std::string& name) const {
     return checked(value, json::value_t::number_float, name).get<double>();
-  };
-  const auto flag = [&](const json& value, const std::string& name) {
+  }
+  [[nodiscard]] bool flag(const json& value, const std::string& name) const {
     return !value.is_null() && checked(value, json::value_t::boolean, name).get<bool>();
-  };
+  }
+
+  const Path& path;
+};
+
+Sidecar read_json(const Path& path) {
+  Sidecar sidecar;
+  json video = json::object();
+  std::int64_t field = -1;
+  std::size_t field_start = 0;  // In the dropouts.
+  const TypedValues typed{path};
   const auto take = [&](std::span<const JsonStep> way, const json& value) {
     if (way.size() == 2) {
       take_parameter(way[0].key, way[1].key, value, video, sidecar);
@@ -101,7 +108,7 @@ Sidecar read_json(const Path& path) {
       return;
     }
     if (way[1].index == 0 && way[2].key == "isFirstField") {
-      sidecar.starts_with_second_field = !flag(value, way[2].key);
+      sidecar.starts_with_second_field = !typed.flag(value, way[2].key);
     }
     sidecar.fields = static_cast<double>(way[1].index + 1);
     if (way[2].key == "pad" && value == true) {
@@ -117,14 +124,14 @@ Sidecar read_json(const Path& path) {
       field_start = std::exchange(field, way[1].index) == way[1].index ? field_start : sidecar.dropouts.size();
       const std::size_t place = field_start + way[4].index;
       sidecar.dropouts.resize(std::max(sidecar.dropouts.size(), place + 1), {static_cast<double>(field), 0, 0, 0});
-      sidecar.dropouts[place].*column->second = number(value, way[3].key);
+      sidecar.dropouts[place].*column->second = typed.number(value, way[3].key);
     }
   };
   read_json_leaves(path, take);
-  const auto video_number = [&](const char* name) { return number(video[name], name); };
-  const auto video_flag = [&](const char* name) { return flag(video[name], name); };
+  const auto video_number = [&](const char* name) { return typed.number(video[name], name); };
+  const auto video_flag = [&](const char* name) { return typed.flag(video[name], name); };
   const json system = video.value("system", json(video_flag("isSourcePal") ? "PAL" : "NTSC"));
-  sidecar.parameters = {checked(system, json::value_t::string, "system").get<std::string>(),
+  sidecar.parameters = {typed.checked(system, json::value_t::string, "system").get<std::string>(),
                         size_from(video_number("fieldWidth")),
                         size_from(video_number("fieldHeight")),
                         video_number("black16bIre"),

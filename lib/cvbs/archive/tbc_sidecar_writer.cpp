@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
+#include <utility>
 
 #include "cvbs/archive/database.hpp"
 #include "cvbs/archive/tbc_format.hpp"
@@ -11,6 +12,8 @@ namespace cvbs {
 namespace {
 
 using nlohmann::json;
+
+constexpr int sound_rate_hz = archive_sound_rate_hz(ArchiveKind::tbc);
 
 /// Columns, for 0H where tbc_words() puts it.
 struct Windows {
@@ -26,9 +29,8 @@ struct Windows {
 
 class TbcSidecars : public SidecarWriter {
  public:
-  TbcSidecars(const ArchivePaths& paths, const Standard& standard, bool widescreen)
+  TbcSidecars(const ArchivePaths& paths, const Standard& standard)
       : standard_(standard),
-        widescreen_(widescreen),
         parameters_(TbcParameters::of(standard)),
         windows_(Windows::of(standard)),
         json_(paths.json, File::Mode::replace),
@@ -47,8 +49,12 @@ class TbcSidecars : public SidecarWriter {
       text += add_field(frame, field).dump();
     }
     parameters_.black_code = TbcParameters::of(frame.standard).black_code;
-    database_.run("UPDATE capture SET number_of_sequential_fields = ?, black_16b_ire = ?",
-                  {static_cast<double>(fields_), parameters_.black_code});
+    widescreen_ = frame.is_wide;
+    database_.run("UPDATE capture SET number_of_sequential_fields = ?, black_16b_ire = ?, is_widescreen = ?",
+                  {static_cast<double>(fields_), parameters_.black_code, widescreen_ ? 1.0 : 0.0});
+    if (frame.sound_samples > 0 && !std::exchange(has_sound_, true)) {
+      database_.run("INSERT INTO pcm_audio_parameters VALUES (1, 16, 1, 1, ?)", {1.0 * sound_rate_hz});
+    }
     database_.run("COMMIT");
     append(text);
   }
@@ -113,12 +119,13 @@ class TbcSidecars : public SidecarWriter {
     const double burst_ire = std::round(1e4 * lines[lines.size() / 2].burst_amplitude) / 100;
     const int phase_id = 2 * frame.colour_frame + field + 1;
     const bool is_padding = !frame.metadata.has_signal();
+    const int sound_samples = (frame.sound_samples + field) / 2;
     const auto id = static_cast<double>(fields_++);
     database_.run(
         "INSERT INTO field_record (capture_id, field_id, is_first_field, field_phase_id, sync_conf, median_burst_ire, "
-        "pad) VALUES (1, ?, ?, ?, ?, ?, ?)",
+        "pad, audio_samples) VALUES (1, ?, ?, ?, ?, ?, ?, ?)",
         {id, 1.0 - field, static_cast<double>(phase_id), static_cast<double>(confidence), burst_ire,
-         is_padding ? 1.0 : 0.0});
+         is_padding ? 1.0 : 0.0, 1.0 * sound_samples});
     json entry{{"seqNo", fields_},
                {"isFirstField", field == 0},
                {"fieldPhaseID", phase_id},
@@ -126,6 +133,9 @@ class TbcSidecars : public SidecarWriter {
                {"medianBurstIRE", burst_ire}};
     if (is_padding) {
       entry["pad"] = true;
+    }
+    if (sound_samples > 0) {
+      entry["audioSamples"] = sound_samples;
     }
     add_data(frame.data.fields[field], id, entry);
 
@@ -200,12 +210,15 @@ class TbcSidecars : public SidecarWriter {
                      {"isSubcarrierLocked", false},
                      {"isWidescreen", widescreen_},
                      {"isMapped", false}};
-    json_.write(json_size_, text + "],\n\"videoParameters\":" + video.dump() + "}\n");
+    const json sound{{"bits", 16}, {"isLittleEndian", true}, {"isSigned", true}, {"sampleRate", sound_rate_hz}};
+    json_.write(json_size_, text + "],\n" + (has_sound_ ? "\"pcmAudioParameters\":" + sound.dump() + ",\n" : "") +
+                                "\"videoParameters\":" + video.dump() + "}\n");
     json_size_ += std::ssize(text);
   }
 
   const Standard& standard_;
-  bool widescreen_;
+  bool widescreen_ = false;
+  bool has_sound_ = false;
   TbcParameters parameters_;
   Windows windows_;
   File json_;
@@ -216,9 +229,8 @@ class TbcSidecars : public SidecarWriter {
 
 }  // namespace
 
-std::unique_ptr<SidecarWriter> write_tbc_sidecars(const ArchivePaths& paths, const Standard& standard,
-                                                  const ArchiveOptions& options) {
-  return std::make_unique<TbcSidecars>(paths, standard, options.widescreen);
+std::unique_ptr<SidecarWriter> write_tbc_sidecars(const ArchivePaths& paths, const Standard& standard) {
+  return std::make_unique<TbcSidecars>(paths, standard);
 }
 
 }  // namespace cvbs

@@ -11,9 +11,13 @@
 namespace cvbs {
 
 File::File(Path path, Mode mode)
-    : path_(std::move(path)), file_(std::fopen(path_.c_str(), mode == Mode::read ? "rbe" : "wbe"), std::fclose) {
+    : path_(std::move(path)),
+      file_(std::fopen(path_.c_str(), mode == Mode::read     ? "rbe"
+                                      : mode == Mode::update ? "r+be"
+                                                             : "w+be"),
+            std::fclose) {
   if (!file_) {
-    fail(mode == Mode::read ? "open" : "create");
+    fail(mode == Mode::replace ? "create" : "open");
   }
 }
 

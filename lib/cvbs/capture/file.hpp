@@ -14,7 +14,7 @@ using Path = std::filesystem::path;
 /// An unbuffered file. Every failure throws a FileError that names it.
 class File : public ByteSource {
  public:
-  enum class Mode { read, replace };
+  enum class Mode { read, replace, update };
   File(Path path, Mode mode);
 
   [[nodiscard]] std::int64_t size() const override;

@@ -12,12 +12,12 @@ Packing SampleLayout::packing() const {
   return {values / single.samples * single.bytes, values / channels};
 }
 
-void SampleLayout::unpack(const std::uint8_t* bytes, const ChannelPick& pick, std::span<float> out) const {
-  if (overflows) {
-    SampleLayout{format, channels}.unpack(bytes, {pick.channels, pick.count}, out);
-    raise_below(overflowed_level, 2, out);
-    return scale(out.data(), pick.gain, 0, out);
-  }
+namespace {
+
+void unpack_channels(const std::uint8_t* bytes, const SampleLayout& layout, const ChannelPick& pick,
+                     std::span<float> out) {
+  const SampleFormat format = layout.format;
+  const int channels = layout.channels;
   if (pick == ChannelPick::from(0, channels, pick.gain)) {
     return unpack_samples(bytes, format, pick.gain, out);
   }
@@ -31,9 +31,20 @@ void SampleLayout::unpack(const std::uint8_t* bytes, const ChannelPick& pick, st
       pick_channel(all, channels, pick.channels[i], std::span(one).first(count));
       put_channel(std::span(one).first(count), pick.count, i, out);
     }
-    bytes += packing().bytes_for(static_cast<std::int64_t>(count));
+    bytes += layout.packing().bytes_for(static_cast<std::int64_t>(count));
     out = out.subspan(count * pick.count);
   }
+}
+
+}  // namespace
+
+void SampleLayout::unpack(const std::uint8_t* bytes, const ChannelPick& pick, std::span<float> out) const {
+  if (!overflows) {
+    return unpack_channels(bytes, *this, pick, out);
+  }
+  unpack_channels(bytes, *this, {pick.channels, pick.count}, out);
+  raise_below(overflowed_level, 2, out);
+  scale(out.data(), pick.gain, 0, out);
 }
 
 std::vector<float> SampleLayout::samples_in(Bytes bytes, const ChannelPick& pick, std::int64_t most) const {

@@ -172,7 +172,7 @@ double channel_bits_per_byte(Bytes bytes, const SampleLayout& layout, int channe
   // A header spoils the step of one piece, and a flat signal exaggerates that of another.
   const std::uint64_t usual_step = steps.empty() ? 1 : quantile<std::uint64_t>(steps, 0.25);
   RunningMean cost(1 << 30);
-  for (Trace& trace : traces) {
+  for (const Trace& trace : traces) {
     const double unit = static_cast<double>(std::gcd(usual_step, trace.common_step)) * std::exp2(trace.log2_unit);
     const std::vector<double> powers = trace.plausible ? unpredicted_powers(trace.values) : std::vector<double>();
     RunningMean piece_cost(1 << 30);

@@ -53,8 +53,9 @@ FrameData DataReader::read(const FrameView& frame) {
   std::vector<int> depths(outline_.size());
   for (int field = 0; field < (scan_.tri_level ? 0 : 2); ++field) {
     // A deck's time-base corrector may have moved the last of them into the picture's first line.
-    for (int own = scan_.lines == 625 ? 6 : 10; own <= scan_.first_picture_line[0] + (scan_.lines == 625 ? 1 : 0);
-         ++own) {
+    // Teletext may use lines 6 to 22 and 318 to 335 (EN 300 706 §4).
+    for (int own = scan_.lines == 625 ? 6 - field : 10;
+         own <= scan_.first_picture_line[0] + (scan_.lines == 625 ? 1 : 0); ++own) {
       const int line = own + field * field_lines(scan_);
       if (!frame.record(line).is(LineRecord::locked)) {
         continue;

@@ -13,13 +13,6 @@ struct FieldData {
   int vitc_line = 0;
 };
 
-/// Where a LaserDisc says that it is.
-struct DiscPlace {
-  std::optional<int> picture;
-  std::optional<int> chapter;
-  std::optional<int> seconds;  ///< Of a disc that counts time. `picture` is then within the second.
-};
-
 /// What one frame's vertical intervals carry.
 struct FrameData {
   std::array<FieldData, 2> fields;
@@ -28,7 +21,6 @@ struct FrameData {
 
   [[nodiscard]] std::optional<Timecode> timecode(const Scan& scan) const;
   [[nodiscard]] std::optional<Shape> shape(const Scan& scan) const;
-  [[nodiscard]] DiscPlace disc_place() const;
 };
 
 /// The kinds of data, under their public names.

@@ -22,7 +22,7 @@ Hints with_defaults(Hints hints, const CaptureReader::Start& start) {
     hints.rate_hz = hints.stated.rate_hz;
   }
   hints.check();
-  if (const Recording* main = start.survey ? start.survey->main() : nullptr;
+  if (const Recording* main = start.survey ? start.survey->longest() : nullptr;
       main != nullptr && !main->identity.rate_is_estimate) {
     hints.stated.rate_hz = main->identity.rate_hz;
     hints.stated_rate_is_provisional = main->identity.rate_is_provisional;
@@ -31,7 +31,7 @@ Hints with_defaults(Hints hints, const CaptureReader::Start& start) {
 }
 
 bool settles_rate(const CaptureReader::Start& start) {
-  return start.survey && start.survey->main() != nullptr && !start.survey->main()->identity.rate_is_estimate;
+  return start.survey && start.survey->longest() != nullptr && !start.survey->longest()->identity.rate_is_estimate;
 }
 
 }  // namespace
@@ -57,7 +57,7 @@ CaptureReader::CaptureReader(const Hints& hints, Start start, Output& output, Ca
   if (hints_.timing == Timing::locked) {
     state_ = State::trusting;
   } else if (start_.byte == 0 && survey != nullptr && survey->starts_with_first &&
-             survey->recordings.front().identity.rate_hz == survey->main()->identity.rate_hz) {
+             survey->recordings.front().identity.rate_hz == survey->longest()->identity.rate_hz) {
     const Recording& first = survey->recordings.front();
     cleared_ = released_ = identity_ ? 0 : first.first_byte;
     watch_.emplace(identity_.emplace(first.identity), hints_);
@@ -263,7 +263,7 @@ int CaptureReader::sound_channels() const {
   if (tuning.sound.channels() > 0) {
     return tuning.sound.channels();
   }
-  if (start_.survey && start_.survey->main() != nullptr) {
+  if (start_.survey && start_.survey->longest() != nullptr) {
     return start_.survey->sound_channels();
   }
   return tuning.modulation == Modulation::laserdisc ? 2 : tuning.modulation == Modulation::am ? 1 : 0;

@@ -100,9 +100,22 @@ std::optional<double> setup_at(const ByteSource& capture, const Identity& identi
   return setup;
 }
 
+bool fits_at_start(RecordingWatch& watch, Stretch& stretch) {
+  stretch.read_until(stretch.bytes.first() + watch.bytes_wanted());
+  return watch.fits(stretch.bytes, stretch.bytes.first());
+}
+
+void add_recording(std::vector<Recording>& recordings, Recording found) {
+  if (!recordings.empty() && is_same_recording(recordings.back().identity, found.identity)) {
+    recordings.back().places.push_back(found.places.front());
+  } else {
+    recordings.push_back(std::move(found));
+  }
+}
+
 }  // namespace
 
-const Recording* CaptureSurvey::main() const {
+const Recording* CaptureSurvey::longest() const {
   const auto weight = [this](const Recording& one) {
     std::size_t at_its_rate = 0;
     for (const Recording& other : recordings) {
@@ -131,12 +144,9 @@ CaptureSurvey survey_capture(const ByteSource& capture, const Hints& hints) {
   for (std::int64_t place = 0; place < places && (survey.refusal.empty() || watch); ++place) {
     // The last is near the end.
     Stretch stretch(capture, place == 0 ? 0 : (size - least_pitch_bytes) / (places - 1) * place);
-    if (watch) {
-      stretch.read_until(stretch.bytes.first() + watch->bytes_wanted());
-      if (watch->fits(stretch.bytes, stretch.bytes.first())) {
-        survey.recordings.back().places.push_back(stretch.bytes.first());
-        continue;
-      }
+    if (watch && fits_at_start(*watch, stretch)) {
+      survey.recordings.back().places.push_back(stretch.bytes.first());
+      continue;
     }
     // A start that never settles, as when a disc spins up, must not use up the looks that are due to the rest.
     credit_ms += watch ? credit_ms_per_misfit : 0;
@@ -160,11 +170,7 @@ CaptureSurvey survey_capture(const ByteSource& capture, const Hints& hints) {
     later.stated.format = hints.format == SampleFormat::automatic ? identity.layout.format : hints.stated.format;
     later.modulation = identity.tuning.modulation;
     watch.emplace(identity, hints).fits(stretch.bytes, found->places.front());
-    if (!survey.recordings.empty() && is_same_recording(survey.recordings.back().identity, identity)) {
-      survey.recordings.back().places.push_back(found->places.front());
-    } else {
-      survey.recordings.push_back(std::move(*found));
-    }
+    add_recording(survey.recordings, std::move(*found));
   }
   return survey;
 }

@@ -19,7 +19,7 @@ struct CaptureSurvey {
   std::string refusal;             ///< Of video that was seen, and cannot be decoded.
 
   /// The one seen most, among those at a rate of real hardware if there are any. Null where there is none.
-  [[nodiscard]] const Recording* main() const;
+  [[nodiscard]] const Recording* longest() const;
   [[nodiscard]] int sound_channels() const;
 };
 

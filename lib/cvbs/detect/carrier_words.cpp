@@ -66,6 +66,13 @@ double carrier_bits_per_byte(Bytes bytes, const SampleLayout& words) {
   return words.channels == 2 ? apart : std::min(channel_bits_per_byte(bytes, words, 0), apart);
 }
 
+/// What a reading is charged for being unusual.
+double rarity_bits(const SampleLayout& words, const Hints& hints) {
+  const bool is_rare = (bit_fields_of(words.format) && words.format != SampleFormat::packed10) ||
+                       (hints.format != SampleFormat::automatic && words.format != hints.format);
+  return (words.offset > 0 ? 0.1 : 0) + (word_of(words.format).big_endian ? 0.05 : 0) + (is_rare ? 0.3 : 0);
+}
+
 /// With the channels that the format itself has.
 std::optional<SampleLayout> likeliest_words(Bytes bytes, const Hints& hints) {
   const auto own_channels = [](SampleFormat format) { return bit_fields_of(format).value_or(BitFields{}).channels; };
@@ -78,10 +85,7 @@ std::optional<SampleLayout> likeliest_words(Bytes bytes, const Hints& hints) {
   for (const SampleFormat format : best&& hints.binds_format() ? std::vector<SampleFormat>() : formats_to_try(hints)) {
     for (SampleLayout words{format, own_channels(format)};
          words.offset < (hints.offset < 0 ? packing_of(format).bytes : 1); ++words.offset) {
-      const bool is_rare = (bit_fields_of(format) && format != SampleFormat::packed10) ||
-                           (hints.format != SampleFormat::automatic && format != hints.format);
-      const double bits = carrier_bits_per_byte(bytes, words) + (words.offset > 0 ? 0.1 : 0) +
-                          (word_of(format).big_endian ? 0.05 : 0) + (is_rare ? 0.3 : 0);
+      const double bits = carrier_bits_per_byte(bytes, words) + rarity_bits(words, hints);
       if (bits < least) {
         least = bits;
         best = words;

@@ -71,15 +71,16 @@ void RecordingWatch::trust(double period) {
 bool RecordingWatch::fits(const ByteQueue& bytes, std::int64_t place) {
   const Standard& standard = standard_for(identity_.standard);
   last_fit_ = {};
-  for (const double lines : {0.0, second_glance_lines}) {
+  const auto fits_after = [&](double lines) {
     const Fit fit = glance(bytes, identity_.layout.next_packing(place + identity_.bytes_in_lines(lines)));
     last_fit_ = fit.points(standard) > last_fit_.points(standard) ? fit : last_fit_;
-    if (is_like_usual(fit)) {
+    const bool is_alike = is_like_usual(fit);
+    if (is_alike) {
       learn(fit);
-      return true;
     }
-  }
-  return false;
+    return is_alike;
+  };
+  return fits_after(0) || fits_after(second_glance_lines);
 }
 
 std::optional<Identity> RecordingWatch::realigned(const ByteQueue& bytes, std::int64_t place, bool may_change_channel) {

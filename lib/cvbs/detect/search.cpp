@@ -152,30 +152,35 @@ void Search::note_failure() {
   looks_due_ = detector_.had_lead() ? std::max(looks_due_, looks_in_turn) : looks_due_;
 }
 
+std::optional<Search::Progress> Search::begin_look(const ByteQueue& bytes) {
+  if (best_ && (looks_ == best_->last_look || (bytes.closed() && place_ >= bytes.end()))) {
+    return settle(bytes);
+  }
+  const std::int64_t wanted =
+      is_time_to_check_hints() ? contradiction_bytes : std::max(looks_in_turn * stride(), specimen_bytes);
+  if (place_ >= bytes.end() || !bytes.reaches(place_ + wanted)) {
+    return Progress::needs_bytes;
+  }
+  if (specimen_.empty()) {
+    const Bytes first = bytes.view(place_, specimen_bytes);
+    specimen_.assign(first.begin(), first.end());
+  }
+  if (!best_ && !is_worth_a_look(bytes)) {
+    place_ += stride();
+    return Progress::moved_on;
+  }
+  if (const auto contradiction =
+          is_time_to_check_hints() ? find_contradiction(bytes.view(place_, wanted), hints_) : std::nullopt) {
+    throw InputError(*contradiction);
+  }
+  detector_.ask(question(bytes));
+  ++looks_;
+  return std::nullopt;
+}
+
 Search::Progress Search::step(const ByteQueue& bytes) {
-  if (is_between_looks()) {
-    if (best_ && (looks_ == best_->last_look || (bytes.closed() && place_ >= bytes.end()))) {
-      return settle(bytes);
-    }
-    const std::int64_t wanted =
-        is_time_to_check_hints() ? contradiction_bytes : std::max(looks_in_turn * stride(), specimen_bytes);
-    if (place_ >= bytes.end() || !bytes.reaches(place_ + wanted)) {
-      return Progress::needs_bytes;
-    }
-    if (specimen_.empty()) {
-      const Bytes first = bytes.view(place_, specimen_bytes);
-      specimen_.assign(first.begin(), first.end());
-    }
-    if (!best_ && !is_worth_a_look(bytes)) {
-      place_ += stride();
-      return Progress::moved_on;
-    }
-    if (const auto contradiction =
-            is_time_to_check_hints() ? find_contradiction(bytes.view(place_, wanted), hints_) : std::nullopt) {
-      throw InputError(*contradiction);
-    }
-    detector_.ask(question(bytes));
-    ++looks_;
+  if (const std::optional<Progress> instead = is_between_looks() ? begin_look(bytes) : std::nullopt) {
+    return *instead;
   }
   while (detector_.is_busy()) {
     if (!bytes.reaches(place_ + detector_.bytes_wanted())) {

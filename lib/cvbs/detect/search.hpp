@@ -51,6 +51,8 @@ class Search {
   [[nodiscard]] Detector::Question question(const ByteQueue& bytes) const;
   [[nodiscard]] bool admits(const Identity& rival, const Lead& lead) const;
   [[nodiscard]] bool is_time_to_check_hints() const;
+  /// Returns what came about in place of a look.
+  std::optional<Progress> begin_look(const ByteQueue& bytes);
   void note_failure();
   Progress settle(const ByteQueue& bytes);
 

@@ -94,14 +94,11 @@ bool spans_several_lines(const SampleWindow& window, const PulseTrain& train) {
     return sum;
   };
   const double at_period = difference_at(train.period);
-  for (const int lines : {2, 3, 5, 7, 11}) {
+  return std::ranges::any_of(std::array{2, 3, 5, 7, 11}, [&](int lines) {
     const double part = difference_at(train.period / lines);
     const double unlike = difference_at(train.period / lines * 0.41);
-    if (part < 0.3 * unlike && part < 1.5 * at_period + 0.03 * unlike) {
-      return true;
-    }
-  }
-  return false;
+    return part < 0.3 * unlike && part < 1.5 * at_period + 0.03 * unlike;
+  });
 }
 
 }  // namespace

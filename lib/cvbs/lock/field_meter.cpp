@@ -107,6 +107,7 @@ void FieldMeter::close(double end_ns) {
   if (field.locked_lines > 0 && field.status.ghost) {
     reading.add("ghost", field.status.ghost->part);
     reading.add("ghost-delay", field.status.ghost->delay_samples * sample_ns_);
+    reading.add("ghost-cancelled", field.status.ghost_is_cancelled);
   }
   output_.report(reading);
 }

@@ -17,9 +17,13 @@ class FieldMeter {
   /// Ends the field now if the line that will be added next begins another.
   void foresee(const TrackedLine& next, const SampleWindow& window);
   /// These are reported as they stand at the end of the field.
-  void note(const std::optional<Ghost>& ghost, const GainControl& gain, bool finds_gain) {
-    field_.status = {ghost, finds_gain ? std::optional(gain.witness()) : std::nullopt, gain.levels_disagree(),
-                     gain.setup(), gain.decision().setup_is_measured};
+  void note(const std::optional<Ghost>& ghost, bool is_cancelled, const GainControl& gain, bool finds_gain) {
+    field_.status = {ghost,
+                     is_cancelled,
+                     finds_gain ? std::optional(gain.witness()) : std::nullopt,
+                     gain.levels_disagree(),
+                     gain.setup(),
+                     gain.decision().setup_is_measured};
   }
   /// Reports the field in hand.
   void close(double end_ns);
@@ -40,6 +44,7 @@ class FieldMeter {
 
   struct Status {
     std::optional<Ghost> ghost;
+    bool ghost_is_cancelled = false;
     std::optional<Witness> gain_from;
     bool levels_disagree = false;
     double setup = 0;

@@ -179,7 +179,7 @@ void Genlock::report(const TrackedLine& line) {
   const bool finds_gain = settings_.gain == 0;
   log_.add(line, tracker_.gain());
   meter_.add(line, window_, gain(), settings_.clock_error_ppm);
-  meter_.note(canceller_.ghost(), tracker_.gain(), finds_gain);
+  meter_.note(canceller_.ghost(), canceller_.is_cancelling(), tracker_.gain(), finds_gain);
   doubts_.add(line);
   level_doubts_.add(line, window_, tracker_.gain(), finds_gain && settings_.gain_from == GainSource::automatic);
 }

@@ -25,6 +25,7 @@ class GhostCanceller {
   void release_before(std::int64_t sample);
 
   [[nodiscard]] const std::optional<Ghost>& ghost() const { return meter_.ghost(); }
+  [[nodiscard]] bool is_cancelling() const { return cancelled_.has_value(); }
 
  private:
   bool look_ahead(const SampleWindow& window);

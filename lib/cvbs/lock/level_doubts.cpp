@@ -52,15 +52,15 @@ void LevelDoubts::say_what_is_open() {
   }
   if (finds_gain_ && last_.gain_confidence < least_confidence && !std::exchange(said_gain_, true)) {
     const double error = last_.correction / last_.rival_correction - 1;
-    output_.doubt(fmt::format(
-        "the signal does not decide its gain: it is taken from {}, but the picture may be {:.0f}% too {}; gain-from "
-        "chooses",
-        entry_for(last_.witness).meaning, 100 * std::abs(error), error > 0 ? "bright" : "dark"));
+    output_.doubt(
+        fmt::format("the signal does not decide its gain: it is taken from {}, but the picture may be {:.0f}% too {}; "
+                    "gain-from=burst or gain-from=sync chooses",
+                    entry_for(last_.witness).meaning, 100 * std::abs(error), error > 0 ? "bright" : "dark"));
   }
   if (last_.setup_confidence < least_confidence && !std::exchange(said_setup_, true)) {
-    output_.doubt(
-        fmt::format("the picture does not decide whether it has set-up; it is taken to have {}, and setup chooses",
-                    last_.has_setup ? "7.5%" : "none"));
+    output_.doubt(fmt::format(
+        "the picture does not decide whether it has set-up; it is taken to have {}, and setup=on or setup=off chooses",
+        last_.has_setup ? "7.5%" : "none"));
   }
 }
 

@@ -100,7 +100,9 @@ class Decoder : public FrameStage {
   void write_whole(const FrameView& frame, const Whole& own, const FloatPicture& filtered);
 
   [[nodiscard]] bool is_blank(const FrameView& frame) const {
-    return settings_.conceal && !frame.block().metadata->has_signal();
+    const LineMetadata& metadata = *frame.block().metadata;
+    // One that only stands for missing time has no samples to show.
+    return !metadata.has_signal() && (settings_.conceal || metadata.source_lines == 0);
   }
 
   Raster raster_;

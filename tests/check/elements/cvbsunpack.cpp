@@ -6,10 +6,11 @@ namespace {
 GST_START_TEST(every_container_gives_the_samples_that_went_in) {
   const Folder folder;
   const std::string bare = folder.made("c.s16", pal_capture);
-  Pipeline wanted("filesrc location=" + bare + " ! cvbsunpack");
+  Pipeline wanted("filesrc location=" + bare);
   require_equal(wanted.play(), "");
+  require_equal(bytes_of(wanted.buffers).size(), 2U * 6'400'000);
   const std::string as_sound = "filesrc location=" + bare + " ! rawaudioparse num-channels=1 sample-rate=16000 ! ";
-  for (const std::string encoder : {"flacenc", "flacenc ! oggmux", "wavenc"}) {
+  for (const std::string encoder : {"identity", "flacenc", "flacenc ! oggmux", "wavenc"}) {
     const std::string path = folder.made("packed", as_sound + encoder);
     Pipeline pipeline("filesrc location=" + path + " ! cvbsunpack");
     require_equal(pipeline.play(), "");

@@ -35,7 +35,8 @@ struct Subject {
               (timing == Timing::locked ? decoded.locked : decoded.framed).blocks};
     }
     Stream pictures{std::string("video/x-raw,format=Y444_16LE,width=720,") +
-                        (standard == pal ? "height=576,framerate=25/1" : "height=480,framerate=30000/1001"),
+                        (standard == pal ? "height=576,framerate=25/1" : "height=480,framerate=30000/1001") +
+                        (std::string_view(name) == "cvbsdeinterlace" ? ",interlace-mode=interleaved" : ""),
                     {}};
     for (const Picture& picture : decoded.pictures) {
       WritableBlock words(picture.codes.size() / 2);
@@ -70,6 +71,9 @@ constexpr auto subjects = std::to_array<Subject>({{"sagclamp", Timing::free},
                                                   {"cvbsmonitor", Timing::framed},
                                                   {"cvbsvbidec", Timing::framed},
                                                   {"cvbsvbienc", Timing::framed},
+                                                  {"cvbscontinuity fill=false", Timing::framed},
+                                                  {"cvbsdeinterlace", std::nullopt},
+                                                  {"cvbsview", std::nullopt},
                                                   {"cvbsenc", std::nullopt}});
 
 void require_same(const Buffers& found, const Buffers& wanted) {

@@ -8,7 +8,10 @@ G_BEGIN_DECLS
 
 /** The GstCustomMeta on locked and framed video/x-cvbs buffers. A free-running one has it only to mark damage. */
 #define GST_CVBS_META_NAME "GstCvbsMeta"
-/** The GstCustomMeta on decoded pictures. */
+/* On decoded pictures, what their frame of samples showed:
+ *   "standard"                              string
+ *   "signal", "progressive", "blank-screen" boolean
+ *   "dropouts", "lines-without-sync"        int */
 #define GST_CVBS_PICTURE_META_NAME "GstCvbsPictureMeta"
 
 /* On framesync's output. Two doubles, in ns: "delay", by which the frame leaves later than it came, and
@@ -21,6 +24,13 @@ G_BEGIN_DECLS
  *   "picture", "chapter", "disc-seconds"  int      a LaserDisc's
  *   "teletext"                            GBytes   packets of 42 */
 #define GST_CVBS_DATA_META_NAME "GstCvbsDataMeta"
+
+/* What was measured of this frame, or done to it. Each field has an element's name ("genlock", "cvbsmonitor",
+ * "cvbscontinuity" or "chromasampler"), and is a GstStructure with the fields of that element's message. */
+#define GST_CVBS_READINGS_META_NAME "GstCvbsReadingsMeta"
+
+/* The frame's own sound, from cvbsaudioembed. Each field is a track, as a GstSample of interleaved F32LE. */
+#define GST_CVBS_SOUND_META_NAME "GstCvbsSoundMeta"
 
 typedef enum {
   GST_CVBS_LINE_SYNC_FOUND = 1,         /**< This line's own pulse was seen. */

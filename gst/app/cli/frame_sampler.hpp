@@ -1,0 +1,42 @@
+// Looks at a few frames here and there in a file, for what an output must know before it begins.
+#pragma once
+
+#include "app/cli/capture.hpp"
+#include "cvbs/archive/programme.hpp"
+
+namespace cvbs::app {
+
+/// Whether the pictures are 16:9, by their count of lines. Where that is not here, each frame's own signal says.
+using Shapes = std::map<int, bool>;
+/// As --aspect says.
+Shapes shapes_given_for(const Capture& capture);
+
+/// What most of the programme is.
+struct ProgrammeKind {
+  Shapes shapes;
+  bool is_progressive = false;
+  double speed = 1;  ///< Of a progressive source, against the standard's frame rate.
+};
+
+class FrameSampler {
+ public:
+  /// The capture must be seekable.
+  explicit FrameSampler(const Capture& capture);
+
+  ProgrammeKind survey(double from_s, double to_s);
+  /// When the frame with this timecode begins.
+  std::optional<double> find(const Timecode& wanted);
+
+ private:
+  static constexpr int frames_at_each_place = 3;
+
+  [[nodiscard]] std::vector<double> places_s(double from_s, double to_s) const;
+  /// Only those with a signal.
+  std::vector<SourceFrame> frames_at(double time_s);
+  std::optional<double> find_from(double time_s, const Timecode& wanted);
+
+  double length_s_;
+  Pipeline pipeline_;
+};
+
+}  // namespace cvbs::app

@@ -1,0 +1,152 @@
+#include "app/cli/pass.hpp"
+
+#include "app/cli/early_seek.hpp"
+
+namespace cvbs::app {
+namespace {
+
+std::string description_for(const Arguments& arguments, const Capture& capture, const Pass::Plan& plan) {
+  // With no pictures to make, the lock is most of the work, so it gets a thread of its own.
+  const char* to_lock = plan.makes_pictures ? "" : "queue max-size-buffers=16 max-size-bytes=0 max-size-time=0";
+  std::string text = capture.description({plan.measures ? Findings::wander_meter : to_lock, plan.measures,
+                                          arguments.number("clock-error", -1e4, 1e4).value_or(0)});
+  text += fmt::format(" ! {} name=decoded ! ", frame_queue);
+  text += plan.measures || arguments.has("log") ? "cvbsmonitor ! " : "";
+  text += plan.measures ? "vitsmeasure ! " : "";
+  // A card that loses frames loses their sound too, where it is on the same carrier. The sound is decoded ahead of the
+  // picture, and goes on while that is searched for.
+  if (plan.embeds_own_sound) {
+    text += fmt::format(
+        "own.video decoder.sound ! queue name=heard max-size-buffers=0 max-size-bytes=0 max-size-time=0 ! own.audio "
+        "cvbsaudioembed name=own check-length=false rate={} ! ",
+        plan.sound_rate_hz);
+  }
+  text += fmt::format("cvbscontinuity {} fill={} num-buffers={} ! ", plan.range.properties(), plan.fills_time,
+                      plan.most_frames);
+  if (plan.sound) {
+    text += fmt::format(
+        "beside.video {} ! audioconvert ! beside.audio cvbsaudioembed name=beside offset={:f} ppm={:f} rate={} ! ",
+        plan.sound->description(), plan.sound->offset_s, plan.sound->ppm, plan.sound_rate_hz);
+  }
+  return text + "tee name=frames " + plan.branches;
+}
+
+}  // namespace
+
+std::vector<Option> pass_options() {
+  return range_options() +
+         grouped("Measurements", {{"json", nullptr, "Print the measurements as JSON"},
+                                  {"report", "FILE.html", "Write a verdict and the measurements as a page"},
+                                  {"log", "FILE.csv", "Write a row of readings for each frame"},
+                                  {"limits", "NAME", "Whose limits the readings are held to: " + choices<SourceKind>()},
+                                  {"clock-error", "PPM", "By how much the ADC's clock is known to be fast"},
+                                  {"check", nullptr, "Exit with status 3 if a reading is outside its limits"}}) +
+         grouped("Output", {{"force", nullptr, "Replace files that exist"}});
+}
+
+Protection protection_for(const Arguments& arguments, std::vector<std::string> inputs,
+                          std::vector<std::string> outputs) {
+  for (const char* option : {"report", "log"}) {
+    if (const auto path = arguments.text(option)) {
+      outputs.push_back(*path);
+    }
+  }
+  check_distinct(outputs);
+  if (const auto sound = arguments.text("audio")) {
+    inputs.push_back(*sound);
+  }
+  return {std::move(inputs), arguments.has("force")};
+}
+
+Pass::Pass(const Arguments& arguments, const Capture& capture, const Protection& protection, Plan plan)
+    : capture_(capture),
+      plan_(std::move(plan)),
+      keeps_pictures_(arguments.has("report")),
+      progress_(plan_.range.start_s(), std::min(capture.length_s().value_or(HUGE_VAL), plan_.range.end_s())),
+      position_s_(plan_.range.start_s()),
+      pipeline_(description_for(arguments, capture, plan_), capture.path()) {
+  findings_.given_limits = arguments.choice("limits", SourceKind::automatic);
+  findings_.is_archive = capture.is_archive();
+  findings_.is_measured = plan_.measures;
+  findings_.path = capture.path();
+  findings_.identity = capture.identity();
+  findings_.start_s = plan_.range.start_s();
+  if (const auto path = arguments.text("log")) {
+    log_.emplace(*path, protection);
+  }
+  capture.configure(pipeline_);
+  if (plan_.sound) {
+    pipeline_.set_source("sound_file", plan_.sound->path, plan_.sound->path);
+    pipeline_.blame_on("beside", plan_.sound->path);
+  }
+  if (!capture.doubt().empty()) {
+    warn(capture.doubt());
+  }
+  pipeline_.watch("frames", [this](GstBuffer* buffer, GstCaps* caps) { take_frame(buffer, caps); });
+  pipeline_.on_message = [this](const GstStructure& message, const std::string& element) {
+    findings_.take(message, element);
+    if (on_message) {
+      on_message(message, element);
+    }
+  };
+  pipeline_.on_wait = [this] {
+    pipeline_.guard([this] { progress_.show(position_s_, findings_.locked || capture_.is_archive()); });
+  };
+}
+
+void Pass::take_frame(GstBuffer* buffer, GstCaps* caps) {
+  if (gst::is_decode_only(buffer)) {
+    return;
+  }
+  const SourceFrame frame = gst::source_frame_of(buffer, caps);
+  if (log_) {
+    log_->add(findings_.frames, frame, gst::reading_on(buffer, "cvbsmonitor"));
+  }
+  findings_.take_frame(buffer, frame);
+  if (keeps_pictures_ && frame.facts.has_signal) {
+    findings_.gallery.offer(buffer, caps, frame, findings_.tally.programme.recordings().size() - 1);
+  }
+  if (on_frame) {
+    on_frame(buffer);
+  }
+  position_s_ = (frame.start_ns + (frame.was_lost ? 0 : static_cast<double>(GST_BUFFER_DURATION(buffer)))) / 1e9;
+}
+
+void Pass::play() {
+  // A few frames early, the time base and the combs have settled by the first frame that counts.
+  constexpr double run_in_frames = 4;
+  const double frame_ns = standard_for(capture_.identity().value_or(Identity{}).standard).scan.frame_ns();
+  const double from_ns = 1e9 * plan_.range.start_s() - run_in_frames * frame_ns;
+  if (from_ns > 0 && capture_.is_seekable()) {
+    start_from(pipeline_, plan_.embeds_own_sound ? std::vector{"decoded", "heard"} : std::vector{"decoded"}, from_ns);
+  } else {
+    pipeline_.start();
+  }
+  pipeline_.wait_for_end(true);
+}
+
+void Pass::run() {
+  try {
+    play();
+  } catch (const std::runtime_error&) {
+    gst_element_set_state(pipeline_.get(), GST_STATE_NULL);
+    progress_.clear();
+    throw;
+  }
+  pipeline_.on_wait = {};
+  progress_.clear();
+  pipeline_.close();
+  findings_.tally.finish();
+  if (log_ && !interrupted()) {
+    log_->commit();
+  }
+}
+
+Findings& Pass::findings() {
+  findings_.warnings = pipeline_.warnings();
+  findings_.is_complete = !interrupted() && !pipeline_.has_failed();
+  findings_.note_end(position_s_);
+  return findings_;
+}
+
+}  // namespace cvbs::app

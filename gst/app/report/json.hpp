@@ -1,0 +1,25 @@
+// What the command's JSON files share.
+#pragma once
+
+#include "cvbs/archive/record.hpp"
+#include "cvbs/detect/identity.hpp"
+
+namespace cvbs::app {
+
+inline Json identity_object(const Identity& identity, std::optional<double> length_s) {
+  return {{"format", name_of(identity.layout.format)},
+          {"rate", identity.rate_hz},
+          {"rate-estimated", identity.rate_is_estimate},
+          {"standard", name_of(identity.standard)},
+          {"polarity", name_of(identity.polarity)},
+          {"modulation", name_of(identity.tuning.modulation)},
+          {"signal", name_of(identity.signal)},
+          {"channels", identity.layout.channels},
+          {"channel", identity.channels[0]},
+          {"offset", identity.layout.offset},
+          {"length", length_s ? Json(*length_s) : Json()}};
+}
+
+inline Json or_null(std::optional<double> value) { return value ? Json(*value) : Json(); }
+
+}  // namespace cvbs::app

@@ -1,0 +1,111 @@
+#include "av/graph_filter.hpp"
+
+extern "C" {
+#include <libavfilter/buffersink.h>
+#include <libavfilter/buffersrc.h>
+#include <libavutil/pixdesc.h>
+}
+#include <fmt/core.h>
+
+#include "support/buffers.hpp"
+#include "support/metas.hpp"
+
+namespace cvbs::av {
+namespace {
+
+constexpr const char* not_filtered = "a picture could not be filtered";
+
+}  // namespace
+
+void GraphFilter::describe_class(GstElementClass* element_class, const char* input_caps, const char* output_caps) {
+  Transform::describe_class(element_class);
+  gst::add_pad_template(element_class, "sink", GST_PAD_SINK, gst::CapsRef(gst_caps_from_string(input_caps)));
+  gst::add_pad_template(element_class, "src", GST_PAD_SRC, gst::CapsRef(gst_caps_from_string(output_caps)));
+}
+
+void GraphFilter::start(const GstCaps* caps) {
+  input_ = video_info_of(caps);
+  output_ = video_info_of(output_caps());
+  outputs_per_input_ =
+      static_cast<int>(std::lround(av_q2d(av_div_q({output_.fps_n, output_.fps_d}, {input_.fps_n, input_.fps_d}))));
+  graph_.reset(allocated(avfilter_graph_alloc()));
+  graph_->nb_threads = 1;
+  const std::string text =
+      fmt::format("buffer=video_size={}x{}:pix_fmt={}:time_base={}/{}, {}, format={}, buffersink", input_.width,
+                  input_.height, av_get_pix_fmt_name(pixel_format_of(input_)), input_.fps_d, input_.fps_n,
+                  graph_for(input_, output_), av_get_pix_fmt_name(pixel_format_of(output_)));
+  check(avfilter_graph_parse_ptr(graph_.get(), text.c_str(), nullptr, nullptr, nullptr), not_filtered);
+  inlet_ = graph_->filters[0];
+  outlet_ = graph_->filters[graph_->nb_filters - 1];
+  check(avfilter_graph_config(graph_.get(), nullptr), not_filtered);
+  // A filter that doubles the rate looks a frame ahead.
+  set_latency(outputs_per_input_ > 1 ? 1e9 * input_.fps_d / input_.fps_n : 0);
+}
+
+void GraphFilter::take(GstBuffer* buffer, gst::Span time_ns) {
+  Input input{frame_of(input_, buffer), gst::BufferRef(gst_buffer_new()), time_ns};
+  if (buffer != nullptr) {
+    gst::copy_foreign_metas(buffer, input.metas.get(), gst::Likeness::colours);
+  }
+  input.frame->pts = frames_++;
+  check(av_buffersrc_write_frame(inlet_, input.frame.get()), not_filtered);
+  waiting_.push_back(std::move(input));
+  send_ready();
+}
+
+double GraphFilter::consume(GstBuffer* buffer, double expected_ns) {
+  const double start_ns = GST_BUFFER_PTS_IS_VALID(buffer) ? static_cast<double>(GST_BUFFER_PTS(buffer)) : expected_ns;
+  const double end_ns =
+      start_ns + (GST_BUFFER_DURATION_IS_VALID(buffer) ? static_cast<double>(GST_BUFFER_DURATION(buffer))
+                                                       : 1e9 * input_.fps_d / input_.fps_n);
+  take(buffer, {start_ns, end_ns});
+  return end_ns;
+}
+
+double GraphFilter::fill(double from_ns, double to_ns) {
+  const double frame_ns = 1e9 * input_.fps_d / input_.fps_n;
+  for (auto left = gst::units_in_gap(to_ns - from_ns, frame_ns); left > 0 && flowing(); --left, from_ns += frame_ns) {
+    take(nullptr, {from_ns, from_ns + frame_ns});
+  }
+  return from_ns;
+}
+
+void GraphFilter::write_picture(const AVFrame& filtered, const Input& /*input*/, GstBuffer* picture) const {
+  copy_to_buffer(filtered, output_, picture);
+}
+
+void GraphFilter::send_ready() {
+  for (const Frame frame = new_frame(); !waiting_.empty() && av_buffersink_get_frame(outlet_, frame.get()) >= 0;
+       av_frame_unref(frame.get())) {
+    Input& input = waiting_.front();
+    gst::BufferRef picture(gst_buffer_new_allocate(nullptr, output_.size, nullptr));
+    write_picture(*frame, input, picture.get());
+    if (input.outputs == 0) {
+      gst::copy_foreign_metas(input.metas.get(), picture.get(), gst::Likeness::colours);
+    }
+    const auto time_ns = [&](int part) {
+      return std::lerp(input.time_ns.from, input.time_ns.to, 1.0 * part / outputs_per_input_);
+    };
+    const gst::Span span{time_ns(input.outputs), time_ns(input.outputs + 1)};
+    gst::stamp(picture.get(), span.from, span.to);
+    if (++input.outputs == outputs_per_input_) {
+      waiting_.pop_front();
+    }
+    push(std::move(picture), span);
+  }
+}
+
+void GraphFilter::drain(bool /*at_end_of_stream*/) {
+  if (!waiting_.empty()) {
+    check(av_buffersrc_add_frame(inlet_, nullptr), not_filtered);
+    send_ready();
+  }
+}
+
+void GraphFilter::stop() {
+  waiting_.clear();
+  graph_.reset();
+  frames_ = 0;
+}
+
+}  // namespace cvbs::av

@@ -1,0 +1,40 @@
+// Sound that travels on its frames, as GstCvbsSoundMeta.
+#pragma once
+
+#include <vector>
+
+#include "cvbs/standard/standard.hpp"
+#include "support/refs.hpp"
+
+namespace cvbs::gst {
+
+/// The buffer must be writable. `track` tells it from the frame's other sounds, and `title` is for people.
+void attach_sound(GstBuffer* frame, const char* track, const std::string& title, GstBuffer* sound, GstCaps* caps);
+/// Gives `frame` the tracks that `other` has, with nothing in them.
+void attach_silence_like(GstBuffer* frame, GstBuffer* other);
+
+/// Deals out the sound of a file's pictures, so that each track has just the samples that their count calls for.
+class SoundFeed {
+ public:
+  struct Track {
+    std::string key;
+    std::string title;
+    int rate_hz = 0;
+    int channels = 0;
+    std::int64_t first_sample = 0;  ///< Of `samples`, from the file's first picture.
+    std::vector<float> samples;     ///< Those of the latest picture, interleaved.
+    std::vector<float> early;       ///< That came with it, and belong to the next.
+  };
+
+  /// For each picture in turn. Tracks keep their places, and one that is missing is silent. Throws InputError where
+  /// one changes its format.
+  const std::vector<Track>& next(GstBuffer* picture, Fraction picture_rate);
+
+ private:
+  void take(const char* key, GstSample* sample);
+
+  std::vector<Track> tracks_;
+  guint64 pictures_ = 0;
+};
+
+}  // namespace cvbs::gst
