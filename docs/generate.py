@@ -21,7 +21,7 @@ CIRCUITS = ["sagclamp", "jittermeasure", "genlock", "hphaselock", "chromasampler
 COMMANDS = ["decode", "info", "measure", "play", "generate"]
 INTRODUCTION = """# Properties
 
-`docs/generate.py` writes this page from the plugin. A property marked ▶ may change while playing. Those that an element
+`docs/generate.py` writes this page from the plugins. A property marked ▶ may change while playing. Those that an element
 has from its GStreamer base class are left out. [Elements](elements.md) says what each element is for.
 """
 
@@ -31,6 +31,8 @@ def number_text(value: float) -> str:
 
 
 def values_and_default(element: Gst.Element, spec: GObject.ParamSpec) -> tuple[str, str]:
+    if spec.value_type.name in ("GstValueArray", "GStrv"):
+        return "a list of texts", ""
     value = element.get_property(spec.name)
     if isinstance(value, GObject.GEnum):
         return ", ".join(f"`{choice.value_nick}`" for choice in value.__enum_values__.values()), f"`{value.value_nick}`"
@@ -58,7 +60,7 @@ def element_section(name: str) -> str:
 
 def properties_page() -> str:
     Gst.init(None)
-    features = Gst.Registry.get().get_feature_list_by_plugin("cvbs")
+    features = [feature for plugin in ("cvbs", "cvbsav") for feature in Gst.Registry.get().get_feature_list_by_plugin(plugin)]
     others = sorted({feature.get_name() for feature in features if isinstance(feature, Gst.ElementFactory)} - set(CIRCUITS))
     return INTRODUCTION + "".join(element_section(name) for name in CIRCUITS + others)
 

@@ -2,6 +2,7 @@
 
 extern "C" {
 #include <libavutil/audio_fifo.h>
+#include <libavutil/opt.h>
 #include <libswresample/swresample.h>
 }
 #include <fmt/core.h>
@@ -45,6 +46,8 @@ Encoder Encoder::for_pictures(const Coding& coding, const GstVideoInfo& video, A
               // These two are the orders for fields that are interleaved in one picture (RFC 9559 §5.1.4.1.28.2).
               context.field_order = is_top_field_first(video) ? AV_FIELD_TB : AV_FIELD_BT;
               context.flags |= AV_CODEC_FLAG_INTERLACED_DCT | AV_CODEC_FLAG_INTERLACED_ME;
+              // x264's headers are written before it has seen a frame's order.
+              av_opt_set(context.priv_data, "x264-params", is_top_field_first(video) ? "tff=1" : "bff=1", 0);
             }
           }};
 }
@@ -86,6 +89,11 @@ SoundEncoder::SoundEncoder(const Coding& coding, const gst::SoundFeed::Track& tr
                             AV_SAMPLE_FMT_FLT, step.num, 0, nullptr),
         not_encoded);
   converter_.reset(converter);
+  if (channels_ == 1) {
+    // The default is a centre channel's, which is 3 dB lower in each of a pair.
+    const std::vector<double> gains(context().ch_layout.nb_channels, 1);
+    check(swr_set_matrix(converter, gains.data(), 1), not_encoded);
+  }
   check(swr_init(converter), not_encoded);
 }
 

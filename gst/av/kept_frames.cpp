@@ -27,9 +27,10 @@ bool has_intact_slices(std::span<const std::uint8_t> frame) {
   return frame.empty();
 }
 
+/// The file pads the encoder's configuration record to an even length.
 bool is_coded_alike(const AVCodecParameters& old, const AVCodecContext& encoder) {
   return old.codec_id == encoder.codec_id && old.width == encoder.width && old.height == encoder.height &&
-         std::ranges::equal(std::span(old.extradata, old.extradata_size),
+         std::ranges::equal(std::span(old.extradata, std::min(old.extradata_size, encoder.extradata_size)),
                             std::span(encoder.extradata, encoder.extradata_size));
 }
 

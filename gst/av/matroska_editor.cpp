@@ -182,7 +182,7 @@ void MatroskaEditor::append_attachments(const std::vector<Attachment>& attachmen
   file_.write(start, head(size));
 }
 
-void MatroskaEditor::finish(std::string_view header, const std::vector<int>& tracks, std::int64_t cues_byte,
+void MatroskaEditor::finish(std::string_view header, const std::vector<int>& tracks,
                             const std::vector<Attachment>& attachments) {
   std::string index;
   const auto list = [&](std::uint32_t id, std::int64_t byte) {
@@ -191,7 +191,13 @@ void MatroskaEditor::finish(std::string_view header, const std::vector<int>& tra
   };
   list(info_id, info_);
   list(tracks_id, tracks_);
-  list(cues_id, cues_byte);
+  // Only the muxer knows where it put the cues.
+  const std::vector<std::uint8_t> muxers_index = file_.bytes_at(segment_, info_ - segment_);
+  for (const EbmlElement& entry : elements_in(child_of(as_text(muxers_index), seek_head_id).body)) {
+    if (entry.id == seek_id && child_of(entry.body, seek_target_id).body == big_endian(cues_id)) {
+      index += entry.whole;
+    }
+  }
   const std::string_view segment = child_of(header, segment_id).body;
   std::string front = chosen_tracks(segment, tracks);
   for (const ElementId id : {chapters_id, tags_id}) {

@@ -25,8 +25,7 @@ class MatroskaEditor {
   /// order.
   void set_tracks(std::string_view header, const std::vector<int>& tracks);
   /// The same, with its chapters and tags, once the muxer has closed the file.
-  void finish(std::string_view header, const std::vector<int>& tracks, std::int64_t cues_byte,
-              const std::vector<Attachment>& attachments);
+  void finish(std::string_view header, const std::vector<int>& tracks, const std::vector<Attachment>& attachments);
 
  private:
   /// Fills the rest of the space with a Void.

@@ -128,7 +128,6 @@ void MatroskaFile::finish(const FileEnding& ending) {
   }
   drain();
   write_until(HUGE_VAL);
-  const std::int64_t cues_byte = muxer_.flush();
   muxer_.close();
 
   const Muxer model(recipe_.coding.muxer);
@@ -155,7 +154,7 @@ void MatroskaFile::finish(const FileEnding& ending) {
                            "application/x-teletext", *teletext_, first,
                            std::min(longest_attachment_bytes, teletext_->size() - first)});
   }
-  editor_->finish(model.header("live=1"), tracks_in_use(), cues_byte, attachments);
+  editor_->finish(model.header("live=1"), tracks_in_use(), attachments);
 }
 
 }  // namespace cvbs::av

@@ -30,6 +30,17 @@ void set_pixel_aspect(AVStream& stream, AVRational aspect) {
   stream.sample_aspect_ratio = stream.codecpar->sample_aspect_ratio = aspect;
 }
 
+/// The muxer takes H.264 as the encoder gives it, with a start code where the file has each NAL unit's length.
+void restore_start_codes(AVPacket& packet) {
+  constexpr int length_bytes = 4;
+  check(av_packet_make_writable(&packet), not_finished);
+  for (std::int64_t unit = 0; unit + length_bytes <= packet.size;) {
+    const std::uint32_t length = GST_READ_UINT32_BE(packet.data + unit);
+    GST_WRITE_UINT32_BE(packet.data + unit, 1);
+    unit += length_bytes + std::int64_t{length};
+  }
+}
+
 /// It is opened only for the sample description that it gives.
 Encoder timed_text_encoder() {
   return {"mov_text", "", [](AVCodecContext& context) {
@@ -111,6 +122,9 @@ void MovieFile::finish(const FileEnding& ending) {
   std::map<int, std::int64_t> shifts;
   const auto write = [&](AVPacket& packet) {
     const int stream = packet.stream_index;
+    if (fragments->streams[stream]->codecpar->codec_id == AV_CODEC_ID_H264) {
+      restore_start_codes(packet);
+    }
     av_packet_rescale_ts(&packet, fragments->streams[stream]->time_base, unit_of(stream));
     const std::int64_t shift = shifts.try_emplace(stream, first_pts_[stream] - packet.pts).first->second;
     packet.pts += shift;

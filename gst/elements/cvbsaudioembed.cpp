@@ -32,6 +32,21 @@ GstSegment segment_on(GstAggregatorPad* pad) {
   return segment;
 }
 
+/// 0 for anything but a file: the header of a stream was written before its length was known.
+double file_length_s(GstPad* pad) {
+  const QueryRef query(gst_query_new_uri());
+  gchar* uri = nullptr;
+  if (gst_pad_peer_query(pad, query.get())) {
+    gst_query_parse_uri(query.get(), &uri);
+  }
+  const std::string path = take_string(g_filename_from_uri(take_string(uri).c_str(), nullptr, nullptr));
+  gint64 length = 0;
+  if (g_file_test(path.c_str(), G_FILE_TEST_IS_REGULAR)) {
+    gst_pad_peer_query_duration(pad, GST_FORMAT_TIME, &length);
+  }
+  return static_cast<double>(length) / 1e9;
+}
+
 class AudioEmbedElement : public SoundAligner {
  public:
   using SoundAligner::SoundAligner;
@@ -119,9 +134,7 @@ class AudioEmbedElement : public SoundAligner {
       warn(fmt::format("the sound ends {:.2f} s before the picture, and silence stands for the rest",
                        end.read_s - end.taken_s));
     } else if (end.taken_s > end.read_s + slack_s && !tally_.is_cut_after) {
-      gint64 length = -1;
-      gst_pad_peer_query_duration(GST_PAD(audio_pad()), GST_FORMAT_TIME, &length);
-      const double excess_s = static_cast<double>(length) / 1e9 - end.read_s;
+      const double excess_s = file_length_s(GST_PAD(audio_pad())) - end.read_s;
       warn(fmt::format("the sound goes on {}after the picture ends, and that is left out",
                        excess_s > 0 ? fmt::format("for {:.2f} s ", excess_s) : ""));
     }

@@ -56,8 +56,10 @@ void SoundFeed::take(const char* key, GstSample* sample) {
     throw InputError("the sound's rate or channels change partway; convert it to one format first");
   }
   const std::size_t count = gst_buffer_get_size(sound) / info.bpf * info.channels;
-  track->early.resize(track->early.size() + count);
-  gst_buffer_extract(sound, 0, track->early.data() + track->early.size() - count, count * sizeof(float));
+  if (count > 0) {
+    track->early.resize(track->early.size() + count);
+    gst_buffer_extract(sound, 0, &track->early[track->early.size() - count], count * sizeof(float));
+  }
 }
 
 const std::vector<SoundFeed::Track>& SoundFeed::next(GstBuffer* picture, Fraction picture_rate) {

@@ -27,6 +27,10 @@ GstVideoConverter* make_repacker(GstVideoInfo from, GstVideoInfo to) {
 
 GstVideoFrame map_frame(const GstVideoInfo& info, GstBuffer* buffer, GstMapFlags flags) {
   GstVideoFrame frame;
+  if (gst_buffer_get_video_meta(buffer) == nullptr && gst_buffer_get_size(buffer) < info.size) {
+    throw InputError(
+        fmt::format("a picture has {} bytes, where its caps give {}", gst_buffer_get_size(buffer), info.size));
+  }
   if (!gst_video_frame_map(&frame, &info, buffer,
                            static_cast<GstMapFlags>(int{flags} | int{GST_VIDEO_FRAME_MAP_FLAG_NO_REF}))) {
     throw InputError("a picture's memory could not be mapped");

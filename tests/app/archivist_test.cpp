@@ -184,7 +184,8 @@ TEST_F(Archivist, AResumedFileIsThatOfOneRun) {
   EXPECT_TRUE(read_file("out.mkv.part") == part);
 
   // A power cut may leave anything in the sound, which has no checksum of its own.
-  const std::string sound = must("ffmpeg -v error -i whole.mkv -f s24le -");
+  must("ffmpeg -v error -i whole.mkv -f s24le sound");
+  const std::string sound = read_file("sound");
   write_file("out.mkv.part", std::string(part).replace(part.find(sound.substr(9000, 64)), 64, 64, 'x'));
   EXPECT_THAT(said("mv kept.wav a.wav; " + decode + "--resume out.mkv"), HasSubstr("from the run that stopped"));
   EXPECT_EQ(checksums("out.mkv"), checksums("whole.mkv"));

@@ -36,7 +36,9 @@ TEST_F(Carriers, SoundIsMuxedInStepFromAFileAPipeAndARange) {
   }
   EXPECT_NEAR(std::abs(tone_of("a.mp4")), 0.238, 0.03);
   EXPECT_EQ(must("ffmpeg -v error -i a.mkv -f s8 - | wc -c"), "23040\n");
-  EXPECT_THAT(shell("cvbs decode a.cs8 a.tbc").err, HasSubstr("sound, which this format cannot hold"));
+  must("cvbs decode a.cs8 a.tbc; ffmpeg -v error -f s16le -ar 44100 -ac 2 -i a.pcm -ar 48000 pcm.wav");
+  EXPECT_LT(std::abs(tone_of("pcm.wav") - tone_of("a.mkv")), 0.005);
+  EXPECT_THAT(said("cvbs decode a.cs8 a.y4m"), HasSubstr("sound, which this format cannot hold"));
 }
 
 TEST_F(Carriers, ContainersHoldThemToo) {
@@ -129,7 +131,7 @@ TEST_F(Carriers, HintsAreUsedOrRefusedByName) {
   EXPECT_THAT(shell("cvbs generate --modulation laserdisc --rate 20M c.s16").err, HasSubstr("28 million"));
 }
 
-TEST_F(Carriers, SecamIsMeasuredForWhatAppliesAndRefusedByArchives) {
+TEST_F(Carriers, SecamIsMeasuredForWhatAppliesAndRefusedByTbc) {
   must("cvbs generate --standard secam --timecode 10:00:00:00 --aspect 16:9 --frames 5 --rate 16M a.s16");
   const json found = info_of("a.s16");
   EXPECT_EQ(found["standard"], "secam");
@@ -140,7 +142,7 @@ TEST_F(Carriers, SecamIsMeasuredForWhatAppliesAndRefusedByArchives) {
   EXPECT_NEAR(readings["chroma-gain"]["value"], 100, 2);
   EXPECT_FALSE(readings.contains("sc-h-phase") || readings.contains("subcarrier-error") ||
                readings.contains("chroma-highest"));
-  EXPECT_THAT(shell("cvbs decode a.s16 a.tbc").err, HasSubstr("but not secam"));
+  EXPECT_THAT(shell("cvbs decode a.s16 a.tbc").err, HasSubstr("cannot decode secam"));
 }
 
 TEST_F(Carriers, ATbcThatSaysSecamIsRead) {

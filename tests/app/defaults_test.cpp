@@ -61,7 +61,7 @@ TEST_F(Defaults, BlackIsKeptWithOrWithoutSetUpAndArchivesSayWhereItIs) {
 TEST_F(Defaults, SplicesBlameNeitherTheDeckNorTheContrast) {
   must(
       "cvbs generate --impair tape --frames 16 --rate 16M a.s16; "
-      "(head -c 5100000 a.s16; tail -c +5731111 a.s16 | head -c 5000000; tail -c +11400001 a.s16) >b.s16");
+      "(head -c 5100000 a.s16; head -c 10731110 a.s16 | tail -c 5000000; tail -c +11400001 a.s16) >b.s16");
   const auto jitter_ns = [](const std::string& file) {
     return json::parse(must("cvbs measure --json " + file))["readings"]["jitter-rms"]["value"].get<double>();
   };

@@ -39,7 +39,8 @@ class Master : public Fixture {
     return read_file("made");
   }
   static double click_s(const std::string& file) {
-    const auto heard = words_of<std::int16_t>(must("ffmpeg -v error -i " + file + " -ac 1 -ar 48000 -f s16le -"));
+    must("ffmpeg -v error -y -i " + file + " -ac 1 -ar 48000 -f s16le heard");
+    const auto heard = words_of<std::int16_t>(read_file("heard"));
     return static_cast<double>(std::ranges::max_element(heard) - heard.begin()) / 48000;
   }
   static void make_click(double time_s, double length_s) {

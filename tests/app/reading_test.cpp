@@ -267,7 +267,8 @@ TEST_F(Reading, PairsYAndCFromTwoFiles) {
 
 TEST_F(Reading, DecodesComponentsInHighDefinition) {
   must("cvbs generate --frames 2 --standard hd-1125 --rate 54M hd.s16 && cvbs decode --signal y-pb-pr hd.s16 hd.mkv");
-  EXPECT_EQ(must("ffprobe -v error -count_frames -show_entries stream=width,height,nb_read_frames -of csv=p=0 hd.mkv"),
+  EXPECT_EQ(must("ffprobe -v error -count_frames -select_streams v -show_entries stream=width,height,nb_read_frames "
+                 "-of csv=p=0 hd.mkv"),
             "1008,1024,2\n");
 }
 

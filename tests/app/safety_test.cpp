@@ -97,9 +97,10 @@ TEST_F(Safety, HighDefinitionKeepsItsOwnFrameRate) {
         launch(fmt::format("cvbstestsrc num-buffers=3 ! video/x-cvbs,standard=hd-1125 ! cvbschannel rate=50e6 "
                            "speed-error={} ! cvbspack format=u8 ! filesink location=hd.u8",
                            ppm)));
-    EXPECT_EQ(must("cvbs decode --force --signal y-pb-pr hd.u8 o.mkv && ffprobe -v error -show_entries "
-                   "stream=r_frame_rate -of csv=p=0 o.mkv"),
-              rate);
+    EXPECT_EQ(
+        must("cvbs decode --force --signal y-pb-pr hd.u8 o.mkv && ffprobe -v error -select_streams v -show_entries "
+             "stream=r_frame_rate -of csv=p=0 o.mkv"),
+        rate);
   }
 }
 

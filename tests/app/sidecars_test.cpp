@@ -24,7 +24,8 @@ TEST_F(OtherTools, TheDatabaseHasTheirTablesAndTheShapeGoesBothWays) {
   for (const char* table : {"vbi", "vitc", "closed_caption", "vits_metrics"}) {
     EXPECT_TRUE(Database("a.tbc.db", File::Mode::read).has_table(table)) << table;
   }
-  const std::string aspect = " o.mkv && ffprobe -v error -show_entries stream=sample_aspect_ratio -of csv=p=0 o.mkv";
+  const std::string aspect =
+      " o.mkv && ffprobe -v error -select_streams v -show_entries stream=sample_aspect_ratio -of csv=p=0 o.mkv";
   EXPECT_EQ(must("cvbs decode b.tbc" + aspect), "40:33\n");
   EXPECT_EQ(must("cvbs decode --force --aspect 4:3 a.tbc" + aspect), "10:11\n");
 }

@@ -55,6 +55,24 @@ TEST(Following, LostBytesCostOnlyTheFrameThatTheyAreIn) {
   }
 }
 
+TEST(Following, APictureThatBeginsEarlyIsNotSecamsCarrier) {
+  constexpr int line_samples = 1716;
+  Samples video = capture(broadcast(ntsc, 6), 27e6).samples;
+  const auto [sync, peak] = std::ranges::minmax(video);
+  // From 9.2 µs after each line's sync, with no rise time, as a computer draws it.
+  for (std::size_t i = 1; i + line_samples < video.size(); ++i) {
+    const auto is_sync = [&, sync = sync, peak = peak](std::size_t at) {
+      return video[at] < std::lerp(sync, peak, 0.1F);
+    };
+    if (!is_sync(i - 1) && is_sync(i) && is_sync(i + 100) && !is_sync(i + 240)) {
+      std::fill_n(&video[i + 248], 100, std::lerp(sync, peak, 0.9F));
+    }
+  }
+  const Received got = received_bytes(packed(video, SampleFormat::s16le));
+  ASSERT_EQ(got.streams.size(), 1U);
+  EXPECT_TRUE(ends_in_bars(got.decoded(), 6, plain_limits));
+}
+
 TEST(Following, IAndQAreFoundAgainAfterLostBytes) {
   const Samples iq = sent(pal, 16e6, {.modulation = Modulation::am, .carrier_hz = -2.5e6, .carrier_noise = 0.002}, 7);
   using enum SampleFormat;

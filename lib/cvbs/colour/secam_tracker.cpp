@@ -171,24 +171,25 @@ std::optional<SubcarrierEstimate> Tracker::subcarrier() const {
 
 bool has_carrier_after_burst(const SampleWindow& window, const PulseTrain& train, int channel) {
   constexpr Interval gate{8.5, 10.1};
-  constexpr double least_part = 0.14;  // Of sync's height: half of Db's.
+  // A picture of 525 lines may begin at 9.2 µs, and its edge or its colour then shows in the longer gate.
+  constexpr Interval before_any_picture{8.3, 9.1};
+  const double least = 0.14 * train.levels.height;  // Half of Db's.
   const double per_us = train.period / standard_for(StandardId::secam).scan.line_us();
-  const double length = gate.length_us() * per_us;
-  std::vector<std::complex<double>> weights;
-  for (int i = 0; i < length; ++i) {
-    const double taper = 1 - phasor((i + 0.5) / length).real();
-    weights.push_back(2 * taper / length * phasor((dr.rest_hz + db.rest_hz) / 2e6 * i / per_us));
-  }
-  const double least = least_part * train.levels.height + 3 * train.levels.noise * std::sqrt(3 / length);
+  const auto carrier_in = [&](int line, Interval part) {
+    const double length = part.length_us() * per_us;
+    const double first = std::fmod(train.edge, train.period) + line * train.period + part.start_us * per_us;
+    const auto samples = window.read(round_int(first), ceil_int(length), channel);
+    std::complex<double> sum;
+    for (int i = 0; i < length; ++i) {
+      const double taper = 1 - phasor((i + 0.5) / length).real();
+      sum += taper * (samples[i] - samples[0]) * phasor((dr.rest_hz + db.rest_hz) / 2e6 * i / per_us);
+    }
+    return 2 * std::abs(sum) / length;
+  };
+  const double noise = 3 * train.levels.noise * std::sqrt(3 / (gate.length_us() * per_us));
   int found = 0;
   for (int line = 0; line < PulseSearch::train_lines - 1; ++line) {
-    const double first = std::fmod(train.edge, train.period) + line * train.period + gate.start_us * per_us;
-    const auto samples = window.read(round_int(first), weights.size(), channel);
-    std::complex<double> sum;
-    for (std::size_t i = 0; i < weights.size(); ++i) {
-      sum += weights[i] * static_cast<double>(samples[i] - samples[0]);
-    }
-    found += std::norm(sum) > square(least) ? 1 : 0;
+    found += carrier_in(line, gate) > least + noise && carrier_in(line, before_any_picture) > least ? 1 : 0;
   }
   return found >= 4;
 }

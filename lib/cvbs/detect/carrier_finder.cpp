@@ -270,7 +270,12 @@ std::vector<Lead> CarrierFinder::look(Bytes bytes, const Hints& hints) {
   if (is_recorded || hints.modulation == Modulation::laserdisc) {
     return leads_;
   }
-  if (iq) {
+  // A channel that was asked for, and is silent, is not made good by its neighbour as Q.
+  const auto is_silent = [&](const SampleLayout& layout) {
+    const std::vector<float> first = layout.samples_in(bytes, ChannelPick::from(0), fewest_carrier_samples);
+    return std::ranges::adjacent_find(first, std::not_equal_to()) == first.end();
+  };
+  if (iq && !(hints.channel >= 0 && is_silent(*iq))) {
     const std::vector<float> samples = iq->samples_in(bytes, ChannelPick::from(0, 2), samples_to_look_at(hints));
     if (std::ssize(samples) >= fewest_carrier_samples) {
       look_for_radio(samples, {.layout = *iq, .tuning = {.channels = 2}});

@@ -36,7 +36,9 @@ void Detector::ask(Question question) {
   Hints open = question_.hints;
   open.stated = {.rate_hz = open.stated.rate_hz};
   const Hints stated = question_.hints.as_stated();
-  for (const Hints& hints : stated.stated == open.stated ? std::vector{open} : std::vector{stated, open}) {
+  // A channel that was asked for is one of those that the header states.
+  const bool may_doubt_header = stated.stated != open.stated && (open.channel < 0 || stated.stated.channels < 2);
+  for (const Hints& hints : may_doubt_header ? std::vector{stated, open} : std::vector{stated}) {
     for (const bool of_carriers : {question_.expects_carrier, !question_.expects_carrier}) {
       if (of_carriers ? hints.may_have_carrier() : hints.may_be_plain()) {
         rounds_.push_back({hints, of_carriers});

@@ -97,7 +97,9 @@ std::optional<Identity> RecordingWatch::realigned(const ByteQueue& bytes, std::i
       continue;
     }
     const Fit fit = glance(bytes, layout.next_packing(place) + skip);
-    if (is_like_usual(fit) && fit.points(standard) > most_points) {
+    // Without noise, the low bytes of words have a sync of their own, but not at the same height.
+    const bool has_same_sync = !usual_ || std::abs(fit.sync_height / usual_->sync_height - 1) < 0.25;
+    if (is_like_usual(fit) && has_same_sync && fit.points(standard) > most_points) {
       most_points = fit.points(standard);
       best = identity_;
       best->layout.offset += skip - (layout.offset % size + skip >= size ? size : 0);

@@ -11,7 +11,7 @@ using Codes = std::vector<int>;
 class Source {
  public:
   explicit Source(const std::string& path, const std::string& properties = "")
-      : harness("cvbsmastersink location=" + path + " " + properties) {
+      : harness("cvbsmastersink async=false location=" + path + " " + properties) {
     begin(48);
   }
 
