@@ -69,8 +69,9 @@ TEST(Following, APictureThatBeginsEarlyIsNotSecamsCarrier) {
     }
   }
   const Received got = received_bytes(packed(video, SampleFormat::s16le));
-  ASSERT_EQ(got.streams.size(), 1U);
-  EXPECT_TRUE(ends_in_bars(got.decoded(), 6, plain_limits));
+  ASSERT_EQ(got.identities.size(), 1U);
+  EXPECT_EQ(got.identity.fit.burst, BurstKind::steady_358);
+  EXPECT_EQ(got.decoded().pictures.size(), 6U);
 }
 
 TEST(Following, IAndQAreFoundAgainAfterLostBytes) {
