@@ -80,7 +80,8 @@ void Findings::take_capture_event(const GstStructure& message, double time_s, do
   } else if (event.empty()) {
     const Identity now = identity_in(message);
     identity = identity.value_or(now);
-    if (std::exchange(has_recording_, true) && changes.size() < most_upsets) {
+    // The seek to a range reads the capture afresh too.
+    if (std::exchange(has_recording_, true) && time_s > start_s && changes.size() < most_upsets) {
       changes.emplace_back(time_s, now);
     }
     int channels = 0;
