@@ -29,7 +29,7 @@ Bytes bytes_in(const std::string& text) { return {reinterpret_cast<const std::ui
 
 }  // namespace
 
-void MatroskaFile::add_every_track(const Muxer& muxer) const {
+void MatroskaFile::add_every_track(Muxer& muxer) const {
   add_streams(muxer);
   for (int track = static_cast<int>(sound_.size()); track < recipe_.coding.most_sound_tracks; ++track) {
     AVCodecParameters& spare = *muxer.add_stream(AVMEDIA_TYPE_AUDIO, AV_CODEC_ID_PCM_S24LE).codecpar;
@@ -83,7 +83,7 @@ void MatroskaFile::send(Packet packet, int stream) {
 
 void MatroskaFile::write_until(double time_s) {
   if (const std::vector<int> tracks = tracks_in_use(); std::exchange(listed_tracks_, tracks.size()) != tracks.size()) {
-    const Muxer model(recipe_.coding.muxer);
+    Muxer model(recipe_.coding.muxer);
     add_every_track(model);
     editor_->set_tracks(model.header("live=1"), tracks);
   }
@@ -130,7 +130,7 @@ void MatroskaFile::finish(const FileEnding& ending) {
   write_until(HUGE_VAL);
   muxer_.close();
 
-  const Muxer model(recipe_.coding.muxer);
+  Muxer model(recipe_.coding.muxer);
   add_every_track(model);
   AVStream& video = *model.context().streams[0];
   video.sample_aspect_ratio = video.codecpar->sample_aspect_ratio = ending.pixel_aspect;

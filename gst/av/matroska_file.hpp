@@ -30,7 +30,7 @@ class MatroskaFile : public MediaFile {
   void send(Packet packet, int stream) override;
   void end_picture(GstBuffer* picture) override;
 
-  void add_every_track(const Muxer& muxer) const;
+  void add_every_track(Muxer& muxer) const;
   [[nodiscard]] int subtitle_stream(int track) const { return 1 + recipe_.coding.most_sound_tracks + track; }
   [[nodiscard]] std::vector<int> tracks_in_use() const;
   void write_until(double time_s);

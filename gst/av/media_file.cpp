@@ -23,7 +23,7 @@ MediaFile::MediaFile(const FileRecipe& recipe, gst::ProgrammeTally& tally)
                                    av_mul_q({recipe.video.fps_n, recipe.video.fps_d}, recipe.speed))),
       muxer_(recipe.coding.muxer) {}
 
-void MediaFile::add_streams(const Muxer& muxer) const {
+void MediaFile::add_streams(Muxer& muxer) const {
   muxer.add_stream(video_.context());
   for (const SoundTrack& track : sound_) {
     AVStream& stream = muxer.add_stream(track.encoder.context());

@@ -48,14 +48,14 @@ class MediaFile {
   /// Once the first picture's tracks of sound are known.
   virtual void open();
   /// Returns false where a track cannot be added after that.
-  virtual bool can_add_sound() const { return false; }
+  [[nodiscard]] virtual bool can_add_sound() const { return false; }
   virtual void encode_picture(GstBuffer* picture, const GstVideoInfo& video);
   /// Stream 0 is the video, and the sound follows. The packet's times are its encoder's.
   virtual void send(Packet packet, int stream);
   virtual void end_picture(GstBuffer* /*picture*/) {}
   /// Sends all that the encoders hold.
   void drain();
-  void add_streams(const Muxer& muxer) const;
+  void add_streams(Muxer& muxer) const;
   [[nodiscard]] AVRational unit_of(int stream) const;
   /// The recipe's, with the timecode where there is one.
   [[nodiscard]] Tags tags() const;

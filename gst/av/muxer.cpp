@@ -21,7 +21,7 @@ Muxer::Muxer(const char* format) : context_(nullptr, free_muxer) {
   context_.reset(context);
 }
 
-AVStream& Muxer::add_stream(AVMediaType type, AVCodecID codec) const {
+AVStream& Muxer::add_stream(AVMediaType type, AVCodecID codec) {
   AVStream& stream = *allocated(avformat_new_stream(context_.get(), nullptr));
   stream.codecpar->codec_type = type;
   stream.codecpar->codec_id = codec;
@@ -29,7 +29,7 @@ AVStream& Muxer::add_stream(AVMediaType type, AVCodecID codec) const {
   return stream;
 }
 
-AVStream& Muxer::add_stream(const AVCodecContext& encoder) const {
+AVStream& Muxer::add_stream(const AVCodecContext& encoder) {
   const auto is_same_type = [&](const AVStream* other) { return other->codecpar->codec_type == encoder.codec_type; };
   const bool is_first = std::ranges::none_of(std::span(context_->streams, context_->nb_streams), is_same_type);
   AVStream& stream = add_stream(encoder.codec_type, encoder.codec_id);

@@ -15,8 +15,8 @@ class Muxer {
   explicit Muxer(const char* format);
 
   [[nodiscard]] AVFormatContext& context() const { return *context_; }
-  AVStream& add_stream(const AVCodecContext& encoder) const;
-  AVStream& add_stream(AVMediaType type, AVCodecID codec) const;
+  AVStream& add_stream(const AVCodecContext& encoder);
+  AVStream& add_stream(AVMediaType type, AVCodecID codec);
   void add_tags(const Tags& tags) const;
   void add_chapters(const std::vector<Programme::Chapter>& chapters) const;
 

@@ -67,7 +67,7 @@ void MovieFile::send(Packet packet, int stream) {
   MediaFile::send(std::move(packet), stream);
 }
 
-std::string MovieFile::describe(const Muxer& muxer, AVRational pixel_aspect) const {
+std::string MovieFile::describe(Muxer& muxer, AVRational pixel_aspect) const {
   add_streams(muxer);
   set_pixel_aspect(*muxer.context().streams[0], pixel_aspect);
   for (const int track : tally_.subtitles.sorted_tracks()) {

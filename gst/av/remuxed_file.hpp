@@ -16,7 +16,7 @@ class MovieFile : public MediaFile {
  private:
   void send(Packet packet, int stream) override;
   /// Returns the muxer's options.
-  std::string describe(const Muxer& muxer, AVRational pixel_aspect) const;
+  [[nodiscard]] std::string describe(Muxer& muxer, AVRational pixel_aspect) const;
 
   std::map<int, std::int64_t> first_pts_;  ///< Of each stream. Fragments cannot say that it is negative.
 };
