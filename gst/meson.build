@@ -59,6 +59,7 @@ element_sources = files(
   'elements/cvbsenc.cpp',
   'elements/cvbsfilesink.cpp',
   'elements/cvbsfilesrc.cpp',
+  'elements/cvbshifidec.cpp',
   'elements/cvbsmonitor.cpp',
   'elements/cvbspack.cpp',
   'elements/cvbsparse.cpp',

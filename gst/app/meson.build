@@ -21,6 +21,7 @@ app_sources = files(
   'cli/raw_tap.cpp',
   'cli/saver.cpp',
   'cli/sound.cpp',
+  'cli/sound_alone.cpp',
   'cli/wall.cpp',
   'cli/window.cpp',
   'output/data_files.cpp',

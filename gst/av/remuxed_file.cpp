@@ -2,6 +2,7 @@
 
 extern "C" {
 #include <libavcodec/bsf.h>
+#include <libavutil/intreadwrite.h>
 #include <libavutil/opt.h>
 }
 
@@ -35,8 +36,8 @@ void restore_start_codes(AVPacket& packet) {
   constexpr int length_bytes = 4;
   check(av_packet_make_writable(&packet), not_finished);
   for (std::int64_t unit = 0; unit + length_bytes <= packet.size;) {
-    const std::uint32_t length = GST_READ_UINT32_BE(packet.data + unit);
-    GST_WRITE_UINT32_BE(packet.data + unit, 1);
+    const std::uint32_t length = AV_RB32(packet.data + unit);
+    AV_WB32(packet.data + unit, 1);
     unit += length_bytes + std::int64_t{length};
   }
 }

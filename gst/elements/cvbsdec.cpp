@@ -163,7 +163,7 @@ std::vector<Property> describe_cvbsdec(GstElementClass* element_class) {
   std::vector<Property> properties = own_properties();
   properties.push_back(from_child("cvbsparse", "GstCvbsDemod", "modulation"));
   for (const char* name : {"format", "rate", "standard", "polarity", "signal", "channels", "channel", "offset",
-                           "is-live", "carrier", "emphasis", "cx"}) {
+                           "is-live", "carrier", "emphasis", "cx", "tape", "tape-speed"}) {
     properties.push_back(from_child("cvbsparse", "GstCvbsParse", name));
   }
   for (const char* name : {"comb", "hue", "saturation", "contrast", "brightness", "chroma-delay", "chroma-rows",

@@ -8,13 +8,16 @@
  * With a modulation, the samples are those of a carrier of amplitude 1, as I and Q or as a disc's RF, so an offset is a
  * receiver's spike. AM has a sound of 1 kHz, and a disc has that on the left and 400 Hz on the right.
  *
+ * A tape takes y-c. Its FM sound is 1 kHz at reference level on the first carrier, and 400 Hz at 20 dB less on the
+ * second.
+ *
  * ## Example launch line
  * |[
  * gst-launch-1.0 cvbstestsrc num-buffers=30 ! cvbschannel rate=20e6 ! cvbspack format=u8 dither=true ! fakesink
  * ]|
  */
 #include "cvbs/capture/packer.hpp"
-#include "cvbs/radio/transmitter.hpp"
+#include "cvbs/tape/tape_recorder.hpp"
 #include "elements/elements.hpp"
 #include "support/buffers.hpp"
 #include "support/signal_filter.hpp"
@@ -28,8 +31,11 @@ class PackStage : public Stage {
  public:
   PackStage(const StreamFormat& format, const PackElementSettings& settings, std::function<void(BufferRef, Span)> send)
       : packer(settings), send_(std::move(send)) {
-    if (has_carrier(settings.modulation)) {
-      transmitter_.emplace(format, settings, [this](const Block& block) { pack(block); });
+    const auto on_block = [this](const Block& block) { pack(block); };
+    if (settings.modulation == Modulation::tape) {
+      transmitter_ = std::make_unique<TapeRecorder>(format, settings, on_block);
+    } else if (has_carrier(settings.modulation)) {
+      transmitter_ = std::make_unique<Transmitter>(format, settings, on_block);
     }
   }
 
@@ -57,7 +63,7 @@ class PackStage : public Stage {
     }
   }
 
-  std::optional<Transmitter> transmitter_;
+  std::unique_ptr<Stage> transmitter_;
   std::function<void(BufferRef, Span)> send_;
   double end_ns_ = 0;
 };
@@ -92,13 +98,23 @@ std::vector<Property> describe_cvbspack(GstElementClass* element_class) {
       .flag("dither", "Add triangular noise of ±1 code before rounding", &PackSettings::dither, Use::while_playing)
       .choice("modulation", "The carrier to put the video on", &TransmitterSettings::modulation, "GstCvbsModulation",
               Use::at_start)
-      .number("carrier", "Hz from the centre of I and Q to AM's carrier, or to FM's blanking",
+      .number("carrier",
+              "Hz from the centre of I and Q to AM's carrier, or to FM's blanking; or by which a tape's FM is off",
               &TransmitterSettings::carrier_hz, -1e8, 1e8, Use::at_start)
       .number("deviation", "FM's, in Hz from the tip of sync to white; negative if white is lower",
               &TransmitterSettings::deviation_hz, -1e8, 1e8, Use::at_start)
       .flag("emphasis", "Give FM the pre-emphasis of ITU-R F.405", &TransmitterSettings::emphasis, Use::at_start)
       .number("carrier-noise", "Rms noise in each of I and Q, where the carrier is 1",
               &TransmitterSettings::carrier_noise, 0, 10, Use::at_start)
+      .choice("tape", "A tape's format; auto is vhs", &TransmitterSettings::tape, "GstCvbsTape", Use::at_start)
+      .choice("tape-speed", "Its speed; auto is sp", &TransmitterSettings::tape_speed, "GstCvbsTapeSpeed",
+              Use::at_start)
+      .number("head-slope", "The dB that the heads lose in each MHz", &TransmitterSettings::head_slope_db, -10, 10,
+              Use::at_start)
+      .number("mistracking", "The dB that the FM has lost by the end of each track",
+              &TransmitterSettings::mistracking_db, 0, 60, Use::at_start)
+      .flag("hi-fi", "For VHS, give the audio heads' RF instead; for Betamax, add its sound",
+            &TransmitterSettings::hi_fi, Use::at_start)
       .done();
 }
 

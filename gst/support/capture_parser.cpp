@@ -30,6 +30,10 @@ Reading reading_of(const Identity& identity, double time_ns) {
     reading.add("emphasis", identity.tuning.emphasis);
     reading.add("sound-channels", identity.tuning.sound.channels());
   }
+  if (identity.tuning.modulation == Modulation::tape) {
+    reading.add("tape", name_of(identity.tuning.tape.kind));
+    reading.add("tape-speed", name_of(identity.tuning.tape.speed));
+  }
   return reading;
 }
 
@@ -197,7 +201,7 @@ void CaptureParser::announce(const Identity& identity, double time_ns) {
   sound_channels_ = reader_->sound_channels();
   announce_sound();
   set_caps(caps_of(identity.stream_format()));
-  set_latency(identity.has_carrier() ? RfDemodulator::latency_ns : 0);
+  set_latency(demodulator_latency_ns(identity.tuning.modulation));
   output_channels_ = identity.stream_format().channels();
   const std::pair metered(identity.layout.format, identity.pick().gain < 0);
   if (identity.timing == Timing::free && std::exchange(metered_, metered) != metered) {
@@ -362,6 +366,8 @@ std::vector<Property> CaptureParser::describe_class(GstElementClass* element_cla
               Use::at_start)
       .choice("cx", "Whether a disc's sound is expanded; auto follows its status code", &S::cx, "GstCvbsSwitch",
               Use::at_start)
+      .choice("tape", "The format of a tape's RF", &S::tape, "GstCvbsTape", Use::at_start)
+      .choice("tape-speed", "The speed at which it was recorded", &S::tape_speed, "GstCvbsTapeSpeed", Use::at_start)
       .flag("is-live", "Treat the input as live even if its source does not say so, as with a pipe from an ADC",
             &S::is_live, Use::at_start)
       .integer("n-threads",

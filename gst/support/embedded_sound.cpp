@@ -11,6 +11,8 @@
 namespace cvbs::gst {
 namespace {
 
+constexpr const char* head_switch_name = "timestamp/x-cvbs-head-switch";
+
 template <class Visit>
 void for_each_sound(GstBuffer* frame, const Visit& visit) {
   const GstStructure* fields = gst_buffer_get_cvbs_fields(frame, GST_CVBS_SOUND_META_NAME);
@@ -39,6 +41,24 @@ void attach_silence_like(GstBuffer* frame, GstBuffer* other) {
   for_each_sound(other, [&](const char* key, GstSample* sample) {
     attach_sound(frame, key, title_of(sample), BufferRef(gst_buffer_new()).get(), gst_sample_get_caps(sample));
   });
+}
+
+void mark_head_switch(GstBuffer* sound, double time_ns) {
+  gst_buffer_add_reference_timestamp_meta(sound, CapsRef(gst_caps_new_empty_simple(head_switch_name)).get(),
+                                          static_cast<GstClockTime>(std::max(time_ns, 0.0)), GST_CLOCK_TIME_NONE);
+}
+
+std::vector<double> head_switches_ns(GstBuffer* sound) {
+  std::vector<double> times_ns;
+  gpointer state = nullptr;
+  while (const GstMeta* meta = gst_buffer_iterate_meta_filtered(sound, &state, GST_REFERENCE_TIMESTAMP_META_API_TYPE)) {
+    const auto* mark = reinterpret_cast<const GstReferenceTimestampMeta*>(meta);
+    if (gst_structure_has_name(gst_caps_get_structure(mark->reference, 0), head_switch_name)) {
+      times_ns.push_back(static_cast<double>(mark->timestamp));
+    }
+  }
+  std::ranges::sort(times_ns);
+  return times_ns;
 }
 
 void SoundFeed::take(const char* key, GstSample* sample) {

@@ -13,6 +13,10 @@ void attach_sound(GstBuffer* frame, const char* track, const std::string& title,
 /// Gives `frame` the tracks that `other` has, with nothing in them.
 void attach_silence_like(GstBuffer* frame, GstBuffer* other);
 
+/// A click in a tape's FM sound, on the clock of the sound's own timestamps. The buffer must be writable.
+void mark_head_switch(GstBuffer* sound, double time_ns);
+std::vector<double> head_switches_ns(GstBuffer* sound);
+
 /// Deals out the sound of a file's pictures, so that each track has just the samples that their count calls for.
 class SoundFeed {
  public:

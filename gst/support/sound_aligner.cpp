@@ -5,6 +5,7 @@
 #include "cvbs/dsp/shapes.hpp"
 #include "support/buffers.hpp"
 #include "support/caps.hpp"
+#include "support/embedded_sound.hpp"
 #include "support/frame_readings.hpp"
 #include "support/metas.hpp"
 
@@ -102,7 +103,9 @@ std::int64_t SoundAligner::plan(const Turn& turn) {
   const SoundSettings now = settings.get();
   const double samples_per_ns = run_->in_rate_hz * (1 + now.ppm * 1e-6) / 1e9;
   const double sound_ns = run_->start_ns + 1e9 * now.offset_s + run_->reader.position() / samples_per_ns;
-  const SoundClock::Step step = run_->clock.next(turn.start_ns, turn.start_ns + turn.length_ns, sound_ns);
+  const double in_sound_ns = (turn.start_ns - run_->start_ns - 1e9 * now.offset_s) * (1 + now.ppm * 1e-6);
+  const double start_ns = turn.start_ns + run_->field_lock.drift_at(in_sound_ns, turn.length_ns);
+  const SoundClock::Step step = run_->clock.next(start_ns, start_ns + turn.length_ns, sound_ns);
   if (step.jump_ns != 0) {
     CVBS_DEBUG("the sound jumps by %.0f ns to meet the frame at %.0f ns", step.jump_ns, turn.start_ns);
   }
@@ -150,6 +153,9 @@ bool SoundAligner::take_sound(std::int64_t needed) {
   }
   if (late < 0) {
     CVBS_DEBUG("leaving out %.0f ns of sound that overlaps what came before", -late_ns);
+  }
+  for (const double click_ns : head_switches_ns(sound.get())) {
+    run_->field_lock.add_click(click_ns - static_cast<double>(GST_BUFFER_PTS(sound.get())) + end_ns - run_->start_ns);
   }
   const Mapped mapped(sound.get(), GST_MAP_READ);
   reader.append(mapped.bytes().subspan(std::min<std::size_t>(-late * run_->sample_bytes, mapped.bytes().size())));

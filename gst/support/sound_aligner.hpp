@@ -3,6 +3,7 @@
 
 #include <gst/audio/audio.h>
 
+#include "cvbs/playout/field_lock.hpp"
 #include "cvbs/playout/sound_clock.hpp"
 #include "cvbs/playout/sound_reader.hpp"
 #include "cvbs/standard/standard.hpp"
@@ -79,6 +80,7 @@ class SoundAligner : public Aggregator {
     double start_ns;  ///< Of the first sample of sound.
     SoundReader reader;
     SoundClock clock;
+    FieldLock field_lock;
     double origin_ns = 0;  ///< Of the output. It is negative where a seek began within the first frame.
     guint64 frames = 0;
     guint64 sent = 0;  ///< Samples since `origin_ns`.

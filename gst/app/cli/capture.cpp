@@ -20,11 +20,13 @@ std::vector<Option> capture_options() {
                   {"channel", "N", "The first channel to use, from 0; by default the first that has video"},
                   {"offset", "BYTES", "The length of a header before raw samples"},
                   {"chroma", "FILE", "The C of S-Video, where CAPTURE is its Y"}}) +
-         grouped("Radio and disc RF",
+         grouped("Radio, disc and tape RF",
                  {{"modulation", "NAME", "The carrier that the video is on: " + choices<Modulation>()},
                   {"carrier", "HZ", "Where AM's vision carrier is, from the centre of I and Q, such as -2.5M"},
                   {"emphasis", "NAME", "Whether an FM link has pre-emphasis: " + choices<Switch>()},
-                  {"cx", "NAME", "Whether a disc's sound is CX-compressed: " + choices<Switch>()}}) +
+                  {"cx", "NAME", "Whether a disc's sound is CX-compressed: " + choices<Switch>()},
+                  {"tape", "NAME", "A tape's format: " + choices<TapeKind>()},
+                  {"tape-speed", "NAME", "The speed at which it was recorded: " + choices<TapeSpeed>()}}) +
          grouped("Locking", {{"lock", "NAME", "What the time base follows: " + choices<LockMode>()},
                              {"gain-from", "NAME", "What sets the gain: " + choices<GainSource>()},
                              {"no-deghost", nullptr, "Leave an echo in the signal as it is"}});
@@ -70,6 +72,9 @@ Hints Capture::hints_given_by(const Arguments& arguments) {
   if (modulation != Modulation::automatic && modulation != Modulation::am) {
     arguments.refuse({"carrier"}, "is for AM");
   }
+  if (modulation != Modulation::automatic && modulation != Modulation::tape) {
+    arguments.refuse({"tape", "tape-speed"}, "is for a tape's RF");
+  }
   return {.format = arguments.choice("format", SampleFormat::automatic),
           .rate_hz = arguments.rate_hz(modulation == Modulation::none ? lowest_rate_hz : lowest_iq_rate_hz).value_or(0),
           .standard = arguments.choice("standard", StandardId::automatic),
@@ -83,7 +88,9 @@ Hints Capture::hints_given_by(const Arguments& arguments) {
                                                   : modulation,
           .carrier_hz = arguments.carrier_hz().value_or(Hints::any_carrier_hz),
           .emphasis = arguments.choice("emphasis", Switch::automatic),
-          .cx = arguments.choice("cx", Switch::automatic)};
+          .cx = arguments.choice("cx", Switch::automatic),
+          .tape = arguments.choice("tape", TapeKind::automatic),
+          .tape_speed = arguments.choice("tape-speed", TapeSpeed::automatic)};
 }
 
 Capture::Capture(const Arguments& arguments, std::vector<std::string> paths)
@@ -244,13 +251,15 @@ std::string Capture::description(const Metering& metering) const {
   }
   return fmt::format(
       "{} ! cvbsdec name=decoder output=frames format={} rate={:.4f} standard={} polarity={} signal={} channels={} "
-      "channel={} offset={} modulation={} carrier={:f} emphasis={} cx={} n-threads=0 {} sagclamp::post-messages=false "
+      "channel={} offset={} modulation={} carrier={:f} emphasis={} cx={} tape={} tape-speed={} n-threads=0 {} "
+      "sagclamp::post-messages=false "
       "hphaselock::keep-short=true jittermeasure::post-messages={} cvbsparse::levels={} {}",
       identity_ ? fmt::format("{} name=file", byte_source_factory()) : source_description(path(), "file"),
       name_of(given_.format), given_.rate_hz, name_of(given_.standard), name_of(given_.polarity),
       name_of(given_.signal), given_.channels, given_.channel, given_.offset, name_of(given_.modulation),
-      given_.carrier_hz, name_of(given_.emphasis), name_of(given_.cx), lock, metering.measures_lines,
-      metering.measures_lines, metering.meters.empty() ? "" : "meter=\"" + metering.meters + "\"");
+      given_.carrier_hz, name_of(given_.emphasis), name_of(given_.cx), name_of(given_.tape), name_of(given_.tape_speed),
+      lock, metering.measures_lines, metering.measures_lines,
+      metering.meters.empty() ? "" : "meter=\"" + metering.meters + "\"");
 }
 
 void Capture::configure(Pipeline& pipeline) const {

@@ -1,6 +1,7 @@
 #include <unistd.h>
 
 #include "app/cli/commands.hpp"
+#include "app/cli/sound_alone.hpp"
 #include "app/output/outputs.hpp"
 #include "app/report/reports.hpp"
 #include "app/report/summary.hpp"
@@ -43,6 +44,9 @@ int run_job(const Arguments& arguments, const Capture& capture, Target target, c
 
 int decode(const Arguments& arguments) {
   const std::string& path = arguments.operands().back();
+  if (names_sound_file(path)) {
+    return decode_sound(arguments);
+  }
   const Target target = target_of(path, arguments);
   // Wrong usage is refused before any file is read.
   static_cast<void>(sampler_description(arguments, Comb::three_d));
@@ -83,8 +87,8 @@ Command decode_command() {
   return {"decode",
           {"CAPTURE...", "OUT"},
           "Decode a capture. OUT's extension picks .mkv (FFV1), .mov (ProRes), .dv, .mp4 (H.264), .y4m, .png,\n"
-          ".tbc or .cvbs. Several files are the parts of one capture. CAPTURE may be - for standard input, and\n"
-          "OUT - for .y4m on standard output.",
+          ".tbc or .cvbs; or .flac or .wav for the sound alone. Several files are the parts of one capture.\n"
+          "CAPTURE may be - for standard input, and OUT - for .y4m on standard output.",
           "  cvbs decode tape.flac tape.mkv\n"
           "  cvbs decode --audio tape.wav --access view.mp4 tape.u8 tape.mkv\n"
           "  cvbs decode tape.u8.000 tape.u8.001 tape.mkv\n"

@@ -38,11 +38,28 @@ std::string carrier_description(const Arguments& arguments, Modulation modulatio
   if (!is_radio(modulation)) {
     arguments.refuse({"carrier"}, "needs --modulation am or fm");
   }
-  if (!has_carrier(modulation)) {
-    return "";
+  if (modulation != Modulation::tape) {
+    arguments.refuse({"tape", "tape-speed", "hi-fi"}, "needs --modulation tape");
+    return has_carrier(modulation) ? fmt::format("modulation={} carrier={:f} offset=0 gain=0.6 carrier-noise=0.005",
+                                                 name_of(modulation), arguments.carrier_hz().value_or(0))
+                                   : "";
   }
-  return fmt::format("modulation={} carrier={:f} offset=0 gain=0.6 carrier-noise=0.005", name_of(modulation),
-                     arguments.carrier_hz().value_or(0));
+  return fmt::format("modulation=tape tape={} tape-speed={} hi-fi={} offset=0 gain=0.35 {}",
+                     name_of(arguments.choice("tape", TapeKind::automatic)),
+                     name_of(arguments.choice("tape-speed", TapeSpeed::automatic)), arguments.has("hi-fi"),
+                     arguments.has("impair") && arguments.text("impair") != "none"
+                         ? "carrier-noise=0.08 mistracking=5 carrier=40e3"
+                         : "carrier-noise=0.02");
+}
+
+/// cvbschannel's properties. On a tape's RF only the time base is the channel's.
+std::string channel_description(const Arguments& arguments, Modulation modulation) {
+  if (modulation == Modulation::tape) {
+    return arguments.word("impair", {"none", "tape"}) == "tape"
+               ? "wow-ns=6000 flutter-ns=400 skew-ns=3000 speed-error=400"
+               : "";
+  }
+  return impairments().at(arguments.word("impair", {"none", "tape", "disc", "noise", "hum"}));
 }
 
 int generate(const Arguments& arguments) {
@@ -55,12 +72,13 @@ int generate(const Arguments& arguments) {
   }
   const StandardId chosen = arguments.choice("standard", StandardId::ntsc);
   const Standard& standard = standard_for(chosen == StandardId::automatic ? StandardId::ntsc : chosen);
-  const Signal signal = arguments.choice("signal", standard.scan.tri_level ? Signal::y_pb_pr : Signal::composite);
+  const Modulation modulation = arguments.choice("modulation", Modulation::none);
+  const Signal usual_signal = modulation == Modulation::tape ? Signal::y_c : Signal::composite;
+  const Signal signal = arguments.choice("signal", standard.scan.tri_level ? Signal::y_pb_pr : usual_signal);
   if (standard.scan.tri_level && signal != Signal::y_pb_pr) {
     throw UsageError("hd-1125 is sent only as y-pb-pr");
   }
   const SampleFormat format = arguments.choice("format", SampleFormat::automatic);
-  const Modulation modulation = arguments.choice("modulation", Modulation::none);
   const double usual_rate_hz = is_radio(modulation) ? 20e6 : standard.scan.tri_level ? 80e6 : 315e6 / 11;
   GeneratedData data(arguments, standard.scan);
   const std::string description = fmt::format(
@@ -69,7 +87,7 @@ int generate(const Arguments& arguments) {
       name_of(arguments.choice("pattern", Pattern::bars)), arguments.integer("frames", 1, G_MAXINT).value_or(60),
       standard.name(), name_of(signal), (signal == Signal::y_pb_pr ? "" : "vitsinsert ! ") + data.filter_description(),
       arguments.rate_hz(lowest_rate_hz).value_or(usual_rate_hz), arguments.integer("seed", 0, G_MAXINT).value_or(0),
-      impairments().at(arguments.word("impair", {"none", "tape", "disc", "noise", "hum"})),
+      channel_description(arguments, modulation),
       name_of(format == SampleFormat::automatic ? format_by_extension(path) : format),
       carrier_description(arguments, modulation), path == "-" ? "fdsink sync=false" : "filesink name=file");
 
@@ -108,9 +126,12 @@ Command generate_command() {
                                  {"signal", "NAME", "The wires: " + choices<Signal>()},
                                  {"impair", "NAME", "The faults of a source: none, tape, disc, noise or hum"},
                                  {"seed", "N", "Picks the noise and the flutter"}}) +
-              grouped("Radio and disc RF",
-                      {{"modulation", "NAME", "A carrier to put it on: none, am or fm, as I and Q, or laserdisc"},
-                       {"carrier", "HZ", "Where that is, from the centre of I and Q"}}) +
+              grouped("Radio, disc and tape RF",
+                      {{"modulation", "NAME", "A carrier to put it on: none; am or fm, as I and Q; laserdisc or tape"},
+                       {"carrier", "HZ", "Where that is, from the centre of I and Q"},
+                       {"tape", "NAME", "A tape's format: " + choices<TapeKind>()},
+                       {"tape-speed", "NAME", "The speed at which it was recorded: " + choices<TapeSpeed>()},
+                       {"hi-fi", nullptr, "For VHS, the audio heads' RF instead; for Betamax, its sound too"}}) +
               grouped("Output",
                       {{"rate", "HZ", "Samples a second; 28636363.6 by default, 20M for I and Q, or 80M for hd-1125"},
                        {"format", "NAME", "The samples' format; by default from OUT's extension, or s16le"},

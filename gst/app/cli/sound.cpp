@@ -1,14 +1,41 @@
 #include "app/cli/sound.hpp"
 
+#include "app/cli/capture_bytes.hpp"
 #include "cvbs/archive/archive.hpp"
+#include "cvbs/capture/capture_file.hpp"
+#include "cvbs/standard/error.hpp"
 
 namespace cvbs::app {
 
 std::vector<Option> sound_options() {
   return grouped(
-      "Sound", {{"audio", "FILE", "Sound that was recorded beside the capture; it may be a pipe, or ld-decode's .pcm"},
-                {"audio-offset", "SECONDS", "When that began, after the capture did; negative if before"},
-                {"audio-ppm", "PPM", "By how much the sound card's clock is faster than the ADC's"}});
+      "Sound",
+      {{"audio", "FILE",
+        "Sound that was recorded beside the capture; it may be a pipe, ld-decode's .pcm, or a file of Hi-Fi RF"},
+       {"audio-offset", "SECONDS", "When that began, after the capture did; negative if before"},
+       {"audio-ppm", "PPM", "By how much the sound card's clock is faster than the ADC's"}});
+}
+
+std::optional<HiFiCapture> HiFiCapture::in(const std::vector<std::string>& paths, const Hints& given) {
+  try {
+    const JoinedFiles bytes(paths);
+    const CaptureFile samples(bytes);
+    const std::optional<HiFiIdentity> found =
+        survey_hi_fi(samples, given.with_header(samples.stated().value_or(StatedLayout{})));
+    if (!found) {
+      return std::nullopt;
+    }
+    const double length_s = static_cast<double>(found->layout.samples_before(samples.size())) / found->rate_hz;
+    return HiFiCapture{*found, length_s > 0 ? std::optional(length_s) : std::nullopt};
+  } catch (const InputError&) {
+    // Whatever reads the file next will say what is wrong with it.
+    return std::nullopt;
+  }
+}
+
+std::string HiFiCapture::description(const Hints& given) {
+  return fmt::format("cvbsunpack ! cvbshifidec format={} rate={:.4f} standard={} channels={} channel={}",
+                     name_of(given.format), given.rate_hz, name_of(given.standard), given.channels, given.channel);
 }
 
 std::optional<Sound> Sound::of(const Arguments& arguments, const Capture& capture, bool is_wanted) {
@@ -32,7 +59,8 @@ std::optional<Sound> Sound::of(const Arguments& arguments, const Capture& captur
     sound.ppm += 1e6 * (rate_hz / sound.bare_rate_hz - 1);
     sound.offset_s -= capture.stored().lead_s;
   }
-  if (can_seek(sound.path)) {
+  sound.is_hi_fi = sound.bare_rate_hz == 0 && can_seek(sound.path) && HiFiCapture::in({sound.path}, {});
+  if (can_seek(sound.path) && !sound.is_hi_fi) {
     Pipeline trial(sound.description() + " ! fakesink", sound.path + " (the sound)");
     trial.set_source("sound_file", sound.path);
     trial.reach(GST_STATE_PAUSED);
@@ -42,7 +70,8 @@ std::optional<Sound> Sound::of(const Arguments& arguments, const Capture& captur
 
 std::string Sound::description() const {
   return source_description(path, "sound_file") + " ! " +
-         (bare_rate_hz > 0
+         (is_hi_fi ? HiFiCapture::description({})
+          : bare_rate_hz > 0
               ? fmt::format("rawaudioparse format=pcm pcm-format=s16le num-channels=2 sample-rate={}", bare_rate_hz)
               : "decodebin caps=audio/x-raw expose-all-streams=false");
 }

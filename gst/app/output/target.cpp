@@ -72,9 +72,10 @@ Target target_of(const std::string& path, const Arguments& arguments) {
   const auto found = targets.find(path == "-" ? ".y4m" : lower_extension(path));
   const bool is_archive = archive_kind(path) && ArchivePaths::of(path, Signal::y_c).samples.back() != path;
   if ((found == targets.end() && !is_archive) || path.ends_with(".part")) {
-    throw UsageError(fmt::format(
-        "{}: the output's name must end in .mkv, .mov, .dv, .mp4, .y4m, .png, .tbc, .cvbs or .composite, or be -",
-        path));
+    throw UsageError(
+        fmt::format("{}: the output's name must end in .mkv, .mov, .dv, .mp4, .y4m, .png, .tbc, .cvbs, .composite, "
+                    ".flac or .wav, or be -",
+                    path));
   }
   const Target target = is_archive ? Target::archive : found->second;
   refuse_unused(target, path, arguments);

@@ -45,8 +45,11 @@ Identity identity_in(const GstStructure& fields) {
       .standard = from_name<StandardId>(text_in(fields, "standard")).value_or(StandardId::ntsc),
       .polarity = from_name<Polarity>(text_in(fields, "polarity")).value_or(Polarity::normal),
       .signal = from_name<Signal>(text_in(fields, "signal")).value_or(Signal::composite),
-      .tuning = {.modulation = from_name<Modulation>(text_in(fields, "modulation")).value_or(Modulation::none),
-                 .channels = flag_in(fields, "iq") ? 2 : 1}};
+      .tuning = {
+          .modulation = from_name<Modulation>(text_in(fields, "modulation")).value_or(Modulation::none),
+          .channels = flag_in(fields, "iq") ? 2 : 1,
+          .tape = {.kind = from_name<TapeKind>(text_in(fields, "tape")).value_or(TapeKind::automatic),
+                   .speed = from_name<TapeSpeed>(text_in(fields, "tape-speed")).value_or(TapeSpeed::automatic)}}};
   gst_structure_get_double(&fields, "carrier", &identity.tuning.carrier_hz);
   int offset = 0;
   gst_structure_get(&fields, "rate", G_TYPE_DOUBLE, &identity.rate_hz, "channels", G_TYPE_INT,
@@ -77,6 +80,7 @@ void Findings::take_capture_event(const GstStructure& message, double time_s, do
     gst_structure_get_int(&message, "bits", &adc_bits);
   } else if (event == "carrier") {
     note(message, "level", "carrier-level");
+    note_all(message, {"head-slope", "mistracking"});
   } else if (event.empty()) {
     const Identity now = identity_in(message);
     identity = identity.value_or(now);

@@ -7,12 +7,15 @@
 namespace cvbs::app {
 
 inline Json identity_object(const Identity& identity, std::optional<double> length_s) {
+  const TapeTuning& tape = identity.tuning.tape;
   return {{"format", name_of(identity.layout.format)},
           {"rate", identity.rate_hz},
           {"rate-estimated", identity.rate_is_estimate},
           {"standard", name_of(identity.standard)},
           {"polarity", name_of(identity.polarity)},
           {"modulation", name_of(identity.tuning.modulation)},
+          {"tape", tape.kind == TapeKind::automatic ? Json() : Json(name_of(tape.kind))},
+          {"tape-speed", tape.speed == TapeSpeed::automatic ? Json() : Json(name_of(tape.speed))},
           {"signal", name_of(identity.signal)},
           {"channels", identity.layout.channels},
           {"channel", identity.channels[0]},

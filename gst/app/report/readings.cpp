@@ -41,6 +41,8 @@ std::vector<Definition> definitions(const Standard& standard, const std::vector<
       {"clipping", "Samples at the ADC's ends", "%", 100, 3, {{}, 0.1, guide}},
       {"headroom", fmt::format("ADC headroom, of {} bits", adc_bits), "%", 100, 1},
       {"carrier-level", "Carrier, from full scale", "dB", 1, 1},
+      {"head-slope", "The heads' loss", "dB/MHz", 1, 1},
+      {"mistracking", "Mistracking, along a track", "dB", 1, 1, {{}, 4, guide}},
       {"dropouts", "Dropouts", "/s", 1, 2, {{}, 0.1, guide}},
       {"line-rate-error", "Line rate error", "ppm", 1, 1,
        official(0, is_secam ? 200 : 1e6 * subcarrier_hz / std::max(standard.subcarrier_hz, 1.0)), true},
@@ -89,6 +91,7 @@ Limits playback_limits(const Definition& definition, SourceKind kind) {
   const auto near_centre = [&](double part) { return centre > 0 ? around(centre, part * centre, source) : Limits{}; };
   const std::map<std::string, Limits> all{{"clipping", studio},
                                           {"ghost", around(0, 10, source)},
+                                          {"mistracking", {{}, 4, source}},
                                           {"dropouts", {{}, 10, source}},
                                           {"line-rate-error", around(0, 5000, source)},
                                           {"burst-amplitude", near_centre(either(0.4, 0.25))},
@@ -151,7 +154,7 @@ SourceKind source_kind_of(const Findings& findings) {
     return SourceKind::disc;
   }
   // Only something that turns has wow, and only a tape has a step at a head switch.
-  if (std::abs(typical_of(findings, "skew")) > 300) {
+  if (findings.found_identity().tuning.modulation == Modulation::tape || std::abs(typical_of(findings, "skew")) > 300) {
     return SourceKind::tape;
   }
   if (typical_of(findings, "time-base-error") > 1) {

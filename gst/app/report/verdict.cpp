@@ -24,6 +24,8 @@ std::string plain_fault(const Result& result, const Findings& findings) {
       {"dropouts",
        fmt::format("It has {}, or {} a second.{}", counted(findings.dropouts, "dropout"), value,
                    advice(" Clean the heads, or try another deck.", " Clean the disc, or try another copy."))},
+      {"mistracking",
+       fmt::format("Its RF fades by {} dB along each track. Adjust the tracking, or try another deck.", value)},
       {"illegal",
        fmt::format("{}% of the picture is too bright, dark or colourful; --contrast and --brightness correct that.",
                    value)},

@@ -266,7 +266,9 @@ int CaptureReader::sound_channels() const {
   if (start_.survey && start_.survey->longest() != nullptr) {
     return start_.survey->sound_channels();
   }
-  return tuning.modulation == Modulation::laserdisc ? 2 : tuning.modulation == Modulation::am ? 1 : 0;
+  return tuning.modulation == Modulation::laserdisc || tuning.tape.sound_hz > 0 ? 2
+         : tuning.modulation == Modulation::am                                  ? 1
+                                                                                : 0;
 }
 
 double CaptureReader::time_ns(std::int64_t byte) const {
@@ -294,9 +296,10 @@ void CaptureReader::begin_decoder() {
   if (listeners_.on_sound && sound_channels() > 0 && (!sound_ || sound_->channels() != sound_channels())) {
     sound_.emplace(sound_channels(), time_ns(released_), listeners_.on_sound, output_);
   }
-  decoder_.emplace(identity, origin_ns_,
-                   RecordingDecoder::Outputs{output_, sound_ ? &*sound_ : nullptr, listeners_.on_samples,
-                                             start_.lazy && !start_.live, start_.live ? 1 : start_.threads});
+  decoder_.emplace(
+      identity, origin_ns_,
+      RecordingDecoder::Outputs{output_, sound_ ? &*sound_ : nullptr, listeners_.on_samples,
+                                start_.lazy && !start_.live, start_.live ? 1 : start_.threads, start_.live});
 }
 
 void CaptureReader::end_decoder() {

@@ -5,7 +5,9 @@
 #include <numeric>
 
 #include "cvbs/detect/carrier_words.hpp"
+#include "cvbs/detect/fm_look.hpp"
 #include "cvbs/detect/rate_estimate.hpp"
+#include "cvbs/detect/tape_trial.hpp"
 #include "cvbs/dsp/fir.hpp"
 #include "cvbs/radio/band_selector.hpp"
 #include "cvbs/radio/spectrum.hpp"
@@ -14,7 +16,6 @@
 namespace cvbs {
 namespace {
 
-constexpr double either_line_rate_hz = 15680;
 constexpr std::int64_t fewest_carrier_samples = 4096;
 constexpr double lowest_if_cycles = 0.03;  // Of a carrier in real samples, for each sample.
 constexpr int places_searched = 3;         // The vertical interval can hide a train from two.
@@ -25,14 +26,6 @@ std::int64_t samples_to_look_at(const Hints& hints) {
 }
 
 double sum_of(const Row& row) { return std::reduce(row.data(), row.data() + row.size(), 0.0); }
-
-/// Noise has a mean square of 1.27 times its squared mean, and a picture on AM more.
-bool has_steady_envelope(const ComplexRow& signal) {
-  Row sizes(signal.re.size());
-  magnitudes(signal.in(), sizes.span());
-  const double power = std::transform_reduce(sizes.data(), sizes.data() + sizes.size(), sizes.data(), 0.0);
-  return power * static_cast<double>(sizes.size()) < 1.2 * square(sum_of(sizes));
-}
 
 /// Emphasis throws each edge far past its level. Without it, nothing that recurs on every line goes below sync.
 bool overshoots_sync(std::span<const float> video, double period, double blanking, double sync) {
@@ -49,16 +42,6 @@ bool overshoots_sync(std::span<const float> video, double period, double blankin
   Fir::mean(std::min(static_cast<int>(period / 400), Row::margin)).apply(folded.data(), smooth.span());
   const auto [lowest, highest] = std::ranges::minmax(smooth.span());
   return ((sync < 0 ? lowest : highest) - blanking) / sync > 1.5;
-}
-
-/// The positive frequencies of real samples between two limits, in cycles a sample.
-ComplexRow analytic_signal(std::span<const float> samples, double lowest, double highest) {
-  constexpr std::size_t margin = 128;
-  ComplexRow signal(samples.size() - 2 * margin);
-  BandSelector selector({1, 1, 1, 24, signal.re.size()});
-  selector.tune([&](double cycles) { return pass_band(cycles, lowest, highest); });
-  selector.select(&samples[margin], signal);
-  return signal;
 }
 
 /// Whether a quarter of the power, less any offset, is below so many cycles a sample.
@@ -137,7 +120,9 @@ void CarrierFinder::add_lead(Identity guess, const Train& train, double carrier_
                                                   .hz;
   guess.rate_hz = guess.tuning.rate_hz = rate_hz;
   guess.tuning.carrier_hz = carrier_cycles * rate_hz;
-  guess.tuning.sync_hz = guess.tuning.modulation == Modulation::fm ? std::abs(train.sync) * rate_hz : 0;
+  const bool has_any_deviation =
+      guess.tuning.modulation == Modulation::fm || guess.tuning.modulation == Modulation::tape;
+  guess.tuning.sync_hz = has_any_deviation ? std::abs(train.sync) * rate_hz : 0;
   guess.tuning.cx = hints_.cx;
   if (!hints_.gives_carrier() || guess.tuning.modulation != Modulation::am ||
       std::abs(guess.tuning.carrier_hz - hints_.carrier_hz) < 0.5e6) {
@@ -145,40 +130,43 @@ void CarrierFinder::add_lead(Identity guess, const Train& train, double carrier_
   }
 }
 
-bool CarrierFinder::look_for_disc(std::span<const float> samples, Identity guess) {
+bool CarrierFinder::add_disc_lead(Identity guess, const Train& train, double centre) {
   guess.tuning.modulation = Modulation::laserdisc;
-  const double centre = Spectrum(samples, 1, 512, 32).median(0.02, 0.5);
-  const ComplexRow signal = analytic_signal(samples, 0.55 * centre, std::min(1.6 * centre, 0.48));
-  if (!has_steady_envelope(signal)) {
-    return false;
-  }
-  Row video(signal.re.size());
-  discriminate(signal.in(), centre, video.span());
-  bool is_tape = false;
-  for (const Train& train : trains_in(video.span())) {
-    const double cycles_in_line = (centre + train.blanking) * train.period;
-    for (const StandardId id : {StandardId::ntsc, StandardId::pal}) {
-      const Scan& scan = standard_for(id).scan;
-      const DiscFormat& disc = DiscFormat::of(scan.lines);
-      const double sync_hz = train.sync * train.period * scan.line_rate_hz();
-      if (std::abs(cycles_in_line * scan.line_rate_hz() / disc.blanking_hz - 1) > 0.03 ||
-          std::abs(sync_hz / (scan.sync_level * (disc.white_hz - disc.blanking_hz)) - 1) > 0.35) {
-        continue;
-      }
+  for (const StandardId id : {StandardId::ntsc, StandardId::pal}) {
+    const Scan& scan = standard_for(id).scan;
+    const DiscFormat& disc = DiscFormat::of(scan.lines);
+    const double rate_hz = train.period * scan.line_rate_hz();
+    if (std::abs((centre + train.blanking) * rate_hz / disc.blanking_hz - 1) <= 0.03 &&
+        std::abs(train.sync * rate_hz / (scan.sync_level * (disc.white_hz - disc.blanking_hz)) - 1) <= 0.35) {
       guess.tuning.lines = scan.lines;
       add_lead(guess, train);
       return true;
     }
-    // Every tape format has its sync at the low end of a swing that lies between these, and less deep than a link's.
-    const double hz = cycles_in_line * either_line_rate_hz;
-    const double sync_hz = train.sync * train.period * either_line_rate_hz;
-    if (sync_hz < 0 && sync_hz > -0.75e6 && hz > 3e6 && hz < 9e6) {
-      is_tape = true;
-      refusal_ = fmt::format(
-          "this is a tape's RF, with blanking at {:.1f} MHz. Only a LaserDisc's RF can be decoded; capture the deck's "
-          "composite output, or demodulate the RF first",
-          hz / 1e6);
+  }
+  return false;
+}
+
+/// Every tape format has its sync at the low end of a swing that lies in this band, and less deep than a link's.
+bool CarrierFinder::add_tape_lead(Identity guess, const Train& train, double centre) {
+  const double blanking_hz = (centre + train.blanking) * train.period * either_line_rate_hz;
+  const double sync_hz = -train.sync * train.period * either_line_rate_hz;
+  const TapeFormat* tape = nearest_tape(blanking_hz, sync_hz, hints_);
+  if (!(sync_hz > 0.12e6 && sync_hz < 0.8e6 && blanking_hz > 3e6 && blanking_hz < 6.9e6) || tape == nullptr) {
+    return false;
+  }
+  tape->apply_to(guess.tuning);
+  add_lead(guess, train, centre + train.blanking);
+  return true;
+}
+
+bool CarrierFinder::look_for_recording(std::span<const float> samples, const Identity& guess) {
+  const std::optional<RecordedFm> fm = recorded_fm_in(samples);
+  bool is_tape = false;
+  for (const Train& train : fm ? trains_in(fm->frequency.span()) : std::vector<Train>()) {
+    if (hints_.allows(Modulation::laserdisc) && add_disc_lead(guess, train, fm->centre)) {
+      return true;
     }
+    is_tape = (hints_.allows(Modulation::tape) && add_tape_lead(guess, train, fm->centre)) || is_tape;
   }
   return is_tape;
 }
@@ -261,13 +249,13 @@ std::vector<Lead> CarrierFinder::look(Bytes bytes, const Hints& hints) {
       }
     }
   };
-  bool is_recorded = false;
-  if (hints.allows(Modulation::laserdisc)) {
+  bool has_recording = false;
+  if (!is_radio(hints.modulation)) {
     each_real_channel([&](std::span<const float> samples, const Identity& guess) {
-      is_recorded = look_for_disc(samples, guess) || is_recorded;
+      has_recording = look_for_recording(samples, guess) || has_recording;
     });
   }
-  if (is_recorded || hints.modulation == Modulation::laserdisc) {
+  if (has_recording || is_recorded(hints.modulation)) {
     return leads_;
   }
   // A channel that was asked for, and is silent, is not made good by its neighbour as Q.

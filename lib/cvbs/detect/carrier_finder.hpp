@@ -18,8 +18,6 @@ class CarrierFinder {
   std::vector<Lead> look(Bytes bytes, const Hints& hints);
   /// True once a carrier has shown, with video on it or not.
   [[nodiscard]] bool saw_carrier() const { return saw_carrier_; }
-  /// Why video that was seen cannot be decoded; empty where there was none.
-  [[nodiscard]] const std::string& refusal() const { return refusal_; }
 
  private:
   struct Train {
@@ -32,7 +30,10 @@ class CarrierFinder {
   std::vector<Train> trains_in(std::span<const float> video);
   void add_lead(Identity guess, const Train& train, double carrier_cycles = 0);
   /// Returns true for a disc's RF or a tape's.
-  bool look_for_disc(std::span<const float> samples, Identity guess);
+  bool look_for_recording(std::span<const float> samples, const Identity& guess);
+  /// `centre` is the frequency that the train's levels count from. Each returns false for a train that is not its own.
+  bool add_disc_lead(Identity guess, const Train& train, double centre);
+  bool add_tape_lead(Identity guess, const Train& train, double centre);
   void look_for_radio(std::span<const float> iq, const Identity& guess);
   void look_for_fm(std::span<const float> iq, Identity guess);
   void look_for_am(std::span<const float> iq, Identity guess);
@@ -40,7 +41,6 @@ class CarrierFinder {
   VideoFinder finder_;
   Hints hints_;  ///< These two are of the look in hand.
   std::vector<Lead> leads_;
-  std::string refusal_;
   bool saw_carrier_ = false;
 };
 

@@ -5,8 +5,9 @@
 #include "cvbs/detect/carrier_finder.hpp"
 #include "cvbs/detect/carrier_words.hpp"
 #include "cvbs/detect/rate_estimate.hpp"
+#include "cvbs/detect/receiver.hpp"
+#include "cvbs/detect/tape_trial.hpp"
 #include "cvbs/detect/trial_lock.hpp"
-#include "cvbs/radio/rf_demodulator.hpp"
 #include "cvbs/radio/sound_carriers.hpp"
 #include "cvbs/radio/spike.hpp"
 
@@ -55,6 +56,9 @@ class CarrierTrial {
     if (best_.identity) {
       if (tuning.modulation == Modulation::laserdisc) {
         equalise(best_.identity->tuning);
+      } else if (tuning.modulation == Modulation::tape) {
+        choose_tape(*best_.identity, hints_, [this](Stage& player) { play_into(player); });
+        best_.identity->tuning.sound = sound_carriers_in(spectrum_, best_.identity->tuning, false);
       }
       add_doubts(*best_.identity);
     }
@@ -105,14 +109,18 @@ class CarrierTrial {
     spectrum_ = Spectrum(samples, 2, 4096, 64);
   }
 
+  void play_into(Stage& stage) const {
+    constexpr std::int64_t piece = 1 << 15;
+    for (std::int64_t first = 0; first < count_; first += piece) {
+      stage.push({.samples = samples_from(first, piece)});
+    }
+  }
+
   /// Returns the tuning as the demodulator left it.
   Tuning demodulate(const Tuning& tuning, const std::function<void(Block)>& on_video) const {
     CallbackOutput output(on_video);
-    RfDemodulator demodulator(tuning, output);
-    constexpr std::int64_t piece = 1 << 15;
-    for (std::int64_t first = 0; first < count_; first += piece) {
-      demodulator.push({.samples = samples_from(first, piece)});
-    }
+    RfDemodulator demodulator(make_carrier_demodulator(tuning), output);
+    play_into(demodulator);
     return demodulator.tuning();
   }
 
@@ -259,7 +267,7 @@ class CarrierTrial {
           "the capture is clipped: {:.1f}% of its samples are at the receiver's limit; if you can, capture it again "
           "with less gain",
           100 * clipped);
-    } else if (tuning.sound.am_offset_hz == 0 && tuning.top_hz() < needed_hz) {
+    } else if (tuning.modulation != Modulation::tape && tuning.sound.am_offset_hz == 0 && tuning.top_hz() < needed_hz) {
       identity.doubt = fmt::format(
           "the band is too narrow for colour: it holds video up to {:.1f} MHz, and colour needs {:.1f}; capture at a "
           "higher rate{}",

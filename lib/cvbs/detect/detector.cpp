@@ -79,7 +79,6 @@ double Detector::look(Bytes bytes, const Round& round) {
   had_lead_ = had_lead_ || !leads_.empty();
   clues_.saw_carrier = carrier_finder_.saw_carrier();
   clues_.had_carrier_lead = clues_.had_carrier_lead || (round.of_carriers && !leads_.empty());
-  clues_.refusal = carrier_finder_.refusal();
   return round.of_carriers ? carrier_look_ms : video_look_ms;
 }
 

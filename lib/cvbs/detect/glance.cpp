@@ -2,6 +2,7 @@
 
 #include "cvbs/colour/secam_tracker.hpp"
 #include "cvbs/detect/line_gates.hpp"
+#include "cvbs/detect/receiver.hpp"
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/radio/sound_carriers.hpp"
 

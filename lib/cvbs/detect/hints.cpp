@@ -36,6 +36,10 @@ void Hints::check() const {
   if (rate_hz != 0 && !(may_have_carrier() && rate_hz >= lowest_iq_rate_hz && rate_hz < lowest_rate_hz)) {
     check_rate(rate_hz);
   }
+  if ((tape != TapeKind::automatic || tape_speed != TapeSpeed::automatic) && !allows(Modulation::tape)) {
+    throw SettingsError(
+        fmt::format("a tape's format or speed was given, but the modulation is {}", name_of(modulation)));
+  }
   if (has_carrier(modulation) && !may_have_carrier()) {
     throw SettingsError(
         fmt::format("modulation={} carries only composite video, on the receiver's own clock", name_of(modulation)));

@@ -33,6 +33,8 @@ struct Hints {
   double carrier_hz = any_carrier_hz;
   Switch emphasis = Switch::automatic;
   Switch cx = Switch::automatic;
+  TapeKind tape = TapeKind::automatic;
+  TapeSpeed tape_speed = TapeSpeed::automatic;
 
   StatedLayout stated;
   bool stated_rate_is_provisional = false;  ///< It is an earlier recording's: see RateEstimate.

@@ -4,6 +4,8 @@
 
 #include "cvbs/dsp/shapes.hpp"
 
+#include "cvbs/tape/tape_format.hpp"
+
 namespace cvbs {
 
 Identity Identity::assumed(const Hints& hints) {
@@ -43,7 +45,7 @@ StreamFormat Identity::stream_format() const {
                       .rate = rate_fraction(has_carrier() ? tuning.video_rate_hz() : rate_hz),
                       .timing = timing,
                       .signal = signal,
-                      .white = tuning.modulation == Modulation::laserdisc ? 1.0 : 0.0,
+                      .white = is_recorded(tuning.modulation) ? 1.0 : 0.0,
                       .usual_setup = chosen.setup_varies() ? usual_setup : std::nullopt};
   stream.check();
   if (timing != Timing::free) {
@@ -53,13 +55,22 @@ StreamFormat Identity::stream_format() const {
 }
 
 std::string Identity::describe() const {
-  const std::array<const char*, 5> carriers{"", "", " on AM", " on FM", " from a LaserDisc's RF"};
+  const bool is_tape = tuning.modulation == Modulation::tape;
+  const std::string speed = tuning.tape.speed == TapeSpeed::automatic
+                                ? ""
+                                : std::array{"", " SP", " LP", " EP"}.at(static_cast<int>(tuning.tape.speed));
+  const std::array<std::string, 6> carriers{"",
+                                            "",
+                                            " on AM",
+                                            " on FM",
+                                            " from a LaserDisc's RF",
+                                            fmt::format(" from the RF of {}{}", title_of(tuning.tape.kind), speed)};
   const std::array<const char*, 3> wires{"", " S-Video", " components"};
   const bool is_one_of_several = layout.channels > pick().count;
   return fmt::format(
-      "{}{}{} at {}{:.9g} samples a second, as {}{}{}{}", name_of(standard), wires.at(static_cast<int>(signal)),
-      carriers.at(static_cast<int>(tuning.modulation)), rate_is_estimate ? "about " : "", rate_hz,
-      name_of(layout.format), is_iq() ? " I and Q" : "",
+      "{}{}{} at {}{:.9g} samples a second, as {}{}{}{}", name_of(standard),
+      is_tape ? "" : wires.at(static_cast<int>(signal)), carriers.at(static_cast<int>(tuning.modulation)),
+      rate_is_estimate ? "about " : "", rate_hz, name_of(layout.format), is_iq() ? " I and Q" : "",
       layout.offset > 0 ? fmt::format(" from byte {}", layout.offset) : "",
       is_one_of_several ? fmt::format(", on channel {} of 0 to {}", channels[0], layout.channels - 1) : "");
 }

@@ -12,6 +12,8 @@
 #include "cvbs/dsp/kernels.hpp"
 #include "cvbs/dsp/shapes.hpp"
 
+#include "cvbs/detect/tape_trial.hpp"
+
 namespace cvbs {
 namespace {
 
@@ -88,8 +90,8 @@ std::string describe_samples(Bytes bytes, const Hints& hints) {
   layout.format = hints.binds_format() ? layout.format : format_that_wraps_less(bytes, layout).value_or(layout.format);
   const std::vector<float> samples = normalised(bytes, layout);
   if (is_carrier(samples)) {
-    return "this looks like a carrier, such as a tape's RF, and no video could be taken from it. cvbsdemod reads only "
-           "a LaserDisc's RF, and a radio's AM or FM";
+    return "this looks like a carrier, but no video could be taken from it. cvbsdemod reads a tape's or a LaserDisc's "
+           "RF, and a radio's AM or FM. For VHS Hi-Fi, use cvbshifidec, or decode to a .flac";
   }
   if (is_noise(samples)) {
     return "the signal looks like noise. Check the cable and the input, and that any format and rate given are right";
@@ -122,8 +124,9 @@ std::string describe_other_lines(int half_lines) {
 }
 
 std::string describe_failure(const Clues& clues, std::int64_t synced_bytes, Bytes specimen, const Hints& hints) {
-  if (!clues.refusal.empty()) {
-    return clues.refusal;
+  if (const std::optional<TapeKind> tape =
+          hints.allows(Modulation::tape) ? tape_in_few_lines(specimen, hints) : std::nullopt) {
+    return fmt::format("this looks like the RF of {}, but {}", title_of(*tape), too_short_text);
   }
   if (clues.other_lines) {
     return describe_other_lines(*clues.other_lines);

@@ -7,7 +7,7 @@ namespace cvbs {
 RecordingDecoder::RecordingDecoder(const Identity& identity, double origin_ns, Outputs outputs)
     : outputs_(std::move(outputs)),
       receiver_(identity.has_carrier() ? std::make_unique<Receiver>(identity.tuning, outputs_.video, outputs_.sound,
-                                                                    thread_count(outputs_.threads) > 1)
+                                                                    thread_count(outputs_.threads) > 1, outputs_.live)
                                        : nullptr),
       unpacker_({identity.layout, identity.pick(), identity.rate_hz, origin_ns,
                  outputs_.lazy && !receiver_ && identity.timing == Timing::free},

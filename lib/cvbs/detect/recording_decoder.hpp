@@ -15,6 +15,7 @@ class RecordingDecoder {
     std::function<void(const Block&)> on_samples;  ///< As the ADC gave them. It may be empty.
     bool lazy = false;                             ///< These take lazy blocks.
     int threads = 1;                               ///< As for thread_count(). Only a carrier uses more than one.
+    bool live = false;
   };
 
   /// `origin_ns` is the time of the layout's first sample.

@@ -8,8 +8,8 @@ constexpr double other_carrier_hz = 100e3;
 constexpr double same_period = 0.004;  // 525 and 625 lines differ by 0.7%.
 
 bool has_new_sound(const SoundCarriers& now, const SoundCarriers& known) {
-  const bool is_other_carrier =
-      now.channels() > 0 && (now.on_disc != known.on_disc || now.am_offset_hz != known.am_offset_hz);
+  const bool is_other_carrier = now.channels() > 0 && (now.on_disc != known.on_disc || now.on_tape != known.on_tape ||
+                                                       now.am_offset_hz != known.am_offset_hz);
   const bool is_narrower =
       now.picture_limit_hz > 0 && known.picture_limit_hz == 0 && known.am_offset_hz > now.picture_limit_hz;
   return is_other_carrier || is_narrower;
@@ -43,8 +43,9 @@ bool RecordingWatch::is_like_usual(Fit fit) const {
   }
   const bool may_tell_rate =
       identity_.rate_is_provisional && fit.burst != BurstKind::none && usual_->burst == BurstKind::none;
-  if (may_tell_rate ||
-      (identity_.tuning.modulation == Modulation::fm && is_other_deviation(fit.sync_height, usual_->sync_height))) {
+  const bool deviation_varies =
+      identity_.tuning.modulation == Modulation::fm || identity_.tuning.modulation == Modulation::tape;
+  if (may_tell_rate || (deviation_varies && is_other_deviation(fit.sync_height, usual_->sync_height))) {
     return false;
   }
   // A scene with no colour says nothing.

@@ -9,8 +9,11 @@ Succession settle_succession(const Identity& old, const Fit& old_fit, Identity& 
     return Succession::same;
   }
   const Standard& standard = standard_for(old.standard);
-  if (!found.has_colour() && standard_for(found.standard).scan.lines == standard.scan.lines) {
+  if (!found.has_colour() && standard_for(found.standard).scan.lines == standard.scan.lines &&
+      (found.tuning.tape.kind == old.tuning.tape.kind)) {
     found.standard = old.standard;
+    found.tuning.tape =
+        is_other_deviation(found.tuning.sync_hz, old.tuning.sync_hz) ? found.tuning.tape : old.tuning.tape;
   }
   if (!found.has_colour() && found.signal == Signal::composite && found.layout.channels == old.layout.channels &&
       found.channels[0] == old.channels[0] && !found.has_carrier()) {
@@ -42,7 +45,8 @@ Succession settle_succession(const Identity& old, const Fit& old_fit, Identity& 
   }
   const bool is_other_link =
       old.tuning.modulation == Modulation::fm && is_other_deviation(found.tuning.sync_hz, old.tuning.sync_hz);
-  if (!is_other_link && (is_same_reading || rival.points(standard) < old_fit.points(standard) + deciding_points)) {
+  if (!is_other_link && found.tuning.tape.format == old.tuning.tape.format &&
+      (is_same_reading || rival.points(standard) < old_fit.points(standard) + deciding_points)) {
     return Succession::same;
   }
   return found.stream_format().rate == old.stream_format().rate ? Succession::other_reading : Succession::other_stream;

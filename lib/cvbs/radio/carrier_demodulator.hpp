@@ -73,8 +73,4 @@ std::unique_ptr<CarrierDemodulator> make_am_demodulator(const Tuning& tuning);
 /// For a link or a disc.
 std::unique_ptr<CarrierDemodulator> make_fm_demodulator(const Tuning& tuning);
 
-inline std::unique_ptr<CarrierDemodulator> make_carrier_demodulator(const Tuning& tuning) {
-  return tuning.modulation == Modulation::am ? make_am_demodulator(tuning) : make_fm_demodulator(tuning);
-}
-
 }  // namespace cvbs

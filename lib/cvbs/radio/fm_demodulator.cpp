@@ -1,127 +1,16 @@
-// A band-pass filter, a discriminator and a video filter. Links and discs differ in those, and in what they do when
-// the carrier dips.
-#include "cvbs/dsp/fir.hpp"
+#include "cvbs/radio/fm_demodulator.hpp"
+
 #include "cvbs/dsp/shapes.hpp"
-#include "cvbs/radio/carrier_demodulator.hpp"
 #include "cvbs/radio/spike.hpp"
 
 namespace cvbs {
 namespace {
 
 // As parts of the carrier's usual amplitude.
-constexpr double weak_carrier = 0.55;  // Only below this can noise or a defect capture the discriminator.
+constexpr double weaker_carrier = 0.55;
 constexpr double faded_carrier = 0.3;
-constexpr double no_carrier = 0.1;
 
 constexpr double steady_power = 1.1;  // Over the squared mean of the envelope. Noise has 1.27.
-
-class FmDemodulator : public CarrierDemodulator {
- public:
-  void demodulate(const float* first, std::span<float> video) final {
-    select(first);
-    follow_spike(first, spike_within_fm);
-    discriminate(rf_.in(), design_.blanking_hz / tuning_.demodulated_rate_hz(), frequency_.span());
-    magnitudes(rf_.in(), sizes_.span());
-    follow_level();
-    const bool dips =
-        any_below(sizes_.span().subspan(lead_ / 2, count_ + lead_), static_cast<float>(0.6 * level_) + 1e-30F);
-    mend_frequency(dips);
-
-    // The video filter has all that it needs in the outer half of each lead.
-    const std::size_t spare = lead_ / 2;
-    const auto gain = static_cast<float>(tuning_.demodulated_rate_hz() / design_.white_hz);
-    filter_.apply(frequency_.data() + spare, video_.span().subspan(spare, count_ + lead_), gain);
-    mend_video();
-    if (dips) {
-      mark_losses();
-    }
-    if (tuning_.interpolation() > 1) {
-      interpolate(video_.data() + lead_, video);
-    } else {
-      copy_samples(video_.span().subspan(lead_, count_), video.data());
-    }
-  }
-
- protected:
-  struct Design {
-    double blanking_hz;
-    double white_hz;  ///< From blanking.
-    double emphasis;  ///< The gain of the pre-emphasis at high frequencies.
-    double selector_reach_s;
-    double filter_before_s, filter_after_s;
-    double shortest_loss_s;
-    std::function<std::complex<double>(double hz)> response;
-  };
-
-  FmDemodulator(const Tuning& tuning, Design design)
-      : CarrierDemodulator(tuning, design.selector_reach_s, 2 * design.filter_before_s),
-        frequency_(rf_.re),
-        sizes_(rf_.re),
-        video_(rf_.re),
-        spare_(rf_.re),
-        design_(std::move(design)),
-        // A discriminator gives the mean frequency between two samples: half a sample late, and a little dull.
-        filter_({samples_in(design_.filter_before_s), samples_in(design_.filter_after_s) + 2},
-                [&](double cycles) {
-                  const double hz = cycles * tuning.demodulated_rate_hz();
-                  return design_.response(hz) * phasor(cycles / 2) / sinc(cycles) *
-                         pass_band(hz, -tuning.top_hz(), tuning.top_hz());
-                }),
-        loss_filter_(Fir::mean(samples_in(design_.shortest_loss_s))) {}
-
-  [[nodiscard]] int samples_in(double seconds) const {
-    return static_cast<int>(ceil_int(seconds * tuning_.demodulated_rate_hz()));
-  }
-  virtual void mend_frequency(bool /*dips*/) {}
-  virtual void mend_video() {}
-
-  Row frequency_, sizes_, video_, spare_;
-
- private:
-  /// Noise is not taken for the new level until it has lasted a tenth of a second. A weaker carrier, whose envelope is
-  /// steady where that of noise is not, is at once.
-  void follow_level() {
-    float mean = 0;
-    run_means(sizes_.data() + lead_, count_, {&mean, 1});
-    level_ = mean > faded_carrier * level_ ? std::lerp(level_ > 0 ? level_ : mean, mean, 0.3) : 0.99 * level_;
-    // About a line each, at the two ends of the step.
-    const std::size_t count = count_ / 16 / widest_vector * widest_vector;
-    for (const std::size_t first : {lead_, lead_ + count_ - count}) {
-      run_means(sizes_.data() + first, count, {&mean, 1});
-      const double power = dot(sizes_.span().subspan(first, count), sizes_.data() + first) / static_cast<double>(count);
-      level_ = mean < weak_carrier * level_ && power < steady_power * square(mean) ? mean : level_;
-    }
-  }
-
-  /// FM does not need its amplitude, and a worn disc's carrier dips at every white. So a weak carrier is lost only
-  /// where the discriminator gives a frequency that no video could, or where nothing is left of it.
-  void mark_losses() {
-    const std::size_t first = lead_ / 2;
-    const std::span<float> smooth = spare_.span().subspan(first, count_ + lead_);
-    loss_filter_.apply(sizes_.data() + first, smooth);
-    // Video spans 1.4 about its middle, 0.3. An emphasised step across all of it ends 1.4 × emphasis from its start.
-    const double white = design_.white_hz / tuning_.demodulated_rate_hz();
-    const double swing = std::abs(white) * std::max(1.4 * design_.emphasis - 0.7, 1.1);
-    std::optional<std::int64_t> lost_from;
-    std::int64_t lost_to = 0;
-    for (std::size_t i = 0; i <= smooth.size(); ++i) {
-      const bool is_weak = i < smooth.size() && !(smooth[i] > weak_carrier * level_);
-      if (is_weak &&
-          (!(smooth[i] > no_carrier * level_) || std::abs(frequency_.data()[first + i] - 0.3 * white) > swing)) {
-        lost_to = static_cast<std::int64_t>(first + i);
-        lost_from = lost_from.value_or(lost_to);
-      } else if (!is_weak && lost_from) {
-        // The filters spread a loss a little each way, and the de-emphasis further to the right.
-        const int blur = samples_in(design_.shortest_loss_s);
-        mark_loss(*std::exchange(lost_from, {}) - blur - samples_in(0.3e-6), lost_to + blur + samples_in(0.7e-6));
-      }
-    }
-  }
-
-  Design design_;
-  Fir filter_;
-  Fir loss_filter_;
-};
 
 class LinkDemodulator : public FmDemodulator {
  public:
@@ -215,6 +104,94 @@ class DiscDemodulator : public FmDemodulator {
 };
 
 }  // namespace
+
+FmDemodulator::FmDemodulator(const Tuning& tuning, Design design)
+    : CarrierDemodulator(tuning, design.selector_reach_s, 2 * design.filter_before_s),
+      frequency_(rf_.re),
+      sizes_(rf_.re),
+      video_(rf_.re),
+      spare_(rf_.re),
+      design_(std::move(design)),
+      // A discriminator gives the mean frequency between two samples: half a sample late, and a little dull.
+      filter_({samples_in(design_.filter_before_s), samples_in(design_.filter_after_s) + 2},
+              [&](double cycles) {
+                const double hz = cycles * tuning.demodulated_rate_hz();
+                return design_.response(hz) * phasor(cycles / 2) / sinc(cycles) *
+                       pass_band(hz, -tuning.top_hz(), tuning.top_hz());
+              }),
+      loss_filter_(Fir::mean(samples_in(design_.shortest_loss_s))) {}
+
+int FmDemodulator::samples_in(double seconds) const {
+  return static_cast<int>(ceil_int(seconds * tuning_.demodulated_rate_hz()));
+}
+
+void FmDemodulator::demodulate(const float* first, std::span<float> video) {
+  select(first);
+  follow_spike(first, spike_within_fm);
+  discriminate(rf_.in(), design_.blanking_hz / tuning_.demodulated_rate_hz(), frequency_.span());
+  magnitudes(rf_.in(), sizes_.span());
+  follow_level();
+  const bool dips = any_below(sizes_.span().subspan(lead_ / 2, count_ + lead_),
+                              static_cast<float>((design_.weak_carrier + 0.05) * level_) + 1e-30F);
+  mend_frequency(dips);
+
+  // The video filter has all that it needs in the outer half of each lead.
+  const std::size_t spare = lead_ / 2;
+  const auto gain = static_cast<float>(tuning_.demodulated_rate_hz() / design_.white_hz);
+  filter_.apply(frequency_.data() + spare, video_.span().subspan(spare, count_ + lead_), gain);
+  mend_video();
+  if (dips) {
+    mark_losses();
+  }
+  if (tuning_.interpolation() > 1) {
+    interpolate(video_.data() + lead_, video);
+  } else {
+    copy_samples(video_.span().subspan(lead_, count_), video.data());
+  }
+}
+
+/// Noise is not taken for the new level until it has lasted a tenth of a second. A weaker carrier, whose envelope is
+/// steady where that of noise is not, is at once.
+void FmDemodulator::follow_level() {
+  float mean = 0;
+  run_means(sizes_.data() + lead_, count_, {&mean, 1});
+  level_ = mean > faded_carrier * level_ ? std::lerp(level_ > 0 ? level_ : mean, mean, 0.3) : 0.99 * level_;
+  // About a line each, at the two ends of the step.
+  const std::size_t count = count_ / 16 / widest_vector * widest_vector;
+  for (const std::size_t first : {lead_, lead_ + count_ - count}) {
+    run_means(sizes_.data() + first, count, {&mean, 1});
+    const double power = dot(sizes_.span().subspan(first, count), sizes_.data() + first) / static_cast<double>(count);
+    level_ = mean < weaker_carrier * level_ && power < steady_power * square(mean) ? mean : level_;
+  }
+}
+
+/// FM does not need its amplitude, and a worn disc's carrier dips at every white. So a weak carrier is lost only
+/// where the discriminator gives a frequency that no video could, or where nothing is left of it.
+void FmDemodulator::mark_losses() {
+  const std::size_t first = lead_ / 2;
+  const std::span<float> smooth = spare_.span().subspan(first, count_ + lead_);
+  loss_filter_.apply(sizes_.data() + first, smooth);
+  if (!any_below(smooth, static_cast<float>(design_.weak_carrier * level_) + 1e-30F)) {
+    return;
+  }
+  // Video spans 1.4 about its middle, 0.3. An emphasised step across all of it ends 1.4 × emphasis from its start.
+  const double white = design_.white_hz / tuning_.demodulated_rate_hz();
+  const double swing = std::abs(white) * std::max(1.4 * design_.emphasis - 0.7, 1.1);
+  std::optional<std::int64_t> lost_from;
+  std::int64_t lost_to = 0;
+  for (std::size_t i = 0; i <= smooth.size(); ++i) {
+    const bool is_weak = i < smooth.size() && !(smooth[i] > design_.weak_carrier * level_);
+    if (is_weak &&
+        (!(smooth[i] > design_.no_carrier * level_) || std::abs(frequency_.data()[first + i] - 0.3 * white) > swing)) {
+      lost_to = static_cast<std::int64_t>(first + i);
+      lost_from = lost_from.value_or(lost_to);
+    } else if (!is_weak && lost_from) {
+      // The filters spread a loss a little each way, and the de-emphasis further to the right.
+      const int blur = samples_in(design_.shortest_loss_s);
+      mark_loss(*std::exchange(lost_from, {}) - blur - samples_in(0.3e-6), lost_to + blur + samples_in(0.7e-6));
+    }
+  }
+}
 
 std::unique_ptr<CarrierDemodulator> make_fm_demodulator(const Tuning& tuning) {
   if (tuning.modulation == Modulation::laserdisc) {

@@ -8,11 +8,11 @@ constexpr int steps_between_watches = 500;  // The optics change over minutes, a
 
 }  // namespace
 
-RfDemodulator::RfDemodulator(const Tuning& tuning, Output& output)
+RfDemodulator::RfDemodulator(std::unique_ptr<CarrierDemodulator> carrier, Output& output)
     : output_(output),
-      carrier_(make_carrier_demodulator(tuning)),
-      feed_(carrier_->step(), carrier_->margin(), tuning.channels),
-      disc_sound_(tuning.disc_sound) {}
+      carrier_(std::move(carrier)),
+      feed_(carrier_->step(), carrier_->margin(), carrier_->tuning().channels),
+      disc_sound_(carrier_->tuning().disc_sound) {}
 
 Tuning RfDemodulator::tuning() const {
   Tuning tuning = carrier_->tuning();

@@ -15,6 +15,12 @@ struct TransmitterSettings {
   double deviation_hz = 4e6;  ///< FM's, from the tip of sync to white. It is negative where white is lower.
   bool emphasis = false;      ///< FM's.
   double carrier_noise = 0;   ///< Rms, in each of I and Q.
+  // A tape's. Its `carrier_hz` is the error of the FM.
+  TapeKind tape = TapeKind::automatic;
+  TapeSpeed tape_speed = TapeSpeed::automatic;
+  double head_slope_db = 2.3;  ///< Lost in each MHz.
+  double mistracking_db = 0;   ///< Lost by the end of each track.
+  bool hi_fi = false;          ///< VHS gives its audio heads' RF instead, and Betamax adds its sound.
 };
 
 /// Puts composite video on a carrier of amplitude 1, at the video's own rate. AM is negative, with a vestigial

@@ -17,12 +17,15 @@ double Tuning::top_hz() const {
                        sound.picture_limit_hz > 0 ? sound.picture_limit_hz : HUGE_VAL, room_hz(side())});
     // A link's sound is on a subcarrier at 5.5 MHz or more.
     case Modulation::fm: return std::min(lines == 625 ? 5.2e6 : 4.8e6, 0.95 * 0.49 * rate_hz);
+    case Modulation::tape: return 1.1 * tape.top_hz;
     default: return DiscFormat::of(lines).video_top_hz;
   }
 }
 
 int Tuning::decimation() const {
-  const double needed_hz = modulation == Modulation::fm ? 2.2 * fm_reach_hz() : 13.4e6;
+  const double needed_hz = modulation == Modulation::fm     ? 2.2 * fm_reach_hz()
+                           : modulation == Modulation::tape ? 13.2e6
+                                                            : 13.4e6;
   return std::max(static_cast<int>(rate_hz / needed_hz), 1);
 }
 

@@ -7,7 +7,7 @@
 
 namespace cvbs {
 
-enum class Modulation { automatic, none, am, fm, laserdisc };
+enum class Modulation { automatic, none, am, fm, laserdisc, tape };
 
 constexpr auto names_of(Modulation /*tag*/) {
   return std::to_array<Named<Modulation>>({
@@ -16,12 +16,39 @@ constexpr auto names_of(Modulation /*tag*/) {
       {Modulation::am, "am", "Broadcast television, as I and Q or at an intermediate frequency"},
       {Modulation::fm, "fm", "An FPV, amateur or satellite link, likewise"},
       {Modulation::laserdisc, "laserdisc", "A LaserDisc player's RF"},
+      {Modulation::tape, "tape", "The RF of a videotape's heads"},
   });
 }
 
 constexpr bool is_radio(Modulation modulation) { return modulation == Modulation::am || modulation == Modulation::fm; }
-constexpr bool has_carrier(Modulation modulation) {
-  return is_radio(modulation) || modulation == Modulation::laserdisc;
+constexpr bool is_recorded(Modulation modulation) {
+  return modulation == Modulation::laserdisc || modulation == Modulation::tape;
+}
+constexpr bool has_carrier(Modulation modulation) { return is_radio(modulation) || is_recorded(modulation); }
+
+enum class TapeKind { automatic, vhs, s_vhs, video8, hi8, betamax, u_matic };
+
+constexpr auto names_of(TapeKind /*tag*/) {
+  return std::to_array<Named<TapeKind>>({
+      {TapeKind::automatic, "auto", "Found from the signal"},
+      {TapeKind::vhs, "vhs", "VHS and VHS-C"},
+      {TapeKind::s_vhs, "s-vhs", "S-VHS"},
+      {TapeKind::video8, "video8", "Video8"},
+      {TapeKind::hi8, "hi8", "Hi8"},
+      {TapeKind::betamax, "betamax", "Betamax"},
+      {TapeKind::u_matic, "u-matic", "U-matic: low band, or PAL's high band and SP"},
+  });
+}
+
+enum class TapeSpeed { automatic, sp, lp, ep };
+
+constexpr auto names_of(TapeSpeed /*tag*/) {
+  return std::to_array<Named<TapeSpeed>>({
+      {TapeSpeed::automatic, "auto", "Found from the signal"},
+      {TapeSpeed::sp, "sp", "Standard play"},
+      {TapeSpeed::lp, "lp", "Long play"},
+      {TapeSpeed::ep, "ep", "Extended play, also called SLP"},
+  });
 }
 
 inline constexpr double lowest_iq_rate_hz = 2e6;
@@ -40,9 +67,27 @@ struct SoundCarriers {
   double am_offset_hz = 0;      ///< From the vision carrier to its analogue sound; 0 where there is none.
   double picture_limit_hz = 0;  ///< Above this from it lies digital or stereo sound; 0 where none is below the first.
   bool on_disc = false;
+  bool on_tape = false;
 
   bool operator==(const SoundCarriers&) const = default;
-  [[nodiscard]] int channels() const { return on_disc ? 2 : am_offset_hz > 0 ? 1 : 0; }
+  [[nodiscard]] int channels() const { return on_disc || on_tape ? 2 : am_offset_hz > 0 ? 1 : 0; }
+};
+
+struct TapeFormat;
+
+struct TapeTuning {
+  /// TapeFormat::apply_to() sets these four.
+  const TapeFormat* format = nullptr;
+  TapeKind kind = TapeKind::automatic;
+  double top_hz = 0;
+  double sound_hz = 0;  ///< The first carrier of any sound that shares the video heads.
+
+  TapeSpeed speed = TapeSpeed::automatic;
+  bool speed_is_given = false;
+  double slope_db = 2.3;     ///< That the heads lose in each MHz. This is a real VHS deck's.
+  bool is_measured = false;  ///< The slope and the carriers come from a vertical sync.
+
+  bool operator==(const TapeTuning&) const = default;
 };
 
 struct Tuning {
@@ -63,6 +108,8 @@ struct Tuning {
   double optics = 0;  ///< A disc's equalisation: see DiscFormat::equaliser().
   DiscSound disc_sound;
   Switch cx = Switch::automatic;
+
+  TapeTuning tape;
 
   bool operator==(const Tuning&) const = default;
   /// From the carrier to the capture's edge, on its upper (+1) or its lower (−1) side.
