@@ -35,6 +35,7 @@ lib_test_sources = files(
   'lib/sources_test.cpp',
   'lib/stream_test.cpp',
   'lib/sync_test.cpp',
+  'lib/tape_test.cpp',
   'lib/threads_test.cpp',
   'lib/video_sampler_test.cpp',
 )

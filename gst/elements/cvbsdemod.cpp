@@ -2,13 +2,14 @@
  * SECTION:element-cvbsdemod
  * @title: cvbsdemod
  *
- * cvbsdemod takes video off its carrier: AM or FM as a receiver's I and Q or its real samples, or a LaserDisc player's
- * RF, as bytes or as audio/x-raw. It finds whatever is left on auto, and passes plain video as cvbsparse would. Where
- * the carrier is lost, its samples are marked as damage. It seeks by time, and holds a live stream back by 1.2 ms.
+ * cvbsdemod takes video off its carrier: AM or FM as a receiver's I and Q or its real samples, or the RF of a LaserDisc
+ * player or of a tape's heads, as bytes or as audio/x-raw. It finds whatever is left on auto, and passes plain video as
+ * cvbsparse would. Where the carrier is lost, its samples are marked as damage. It seeks by time, and holds a live
+ * stream back by 1.2 ms, or by 2 ms for a tape, which it gives as y-c.
  *
- * The request pad "sound" gives a broadcast's mono sound or a disc's two analogue channels, or gaps if there is none.
- * It gives silence in place of gaps where sound may yet begin.
- * Request it before the stream starts. As after a tee, put a queue before its sink.
+ * The request pad "sound" gives a broadcast's mono sound, or the two analogue channels of a disc or of 8 mm or Beta
+ * tape, or gaps if there is none. It gives silence in place of gaps where sound may yet begin. Request it before the
+ * stream starts. As after a tee, put a queue before its sink.
  *
  * It posts cvbsparse's messages under its own name. With a carrier, the first also gives:
  * |[
@@ -17,14 +18,18 @@
  * mirrored        true where AM's whole sideband is below the carrier
  * emphasis        true where FM's was found
  * sound-channels  0, 1 or 2
+ * tape            for a tape, its format, and
+ * tape-speed      its speed
  * ]|
  * Ten times a second, one with event="carrier" gives:
  * |[
  * level    the carrier's mean amplitude, in dB from full scale
- * carrier  for AM, as it drifts
+ * carrier  for AM or a tape, as it drifts
  * optics   for a disc, its equalisation: 0 is none, and 1 the most
  * cx       for a disc, true where its status code asks for CX
  * ]|
+ * A tape's also has "tape-speed", "head-slope" in dB/MHz, and "mistracking", the dB by which the RF fades along a
+ * track.
  *
  * ## Example launch line
  * |[

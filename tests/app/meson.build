@@ -5,6 +5,7 @@ app_test_sources = files(
   'defaults_test.cpp',
   'doubts_test.cpp',
   'forms_test.cpp',
+  'heads_test.cpp',
   'instruments_test.cpp',
   'main.cpp',
   'master_test.cpp',

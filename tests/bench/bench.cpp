@@ -187,7 +187,7 @@ void measure_carrier(const char* modulation, double rate_hz) {
   const std::string yardstick = resampling({.grid_khz = 14318});
   print("cvbsdec", launch(reading() + " ! cvbsdec"), yardstick);
   print("with sound", launch(reading() + " ! cvbsdec name=d d.src ! queue ! fakesink d.sound ! queue"), yardstick);
-  print("cvbs decode to .composite", "cvbs decode --force capture.raw out.composite", yardstick);
+  print("cvbs decode to .cvbs", "cvbs decode --force capture.raw out.cvbs", yardstick);
   fmt::print("  one thread over two, with sound {:6.2f} by the wall clock\n", median_of([&] {
                const auto wall_s = [](int threads) {
                  return run_once(launch(fmt::format(
@@ -218,6 +218,7 @@ int main() {
     measure({"pal", "disc", 17734, "height=576,framerate=25/1"}, false);
     measure({"secam", "disc", 17734, nullptr}, false);
     measure_carrier("laserdisc", 40e6);
+    measure_carrier("tape", 40e6);
     measure_carrier("am", 20e6);
     measure_carrier("fm", 20e6);
   } catch (const std::exception& error) {

@@ -35,6 +35,9 @@ class Builder {
 
   std::vector<Recipe> build() {
     using enum StandardId;
+    if (seed_ % 12 == 0) {
+      return draw_tape();
+    }
     source_ = draw_kind();
     const auto standard = source_ == Source::console
                               ? dice_.one_of<StandardId>({ntsc, ntsc, pal, pal, pal_60})
@@ -61,6 +64,45 @@ class Builder {
  private:
   Source draw_kind() {
     return dice_.one_of<Source>({Source::studio, Source::disc, Source::tape, Source::tape, Source::console});
+  }
+
+  /// The RF of one deck's heads. A VHS tape may hold a second recording, as S-VHS.
+  std::vector<Recipe> draw_tape() {
+    const auto standard = dice_.one_of<StandardId>({StandardId::ntsc, StandardId::pal});
+    const std::string kind =
+        dice_.one_of<const char*>({"vhs", "vhs", "vhs", "s-vhs", "video8", "hi8", "betamax", "u-matic"});
+    rate_hz_ = 1e6 * dice_.one_of<double>({20, 315.0 / 11, 315.0 / 11, 40, 54});
+    const std::string deck = fmt::format("format={} gain={:.2f} offset=0 modulation=tape head-slope={:.1f}",
+                                         dice_.one_of<const char*>({"u8", "s8", "s16le", "packed10"}),
+                                         dice_.between(0.15, 0.3), dice_.between(0, 4));
+    std::vector<Recipe> recordings{draw_tape_recording(standard, kind, deck)};
+    if (kind == "vhs" && dice_.chance(0.4)) {
+      recordings.push_back(draw_tape_recording(standard, "s-vhs", deck));
+    }
+    return recordings;
+  }
+
+  Recipe draw_tape_recording(StandardId standard, const std::string& kind, const std::string& deck) {
+    const double noise = dice_.between(0.01, 0.06);
+    recipe_ = {.standard = standard, .pattern = Pattern::bars, .luma_noise = noise, .chroma_noise = noise};
+    channel_ = fmt::format("seed={}", seed_++);
+    set("rate", rate_hz_);
+    draw("speed-error", -500, 500);
+    draw("wow-ns", 1000, 8000);
+    draw("skew-ns", -4000, 4000);
+    recipe_.skipped_part = dice_.between(0.05, 0.95) / frames_generated;
+    const char* slow = standard == StandardId::pal || (kind == "vhs" && dice_.chance(0.5)) ? "lp" : "ep";
+    const char* speed = dice_.chance(0.5) ? "sp" : slow;
+    recipe_.undecidable = kind == "vhs" && std::string_view(speed) == "ep"
+                              ? "EP's emphasis takes the white bar's edge into the clip"
+                              : nullptr;
+    const double error_hz = dice_.between(-1e5, 1e5);
+    recipe_.pipeline = fmt::format(
+        "cvbstestsrc num-buffers={} ! video/x-cvbs,standard={},signal=y-c ! cvbschannel {} ! cvbspack {} tape={} "
+        "tape-speed={} "
+        "carrier={:.0f} carrier-noise={:.3f} mistracking={:.1f}",
+        frames_generated, name_of(standard), channel_, deck, kind, speed, error_hz, noise, dice_.between(0, 5));
+    return recipe_;
   }
 
   Recipe draw_recording(StandardId standard, const std::string& adc, bool is_rf) {

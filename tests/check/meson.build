@@ -20,6 +20,7 @@ check_suites = {
     'cvbsenc',
     'cvbsfilesink',
     'cvbsfilesrc',
+    'cvbshifidec',
     'cvbsmastersink',
     'cvbsmonitor',
     'cvbspack',

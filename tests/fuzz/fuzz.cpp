@@ -21,8 +21,8 @@
 #include "cvbs/measure/jitter_meter.hpp"
 #include "cvbs/measure/test_line_meter.hpp"
 #include "cvbs/picture/decoder.hpp"
-#include "cvbs/radio/transmitter.hpp"
 #include "cvbs/standard/error.hpp"
+#include "cvbs/tape/tape_recorder.hpp"
 
 namespace {
 
@@ -62,6 +62,18 @@ std::vector<float> clean_carrier(Modulation modulation) {
     put_channel(clean_ntsc(), repeat, copy, video);
   }
   std::vector<float> all;
+  if (modulation == Modulation::tape) {
+    // The composite signal stands for both wires.
+    std::vector<float> both(2 * video.size());
+    put_channel(video, 2, 0, both);
+    put_channel(video, 2, 1, both);
+    TapeRecorder recorder(
+        {.rate = {14318182 * repeat, 1}, .signal = Signal::y_c}, {.tape = TapeKind::video8},
+        [&](const Block& block) { all.insert(all.end(), block.samples.begin(), block.samples.end()); });
+    recorder.push({.samples = both});
+    recorder.finish();
+    return all;
+  }
   Transmitter({.rate = {14318182 * repeat, 1}}, {.modulation = modulation, .carrier_hz = -1e6},
               [&](const Block& block) { all.insert(all.end(), block.samples.begin(), block.samples.end()); })
       .push({.samples = video});
@@ -120,12 +132,12 @@ void fuzz_detection(Bytes input) {
 
 void fuzz_carrier(Bytes input) {
   static const std::array carriers{clean_carrier(Modulation::am), clean_carrier(Modulation::fm),
-                                   clean_carrier(Modulation::laserdisc)};
+                                   clean_carrier(Modulation::laserdisc), clean_carrier(Modulation::tape)};
   const auto choice = take<std::uint8_t>(input);
   CallbackOutput nowhere;
   CaptureReader reader({.modulation = Modulation::automatic, .cx = Switch::on}, {}, nowhere,
                        {.on_sound = [](const Block&) {}});
-  reader.push(bytes_of_floats(edited_signal(input, carriers[choice % 3])));
+  reader.push(bytes_of_floats(edited_signal(input, carriers[choice % carriers.size()])));
   reader.finish();
 }
 

@@ -219,14 +219,6 @@ TEST(Cx, DoublesEachDecibelDownToTheKnee) {
 }
 
 TEST(Carrier, WhatCannotBeDecodedIsNamed) {
-  const Capture video = capture(broadcast(StandardId::ntsc, 2), 28e6);
-  Samples tape;
-  double cycles = 0;
-  for (const float level : video.samples) {
-    tape.push_back(static_cast<float>(phasor(cycles += (3.69 + 0.71 * level) / 28).real()));
-  }
-  EXPECT_THAT(refusal_of(tape), HasSubstr("this is a tape's RF, with blanking at 3.7 MHz"));
-
   std::mt19937 random(1);
   std::normal_distribution noise(0.0, 0.01);
   EXPECT_THAT(refusal_of(changed(Samples(2000000),

@@ -56,6 +56,9 @@ std::string overview_text(const Overview& overview) {
                      ? fmt::format("{}, at {}{}", name_of(tuning.modulation), megahertz_text(tuning.carrier_hz),
                                    identity.is_iq() ? " from the centre" : "")
                      : name_of(tuning.modulation));
+  const std::string speed =
+      tuning.tape.speed == TapeSpeed::automatic ? "" : fmt::format(", at {}", name_of(tuning.tape.speed));
+  row("tape", tuning.modulation == Modulation::tape ? name_of(tuning.tape.kind) + speed : "");
   row("sound", overview.sound_channels > 0 ? counted(overview.sound_channels, "channel") : "");
   row("channel", layout.channels > identity.pick().count
                      ? fmt::format("{} of 0 to {}", identity.channels[0], layout.channels - 1)

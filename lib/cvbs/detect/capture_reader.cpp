@@ -266,9 +266,9 @@ int CaptureReader::sound_channels() const {
   if (start_.survey && start_.survey->longest() != nullptr) {
     return start_.survey->sound_channels();
   }
-  return tuning.modulation == Modulation::laserdisc || tuning.tape.sound_hz > 0 ? 2
-         : tuning.modulation == Modulation::am                                  ? 1
-                                                                                : 0;
+  return tuning.modulation == Modulation::laserdisc || tuning.tape.sound_hz[0] > 0 ? 2
+         : tuning.modulation == Modulation::am                                     ? 1
+                                                                                   : 0;
 }
 
 double CaptureReader::time_ns(std::int64_t byte) const {

@@ -150,11 +150,21 @@ class CarrierTrial {
       for (const Lead& lead : leads) {
         Trial trial = try_video(rest, lead, floats);
         if (trial.identity) {
-          trial.identity = completed(guess, *trial.identity, video_per_sample);
+          trial.identity = completed(with_levels(guess, lead.train.levels), *trial.identity, video_per_sample);
         }
         weigh(std::move(trial));
       }
     }
+  }
+
+  /// The first look saw a tape's sync with its emphasis still on.
+  static Identity with_levels(Identity guess, const SyncLevels& video) {
+    if (Tuning& tuning = guess.tuning; tuning.modulation == Modulation::tape) {
+      const double hz_per_level = tuning.sync_hz / -tuning.tape.format->standard().scan.sync_level;
+      tuning.carrier_hz += video.blanking * hz_per_level;
+      tuning.sync_hz = video.height * hz_per_level;
+    }
+    return guess;
   }
 
   void weigh(Trial trial) {

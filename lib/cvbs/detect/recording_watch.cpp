@@ -111,9 +111,15 @@ std::optional<Identity> RecordingWatch::realigned(const ByteQueue& bytes, std::i
 
 double RecordingWatch::likeness(const ByteQueue& bytes, std::int64_t place) {
   const Fit fit = glance(bytes, identity_.layout.next_packing(place));
-  return fit.has_sync()
-             ? fit.points(standard_for(identity_.standard)) - 2000 * std::min(std::abs(fit.period / period_ - 1), 0.02)
-             : 0;
+  if (!fit.has_sync()) {
+    return 0;
+  }
+  const Standard& standard = standard_for(identity_.standard);
+  // One tape format's demodulator shows another's sync well enough, but at the wrong height.
+  const double height_error =
+      identity_.tuning.modulation == Modulation::tape ? std::log(fit.sync_height / -standard.scan.sync_level) : 0;
+  return fit.points(standard) - 2000 * std::min(std::abs(fit.period / period_ - 1), 0.02) -
+         60 * std::min(std::abs(height_error), 1.0);
 }
 
 Boundary find_boundary(const ByteQueue& bytes, RecordingWatch* old, RecordingWatch& next, std::int64_t earliest,

@@ -220,14 +220,19 @@ void raise_below(float threshold, float amount, std::span<float> values) {
 }
 
 void pick_channel(const float* interleaved, int channels, int channel, std::span<float> out) {
+#if HWY_TARGET != HWY_SCALAR
   if (channels == 2) {
     return for_lanes(out.size(), [=](auto d, std::size_t i) HWY_ATTR {
-      hn::Vec<decltype(d)> first;
-      hn::Vec<decltype(d)> second;
-      hn::LoadInterleaved2(d, interleaved + 2 * i, first, second);
-      hn::StoreU(channel == 0 ? first : second, d, &out[i]);
+      if constexpr (hn::MaxLanes(decltype(d)()) == 1) {
+        out[i] = interleaved[2 * i + channel];
+      } else {
+        const auto low = hn::LoadU(d, interleaved + 2 * i);
+        const auto high = hn::LoadU(d, interleaved + 2 * i + hn::Lanes(d));
+        hn::StoreU(channel == 0 ? hn::ConcatEven(d, high, low) : hn::ConcatOdd(d, high, low), d, &out[i]);
+      }
     });
   }
+#endif
   for_lanes(out.size(), [=](auto d, std::size_t i) HWY_ATTR {
     const hn::RebindToSigned<decltype(d)> di;
     const auto lanes = hn::Mul(hn::Iota(di, 0), hn::Set(di, channels));
@@ -236,6 +241,15 @@ void pick_channel(const float* interleaved, int channels, int channel, std::span
 }
 
 void put_channel(std::span<const float> in, int channels, int channel, float* interleaved) {
+  if (channels == 2) {
+    return for_lanes(in.size(), [=](auto d, std::size_t i) HWY_ATTR {
+      hn::Vec<decltype(d)> first;
+      hn::Vec<decltype(d)> second;
+      hn::LoadInterleaved2(d, interleaved + 2 * i, first, second);
+      const auto own = hn::LoadU(d, &in[i]);
+      hn::StoreInterleaved2(channel == 0 ? own : first, channel == 0 ? second : own, d, interleaved + 2 * i);
+    });
+  }
   for_lanes(in.size(), [=](auto d, std::size_t i) HWY_ATTR {
     const hn::RebindToSigned<decltype(d)> di;
     const auto lanes = hn::Mul(hn::Iota(di, 0), hn::Set(di, channels));

@@ -12,7 +12,18 @@ BandSelector::BandSelector(const Design& design)
             Row(design.outputs + 2 * reach_ / design.decimation + 1)) {}
 
 void BandSelector::tune(const std::function<std::complex<double>(double hz)>& gain) {
-  const ComplexFir filter({reach_, reach_}, [&](double cycles) { return gain(cycles * design_.rate_hz); });
+  bool has_pairs = design_.channels == 1;
+  const ComplexFir filter({reach_, reach_}, [&](double cycles) {
+    const std::complex<double> value = gain(cycles * design_.rate_hz);
+    has_pairs = has_pairs && value.imag() == 0;
+    return value;
+  });
+  const auto samples_at = [&](int tap) { return ways_[tap % design_.decimation].data() + tap / design_.decimation; };
+  pairs_.clear();
+  for (int tap = 0; has_pairs && tap <= reach_; ++tap) {
+    pairs_.push_back(
+        {samples_at(tap), samples_at(2 * reach_ - tap), filter.weights()[tap] * (tap == reach_ ? 0.5F : 1.0F)});
+  }
   terms_.clear();
   gain_at_0_hz_ = 0;
   // Way by way, so that each stays in the cache while it is read.
@@ -33,12 +44,30 @@ void BandSelector::select(const float* first, ComplexRow& out) {
   const std::size_t count = ways_.front().size();
   if (ways_.size() == 4) {
     deal_four(start, count, {ways_[0].data(), ways_[1].data(), ways_[2].data(), ways_[3].data()});
+  } else if (ways_.size() == 3) {
+    deal_three(start, count, {ways_[0].data(), ways_[1].data(), ways_[2].data()});
   } else {
     for (int way = 0; way < std::ssize(ways_); ++way) {
       pick_channel({start, count * ways_.size()}, static_cast<int>(ways_.size()), way, ways_[way].span());
     }
   }
-  weigh_rows(terms_, std::complex<float>(-spike_ * gain_at_0_hz_), out.out());
+  if (!pairs_.empty() && spike_ == 0.0) {
+    weigh_pairs(pairs_, out.out());
+  } else {
+    weigh_rows(terms_, std::complex<float>(-spike_ * gain_at_0_hz_), out.out());
+  }
+}
+
+void BandSelector::means(std::span<float> out) const {
+  const float weight = 1.0F / static_cast<float>(ways_.size());
+  scale(ways_.front().data() + reach_ / design_.decimation, weight, 0, out);
+  for (const Row& way : std::span(ways_).subspan(1)) {
+    add_scaled(way.data() + reach_ / design_.decimation, weight, out);
+  }
+}
+
+double BandSelector::means_lead_s() const {
+  return ((design_.decimation - 1) / 2.0 - reach_ % design_.decimation) / design_.rate_hz;
 }
 
 }  // namespace cvbs

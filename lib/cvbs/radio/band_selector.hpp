@@ -35,11 +35,17 @@ class BandSelector {
   /// `first` is the first output's own sample.
   void select(const float* first, ComplexRow& out);
 
+  /// The lowest frequencies of the real samples that were last selected from, at the outputs' rate.
+  void means(std::span<float> out) const;
+  /// By which those are early.
+  [[nodiscard]] double means_lead_s() const;
+
  private:
   Design design_;
   int reach_;
   std::vector<Row> ways_;  ///< The input, dealt out so that each output reads every way at its own index.
   std::vector<WeightedRow> terms_;
+  std::vector<WeightedPair> pairs_;  ///< The same, for real samples and a gain that is real.
   std::complex<double> gain_at_0_hz_;
   std::complex<double> spike_;
 };

@@ -106,18 +106,21 @@ class DiscDemodulator : public FmDemodulator {
 }  // namespace
 
 FmDemodulator::FmDemodulator(const Tuning& tuning, Design design)
-    : CarrierDemodulator(tuning, design.selector_reach_s, 2 * design.filter_before_s),
+    : CarrierDemodulator(tuning, design.selector_reach_s, 2 * (design.filter_before_s + 5 * design.tail_s)),
       frequency_(rf_.re),
       sizes_(rf_.re),
       video_(rf_.re),
       spare_(rf_.re),
       design_(std::move(design)),
+      // The pole is taken out of the filter with a zero, and put back by feed_back().
+      tail_gain_(design_.tail_s > 0 ? std::exp(-(widest_vector / tuning.demodulated_rate_hz()) / design_.tail_s) : 0),
       // A discriminator gives the mean frequency between two samples: half a sample late, and a little dull.
-      filter_({samples_in(design_.filter_before_s), samples_in(design_.filter_after_s) + 2},
+      filter_({samples_in(design_.filter_before_s) + (tail_gain_ > 0 ? int{widest_vector} : 0),
+               samples_in(design_.filter_after_s) + 2},
               [&](double cycles) {
                 const double hz = cycles * tuning.demodulated_rate_hz();
-                return design_.response(hz) * phasor(cycles / 2) / sinc(cycles) *
-                       pass_band(hz, -tuning.top_hz(), tuning.top_hz());
+                return design_.response(hz) * (1.0 - tail_gain_ * phasor(-cycles * widest_vector)) *
+                       phasor(cycles / 2) / sinc(cycles) * pass_band(hz, -tuning.top_hz(), tuning.top_hz());
               }),
       loss_filter_(Fir::mean(samples_in(design_.shortest_loss_s))) {}
 
@@ -139,6 +142,9 @@ void FmDemodulator::demodulate(const float* first, std::span<float> video) {
   const std::size_t spare = lead_ / 2;
   const auto gain = static_cast<float>(tuning_.demodulated_rate_hz() / design_.white_hz);
   filter_.apply(frequency_.data() + spare, video_.span().subspan(spare, count_ + lead_), gain);
+  if (tail_gain_ > 0) {
+    feed_back(static_cast<float>(tail_gain_), video_.span().subspan(spare, count_ + lead_));
+  }
   mend_video();
   if (dips) {
     mark_losses();

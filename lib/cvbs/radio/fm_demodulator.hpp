@@ -18,6 +18,8 @@ class FmDemodulator : public CarrierDemodulator {
     double emphasis;  ///< The gain of the pre-emphasis at high frequencies.
     double selector_reach_s;
     double filter_before_s, filter_after_s;
+    /// The time constant of a pole in the response that is too slow for those; 0 where there is none.
+    double tail_s = 0;
     double shortest_loss_s;
     // As parts of the carrier's usual amplitude.
     double weak_carrier = 0.55;  ///< Only below this can noise or a defect capture the discriminator.
@@ -38,6 +40,7 @@ class FmDemodulator : public CarrierDemodulator {
   void mark_losses();
 
   Design design_;
+  double tail_gain_;
   Fir filter_;
   Fir loss_filter_;
 };

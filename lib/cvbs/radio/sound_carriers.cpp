@@ -31,9 +31,9 @@ SoundCarriers sound_carriers_in(const Spectrum& spectrum, const Tuning& tuning, 
       return has_line_at(spectrum, hz / tuning.rate_hz, 100e3 / tuning.rate_hz);
     });
   }
-  if (tuning.modulation == Modulation::tape && tuning.tape.sound_hz > 0) {
-    found.on_tape = has_line_at(spectrum, tuning.tape.sound_hz / tuning.rate_hz, 70e3 / tuning.rate_hz);
-  }
+  found.on_tape = std::ranges::any_of(tuning.tape.sound_hz, [&](double hz) {
+    return hz > 0 && has_line_at(spectrum, hz / tuning.rate_hz, 70e3 / tuning.rate_hz);
+  });
   if (tuning.modulation != Modulation::am) {
     return found;
   }

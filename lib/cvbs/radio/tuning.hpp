@@ -80,7 +80,7 @@ struct TapeTuning {
   const TapeFormat* format = nullptr;
   TapeKind kind = TapeKind::automatic;
   double top_hz = 0;
-  double sound_hz = 0;  ///< The first carrier of any sound that shares the video heads.
+  std::array<double, 2> sound_hz{};  ///< Each head's first carrier of any sound that shares them.
 
   TapeSpeed speed = TapeSpeed::automatic;
   bool speed_is_given = false;

@@ -18,10 +18,10 @@ void append(SampleWindow& window, const Row& samples) {
 
 }  // namespace
 
-ColourUnder::ColourUnder(const Tuning& tuning, const StreamFormat& format, std::size_t video_step)
-    : tape_(*tuning.tape.format),
+ColourUnder::ColourUnder(const TapeFormat& tape, const StreamFormat& format, std::size_t video_step, double lead_s)
+    : tape_(tape),
       format_(format),
-      selector_({tuning.rate_hz, 1, UnderBand::step * tuning.decimation(), 2.2e-6, video_step / UnderBand::step}),
+      selector_({format.rate.value(), 1, UnderBand::step, 2.2e-6, video_step / UnderBand::step}),
       selected_(video_step / UnderBand::step),
       band_{SampleWindow(format), SampleWindow(format)},
       tracker_(tape_, format),
@@ -39,7 +39,9 @@ ColourUnder::ColourUnder(const Tuning& tuning, const StreamFormat& format, std::
   const double carrier_hz = tape_.colour.line_rates[0] * standard.scan.line_rate_hz();
   // The band's two edges are alike, or each colour difference would leave an edge in the other.
   const double reach_hz = tape_.sound != nullptr ? 0.45e6 : 0.58e6;
-  selector_.tune([&](double hz) { return 2 * smooth_step(reach_hz - std::abs(hz - carrier_hz), 1.3 * reach_hz); });
+  selector_.tune([&](double hz) {
+    return 2 * smooth_step(reach_hz - std::abs(hz - carrier_hz), 1.3 * reach_hz) * phasor(-hz * lead_s);
+  });
   const double end_us = standard.burst_start_us + 1e6 * standard.burst_cycles / standard.subcarrier_hz;
   for (std::size_t i = 0; i < burst_.size(); ++i) {
     burst_.data()[i] =

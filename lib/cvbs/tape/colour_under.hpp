@@ -14,11 +14,10 @@ class ColourUnder {
   /// A line can be drawn once so many more have been added.
   static constexpr int lag = UnderTracker::lag + 2;
 
-  /// `format` is the luma's, of which each step of RF makes `video_step` samples.
-  ColourUnder(const Tuning& tuning, const StreamFormat& format, std::size_t video_step);
+  /// `format` is the luma's. The RF comes at that rate, in steps of `video_step` samples, and early by `lead_s`.
+  ColourUnder(const TapeFormat& tape, const StreamFormat& format, std::size_t video_step, double lead_s);
 
-  [[nodiscard]] std::size_t margin() const { return selector_.margin(); }
-  /// For each step of RF in turn.
+  /// For each step in turn.
   void take(const float* first);
   void release_before(std::int64_t video_sample);
 

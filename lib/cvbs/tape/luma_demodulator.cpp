@@ -20,9 +20,10 @@ LumaDemodulator::LumaDemodulator(const Tuning& tuning)
                     {.blanking_hz = tuning.carrier_hz,
                      .white_hz = white_hz_of(tuning),
                      .emphasis = tuning.tape.format->luma.emphasis_gain,
-                     .selector_reach_s = 1.3e-6,
-                     .filter_before_s = std::max(5.5 * tuning.tape.format->luma.emphasis_s, 4e-6),
-                     .filter_after_s = 1e-6,
+                     .selector_reach_s = 1.1e-6,
+                     .filter_before_s = 0.9e-6,
+                     .filter_after_s = 0.7e-6,
+                     .tail_s = tuning.tape.format->luma.emphasis_s,
                      .shortest_loss_s = 0.7e-6,
                      // A sharp edge takes the envelope down to a third, but for less time than that.
                      .weak_carrier = 0.4,
@@ -39,6 +40,11 @@ double LumaDemodulator::shape(double hz) const {
   const double highest_hz =
       std::min(tuning_.carrier_hz + white_hz_of(tuning_) + 0.9 * luma.top_hz, 0.47 * tuning_.rate_hz);
   return std::max(1 - from_middle, 0.0) * smooth_step(hz - luma.lowest_hz, 0.7e6) * smooth_step(highest_hz - hz, 1e6);
+}
+
+const float* LumaDemodulator::low_band() {
+  selector_.means(spare_.span());
+  return spare_.data() + lead_;
 }
 
 void LumaDemodulator::tune() {

@@ -13,6 +13,9 @@ class LumaDemodulator : public FmDemodulator {
 
   /// The carrier's amplitude through the last step.
   [[nodiscard]] const float* envelope() const { return sizes_.data() + lead_; }
+  /// The RF's lowest frequencies through the last step, and for 4 µs on each side. They are early by low_band_lead_s().
+  const float* low_band();
+  [[nodiscard]] double low_band_lead_s() const { return selector_.means_lead_s(); }
   /// The heads' loss, given the envelope at blanking over that at the tip of sync, and those two levels of the video.
   [[nodiscard]] double slope_db_from(double ratio, double blanking, double tip) const;
   void set_slope(double db_per_mhz);

@@ -35,9 +35,9 @@ constexpr std::array super_pal_speeds{SpeedFormat{sp, &super_sp_emphasis, 1, Swi
 constexpr std::array doubled_burst{SpeedFormat{TapeSpeed::automatic, nullptr, 2, Switch::automatic}};
 constexpr std::array plain_burst{SpeedFormat{TapeSpeed::automatic, nullptr, 1, Switch::automatic}};
 
-// SMPTE 32M §3.9 and §7.5, and JVC's technical guide VTG82063 §1.1 and §1.2.
-constexpr TapeFormat::Luma vhs_525{3.4e6, 4.4e6, 1.3e-6, 5, -0.4, 1.6, 3.3e6, 1.5e6};
-constexpr TapeFormat::Luma vhs_625{3.8e6, 4.8e6, 1.3e-6, 5, -0.4, 1.6, 3.3e6, 1.5e6};
+// SMPTE 32M §3.9 and §7.5, and JVC's technical guide VTG82063 §1.1 and §1.2. VHS's clips are those of an HQ deck.
+constexpr TapeFormat::Luma vhs_525{3.4e6, 4.4e6, 1.3e-6, 5, -0.5, 1.9, 3.3e6, 1.5e6};
+constexpr TapeFormat::Luma vhs_625{3.8e6, 4.8e6, 1.3e-6, 5, -0.5, 1.9, 3.3e6, 1.5e6};
 constexpr TapeFormat::Luma super{5.4e6, 7e6, 1.3e-6, 5, -0.7, 2.1, 5e6, 1.6e6};
 constexpr TapeFormat::Colour vhs_ntsc{{40, 40}, {0.25, -0.25}, 1};
 constexpr TapeFormat::Colour vhs_pal{{40.125, 40.125}, {0, -0.25}, 2};
@@ -111,7 +111,7 @@ void TapeFormat::apply_to(Tuning& tuning) const {
   tuning.tape.format = this;
   tuning.tape.kind = kind;
   tuning.tape.top_hz = luma.top_hz;
-  tuning.tape.sound_hz = sound != nullptr ? sound->carrier_hz[0][0] : 0;
+  tuning.tape.sound_hz = sound != nullptr ? sound->carrier_hz[0] : std::array<double, 2>{};
 }
 
 std::span<const TapeFormat> tape_formats() { return formats; }

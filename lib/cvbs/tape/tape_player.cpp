@@ -20,8 +20,8 @@ TapePlayer::TapePlayer(const Tuning& tuning, Output& output, bool live)
       output_(output),
       format_(luma_format(tuning, live)),
       luma_(tuning),
-      colour_(tuning, format_, luma_.video_step()),
-      feed_(luma_.step(), std::max(luma_.margin(), colour_.margin()), 1),
+      colour_(tape_, format_, luma_.video_step(), luma_.low_band_lead_s()),
+      feed_(luma_.step(), luma_.margin(), 1),
       window_(format_),
       envelope_(format_),
       separator_(format_),
@@ -82,7 +82,7 @@ void TapePlayer::take(const float* first, std::size_t count) {
   WritableBlock envelope(luma_.video_step() / TrackMeter::envelope_step);
   run_means(luma_.envelope(), TrackMeter::envelope_step, envelope.samples);
   envelope_.append(envelope.finish(0, 0));
-  colour_.take(first);
+  colour_.take(luma_.low_band());
   run();
   if (++steps_ % steps_between_carrier_readings == 0) {
     report_carrier();
@@ -132,6 +132,19 @@ void TapePlayer::begin_track(const TrackMeter::Track& track) {
     mistracking_db_.add(*track.mistracking_db);
   }
 
+  if (separator_.last().position > static_cast<double>(retuned_at_) + 5 * format_.line_samples()) {
+    follow_slope(track);
+  }
+
+  judge_.judge((tuning_.carrier_hz - track.own_blanking * tuning_.sync_hz / format_.scan().sync_level) / track.speed);
+  if (!tuning_.tape.speed_is_given && judge_.speed() != tuning_.tape.speed) {
+    send();
+    tuning_.tape.speed = judge_.speed();
+    de_emphasis_ = SubDeEmphasis(tape_.at(judge_.speed()).sub_emphasis, format_.scan(), format_.rate.value());
+  }
+}
+
+void TapePlayer::follow_slope(const TrackMeter::Track& track) {
   constexpr double widest_step_db = 4;
   constexpr double finest_step_db = 0.1;
   const double now_db = luma_.tuning().tape.slope_db;
@@ -141,13 +154,7 @@ void TapePlayer::begin_track(const TrackMeter::Track& track) {
   }
   if (std::abs(slope_db_.value() - now_db) > finest_step_db) {
     luma_.set_slope(slope_db_.value());
-  }
-
-  judge_.judge((tuning_.carrier_hz - track.own_blanking * tuning_.sync_hz / format_.scan().sync_level) / track.speed);
-  if (!tuning_.tape.speed_is_given && judge_.speed() != tuning_.tape.speed) {
-    send();
-    tuning_.tape.speed = judge_.speed();
-    de_emphasis_ = SubDeEmphasis(tape_.at(judge_.speed()).sub_emphasis, format_.scan(), format_.rate.value());
+    retuned_at_ = window_.end();
   }
 }
 

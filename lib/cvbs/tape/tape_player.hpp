@@ -49,6 +49,7 @@ class TapePlayer : public PictureDemodulator {
   void run();
   void add_line(const SyncLine& line);
   void begin_track(const TrackMeter::Track& track);
+  void follow_slope(const TrackMeter::Track& track);
   void report_carrier();
   /// Adds the samples before `end` to those that wait to be sent. With no `line` they have no colour.
   void draw_until(std::int64_t end, const Line* line);
@@ -80,6 +81,7 @@ class TapePlayer : public PictureDemodulator {
   int lines_to_switch_ = 0;
   RunningMean<> slope_db_{16}, mistracking_db_{6}, blanking_{8}, depth_{8};
   std::int64_t steps_ = 0;
+  std::int64_t retuned_at_ = 0;  ///< The first sample that had the slope in force.
 
   std::int64_t sent_ = 0;
   std::int64_t drawn_ = 0;

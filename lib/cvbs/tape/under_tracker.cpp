@@ -112,13 +112,13 @@ void UnderTracker::learn(const Match& match) {
     coherence_.add(coherence_.count() < run ? coherence_.value() : 0.8 * coherence_.value());
   } else {
     coherence_.add(match.coherence);
+    whole_coherence_.add(match.coherence);
   }
   has_colour_ =
       coherence_.value() > (has_colour_ ? 0.7 : 0.8) || (coherence_.count() < 2 * run && match.coherence > 0.93);
   if (!match.is_whole || match.coherence < 0.8) {
     return;
   }
-  whole_coherence_.add(match.coherence);
   const double amplitude = std::abs(match.burst);
   if (std::abs(amplitude / amplitude_.value() - 1) > 0.1) {
     amplitude_.restart();
