@@ -57,8 +57,8 @@ TEST_F(Heads, HiFiDecodesAloneFromAFileOrAPipe) {
 TEST_F(Heads, HiFiFromAnotherCardKeepsStep) {
   // The second card's clock is 0.1% off, which would turn the right channel's 400 Hz by 115° in 0.8 s.
   must(
-      "cvbs generate --pattern black --frames 44 --rate 13.5M a.u8; cvbs generate --modulation tape --hi-fi --rate "
-      "10.01M --frames 40 h.u8; "
+      "cvbs generate --pattern black --frames 76 --rate 10M a.u8; cvbs generate --modulation tape --hi-fi --rate "
+      "10.01M --frames 76 h.u8; "
       "ffmpeg -v error -f u8 -ar 10000 -i h.u8 h.flac; cvbs decode --audio h.flac a.u8 a.mkv");
   must("ffmpeg -v error -i a.mkv -af 'pan=mono|c0=c1' -f f32le right");
   const std::vector<float> sound = words_of<float>(read_file("right"));
@@ -69,8 +69,8 @@ TEST_F(Heads, HiFiFromAnotherCardKeepsStep) {
     }
     return sum;
   };
-  EXPECT_NEAR(std::abs(tone_at(60000)), 0.01, 0.001);
-  EXPECT_NEAR(std::arg(tone_at(60000) / tone_at(21600)), 0, 0.5);
+  EXPECT_NEAR(std::abs(tone_at(117600)), 0.01, 0.001);
+  EXPECT_NEAR(std::arg(tone_at(117600) / tone_at(79200)), 0, 0.5);
 }
 
 TEST_F(Heads, TheSoundOfOtherCarriersIsWrittenAloneToo) {

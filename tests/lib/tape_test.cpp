@@ -17,7 +17,7 @@ namespace cvbs::test {
 namespace {
 
 /// The clips move the bars' edges.
-constexpr Limits tape_limits{.codes = 6, .shift_ns = 130, .band_rows = 16, .rows = 224};
+constexpr Limits rf_limits{.codes = 6, .shift_ns = 130, .band_rows = 16, .rows = 224};
 
 Samples recorded(const Script& script, double rate_hz, TransmitterSettings settings) {
   settings.modulation = Modulation::tape;
@@ -32,7 +32,7 @@ Samples recorded(const Script& script, double rate_hz, TransmitterSettings setti
 
 Received played(const Samples& rf) { return received_bytes(packed(rf, SampleFormat::u8, 0.3F)); }
 
-testing::AssertionResult last_shows_bars(const Received& got, const Limits& limits = tape_limits) {
+testing::AssertionResult last_shows_bars(const Received& got, const Limits& limits = rf_limits) {
   const Decoded decoded = got.decoded();
   return decoded.pictures.empty() ? testing::AssertionFailure() << "there is no picture"
                                   : shows_bars(decoded.pictures.back(), decoded.standard, limits);
@@ -57,7 +57,7 @@ TEST(TapeRf, EveryFormatIsToldAndShowsItsBars) {
     EXPECT_EQ(got.identity.standard, standard);
     EXPECT_EQ(got.identity.rate_hz, 27e6);
     // EP's emphasis takes the white bar's edge far into the clip.
-    Limits limits = tape_limits;
+    Limits limits = rf_limits;
     limits.codes += speed == TapeSpeed::ep ? 2 : 0;
     EXPECT_TRUE(last_shows_bars(got, limits));
   }
@@ -100,7 +100,7 @@ TEST(TapeRf, AGreyTapeStaysGreyAndDoesNotDependOnHowItIsCut) {
       packed(recorded(broadcast(StandardId::pal, 2).monochrome(), 20e6, {.carrier_noise = 0.03}), SampleFormat::s16le);
   const Received got = received_bytes(bytes);
   EXPECT_EQ(got.identity.tuning.tape.kind, TapeKind::vhs);
-  Limits grey = tape_limits;
+  Limits grey = rf_limits;
   grey.chroma = 0;
   EXPECT_TRUE(last_shows_bars(got, grey));
   EXPECT_TRUE(got.video.samples() == received_bytes(bytes, nothing_told, 4099, 2).video.samples());

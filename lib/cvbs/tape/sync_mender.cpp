@@ -8,7 +8,8 @@
 namespace cvbs {
 namespace {
 
-constexpr Interval mended{0.45, 8.75};
+// The lower half of the leading edge grows with the tip, so that its middle stays where it was.
+constexpr Interval mended{0.03, 8.75};
 constexpr Interval settled_porch{8.2, 9};
 constexpr double half_edge_us = 0.4;
 constexpr int remembered_lines = 128;
@@ -46,7 +47,8 @@ void SyncMender::learn() {
   const std::int64_t after = edge + sample_at(half_edge_us);
   for (std::int64_t i = 0; i < std::ssize(mean); ++i) {
     const double across = std::clamp(static_cast<double>(i - before) / static_cast<double>(after - before), 0.0, 1.0);
-    const double error = std::lerp(tip - mean[std::min(i, before)], blanking - mean[std::max(i, after)], across);
+    const double error = std::lerp(tip - mean[std::clamp(i, sample_at(half_edge_us), before)],
+                                   blanking - mean[std::max(i, after)], across);
     correction_.data()[i] = static_cast<float>(
         error * smooth_pulse(static_cast<double>(i) / format_.samples_per_us(), mended.start_us, mended.end_us, 0.4));
   }

@@ -52,7 +52,7 @@ void UnderTracker::add(const SyncLine& line, const UnderBand& band) {
   Line& added =
       lines_.back() = {line.pulse ? line.pulse.edge : line.position, line.period, static_cast<bool>(line.pulse)};
   const bool is_secam = tape_.standard().colour == ColourId::secam;
-  added.burst = tone_in(band, added, is_secam ? 7 : burst_.centre_us(), 2.2);
+  added.burst = tone_in(band, added, is_secam ? 7 : burst_.centre_us(), burst_.length_us());
   added.early = tone_in(band, added, is_secam ? 3.6 : burst_.start_us, end_gate_us);
   added.late = tone_in(band, added, is_secam ? 9.4 : burst_.end_us, end_gate_us);
 }
