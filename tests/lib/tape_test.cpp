@@ -106,6 +106,16 @@ TEST(TapeRf, AGreyTapeStaysGreyAndDoesNotDependOnHowItIsCut) {
   EXPECT_TRUE(got.video.samples() == received_bytes(bytes, nothing_told, 4099, 2).video.samples());
 }
 
+TEST(TapeRf, ColourSurvivesPoorBurstsAtTheEndOfEachTrack) {
+  std::mt19937 random(4);
+  const Script script = broadcast(StandardId::ntsc, 2).each([&](Line& line) {
+    line.burst_turn_cycles = line.number % 263 > 200 ? std::uniform_real_distribution(-0.5, 0.5)(random) : 0;
+  });
+  Limits top = rf_limits;
+  top.rows = 160;
+  EXPECT_TRUE(last_shows_bars(played(recorded(script, 20e6, {.carrier_noise = 0.02})), top));
+}
+
 TEST(TapeRf, ADropoutIsMarkedAndAnEdgeIsNot) {
   Samples rf = recorded(broadcast(StandardId::ntsc, 2), 20e6, {.carrier_noise = 0.02, .head_slope_db = 4});
   const auto marks_in = [](const Received& got) {

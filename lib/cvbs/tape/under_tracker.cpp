@@ -106,21 +106,34 @@ UnderTracker::Line UnderTracker::smoothed() const {
   return line;
 }
 
-void UnderTracker::learn(const Match& match) {
-  if (!match.is_whole) {
-    // The vertical interval is shorter than this memory, and a signal with no colour is longer.
-    coherence_.add(coherence_.count() < run ? coherence_.value() : 0.8 * coherence_.value());
-  } else {
-    coherence_.add(match.coherence);
-    whole_coherence_.add(match.coherence);
+/// Colour comes on at a few good lines. It goes off only where the burst has gone, or has been poor for most of a
+/// track: mistracking spoils one end of every track.
+void UnderTracker::judge_colour(const Match& match) {
+  constexpr double coherence_of_noise = 0.6;
+  const double coherence = match.is_whole ? match.coherence : coherence_of_noise;
+  coherence_.add(coherence);
+  lasting_coherence_.add(coherence);
+  presence_.add(std::min(std::abs(match.burst) / (amplitude_.value() + 1e-30), 1.0));
+  if (match.is_whole) {
+    whole_coherence_.add(coherence);
   }
-  has_colour_ =
-      coherence_.value() > (has_colour_ ? 0.7 : 0.8) || (coherence_.count() < 2 * run && match.coherence > 0.93);
-  if (!match.is_whole || match.coherence < 0.8) {
+  const bool is_clear = coherence_.value() > 0.85 || (coherence_.count() < coherence_lines && coherence > 0.95);
+  if (is_clear && !has_colour_) {
+    lasting_coherence_.restart(0.9, lasting_lines);
+    presence_.restart(1, coherence_lines);
+    amplitude_.restart();
+  }
+  has_colour_ = is_clear || (has_colour_ && lasting_coherence_.value() > 0.7 && presence_.value() > 0.2);
+}
+
+void UnderTracker::learn(const Match& match) {
+  judge_colour(match);
+  const double amplitude = std::abs(match.burst);
+  const bool is_sure = match.coherence > 0.95;
+  if (!has_colour_ || !match.is_whole || match.coherence < 0.7 || (!is_sure && amplitude < 0.3 * amplitude_.value())) {
     return;
   }
-  const double amplitude = std::abs(match.burst);
-  if (std::abs(amplitude / amplitude_.value() - 1) > 0.1) {
+  if (is_sure && std::abs(amplitude / amplitude_.value() - 1) > 0.1) {
     amplitude_.restart();
   }
   amplitude_.add(amplitude);

@@ -64,6 +64,7 @@ class UnderTracker {
   [[nodiscard]] Match match(int first, int head, bool v_inverted) const;
   [[nodiscard]] Match best_match() const;
   [[nodiscard]] Line smoothed() const;
+  void judge_colour(const Match& match);
   void learn(const Match& match);
   UnderLine decide_secam(UnderLine line);
 
@@ -72,7 +73,11 @@ class UnderTracker {
   Interval burst_;
   std::array<Line, 2 * lag + 1> lines_{};
   std::array<std::array<std::complex<double>, 2 * lag + 1>, 2> unturn_;  ///< For each head and line.
-  RunningMean<> amplitude_{24}, coherence_{48}, quiet_{48};
+  static constexpr int coherence_lines = 32;
+  static constexpr int lasting_lines = 300;
+  RunningMean<> amplitude_{24}, coherence_{coherence_lines}, quiet_{coherence_lines};
+  RunningMean<> lasting_coherence_{lasting_lines};
+  RunningMean<> presence_{coherence_lines};  ///< The burst against `amplitude_`.
   RunningMean<> whole_coherence_{2000};
   RunningMean<std::complex<double>> ends_{2000};  ///< The burst's end against its start.
   RunningMean<> lateness_{500};                   ///< Of the burst, in µs.
