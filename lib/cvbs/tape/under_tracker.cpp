@@ -52,7 +52,7 @@ void UnderTracker::add(const SyncLine& line, const UnderBand& band) {
   Line& added =
       lines_.back() = {line.pulse ? line.pulse.edge : line.position, line.period, static_cast<bool>(line.pulse)};
   const bool is_secam = tape_.standard().colour == ColourId::secam;
-  added.burst = tone_in(band, added, is_secam ? 7 : burst_.centre_us(), burst_.length_us());
+  added.burst = tone_in(band, added, is_secam ? 7 : burst_.centre_us(), is_secam ? 2.2 : burst_.length_us());
   added.early = tone_in(band, added, is_secam ? 3.6 : burst_.start_us, end_gate_us);
   added.late = tone_in(band, added, is_secam ? 9.4 : burst_.end_us, end_gate_us);
 }
@@ -124,6 +124,7 @@ void UnderTracker::judge_colour(const Match& match) {
     amplitude_.restart();
   }
   has_colour_ = is_clear || (has_colour_ && lasting_coherence_.value() > 0.7 && presence_.value() > 0.2);
+  colour_share_.add(has_colour_ ? 1 : 0);
 }
 
 void UnderTracker::learn(const Match& match) {
@@ -150,9 +151,10 @@ void UnderTracker::learn(const Match& match) {
 UnderLine UnderTracker::decide_secam(UnderLine line) {
   const Line& own = line_at(0);
   const double size = std::abs(own.burst) + 1e-30;
-  coherence_.add(std::min(std::abs(own.late) / size, 1.0));
+  lasting_coherence_.add(std::min(std::abs(own.late) / size, 1.0));
   quiet_.add(std::min(std::abs(own.early) / size, 1.0));
-  has_colour_ = coherence_.value() > 0.6 && quiet_.value() < 0.6;
+  has_colour_ = lasting_coherence_.value() > 0.6 && quiet_.value() < 0.6;
+  colour_share_.add(has_colour_ ? 1 : 0);
   if (std::abs(own.early) < 0.4 * size && std::abs(own.late) > 0.6 * size) {
     amplitude_.add(size);
   }
@@ -184,8 +186,8 @@ UnderLine UnderTracker::decide() {
 }
 
 double UnderTracker::misfit() const {
-  if (!has_colour_ || tape_.standard().colour == ColourId::secam) {
-    return has_colour_ ? 0 : colourless_misfit;
+  if (!has_colour() || tape_.standard().colour == ColourId::secam) {
+    return has_colour() ? 0 : colourless_misfit;
   }
   const double error_hz = cycles_of(ends_.value()) / (burst_.length_us() - end_gate_us / 3) * 1e6;
   return std::min(square(error_hz / 20e3) + square((1 - whole_coherence_.value()) / 0.04), colourless_misfit - 5);

@@ -35,7 +35,8 @@ class UnderTracker {
   /// For the line that was added `lag` before the last.
   UnderLine decide();
 
-  [[nodiscard]] bool has_colour() const { return has_colour_; }
+  /// In a good part of the last few tracks.
+  [[nodiscard]] bool has_colour() const { return colour_share_.value() > 0.3; }
   /// How badly the format has explained the colour so far, as a sum of squares; `colourless_misfit` at most.
   [[nodiscard]] double misfit() const;
   static constexpr double colourless_misfit = 40;
@@ -75,10 +76,10 @@ class UnderTracker {
   std::array<std::array<std::complex<double>, 2 * lag + 1>, 2> unturn_;  ///< For each head and line.
   static constexpr int coherence_lines = 32;
   static constexpr int lasting_lines = 300;
-  RunningMean<> amplitude_{24}, coherence_{coherence_lines}, quiet_{coherence_lines};
+  RunningMean<> amplitude_{24}, coherence_{coherence_lines}, quiet_{lasting_lines};
   RunningMean<> lasting_coherence_{lasting_lines};
   RunningMean<> presence_{coherence_lines};  ///< The burst against `amplitude_`.
-  RunningMean<> whole_coherence_{2000};
+  RunningMean<> whole_coherence_{2000}, colour_share_{2000};
   RunningMean<std::complex<double>> ends_{2000};  ///< The burst's end against its start.
   RunningMean<> lateness_{500};                   ///< Of the burst, in µs.
   double gate_delay_us_ = 0;
