@@ -131,6 +131,15 @@ TEST(TapeRf, ADropoutIsMarkedAndAnEdgeIsNot) {
   EXPECT_EQ(marks_in(played(rf)), 1U);
 }
 
+TEST(TapeRf, TheLowestRateIsPlayedAndALowerOneIsRefused) {
+  const Samples rf = recorded(broadcast(StandardId::ntsc, 2), 12.5e6, {.carrier_noise = 0.01});
+  EXPECT_EQ(played(rf).identity.tuning.tape.kind, TapeKind::vhs);
+  const Samples fast = recorded(broadcast(StandardId::ntsc, 2), 22e6, {.carrier_noise = 0.01});
+  Samples slow(fast.size() / 2);
+  run_means(fast.data(), 2, slow);
+  EXPECT_THROW(played(slow), InputError);
+}
+
 TEST(TapeRf, ACaptureOfAFewLinesIsNamed) {
   const Samples rf = recorded(broadcast(StandardId::ntsc, 1), 40e6, {.carrier_noise = 0.02});
   EXPECT_THAT(refusal_of({rf.begin() + 300'000, rf.begin() + 335'000}),

@@ -50,6 +50,13 @@ const TapeFormat* nearest_tape(double blanking_hz, double sync_hz, const Hints& 
 }
 
 void choose_tape(Identity& identity, const Hints& hints, const std::function<void(Stage&)>& play) {
+  if (const TapeFormat* nearest = nearest_tape(identity.tuning.carrier_hz, identity.tuning.sync_hz, hints);
+      nearest != nullptr && identity.rate_hz < nearest->lowest_rate_hz()) {
+    identity.refusal =
+        fmt::format("this is the RF of {} at {:.3g} million samples a second, but {:g} million are needed to hold it",
+                    title_of(nearest->kind), identity.rate_hz / 1e6, std::ceil(nearest->lowest_rate_hz() / 1e6));
+    return;
+  }
   Playing best{identity.tuning};
   const auto by_carriers = [&](const TapeFormat* tape) {
     return tape->misfit(best.tuning.carrier_hz, best.tuning.sync_hz);
@@ -82,10 +89,6 @@ void choose_tape(Identity& identity, const Hints& hints, const std::function<voi
   if (best.misfit == HUGE_VAL && identity.refusal.empty()) {
     identity.refusal = fmt::format("this is a tape's RF of {} lines, which the format that was given does not have",
                                    identity.tuning.lines);
-  } else if (identity.rate_hz < tape.lowest_rate_hz()) {
-    identity.refusal =
-        fmt::format("this is the RF of {} at {:.3g} million samples a second, but {:g} million are needed to hold it",
-                    title_of(tape.kind), identity.rate_hz / 1e6, std::ceil(tape.lowest_rate_hz() / 1e6));
   } else if (hints.tape_speed != TapeSpeed::automatic && tape.speeds.size() > 1 && !tape.has_speed(hints.tape_speed)) {
     identity.refusal = fmt::format("the speed was given as {}, which {} in {} does not have", name_of(hints.tape_speed),
                                    title_of(tape.kind), tape.standard().name());

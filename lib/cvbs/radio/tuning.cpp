@@ -29,7 +29,11 @@ int Tuning::decimation() const {
   return std::max(static_cast<int>(rate_hz / needed_hz), 1);
 }
 
-int Tuning::interpolation() const { return static_cast<int>(ceil_int(13e6 / demodulated_rate_hz())); }
+int Tuning::interpolation() const {
+  // Any rate that holds a tape's RF holds its video.
+  const double needed_hz = modulation == Modulation::tape ? lowest_rate_hz : 13e6;
+  return static_cast<int>(ceil_int(needed_hz / demodulated_rate_hz()));
+}
 
 std::complex<double> link_emphasis(int lines, double hz) {
   const double zero_hz = lines == 625 ? 313e3 : 187e3;
