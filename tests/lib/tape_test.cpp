@@ -238,10 +238,10 @@ TEST_P(TapeKernel, LimitsInterleavesDealsAndFeedsBack) {
   Row both(std::size_t{2} * count);
   interleave_two(b_row_.span(), c_, both.data());
   EXPECT_TRUE(matches(
-      both, [&](int i) { return (i % 2 == 0 ? b_ : c_)[i / 2]; }, 0));
+      both, [&](int i) { return i % 2 == 0 ? b_[i / 2] : c_[i / 2]; }, 0));
   put_channel(a_row_.span().first(count), 2, 1, both.span());
   EXPECT_TRUE(matches(
-      both, [&](int i) { return (i % 2 == 0 ? b_ : a_)[i / 2]; }, 0));
+      both, [&](int i) { return i % 2 == 0 ? b_[i / 2] : a_[i / 2]; }, 0));
 
   deal_three(a_, count, {both.data(), other_.data(), out_.data()});
   EXPECT_TRUE(matches(
