@@ -40,6 +40,14 @@ TEST_F(Heads, MesecamIsToldFromPal) {
   EXPECT_LT(bar_error(pictures("a.mkv", 576).at(2), 576), 8);
 }
 
+TEST_F(Heads, PalAndMesecamOnOneTapeEachKeepTheirColour) {
+  must(
+      "for s in pal secam; do cvbs generate --modulation tape --standard $s --frames 6 --rate 20M $s.u8; done; "
+      "cat pal.u8 secam.u8 pal.u8 | cvbs decode - a.mkv");
+  const std::vector<std::string> frames = pictures("a.mkv", 576);
+  EXPECT_GE(std::ranges::count_if(frames, [](const std::string& frame) { return bar_error(frame, 576) < 8; }), 15);
+}
+
 TEST_F(Heads, HiFiDecodesAloneFromAFileOrAPipe) {
   must(
       "cvbs generate --modulation tape --hi-fi --rate 10M --frames 9 h.u8; cvbs decode h.u8 a.flac; cat h.u8 | cvbs "

@@ -95,6 +95,15 @@ TEST(TapeRf, AChangeOfSpeedOrFormatIsFollowed) {
   EXPECT_TRUE(last_shows_bars(got));
 }
 
+TEST(TapeRf, AChangeOfColourSystemIsFollowedFromWhereItHappens) {
+  using enum StandardId;
+  for (const auto& [first, second] : {std::pair{ntsc, pal_m}, {pal_m, ntsc}}) {
+    const Received got = played(joined({recorded(broadcast(first, 4), 20e6, {.carrier_noise = 0.02}),
+                                        recorded(broadcast(second, 5), 20e6, {.carrier_noise = 0.02})}));
+    EXPECT_EQ(got.identity.standard, second);
+  }
+}
+
 TEST(TapeRf, AGreyTapeStaysGreyAndDoesNotDependOnHowItIsCut) {
   const ByteVector bytes =
       packed(recorded(broadcast(StandardId::pal, 2).monochrome(), 20e6, {.carrier_noise = 0.03}), SampleFormat::s16le);
@@ -151,7 +160,7 @@ TEST(TapeRf, TheLevelDependentEmphasisIsTheStandards) {
   const TapeFormat& vhs = tape_formats().front();
   for (const auto& [speed, level_db, gain_db, tolerance_db] : {std::tuple{TapeSpeed::lp, 0, 0.7, 0.5},
                                                                {TapeSpeed::lp, -20, 5.0, 0.8},
-                                                               {TapeSpeed::ep, 0, 2.0, 1.5},
+                                                               {TapeSpeed::ep, 0, 2.0, 0.5},
                                                                {TapeSpeed::ep, -20, 7.0, 1.5}}) {
     const double amplitude = 0.7 * std::pow(10, (level_db + gain_db) / 20);
     Row tone(2000);

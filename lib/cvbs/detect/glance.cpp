@@ -5,6 +5,7 @@
 #include "cvbs/detect/receiver.hpp"
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/radio/sound_carriers.hpp"
+#include "cvbs/tape/tape_format.hpp"
 
 namespace cvbs {
 namespace {
@@ -21,10 +22,24 @@ constexpr double least_colour_difference = 0.1;
 constexpr Interval tip_gate{1.1, 3.5};
 constexpr Interval tri_level_tip_gate{-0.95, -0.35};
 constexpr Interval burst_gate{5.4, 7.8};
+constexpr Interval before_burst_gate{2.6, 4.6};
+constexpr Interval after_burst_gate{8.4, 10.4};
 constexpr Interval picture_gate{16, 58};
 
 /// A burst that is there on most lines turns by the same angle from each to the next, but for PAL's swing of ±90°. So
 /// the second difference of its phase is 0 or 180°, whatever the speed.
+BurstKind kind_of_bursts(std::span<const std::complex<double>> bursts, bool is_358) {
+  double steadiness = 0;
+  for (std::size_t i = 2; i < bursts.size(); ++i) {
+    steadiness += std::cos(std::arg(bursts[i] * std::conj(bursts[i - 1] * bursts[i - 1]) * bursts[i - 2]));
+  }
+  if (!(std::abs(steadiness) > 0.55 * static_cast<double>(bursts.size()))) {
+    return BurstKind::none;
+  }
+  return steadiness > 0 ? (is_358 ? BurstKind::steady_358 : BurstKind::steady_443)
+                        : (is_358 ? BurstKind::swinging_358 : BurstKind::swinging_443);
+}
+
 BurstKind burst_in(const SampleWindow& window, const PulseTrain& train, bool may_be_secam) {
   if (may_be_secam && secam::has_carrier_after_burst(window, train, 0)) {
     return BurstKind::secam;
@@ -34,19 +49,28 @@ BurstKind burst_in(const SampleWindow& window, const PulseTrain& train, bool may
   double strongest = least_burst * train.levels.height;
   for (const StandardId id : {StandardId::ntsc, StandardId::pal}) {
     const std::vector<std::complex<double>> bursts = lines.tones(burst_gate, standard_for(id).subcarrier_hz);
-    double steadiness = 0;
-    for (std::size_t i = 2; i < bursts.size(); ++i) {
-      steadiness += std::cos(std::arg(bursts[i] * std::conj(bursts[i - 1] * bursts[i - 1]) * bursts[i - 2]));
-    }
     const double size = LineGates::median_size(bursts);
-    if (size > strongest && std::abs(steadiness) > 0.55 * static_cast<double>(bursts.size())) {
+    if (const BurstKind found = kind_of_bursts(bursts, id == StandardId::ntsc);
+        size > strongest && found != BurstKind::none) {
       strongest = size;
-      const bool is_low = id == StandardId::ntsc;
-      kind = steadiness > 0 ? (is_low ? BurstKind::steady_358 : BurstKind::steady_443)
-                            : (is_low ? BurstKind::swinging_358 : BurstKind::swinging_443);
+      kind = found;
     }
   }
   return kind;
+}
+
+/// Of the standard that a tape's colour-under stands for. A head turns its carrier by a steady angle on each line,
+/// which leaves PAL's swing to be seen. MESECAM's carrier runs on through the porch.
+BurstKind colour_under_burst_in(const LineGates& rf, const TapeFormat& tape) {
+  const Scan& scan = tape.standard().scan;
+  const double hz = tape.colour.line_rates[0] * scan.line_rate_hz();
+  const std::vector<std::complex<double>> bursts = rf.tones(burst_gate, hz);
+  const double size = LineGates::median_size(bursts);
+  if (scan.lines == 625 && LineGates::median_size(rf.tones(after_burst_gate, hz)) > 0.7 * size &&
+      LineGates::median_size(rf.tones(before_burst_gate, hz)) < 0.4 * size) {
+    return BurstKind::secam;
+  }
+  return kind_of_bursts(bursts, scan.lines == 525);
 }
 
 /// Chroma has its burst where luma's porch is, and has no sync. Another source's composite video has both somewhere.
@@ -155,14 +179,18 @@ Fit Glancer::glance(Bytes bytes) {
   if (std::ssize(bytes) < bytes_wanted()) {
     return {};
   }
-  return carrier_ ? glance_at_carrier(bytes) : glance_at_video(bytes, identity_);
+  if (carrier_) {
+    return glance_at_carrier(bytes);
+  }
+  Identity video = identity_;
+  const std::optional<PulseTrain> train = find_train(bytes, video);
+  return train ? fit_of_train(bytes, *train, finds_wires_, video) : Fit{};
 }
 
-Fit Glancer::glance_at_video(Bytes bytes, Identity video) {
+std::optional<PulseTrain> Glancer::find_train(Bytes bytes, const Identity& video) {
   const SampleWindow window = window_of(bytes, video.layout, ChannelPick::from(video.channels[0], 1, video.pick().gain),
                                         glance_lines * format_.line_samples());
-  const std::optional<PulseTrain> train = search_.find_train(window, meter_, 0);
-  return train ? fit_of_train(bytes, *train, finds_wires_, video) : Fit{};
+  return search_.find_train(window, meter_, 0);
 }
 
 Fit Glancer::glance_at_carrier(Bytes bytes) {
@@ -175,9 +203,21 @@ Fit Glancer::glance_at_carrier(Bytes bytes) {
                          std::span(video).subspan(step * carrier_->video_step(), carrier_->video_step()));
   }
   carrier_->take_losses();
-  Fit fit = glance_at_video(bytes_of_floats(video), {.layout = {SampleFormat::f32le}, .standard = identity_.standard});
-  fit.period *= tuning.rate_hz / tuning.video_rate_hz();
-  if (fit.has_sync() && tuning.modulation != Modulation::fm) {
+  Identity demodulated{.layout = {SampleFormat::f32le}, .standard = identity_.standard};
+  std::optional<PulseTrain> train = find_train(bytes_of_floats(video), demodulated);
+  if (!train) {
+    return {};
+  }
+  Fit fit = fit_of_train(bytes_of_floats(video), *train, finds_wires_, demodulated);
+  const double rf_per_video = tuning.rate_hz / tuning.video_rate_hz();
+  fit.period *= rf_per_video;
+  if (tuning.modulation == Modulation::tape) {
+    train->period = fit.period;
+    train->edge = train->edge * rf_per_video + static_cast<double>(carrier_->margin());
+    const SampleWindow window = window_of(bytes_of_floats(rf), demodulated.layout, {}, static_cast<double>(rf.size()));
+    fit.burst = colour_under_burst_in({window, *train}, *tuning.tape.format);
+  }
+  if (tuning.modulation != Modulation::fm) {
     fit.sound = sound_carriers_in(Spectrum(rf, tuning.channels, 2048, 8), carrier_->tuning(),
                                   format_.standard->subcarrier_hz < 4e6);
   }

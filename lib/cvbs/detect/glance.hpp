@@ -26,7 +26,7 @@ class Glancer {
   [[nodiscard]] Tuning tuning() const { return carrier_ ? carrier_->tuning() : identity_.tuning; }
 
  private:
-  Fit glance_at_video(Bytes bytes, Identity video);
+  std::optional<PulseTrain> find_train(Bytes bytes, const Identity& video);
   Fit glance_at_carrier(Bytes bytes);
 
   Identity identity_;

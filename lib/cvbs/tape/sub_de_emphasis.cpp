@@ -8,7 +8,7 @@ namespace {
 
 constexpr int filter_count = 3;
 
-FilterReach reach_of_one(double rate_hz) { return {static_cast<int>(ceil_int(3.3e-6 * rate_hz)), 4}; }
+FilterReach reach_of_one(double rate_hz) { return {static_cast<int>(ceil_int(4.5e-6 * rate_hz)), 4}; }
 
 }  // namespace
 

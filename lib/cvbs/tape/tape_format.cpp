@@ -14,10 +14,11 @@ constexpr TapeSpeed ep = TapeSpeed::ep;
 constexpr StandardId ntsc = StandardId::ntsc;
 constexpr StandardId pal = StandardId::pal;
 
-// Least-squares fits to tables 4 and 7 of SMPTE 32M, whose worst errors are 0.8, 1.2, 0.4 and 0.7 dB. PAL is taken to
-// have the same.
+// Least-squares fits to tables 4 and 7 of SMPTE 32M, whose worst errors are 0.8, 1.3, 0.4 and 0.7 dB up to 2 MHz. EP's
+// favours large, slow changes, where an error is a streak; it is within 0.4 dB for those. PAL is taken to have the
+// same.
 constexpr SubEmphasis lp_emphasis{{{{0.569, 0.717, 0.979e6}, {0.8, 0.136, 0.362e6}}}, 0.297e6, 1.356};
-constexpr SubEmphasis ep_emphasis{{{{0.8, 0.115, 0.233e6}, {0.579, 3.162, 0.785e6}}}, 6e6, 3.3};
+constexpr SubEmphasis ep_emphasis{{{{0.8, 0.102, 0.2e6}, {0.492, 1.324, 0.269e6}}}, 0.135e6, 1.314};
 constexpr SubEmphasis super_sp_emphasis{{{{0.521, 2.532, 0.514e6}, {0.8, 0.07, 0.273e6}}}, 0.239e6, 1.806};
 constexpr SubEmphasis super_ep_emphasis{{{{0.632, 5, 0.355e6}, {0.8, 0.062, 0.289e6}}}, 0.198e6, 1.858};
 
