@@ -16,7 +16,8 @@ std::vector<Option> picture_options();
 /// chromasampler with the picture options, as part of a pipeline's description.
 std::string sampler_description(const Arguments& arguments, Comb usual_comb);
 
-inline constexpr const char* frame_queue = "queue max-size-buffers=3 max-size-bytes=0 max-size-time=0";
+/// Three frames of composite video, or two of Y and C.
+inline constexpr const char* frame_queue = "queue max-size-buffers=3 max-size-bytes=5000000 max-size-time=0";
 
 /// What an archive's sidecar adds.
 struct StoredFacts {

@@ -197,15 +197,14 @@ Block SagClamp::correct(std::int64_t count) {
   WritableBlock writable(count * channels);
   for (std::span<float> out = writable.samples; !out.empty();) {
     const Stretch stretch = next_stretch(std::ssize(out) / channels);
+    planar_.resize(channels > 1 ? stretch.count * channels : 0);
+    const std::span<float> corrected = channels > 1 ? planar_ : out;
     for (int channel = 0; channel < channels; ++channel) {
-      const auto in = window_.read(written_, stretch.count, channel);
-      if (channels == 1) {
-        subtract_ramp(in.data(), stretch.ramps[0], out.first(in.size()));
-        continue;
-      }
-      channel_.resize(in.size());
-      subtract_ramp(in.data(), stretch.ramps[channel], channel_);
-      put_channel(channel_, channels, channel, out);
+      subtract_ramp(window_.read(written_, stretch.count, channel).data(), stretch.ramps[channel],
+                    corrected.subspan(channel * stretch.count, stretch.count));
+    }
+    if (channels > 1) {
+      interleave(planar_, channels, out);
     }
     written_ += stretch.count;
     out = out.subspan(stretch.count * channels);

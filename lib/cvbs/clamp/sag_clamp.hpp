@@ -94,7 +94,7 @@ class SagClamp : public Stage {
   std::deque<Knot> knots_{Knot{}};
   std::deque<Block> held_;  ///< Locked blocks leave as they came, for the sake of their metadata.
   std::int64_t written_ = 0;
-  std::vector<float> channel_;
+  std::vector<float> planar_;
   FieldStarts field_starts_;
   FieldSums field_;
 };

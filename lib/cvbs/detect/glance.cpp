@@ -217,7 +217,7 @@ Fit Glancer::glance_at_carrier(Bytes bytes) {
     const SampleWindow window = window_of(bytes_of_floats(rf), demodulated.layout, {}, static_cast<double>(rf.size()));
     fit.burst = colour_under_burst_in({window, *train}, *tuning.tape.format);
   }
-  if (tuning.modulation != Modulation::fm) {
+  if (tuning.may_have_sound()) {
     fit.sound = sound_carriers_in(Spectrum(rf, tuning.channels, 2048, 8), carrier_->tuning(),
                                   format_.standard->subcarrier_hz < 4e6);
   }

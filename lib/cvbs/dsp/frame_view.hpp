@@ -45,16 +45,11 @@ class FrameView {
   [[nodiscard]] const float* read(int line, LineSpan span, int channel = 0) const;
 
  private:
-  /// One channel on its own.
-  struct Plane {
-    std::span<const float> samples;
-    std::span<const float> head, tail;  ///< Each end, and the repeats beyond it.
-  };
+  class Plane;
 
   Block block_;
   const Scan* scan_;
-  std::shared_ptr<const void> copies_;  ///< Holds what the planes do not share with the block.
-  std::array<Plane, most_channels> planes_;
+  std::array<std::shared_ptr<Plane>, most_channels> planes_;
 };
 
 }  // namespace cvbs

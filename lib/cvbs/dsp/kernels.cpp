@@ -240,6 +240,12 @@ void pick_channel(const float* interleaved, int channels, int channel, std::span
   });
 }
 
+void interleave_two(std::span<const float> first, const float* second, float* out) {
+  for_lanes(first.size(), [=](auto d, std::size_t i) HWY_ATTR {
+    hn::StoreInterleaved2(hn::LoadU(d, &first[i]), hn::LoadU(d, second + i), d, out + 2 * i);
+  });
+}
+
 void put_channel(std::span<const float> in, int channels, int channel, float* interleaved) {
   if (channels == 2) {
     return for_lanes(in.size(), [=](auto d, std::size_t i) HWY_ATTR {
@@ -276,6 +282,7 @@ HWY_EXPORT(all_within);
 HWY_EXPORT(survey_range);
 HWY_EXPORT(pick_channel);
 HWY_EXPORT(put_channel);
+HWY_EXPORT(interleave_two);
 
 float dot(std::span<const float> weights, const float* samples) { return HWY_DYNAMIC_DISPATCH(dot)(weights, samples); }
 
@@ -330,6 +337,20 @@ void put_channel(std::span<const float> in, int channels, int channel, std::span
     copy_samples(in, interleaved.data());
   } else {
     HWY_DYNAMIC_DISPATCH(put_channel)(in, channels, channel, interleaved.data());
+  }
+}
+
+void interleave_two(std::span<const float> first, const float* second, float* out) {
+  HWY_DYNAMIC_DISPATCH(interleave_two)(first, second, out);
+}
+
+void interleave(std::span<const float> planar, int channels, std::span<float> interleaved) {
+  const std::size_t count = planar.size() / channels;
+  if (channels == 2) {
+    return interleave_two(planar.first(count), planar.data() + count, interleaved.data());
+  }
+  for (int channel = 0; channel < channels; ++channel) {
+    put_channel(planar.subspan(channel * count, count), channels, channel, interleaved);
   }
 }
 

@@ -101,5 +101,9 @@ inline bool any_below(std::span<const float> samples, float limit) {
 
 void pick_channel(std::span<const float> interleaved, int channels, int channel, std::span<float> out);
 void put_channel(std::span<const float> in, int channels, int channel, std::span<float> interleaved);
+/// `planar` holds each of the channels whole, one after another.
+void interleave(std::span<const float> planar, int channels, std::span<float> interleaved);
+/// out[2 i] = first[i], and out[2 i + 1] = second[i].
+void interleave_two(std::span<const float> first, const float* second, float* out);
 
 }  // namespace cvbs

@@ -81,18 +81,20 @@ void LineRenderer::render(const SampleWindow& window, std::vector<DamagedSpan>& 
   constexpr float any_signal = -1e6F;
   const int channels = format_.channels();
   for (const Job& job : jobs_) {
-    channel_.resize(channels > 1 ? job.place.out.size() / channels : 0);
+    const std::size_t count = job.place.out.size() / channels;
+    planar_.resize(channels > 1 ? job.place.out.size() : 0);
     for (int channel = 0; channel < channels; ++channel) {
-      const std::span<float> samples = channels > 1 ? channel_ : job.place.out;
+      const std::span<float> samples =
+          channels > 1 ? std::span(planar_).subspan(channel * count, count) : job.place.out;
       resample(window, job, channel, samples);
       const int start = job.picture_start;
       const int end = job.picture_end;
       find_damage(samples.first(start), job.place.in_block, any_signal, damage);
       find_damage(samples.subspan(start, end - start), job.place.in_block + start, job.lowest_picture, damage);
       find_damage(samples.subspan(end), job.place.in_block + end, any_signal, damage);
-      if (channels > 1) {
-        put_channel(samples, channels, channel, job.place.out);
-      }
+    }
+    if (channels > 1) {
+      interleave(planar_, channels, job.place.out);
     }
     if (!marks_.empty()) {
       carry_marks(job, damage);

@@ -45,7 +45,7 @@ class LineRenderer {
   CodeResampler resampler_;
   DamageQueue marks_;
   std::vector<Job> jobs_;
-  std::vector<float> channel_;
+  std::vector<float> planar_;
 };
 
 }  // namespace cvbs

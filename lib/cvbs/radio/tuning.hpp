@@ -112,6 +112,9 @@ struct Tuning {
   TapeTuning tape;
 
   bool operator==(const Tuning&) const = default;
+  [[nodiscard]] bool may_have_sound() const {
+    return modulation == Modulation::laserdisc || modulation == Modulation::am || tape.sound_hz[0] > 0;
+  }
   /// From the carrier to the capture's edge, on its upper (+1) or its lower (−1) side.
   [[nodiscard]] double room_hz(double towards) const;
   /// +1, or −1 for a mirrored spectrum.

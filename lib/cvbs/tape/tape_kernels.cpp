@@ -19,12 +19,6 @@ void subtract_limited(const float* smooth, float part, float knee, std::span<flo
   });
 }
 
-void interleave_two(std::span<const float> first, const float* second, float* out) {
-  for_lanes(first.size(), [=](auto d, std::size_t i) HWY_ATTR {
-    hn::StoreInterleaved2(hn::LoadU(d, &first[i]), hn::LoadU(d, second + i), d, out + 2 * i);
-  });
-}
-
 }  // namespace cvbs::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -32,14 +26,9 @@ HWY_AFTER_NAMESPACE();
 namespace cvbs {
 
 HWY_EXPORT(subtract_limited);
-HWY_EXPORT(interleave_two);
 
 void subtract_limited(const float* smooth, float part, float knee, std::span<float> values) {
   HWY_DYNAMIC_DISPATCH(subtract_limited)(smooth, part, knee, values);
-}
-
-void interleave_two(std::span<const float> first, const float* second, float* out) {
-  HWY_DYNAMIC_DISPATCH(interleave_two)(first, second, out);
 }
 
 }  // namespace cvbs
