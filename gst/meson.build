@@ -41,6 +41,8 @@ support_sources = files(
   'support/side_pad.cpp',
   'support/signal_filter.cpp',
   'support/sound_aligner.cpp',
+  'support/sound_caps.cpp',
+  'support/sound_pads.cpp',
   'support/teletext_inlet.cpp',
   'support/timeline.cpp',
   'support/transform.cpp',

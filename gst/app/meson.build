@@ -44,6 +44,7 @@ app_sources = files(
   'report/readings.cpp',
   'report/reports.cpp',
   'report/series.cpp',
+  'report/sound_text.cpp',
   'report/summary.cpp',
   'report/verdict.cpp',
 )

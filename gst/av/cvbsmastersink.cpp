@@ -205,8 +205,10 @@ class MasterSink : public gst::Element {
                       "frames are not",
                       is_marked_wide ? "16:9" : "4:3", others, voters.all));
     }
-    if (file.media->has_left_out_sound()) {
-      warn("this format cannot hold a track of sound that begins late, or so many; .mkv can");
+    for (const std::string& title :
+         coding()->most_sound_tracks > 0 ? file.media->left_out_sound() : std::vector<std::string>()) {
+      warn(fmt::format(
+          "the sound \"{}\" is left out; only .mkv holds four tracks, a coded one, or one that begins late", title));
     }
   }
 

@@ -4,12 +4,10 @@
 
 #include "av/container.hpp"
 #include "av/libav.hpp"
-#include "support/embedded_sound.hpp"
-
-struct AVAudioFifo;
-struct SwrContext;
 
 namespace cvbs::av {
+
+inline constexpr const char* not_encoded = "it could not be encoded";
 
 using PacketTaker = std::function<void(Packet)>;
 
@@ -26,28 +24,6 @@ class Encoder {
 
  private:
   Owned<AVCodecContext, avcodec_free_context> context_;
-};
-
-/// Takes a track's floats to what a container holds.
-class SoundEncoder {
- public:
-  /// It is played faster by `speed`.
-  SoundEncoder(const Coding& coding, const gst::SoundFeed::Track& track, AVRational speed);
-
-  [[nodiscard]] AVCodecContext& context() const { return encoder_.context(); }
-  void encode(std::span<const float> samples, const PacketTaker& take);
-  void finish(const PacketTaker& take);
-
- private:
-  [[nodiscard]] Frame new_sound_frame(int samples) const;
-  void convert(const float* samples, int count);
-  void encode_held(int fewest, const PacketTaker& take);
-
-  Encoder encoder_;
-  int channels_;
-  std::unique_ptr<SwrContext, void (*)(SwrContext*)> converter_;
-  std::unique_ptr<AVAudioFifo, void (*)(AVAudioFifo*)> held_;
-  std::int64_t next_sample_;
 };
 
 }  // namespace cvbs::av

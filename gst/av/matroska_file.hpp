@@ -25,7 +25,7 @@ class MatroskaFile : public MediaFile {
   };
 
   void open() override;
-  [[nodiscard]] bool can_add_sound() const override { return true; }
+  [[nodiscard]] bool takes_any_sound() const override { return true; }
   void encode_picture(GstBuffer* picture, const GstVideoInfo& video) override;
   void send(Packet packet, int stream) override;
   void end_picture(GstBuffer* picture) override;

@@ -26,7 +26,7 @@ MediaFile::MediaFile(const FileRecipe& recipe, gst::ProgrammeTally& tally)
 void MediaFile::add_streams(Muxer& muxer) const {
   muxer.add_stream(video_.context());
   for (const SoundTrack& track : sound_) {
-    AVStream& stream = muxer.add_stream(track.encoder.context());
+    AVStream& stream = muxer.add_stream(track.stream->context());
     if (!track.title.empty()) {
       av_dict_set(&stream.metadata, recipe_.coding.container == Container::mkv ? "title" : "handler_name",
                   track.title.c_str(), 0);
@@ -48,7 +48,7 @@ void MediaFile::open() {
 }
 
 AVRational MediaFile::unit_of(int stream) const {
-  return (stream == 0 ? video_.context() : sound_[stream - 1].encoder.context()).time_base;
+  return (stream == 0 ? video_.context() : sound_[stream - 1].stream->context()).time_base;
 }
 
 void MediaFile::send(Packet packet, int stream) { muxer_.write(*packet, stream, unit_of(stream), !sound_.empty()); }
@@ -65,18 +65,21 @@ void MediaFile::encode_picture(GstBuffer* picture, const GstVideoInfo& video) {
 
 void MediaFile::write(GstBuffer* picture, const GstVideoInfo& video) {
   const std::vector<gst::SoundFeed::Track>& tracks = feed_.next(picture, {video.fps_n, video.fps_d});
-  const auto most = std::min<std::size_t>(tracks.size(), recipe_.coding.most_sound_tracks);
-  while (sound_.size() < most && (pictures_ == 0 || can_add_sound())) {
-    const gst::SoundFeed::Track& track = tracks[sound_.size()];
-    sound_.push_back({track.title, {recipe_.coding, track, recipe_.speed}});
+  for (std::size_t index = sound_.size() + left_out_sound_.size(); index < tracks.size(); ++index) {
+    const gst::SoundFeed::Track& track = tracks[index];
+    if (std::ssize(sound_) < recipe_.coding.most_sound_tracks &&
+        (takes_any_sound() || (pictures_ == 0 && !track.is_coded()))) {
+      sound_.push_back({track.title, SoundStream::create(recipe_.coding, track, recipe_.speed), index});
+    } else {
+      left_out_sound_.push_back(track.title.empty() ? track.key : track.title);
+    }
   }
-  has_left_out_sound_ = recipe_.coding.most_sound_tracks > 0 && sound_.size() < tracks.size();
   if (pictures_ == 0) {
     open();
   }
   encode_picture(picture, video);
   for (int track = 0; track < std::ssize(sound_); ++track) {
-    sound_[track].encoder.encode(tracks[track].samples, taker_for(1 + track));
+    sound_[track].stream->write(tracks[sound_[track].in_feed], taker_for(1 + track));
   }
   ++pictures_;
   end_picture(picture);
@@ -85,7 +88,7 @@ void MediaFile::write(GstBuffer* picture, const GstVideoInfo& video) {
 void MediaFile::drain() {
   video_.encode(nullptr, taker_for(0));
   for (int track = 0; track < std::ssize(sound_); ++track) {
-    sound_[track].encoder.finish(taker_for(1 + track));
+    sound_[track].stream->finish(taker_for(1 + track));
   }
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "av/encoder.hpp"
 #include "av/muxer.hpp"
+#include "av/sound_stream.hpp"
 #include "support/programme_tally.hpp"
 
 namespace cvbs::av {
@@ -37,18 +37,20 @@ class MediaFile {
   [[nodiscard]] virtual bool can_change_shape() const { return false; }
   /// Pictures that it had from an earlier run.
   [[nodiscard]] virtual std::int64_t kept_pictures() const { return 0; }
-  [[nodiscard]] bool has_left_out_sound() const { return has_left_out_sound_; }
+  /// The titles of the tracks that it could not hold.
+  [[nodiscard]] const std::vector<std::string>& left_out_sound() const { return left_out_sound_; }
 
  protected:
   struct SoundTrack {
     std::string title;
-    SoundEncoder encoder;
+    std::unique_ptr<SoundStream> stream;
+    std::size_t in_feed;
   };
 
   /// Once the first picture's tracks of sound are known.
   virtual void open();
-  /// Returns false where a track cannot be added after that.
-  [[nodiscard]] virtual bool can_add_sound() const { return false; }
+  /// Whether it can hold a track that begins after that, or one that is coded.
+  [[nodiscard]] virtual bool takes_any_sound() const { return false; }
   virtual void encode_picture(GstBuffer* picture, const GstVideoInfo& video);
   /// Stream 0 is the video, and the sound follows. The packet's times are its encoder's.
   virtual void send(Packet packet, int stream);
@@ -71,7 +73,7 @@ class MediaFile {
   PacketTaker taker_for(int stream);
 
   gst::SoundFeed feed_;
-  bool has_left_out_sound_ = false;
+  std::vector<std::string> left_out_sound_;
 };
 
 }  // namespace cvbs::av

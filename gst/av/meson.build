@@ -18,6 +18,7 @@ av_sources = files(
   'muxer.cpp',
   'plugin.cpp',
   'remuxed_file.cpp',
+  'sound_stream.cpp',
 )
 
 # FFmpeg's libraries take 35 MiB and 50 ms to load, so they have a plugin of their own.

@@ -172,7 +172,8 @@ void DvFile::encode_picture(GstBuffer* picture, const GstVideoInfo& video) {
 void DvFile::finish(const FileEnding& ending) {
   // The muxer holds a frame until it has all of its sound, of which a resampler may give a sample too few.
   if (!sound_.empty()) {
-    sound_.front().encoder.encode(std::vector<float>(64), [this](Packet packet) { send(std::move(packet), 1); });
+    sound_.front().stream->write({.samples = std::vector<float>(64)},
+                                 [this](Packet packet) { send(std::move(packet), 1); });
   }
   MediaFile::finish(ending);
   if (tags() == opening_tags_) {

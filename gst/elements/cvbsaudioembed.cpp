@@ -6,6 +6,9 @@
  * GstCvbsSoundMeta, which cvbsmastersink and cvbsfilesink write. Several in a row give several tracks. Sound and frames
  * meet by their stream time. Frames get no meta until there has been some sound.
  *
+ * A track of cvbsdemod brings its own title, and its counts of errors go on the frames too. Of AC-3 or DTS, a frame
+ * gets the packets that start during it.
+ *
  * A warning says where the sound is much longer or shorter than the picture, or lies wholly outside it.
  *
  * ## Example launch line
@@ -17,10 +20,13 @@
 #include <fmt/core.h>
 
 #include "elements/elements.hpp"
+#include "support/buffers.hpp"
 #include "support/caps.hpp"
 #include "support/embedded_sound.hpp"
 #include "support/frame_readings.hpp"
 #include "support/sound_aligner.hpp"
+#include "support/sound_caps.hpp"
+#include "support/timeline.hpp"
 
 namespace cvbs::gst {
 namespace {
@@ -84,6 +90,51 @@ class AudioEmbedElement : public SoundAligner {
     return rate_hz;
   }
 
+  [[nodiscard]] std::string title() const {
+    const std::optional<SoundFormat> format = track_format_of(sound_caps_.get());
+    const std::string given = settings.get().title;
+    return given.empty() && format ? format->title() : given;
+  }
+
+  GstFlowReturn take_turn(double start_ns) override {
+    const CapsRef caps = caps_on(audio_pad());
+    if (!caps || has_media_type(caps.get(), "audio/x-raw")) {
+      return SoundAligner::take_turn(start_ns);
+    }
+    const BufferRef next_frame(gst_aggregator_pad_peek_buffer(video_pad()));
+    const double length_ns =
+        GST_BUFFER_DURATION_IS_VALID(next_frame.get()) ? static_cast<double>(GST_BUFFER_DURATION(next_frame.get())) : 0;
+    if (!gather_packets({start_ns, start_ns + length_ns})) {
+      return GST_AGGREGATOR_FLOW_NEED_DATA;
+    }
+    BufferRef frame(gst_aggregator_pad_pop_buffer(video_pad()));
+    if (!packets_.empty()) {
+      sound_caps_.reset(gst_caps_ref(caps.get()));
+      frame.reset(gst_buffer_make_writable(frame.release()));
+      attach_packets(frame.get(), GST_OBJECT_NAME(element()), title(), std::exchange(packets_, {}), caps.get());
+      attach_sound_counts(frame.get(), take_counts());
+    }
+    return deliver(std::move(frame), nullptr);
+  }
+
+  /// Stamps them from the frame's start. Returns false to wait for more.
+  bool gather_packets(Span frame_ns) {
+    constexpr double rounding_ns = 2e6;  // Between the end of one frame and the start of the next.
+    for (NextSound next{}; (next = look_for_sound(frame_ns.to)) != NextSound::none;) {
+      const std::optional<double> start_ns =
+          next == NextSound::there ? peek_ns(audio_pad(), frame_ns.from) : std::nullopt;
+      if (!start_ns || *start_ns >= frame_ns.to) {
+        return start_ns.has_value();
+      }
+      if (BufferRef packet = pop_sound(); packet && *start_ns > frame_ns.from - rounding_ns) {
+        packet.reset(gst_buffer_make_writable(packet.release()));
+        GST_BUFFER_PTS(packet.get()) = clock_time(std::max(*start_ns - frame_ns.from, 0.0));
+        packets_.push_back(std::move(packet));
+      }
+    }
+    return true;
+  }
+
   GstFlowReturn deliver(BufferRef frame, BufferRef sound) override {
     set_caps(caps_on(video_pad()));
     if (!std::exchange(tally_.has_segment, true)) {
@@ -97,7 +148,8 @@ class AudioEmbedElement : public SoundAligner {
       tally_.picture_s += static_cast<double>(GST_BUFFER_DURATION(sound.get())) / 1e9;
       tally_.start_s = tally_.start_s.value_or(now->read_s - tally_.picture_s);
       frame.reset(gst_buffer_make_writable(frame.release()));
-      attach_sound(frame.get(), GST_OBJECT_NAME(element()), settings.get().title, sound.get(), sound_caps_.get());
+      attach_sound(frame.get(), GST_OBJECT_NAME(element()), title(), sound.get(), sound_caps_.get());
+      attach_sound_counts(frame.get(), take_counts());
     }
     return send(std::move(frame));
   }
@@ -143,19 +195,21 @@ class AudioEmbedElement : public SoundAligner {
   void reset() override {
     SoundAligner::reset();
     tally_ = {};
+    packets_.clear();
   }
 
   CapsRef sound_caps_;
   Tally tally_;
+  std::vector<BufferRef> packets_;
 };
 
 std::vector<Property> describe_cvbsaudioembed(GstElementClass* element_class) {
   add_pad_template(element_class, "src", GST_PAD_SRC, SoundAligner::frame_caps(), GST_PAD_ALWAYS,
                    GST_TYPE_AGGREGATOR_PAD);
-  return SoundAligner::describe_class(element_class)
+  return SoundAligner::describe_class(element_class, join(raw_sound_caps(), coded_sound_caps()))
       .integer("rate", "Samples a second of the embedded sound; 0 keeps its own", &SoundSettings::rate_hz, 0, 768000,
                Use::at_start)
-      .text("title", "The track's name in a file", &SoundSettings::title, Use::at_start)
+      .text("title", "The track's name in a file, in place of its own", &SoundSettings::title, Use::at_start)
       .flag("check-length", "Warn where the sound does not fit the picture", &SoundSettings::checks_length,
             Use::at_start)
       .done();

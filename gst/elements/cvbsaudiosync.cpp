@@ -9,6 +9,8 @@
  * Frames that have been through framesync keep their own times instead, and each gets the sound that came in with it,
  * so the sound follows every slip with a short cross-fade.
  *
+ * A disc's digital sound is locked to its lines already, so at its own rate its samples pass unchanged.
+ *
  * Missing sound is silence. Frames outside the segment get none. It ends with the picture.
  *
  * ## Example launch line
@@ -20,6 +22,7 @@
 #include "elements/elements.hpp"
 #include "support/caps.hpp"
 #include "support/sound_aligner.hpp"
+#include "support/sound_caps.hpp"
 
 namespace cvbs::gst {
 namespace {
@@ -52,9 +55,8 @@ class AudioSyncElement : public SoundAligner {
 };
 
 std::vector<Property> describe_cvbsaudiosync(GstElementClass* element_class) {
-  add_pad_template(element_class, "src", GST_PAD_SRC, SoundAligner::sound_caps(), GST_PAD_ALWAYS,
-                   GST_TYPE_AGGREGATOR_PAD);
-  return SoundAligner::describe_class(element_class).done();
+  add_pad_template(element_class, "src", GST_PAD_SRC, raw_sound_caps(), GST_PAD_ALWAYS, GST_TYPE_AGGREGATOR_PAD);
+  return SoundAligner::describe_class(element_class, raw_sound_caps()).done();
 }
 
 ElementType cvbsaudiosync_type() {

@@ -6,7 +6,8 @@
  * first. Its children carry their factories' names, so any of their properties can be set as "genlock::phase", and
  * their messages reach the bus.
  *
- * It demodulates I/Q and a disc's RF as cvbsdemod does, in its child "cvbsparse", and has the same request pad "sound".
+ * It demodulates I/Q and a disc's RF as cvbsdemod does, in its child "cvbsparse", and has the same request pads for
+ * sound.
  *
  * With output=frames it stops before chromasampler, and gives framed samples with their data. An element that is set as
  * "meter" gets the samples just before genlock.
@@ -22,6 +23,7 @@
 #include "support/caps.hpp"
 #include "support/capture_parser.hpp"
 #include "support/colour_balance.hpp"
+#include "support/sound_caps.hpp"
 #include "support/video_caps.hpp"
 
 namespace cvbs::gst {
@@ -30,11 +32,12 @@ namespace {
 Ref<GstElement> parser_of(GstElement* bin) { return Ref<GstElement>(gst_bin_get_by_name(GST_BIN(bin), "cvbsparse")); }
 
 GstPad* request_sound(GstElement* bin, GstPadTemplate* pad_template, const gchar* /*name*/, const GstCaps* /*caps*/) {
-  const Ref<GstPad> inner(gst_element_request_pad_simple(parser_of(bin).get(), "sound"));
+  const char* name = GST_PAD_TEMPLATE_NAME_TEMPLATE(pad_template);
+  const Ref<GstPad> inner(gst_element_request_pad_simple(parser_of(bin).get(), name));
   if (!inner) {
     return nullptr;
   }
-  GstPad* ghost = gst_ghost_pad_new_from_template("sound", inner.get(), pad_template);
+  GstPad* ghost = gst_ghost_pad_new_from_template(name, inner.get(), pad_template);
   gst_element_add_pad(bin, ghost);
   return ghost;
 }
@@ -157,7 +160,9 @@ std::vector<Property> describe_cvbsdec(GstElementClass* element_class) {
   add_pad_template(element_class, "sink", GST_PAD_SINK, capture_bytes_caps(), GST_PAD_ALWAYS, GST_TYPE_GHOST_PAD);
   add_pad_template(element_class, "src", GST_PAD_SRC, join(writable_video_caps(), signal_caps(Timing::framed)),
                    GST_PAD_ALWAYS, GST_TYPE_GHOST_PAD);
-  add_pad_template(element_class, "sound", GST_PAD_SRC, carrier_sound_caps(), GST_PAD_REQUEST, GST_TYPE_GHOST_PAD);
+  for (const char* name : sound_pad_names) {
+    add_pad_template(element_class, name, GST_PAD_SRC, carrier_sound_caps(), GST_PAD_REQUEST, GST_TYPE_GHOST_PAD);
+  }
   element_class->request_new_pad = request_sound;
   element_class->release_pad = release_sound;
   std::vector<Property> properties = own_properties();

@@ -122,7 +122,8 @@ class FileSink : public Element {
     }
     const FileSinkSettings now = settings.get();
     writer->set_wide(now.widescreen || (now.follow_wss && file_->programme.is_wide()));
-    if (const auto& tracks = file_->sound.next(buffer, format_.scan().frame_rate); !tracks.empty()) {
+    if (const auto& tracks = file_->sound.next(buffer, format_.scan().frame_rate);
+        !tracks.empty() && !tracks.front().is_coded()) {
       if (tracks.front().rate_hz != file_->sound_rate_hz) {
         throw SettingsError(fmt::format("the sound of this format needs cvbsaudioembed rate={}", file_->sound_rate_hz));
       }

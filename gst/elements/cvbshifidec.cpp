@@ -18,7 +18,7 @@
  * ]|
  */
 #include "cvbs/detect/hi_fi_reader.hpp"
-#include "cvbs/sound/sound_track.hpp"
+#include "cvbs/sound/sound_tracks.hpp"
 #include "elements/elements.hpp"
 #include "support/buffers.hpp"
 #include "support/capture_input.hpp"
@@ -84,8 +84,10 @@ class HiFiDecoder : public Element {
     const GstSegment segment = from_the_start();
     gst_pad_push_event(source_pad_, gst_event_new_caps(hi_fi_caps().get()));
     gst_pad_push_event(source_pad_, gst_event_new_segment(&segment));
-    track_.emplace(
-        2, 0, [this](const Block& sound) { send(sound); }, messages_);
+    const SoundFormat format{SoundKind::hi_fi};
+    tracks_.emplace(
+        std::vector{format}, 0, [this](const SoundPiece& piece) { send(piece.block); }, messages_);
+    track_.emplace(*tracks_, format);
     reader_ = std::make_unique<HiFiReader>(hints, *track_);
   }
 
@@ -143,7 +145,8 @@ class HiFiDecoder : public Element {
   CallbackOutput messages_;
   CaptureInput input_;
   std::optional<double> tagged_rate_hz_;
-  std::optional<SoundTrack> track_;
+  std::optional<SoundTracks> tracks_;
+  std::optional<TrackOutput> track_;
   std::unique_ptr<HiFiReader> reader_;
   GstFlowReturn flow_ = GST_FLOW_OK;
 };

@@ -7,6 +7,7 @@
  *
  * With a modulation, the samples are those of a carrier of amplitude 1, as I and Q or as a disc's RF, so an offset is a
  * receiver's spike. AM has a sound of 1 kHz, and a disc has that on the left and 400 Hz on the right.
+ * Digital and stereo sound have those two tones, and a second language has the lower one.
  *
  * A tape takes y-c. Its FM sound is 1 kHz at reference level on the first carrier, and 400 Hz at 20 dB less on the
  * second.
@@ -17,6 +18,7 @@
  * ]|
  */
 #include "cvbs/capture/packer.hpp"
+#include "cvbs/sound/sound_modulators.hpp"
 #include "cvbs/tape/tape_recorder.hpp"
 #include "elements/elements.hpp"
 #include "support/buffers.hpp"
@@ -35,7 +37,7 @@ class PackStage : public Stage {
     if (settings.modulation == Modulation::tape) {
       transmitter_ = std::make_unique<TapeRecorder>(format, settings, on_block);
     } else if (has_carrier(settings.modulation)) {
-      transmitter_ = std::make_unique<Transmitter>(format, settings, on_block);
+      transmitter_ = std::make_unique<Transmitter>(format, settings, sound_modulators_for(settings), on_block);
     }
   }
 
@@ -106,6 +108,9 @@ std::vector<Property> describe_cvbspack(GstElementClass* element_class) {
       .flag("emphasis", "Give FM the pre-emphasis of ITU-R F.405", &TransmitterSettings::emphasis, Use::at_start)
       .number("carrier-noise", "Rms noise in each of I and Q, where the carrier is 1",
               &TransmitterSettings::carrier_noise, 0, 10, Use::at_start)
+      .choice("sound", "The sound of a disc or of AM", &TransmitterSettings::sound, "GstCvbsSentSound", Use::at_start)
+      .text("bitstream", "A file of DTS or AC-3, whose first 16 MiB are repeated", &TransmitterSettings::bitstream,
+            Use::at_start)
       .choice("tape", "A tape's format; auto is vhs", &TransmitterSettings::tape, "GstCvbsTape", Use::at_start)
       .choice("tape-speed", "Its speed; auto is sp", &TransmitterSettings::tape_speed, "GstCvbsTapeSpeed",
               Use::at_start)

@@ -14,10 +14,6 @@ constexpr const char* segment_done_key = "cvbs-segment-done";
 
 GstAggregatorClass* parent_class() { return GST_AGGREGATOR_CLASS(g_type_class_peek(GST_TYPE_AGGREGATOR)); }
 
-bool is_gap(GstBuffer* buffer) {
-  return GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_GAP) && gst_buffer_get_size(buffer) == 0;
-}
-
 void clear_on_sink_pads(GstAggregator* aggregator, const char* key) {
   constexpr auto clear = [](GstElement*, GstPad* pad, gpointer data) -> gboolean {
     g_object_set_data(G_OBJECT(pad), static_cast<const char*>(data), nullptr);
@@ -188,15 +184,18 @@ std::optional<double> Aggregator::peek_running_ns(GstAggregatorPad* pad, double 
   }
 }
 
-std::optional<double> Aggregator::peek_gap_end_ns(GstAggregatorPad* pad) {
-  const BufferRef buffer(gst_aggregator_pad_peek_buffer(pad));
-  if (!buffer || !is_gap(buffer.get()) || !GST_BUFFER_DURATION_IS_VALID(buffer.get())) {
+bool Aggregator::is_gap(GstBuffer* buffer) {
+  return GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_GAP) && gst_buffer_get_size(buffer) == 0;
+}
+
+std::optional<double> Aggregator::running_end_ns(GstAggregatorPad* pad, GstBuffer* buffer) {
+  if (!GST_BUFFER_DURATION_IS_VALID(buffer)) {
     return std::nullopt;
   }
   guint64 running = 0;
   GST_OBJECT_LOCK(pad);
-  const int sign = gst_segment_to_running_time_full(
-      &pad->segment, GST_FORMAT_TIME, GST_BUFFER_PTS(buffer.get()) + GST_BUFFER_DURATION(buffer.get()), &running);
+  const int sign = gst_segment_to_running_time_full(&pad->segment, GST_FORMAT_TIME,
+                                                    GST_BUFFER_PTS(buffer) + GST_BUFFER_DURATION(buffer), &running);
   GST_OBJECT_UNLOCK(pad);
   return sign * static_cast<double>(running);
 }

@@ -37,8 +37,10 @@ class Aggregator : public Element {
   /// Where the pad's next buffer starts, if it has one. GAP events, which arrive as empty buffers, are dropped, and so
   /// is what lies outside the segment.
   static std::optional<double> peek_running_ns(GstAggregatorPad* pad, double fallback_ns);
-  /// Where the pad's next item is a GAP event of known length, the running time at which it ends.
-  static std::optional<double> peek_gap_end_ns(GstAggregatorPad* pad);
+  /// Whether it stands for a GAP event.
+  static bool is_gap(GstBuffer* buffer);
+  /// Of one of the pad's buffers. Nothing where its length is unknown.
+  static std::optional<double> running_end_ns(GstAggregatorPad* pad, GstBuffer* buffer);
   /// The caps of the pad's next buffer. Its current caps may be those of a later one, as events wait in its queue too.
   static CapsRef caps_on(GstAggregatorPad* pad);
   /// The timestamp of an output at this running time.

@@ -11,6 +11,14 @@
 namespace cvbs::gst {
 namespace {
 
+std::string kinds_text(const std::vector<SoundFormat>& formats) {
+  std::string text;
+  for (const SoundFormat& format : formats) {
+    text += (text.empty() ? "" : ",") + std::string(name_of(format.kind));
+  }
+  return text;
+}
+
 Reading reading_of(const Identity& identity, double time_ns) {
   Reading reading{time_ns, time_ns, {}};
   reading.add("format", name_of(identity.layout.format));
@@ -28,7 +36,10 @@ Reading reading_of(const Identity& identity, double time_ns) {
     reading.add("carrier", identity.tuning.carrier_hz);
     reading.add("mirrored", identity.tuning.mirrored);
     reading.add("emphasis", identity.tuning.emphasis);
-    reading.add("sound-channels", identity.tuning.sound.channels());
+    std::vector<SoundFormat> formats;
+    add_sound_formats(identity.tuning, formats);
+    reading.add("sound", kinds_text(formats));
+    reading.add("sound-channels", formats.empty() ? 0 : formats.front().channels);
   }
   if (identity.tuning.modulation == Modulation::tape) {
     reading.add("tape", name_of(identity.tuning.tape.kind));
@@ -39,14 +50,8 @@ Reading reading_of(const Identity& identity, double time_ns) {
 
 }  // namespace
 
-CapsRef carrier_sound_caps() {
-  return CapsRef(gst_caps_new_simple("audio/x-raw", "format", G_TYPE_STRING, "F32LE", "layout", G_TYPE_STRING,
-                                     "interleaved", "rate", G_TYPE_INT, sound_rate_hz, "channels", GST_TYPE_INT_RANGE,
-                                     1, 2, nullptr));
-}
-
 CaptureParser::CaptureParser(GstElement* element, Modulation modulation)
-    : Filter(element, add_pad(element, "sink"), add_pad(element, "src"), 0.5), sound_pad_(source_pad(), "sound") {
+    : Filter(element, add_pad(element, "sink"), add_pad(element, "src"), 0.5), sound_pads_(source_pad()) {
   settings.change([&](ParseSettings& values) { values.modulation = modulation; });
   constexpr auto take_buffer = [](GstPad*, GstObject* parent, GstBuffer* buffer) {
     return of<CaptureParser>(parent).chain(BufferRef(buffer));
@@ -80,6 +85,7 @@ void CaptureParser::change_state(GstStateChange change) {
 void CaptureParser::forget_capture() {
   tagged_rate_hz_.reset();
   is_surveyed_ = false;
+  has_too_many_tracks_ = false;
   survey_.reset();
   usual_setup_.reset();
 }
@@ -90,10 +96,12 @@ void CaptureParser::write(Block block) {
   block.start_ns += offset_ns_;
   block.end_ns += offset_ns_;
   position_ = clock_time(block.end_ns);
-  if (sound_channels_ == 0) {
-    sound_pad_.push_gap({block.start_ns, block.end_ns});
-  }
+  check_sound_flow(sound_pads_.idle_until(block.end_ns));
   push(numbered_buffer(std::move(block), output_channels_), bytes);
+  // As with any demuxer, one pad that is linked is enough.
+  if (outlet().flow() == GST_FLOW_NOT_LINKED && sound_pads_.has_any_linked()) {
+    outlet().begin_batch();
+  }
 }
 
 bool CaptureParser::declared_live() const { return settings.get().is_live; }
@@ -187,8 +195,8 @@ void CaptureParser::open(GstBuffer* first) {
               adc_meter_->push(block);
             }
           }};
-  if (sound_pad_.is_there()) {
-    listeners.on_sound = [this](const Block& sound) { send_sound(sound); };
+  if (sound_pads_.has_any()) {
+    listeners.on_sound = [this](const SoundPiece& piece) { send_sound(piece); };
   }
   reader_ = std::make_unique<CaptureReader>(hints, std::move(from), *this, listeners);
 }
@@ -198,10 +206,9 @@ void CaptureParser::announce(const Identity& identity, double time_ns) {
   known_.change([&](Known& known) {
     known.identity = known.identity && known.identity->fit.has_sync() ? known.identity : identity;
   });
-  sound_channels_ = reader_->sound_channels();
-  announce_sound();
+  sound_pads_.start(reader_->sound_formats(), time_ns + offset_ns_);
   set_caps(caps_of(identity.stream_format()));
-  set_latency(demodulator_latency_ns(identity.tuning.modulation));
+  set_latency(reader_->latency_ns());
   output_channels_ = identity.stream_format().channels();
   const std::pair metered(identity.layout.format, identity.pick().gain < 0);
   if (identity.timing == Timing::free && std::exchange(metered_, metered) != metered) {
@@ -314,6 +321,7 @@ void CaptureParser::drain(bool at_end_of_stream) {
 
 void CaptureParser::stop() {
   reader_.reset();
+  sound_pads_.stop();
   adc_meter_.reset();
   metered_.reset();
 }
@@ -322,22 +330,24 @@ void CaptureParser::report(const Reading& reading) {
   Filter::report({reading.start_ns + offset_ns_, reading.end_ns + offset_ns_, reading.values});
 }
 
-void CaptureParser::announce_sound() {
-  CapsRef caps = carrier_sound_caps();
-  gst_caps_set_simple(caps.get(), "channels", G_TYPE_INT, std::max(sound_channels_, 1), nullptr);
-  sound_pad_.set_caps(std::move(caps));
+void CaptureParser::send_sound(SoundPiece piece) {
+  if (piece.track >= most_sound_tracks && !std::exchange(has_too_many_tracks_, true)) {
+    warn(fmt::format("the capture has over {} kinds of sound, so \"{}\" is left out; decode that part by itself",
+                     most_sound_tracks, piece.format.title()));
+  }
+  piece.block.start_ns += offset_ns_;
+  piece.block.end_ns += offset_ns_;
+  check_sound_flow(sound_pads_.push(std::move(piece)));
 }
 
-void CaptureParser::send_sound(Block sound) {
-  sound.start_ns += offset_ns_;
-  sound.end_ns += offset_ns_;
-  if (const GstFlowReturn flow = sound_pad_.push(buffer_of(std::move(sound))); flow != GST_FLOW_OK) {
+void CaptureParser::check_sound_flow(GstFlowReturn flow) {
+  if (flow != GST_FLOW_OK) {
     outlet().fail(flow);
   }
 }
 
 std::vector<Property> CaptureParser::describe_class(GstElementClass* element_class, Modulation modulation) {
-  SidePad::describe(element_class, "sound", carrier_sound_caps());
+  SoundPads::describe(element_class);
   ParseSettings defaults;
   defaults.modulation = modulation;
   add_pad_template(element_class, "sink", GST_PAD_SINK, capture_input_caps());

@@ -8,7 +8,7 @@
 #include "support/capture_segments.hpp"
 #include "support/filter.hpp"
 #include "support/properties.hpp"
-#include "support/side_pad.hpp"
+#include "support/sound_pads.hpp"
 
 namespace cvbs::gst {
 
@@ -17,8 +17,6 @@ struct ParseSettings : Hints, AlignmentSettings {
   bool levels = false;
   int threads = 1;
 };
-
-CapsRef carrier_sound_caps();
 
 /// Its timeline counts bytes, since time is unknown until the format has been found.
 class CaptureParser : public Filter {
@@ -62,8 +60,8 @@ class CaptureParser : public Filter {
   void stop() override;
   /// Its times count from the capture's first sample.
   void report(const Reading& reading) override;
-  void announce_sound();
-  void send_sound(Block sound);
+  void send_sound(SoundPiece piece);
+  void check_sound_flow(GstFlowReturn flow);
 
   // In capture_parser_seeking.cpp.
   EventRef translate(EventRef event) override;
@@ -79,7 +77,7 @@ class CaptureParser : public Filter {
 
   Shared<Known> known_;
   CaptureSegments segments_;
-  SidePad sound_pad_;
+  SoundPads sound_pads_;
   std::atomic<GstClockTime> position_ = 0;
 
   // Under the stream lock.
@@ -95,7 +93,7 @@ class CaptureParser : public Filter {
   std::int64_t received_ = 0;
   double offset_ns_ = 0;
   int output_channels_ = 1;
-  int sound_channels_ = 0;
+  bool has_too_many_tracks_ = false;
   bool follows_another_ = false;  ///< This stream does, so its segment may count the bytes of those before it too.
   TimestampFollower follower_;
 };

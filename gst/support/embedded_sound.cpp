@@ -6,7 +6,9 @@
 #include <algorithm>
 
 #include "cvbs/standard/error.hpp"
+#include "support/buffers.hpp"
 #include "support/metas.hpp"
+#include "support/sound_caps.hpp"
 
 namespace cvbs::gst {
 namespace {
@@ -29,12 +31,67 @@ std::string title_of(GstSample* sample) {
   return take_string(g_strdup(info != nullptr ? gst_structure_get_string(info, "title") : nullptr));
 }
 
+SampleRef titled_sample(const std::string& title, GstBuffer* sound, GstCaps* caps) {
+  return SampleRef(
+      gst_sample_new(sound, caps, nullptr, gst_structure_new("track", "title", G_TYPE_STRING, title.c_str(), nullptr)));
+}
+
+void attach_sample(GstBuffer* frame, const char* track, const SampleRef& sample) {
+  gst_structure_set(custom_fields(frame, GST_CVBS_SOUND_META_NAME), track, GST_TYPE_SAMPLE, sample.get(), nullptr);
+}
+
+std::int64_t samples_in_pictures(guint64 count, int rate_hz, Fraction picture_rate) {
+  return static_cast<std::int64_t>(
+      gst_util_uint64_scale_round(count, guint64{1} * rate_hz * picture_rate.denominator, picture_rate.numerator));
+}
+
+void take_packets(GstBufferList* packets, std::int64_t first_sample, SoundFeed::Track& track) {
+  const auto samples_in = [&](GstClockTime time) {
+    return static_cast<std::int64_t>(gst_util_uint64_scale_round(time, track.rate_hz, GST_SECOND));
+  };
+  for (guint i = 0; packets != nullptr && i < gst_buffer_list_length(packets); ++i) {
+    GstBuffer* packet = gst_buffer_list_get(packets, i);
+    const Mapped mapped(packet, GST_MAP_READ);
+    // Both codes have whole blocks of 256 samples, and the duration is on the capture's clock.
+    constexpr std::int64_t block = 256;
+    const std::int64_t samples = GST_BUFFER_DURATION_IS_VALID(packet) ? samples_in(GST_BUFFER_DURATION(packet)) : 0;
+    track.packets.push_back({first_sample + samples_in(GST_BUFFER_PTS(packet)),
+                             (samples + block / 2) / block * block,
+                             {mapped.bytes().begin(), mapped.bytes().end()}});
+  }
+}
+
+/// Moves what is due from `early` to `samples`.
+void deal(SoundFeed::Track& track, std::int64_t end_sample) {
+  const std::int64_t due = std::max<std::int64_t>(end_sample - track.first_sample, 0) * track.channels;
+  const std::int64_t there = track.is_exact ? std::ssize(track.early) : std::min(due, std::ssize(track.early));
+  track.samples.assign(track.early.begin(), track.early.begin() + there);
+  track.early.erase(track.early.begin(), track.early.begin() + there);
+  // 525-line frames have 1601 or 1602 samples, and the file may begin elsewhere in that sequence than the sound did.
+  if (due - there > track.channels || (!track.is_exact && there == 0)) {
+    track.samples.resize(due);
+  } else if (due > there && !track.is_exact) {
+    track.samples.resize(due);
+    std::copy_n(&track.samples[there - track.channels], track.channels, &track.samples[there]);
+  }
+}
+
 }  // namespace
 
 void attach_sound(GstBuffer* frame, const char* track, const std::string& title, GstBuffer* sound, GstCaps* caps) {
-  const SampleRef sample(
-      gst_sample_new(sound, caps, nullptr, gst_structure_new("track", "title", G_TYPE_STRING, title.c_str(), nullptr)));
-  gst_structure_set(custom_fields(frame, GST_CVBS_SOUND_META_NAME), track, GST_TYPE_SAMPLE, sample.get(), nullptr);
+  attach_sample(frame, track, titled_sample(title, sound, caps));
+}
+
+void attach_packets(GstBuffer* frame, const char* track, const std::string& title, std::vector<BufferRef> packets,
+                    GstCaps* caps) {
+  GstBufferList* list = gst_buffer_list_new();
+  for (BufferRef& packet : packets) {
+    gst_buffer_list_add(list, packet.release());
+  }
+  const SampleRef sample = titled_sample(title, nullptr, caps);
+  gst_sample_set_buffer_list(sample.get(), list);
+  gst_buffer_list_unref(list);
+  attach_sample(frame, track, sample);
 }
 
 void attach_silence_like(GstBuffer* frame, GstBuffer* other) {
@@ -61,46 +118,49 @@ std::vector<double> head_switches_ns(GstBuffer* sound) {
   return times_ns;
 }
 
-void SoundFeed::take(const char* key, GstSample* sample) {
-  GstAudioInfo info;
-  GstBuffer* sound = gst_sample_get_buffer(sample);
-  if (sound == nullptr || !gst_audio_info_from_caps(&info, gst_sample_get_caps(sample)) ||
-      GST_AUDIO_INFO_FORMAT(&info) != GST_AUDIO_FORMAT_F32LE) {
-    throw InputError("a frame's sound is not F32LE");
+void SoundFeed::take(const char* key, GstSample* sample, Fraction picture_rate) {
+  const GstCaps* caps = gst_sample_get_caps(sample);
+  const GstStructure* fields = caps != nullptr ? gst_caps_get_structure(caps, 0) : nullptr;
+  Track own{key, title_of(sample)};
+  if (fields == nullptr ||
+      !gst_structure_get(fields, "rate", G_TYPE_INT, &own.rate_hz, "channels", G_TYPE_INT, &own.channels, nullptr) ||
+      !(gst_caps_is_subset(caps, raw_sound_caps().get()) || gst_caps_is_subset(caps, coded_sound_caps().get()))) {
+    throw InputError("a frame's sound is not F32LE, AC-3 or DTS");
   }
+  own.media_type = gst_structure_get_name(fields);
+  const std::optional<SoundFormat> format = track_format_of(caps);
+  own.is_exact = format && format->clock() == SampleClock::lines && format->rate_hz() == own.rate_hz;
+  own.first_sample = samples_in_pictures(pictures_, own.rate_hz, picture_rate);
   auto track = std::ranges::find(tracks_, key, &Track::key);
   if (track == tracks_.end()) {
-    track = tracks_.insert(track, {key, title_of(sample), info.rate, info.channels});
+    track = tracks_.insert(track, own);
   }
-  if (track->rate_hz != info.rate || track->channels != info.channels) {
+  if (track->media_type != own.media_type || track->rate_hz != own.rate_hz ||
+      (track->channels != own.channels && !own.is_coded())) {
     throw InputError("the sound's rate or channels change partway; convert it to one format first");
   }
-  const std::size_t count = gst_buffer_get_size(sound) / info.bpf * info.channels;
-  if (count > 0) {
+  take_packets(gst_sample_get_buffer_list(sample), own.first_sample, *track);
+  GstBuffer* sound = gst_sample_get_buffer(sample);
+  if (const std::size_t count =
+          sound != nullptr ? gst_buffer_get_size(sound) / sizeof(float) / own.channels * own.channels : 0;
+      count > 0) {
     track->early.resize(track->early.size() + count);
     gst_buffer_extract(sound, 0, &track->early[track->early.size() - count], count * sizeof(float));
   }
 }
 
 const std::vector<SoundFeed::Track>& SoundFeed::next(GstBuffer* picture, Fraction picture_rate) {
-  for_each_sound(picture, [this](const char* key, GstSample* sample) { take(key, sample); });
   for (Track& track : tracks_) {
-    const auto samples_before = [&](guint64 count) {
-      return static_cast<std::int64_t>(gst_util_uint64_scale_round(
-          count, guint64{1} * track.rate_hz * picture_rate.denominator, picture_rate.numerator));
-    };
-    track.first_sample = samples_before(pictures_);
-    const std::int64_t due = (samples_before(pictures_ + 1) - track.first_sample) * track.channels;
-    const std::int64_t there = std::min(due, std::ssize(track.early));
-    track.samples.assign(track.early.begin(), track.early.begin() + there);
-    track.early.erase(track.early.begin(), track.early.begin() + there);
-    track.samples.resize(due);
-    // 525-line frames have 1601 or 1602 samples, and the file may begin elsewhere in that sequence than the sound did.
-    if (due - there == track.channels && there > 0) {
-      std::copy_n(&track.samples[there - track.channels], track.channels, &track.samples[there]);
+    track.first_sample += std::ssize(track.samples) / track.channels;
+    track.packets.clear();
+  }
+  for_each_sound(picture, [&](const char* key, GstSample* sample) { take(key, sample, picture_rate); });
+  ++pictures_;
+  for (Track& track : tracks_) {
+    if (!track.is_coded()) {
+      deal(track, samples_in_pictures(pictures_, track.rate_hz, picture_rate));
     }
   }
-  ++pictures_;
   return tracks_;
 }
 

@@ -85,6 +85,26 @@ ReadingValues reading_on(GstBuffer* buffer, const char* element) {
                                                               : ReadingValues{};
 }
 
+SoundTally sound_counts_on(GstBuffer* buffer) {
+  SoundTally tally;
+  for (const SoundKind kind : {SoundKind::efm, SoundKind::nicam, SoundKind::ac3, SoundKind::dts}) {
+    if (const ReadingValues values = reading_on(buffer, name_of(kind)); !values.empty()) {
+      tally[kind].add(values);
+    }
+  }
+  return tally;
+}
+
+void attach_sound_counts(GstBuffer* frame, const SoundTally& tally) {
+  for (const auto& [kind, counts] : tally) {
+    Reading reading;
+    for (const auto& [name, value] : counts.values()) {
+      reading.add(name.c_str(), static_cast<int>(value));
+    }
+    attach_reading(frame, name_of(kind), reading);
+  }
+}
+
 void attach_picture_meta(GstBuffer* picture, const FrameFacts& facts, const Standard& standard) {
   set_fields(custom_fields(picture, GST_CVBS_PICTURE_META_NAME),
              {.values = {{"standard", std::string(standard.name())},
@@ -111,7 +131,8 @@ SourceFrame source_frame_of(GstBuffer* buffer, const GstCaps* caps) {
                     .is_wide = is_wide(buffer).value_or(false),
                     .was_lost = value_of(continuity, "lost") != 0,
                     .timecode = timecode_of(buffer),
-                    .disc_chapter = disc_place_of(buffer).chapter};
+                    .disc_chapter = disc_place_of(buffer).chapter,
+                    .sound = sound_counts_on(buffer)};
   if (has_media_type(caps, signal_media_type)) {
     const StreamFormat format = format_of(caps);
     frame.standard = format.standard;

@@ -17,6 +17,10 @@ void attach_reading(GstBuffer* buffer, const char* element, const Reading& readi
 /// Empty where that element has said nothing of this frame.
 ReadingValues reading_on(GstBuffer* buffer, const char* element);
 
+/// Of a buffer of digital sound, or of the frame that it was embedded in. Each track's are under its name.
+SoundTally sound_counts_on(GstBuffer* buffer);
+void attach_sound_counts(GstBuffer* frame, const SoundTally& tally);
+
 void attach_picture_meta(GstBuffer* picture, const FrameFacts& facts, const Standard& standard);
 FrameFacts picture_facts_of(GstBuffer* picture);
 

@@ -61,6 +61,11 @@ SidePad::SidePad(GstPad* main_pad, const char* name) : main_pad_(main_pad), name
 
 Ref<GstPad> SidePad::find() const { return Ref<GstPad>(gst_element_get_static_pad(GST_PAD_PARENT(main_pad_), name_)); }
 
+bool SidePad::is_linked() const {
+  const Ref<GstPad> pad = find();
+  return pad && gst_pad_is_linked(pad.get());
+}
+
 void SidePad::share(GstEvent* event) {
   const Ref<GstPad> pad = find();
   const GstEventType type = GST_EVENT_TYPE(event);

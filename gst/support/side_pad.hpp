@@ -15,7 +15,7 @@ void remove_request_pad(GstElement* element, GstPad* pad);
 /// from the streaming thread.
 class SidePad {
  public:
-  /// For a class that has no other request pad.
+  /// For a class that has no other kind of request pad.
   static void describe(GstElementClass* element_class, const char* name, const CapsRef& caps);
 
   SidePad(GstPad* main_pad, const char* name);
@@ -23,6 +23,7 @@ class SidePad {
   SidePad& operator=(const SidePad&) = delete;
 
   [[nodiscard]] bool is_there() const { return find() != nullptr; }
+  [[nodiscard]] bool is_linked() const;
   /// Until this is called, it has the first that its template allows.
   void set_caps(CapsRef caps) { caps_ = std::move(caps); }
   /// Only a failure that should stop the main stream too is returned.

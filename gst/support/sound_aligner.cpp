@@ -8,22 +8,17 @@
 #include "support/embedded_sound.hpp"
 #include "support/frame_readings.hpp"
 #include "support/metas.hpp"
+#include "support/sound_caps.hpp"
 
 namespace cvbs::gst {
-
-CapsRef SoundAligner::sound_caps() {
-  return CapsRef(
-      gst_caps_from_string("audio/x-raw, format=(string)F32LE, layout=(string)interleaved, rate=(int)[ 1000, 768000 ], "
-                           "channels=(int)[ 1, 64 ]"));
-}
 
 CapsRef SoundAligner::frame_caps() {
   return join(signal_caps(Timing::framed), CapsRef(gst_caps_from_string("video/x-raw; video/x-ycbcr-1240")));
 }
 
-Properties<SoundAligner> SoundAligner::describe_class(GstElementClass* element_class) {
+Properties<SoundAligner> SoundAligner::describe_class(GstElementClass* element_class, const CapsRef& sound_caps) {
   Aggregator::describe_class(element_class);
-  add_pad_template(element_class, "audio", GST_PAD_SINK, sound_caps(), GST_PAD_ALWAYS, GST_TYPE_AGGREGATOR_PAD);
+  add_pad_template(element_class, "audio", GST_PAD_SINK, sound_caps, GST_PAD_ALWAYS, GST_TYPE_AGGREGATOR_PAD);
   add_pad_template(element_class, "video", GST_PAD_SINK, frame_caps(), GST_PAD_ALWAYS, GST_TYPE_AGGREGATOR_PAD);
   return Properties<SoundAligner>()
       .number("offset", "Seconds into the capture at which the sound begins; negative if it began first",
@@ -32,22 +27,37 @@ Properties<SoundAligner> SoundAligner::describe_class(GstElementClass* element_c
               -1e5, 1e5, Use::at_start);
 }
 
-/// Running time as it would be at normal speed, which is the time that samples and frames count.
 std::optional<double> SoundAligner::peek_ns(GstAggregatorPad* pad, double fallback_ns) const {
   const double rate = output_segment().rate;
   const std::optional<double> running_ns = peek_running_ns(pad, (fallback_ns - origin_ns(pad)) / rate);
   return running_ns ? std::optional(*running_ns * rate + origin_ns(pad)) : std::nullopt;
 }
 
-/// Whether a gap says that there is no sound before this time. That gap stays on its pad, which would otherwise wait
-/// for a source that is itself waiting for the frames to be taken.
-bool SoundAligner::is_quiet_until(double time_ns) {
-  for (; const std::optional<double> end_ns = peek_gap_end_ns(audio_); gst_aggregator_pad_drop_buffer(audio_)) {
-    if (*end_ns * output_segment().rate + origin_ns(audio_) >= time_ns) {
-      return true;
+/// A gap that reaches the time stays on its pad, which would otherwise wait for a source that is itself waiting for the
+/// frames to be taken.
+SoundAligner::NextSound SoundAligner::look_for_sound(double until_ns) {
+  for (; !is_spent(audio_); gst_aggregator_pad_drop_buffer(audio_)) {
+    const BufferRef next(gst_aggregator_pad_peek_buffer(audio_));
+    if (!next) {
+      return NextSound::awaited;
+    }
+    if (!is_gap(next.get()) && !has_no_track(caps_on(audio_).get())) {
+      return NextSound::there;
+    }
+    if (running_end_ns(audio_, next.get()).value_or(-HUGE_VAL) * output_segment().rate + origin_ns(audio_) >=
+        until_ns) {
+      break;
     }
   }
-  return false;
+  return NextSound::none;
+}
+
+BufferRef SoundAligner::pop_sound() {
+  BufferRef sound(gst_aggregator_pad_pop_buffer(audio_));
+  for (const auto& [kind, counts] : sound ? sound_counts_on(sound.get()) : SoundTally()) {
+    counts_[kind].add(counts.values());
+  }
+  return sound;
 }
 
 Fraction SoundAligner::nominal_rate() const {
@@ -88,6 +98,7 @@ void SoundAligner::start(double sound_ns) {
     throw InputError("the sound ended before it began");
   }
   run_ = std::make_unique<Run>(in, choose_rate_hz(caps.get()), nominal_rate(), sound_ns);
+  run_->sample_clock = track_format_of(caps.get()).value_or(SoundFormat{}).clock();
 }
 
 /// At a change of standard. The length of one frame can also make 1125 lines seem to change.
@@ -105,7 +116,12 @@ std::int64_t SoundAligner::plan(const Turn& turn) {
   const double sound_ns = run_->start_ns + 1e9 * now.offset_s + run_->reader.position() / samples_per_ns;
   const double in_sound_ns = (turn.start_ns - run_->start_ns - 1e9 * now.offset_s) * (1 + now.ppm * 1e-6);
   const double start_ns = turn.start_ns + run_->field_lock.drift_at(in_sound_ns, turn.length_ns);
-  const SoundClock::Step step = run_->clock.next(start_ns, start_ns + turn.length_ns, sound_ns);
+  // Sound that is locked to the lines is not steered, so that its samples stay as they are.
+  constexpr double locked_tolerance_ns = 1e6;
+  const bool is_astray = run_->frames == 0 || std::abs(start_ns - sound_ns) > locked_tolerance_ns;
+  const SoundClock::Step step = run_->sample_clock == SampleClock::lines
+                                    ? SoundClock::Step{is_astray ? start_ns - sound_ns : 0, 1}
+                                    : run_->clock.next(start_ns, start_ns + turn.length_ns, sound_ns);
   if (step.jump_ns != 0) {
     CVBS_DEBUG("the sound jumps by %.0f ns to meet the frame at %.0f ns", step.jump_ns, turn.start_ns);
   }
@@ -123,12 +139,12 @@ bool SoundAligner::take_sound(std::int64_t needed) {
   const auto time_ns = [&](std::int64_t sample) {
     return run_->start_ns + 1e9 * static_cast<double>(sample) / run_->in_rate_hz;
   };
-  if (is_quiet_until(time_ns(needed))) {
-    reader.append_silence_until(needed);
-    return true;
-  }
-  if (!gst_aggregator_pad_has_buffer(audio_)) {
-    return false;
+  if (const NextSound next = look_for_sound(time_ns(needed)); next != NextSound::there) {
+    const bool is_gap = next == NextSound::none && !is_spent(audio_);
+    if (is_gap) {
+      reader.append_silence_until(needed);
+    }
+    return is_gap;
   }
   const double end_ns = time_ns(reader.end());
   const std::optional<double> start_ns = peek_ns(audio_, end_ns);
@@ -151,6 +167,9 @@ bool SoundAligner::take_sound(std::int64_t needed) {
     run_->silent_until = reader.end() + late;
     return true;
   }
+  if (late == 0 && run_->sample_clock != SampleClock::capture) {
+    run_->start_ns += *start_ns - end_ns;
+  }
   if (late < 0) {
     CVBS_DEBUG("leaving out %.0f ns of sound that overlaps what came before", -late_ns);
   }
@@ -159,7 +178,7 @@ bool SoundAligner::take_sound(std::int64_t needed) {
   }
   const Mapped mapped(sound.get(), GST_MAP_READ);
   reader.append(mapped.bytes().subspan(std::min<std::size_t>(-late * run_->sample_bytes, mapped.bytes().size())));
-  gst_aggregator_pad_drop_buffer(audio_);
+  pop_sound();
   return true;
 }
 
@@ -221,18 +240,22 @@ GstFlowReturn SoundAligner::aggregate(bool /*timed_out*/) {
   if (is_decode_only(BufferRef(gst_aggregator_pad_peek_buffer(video_)).get())) {
     return deliver(BufferRef(gst_aggregator_pad_pop_buffer(video_)), nullptr);
   }
+  return take_turn(*start_ns);
+}
+
+GstFlowReturn SoundAligner::take_turn(double start_ns) {
   if (!run_) {
-    const bool has_none = is_quiet_until(*start_ns + 1e9 / nominal_rate().value()) || is_spent(audio_);
-    if (!has_none && !gst_aggregator_pad_has_buffer(audio_)) {
+    const NextSound next = look_for_sound(start_ns + 1e9 / nominal_rate().value());
+    if (next == NextSound::awaited) {
       return GST_AGGREGATOR_FLOW_NEED_DATA;
     }
-    if (has_none && may_lack_sound()) {
+    if (next == NextSound::none && may_lack_sound()) {
       return deliver(BufferRef(gst_aggregator_pad_pop_buffer(video_)), nullptr);
     }
-    start(has_none ? *start_ns : peek_ns(audio_, 0).value_or(0));
-    run_->origin_ns = std::min(*start_ns, 0.0);
+    start(next == NextSound::none ? start_ns : peek_ns(audio_, 0).value_or(0));
+    run_->origin_ns = std::min(start_ns, 0.0);
   }
-  return give_sound(*start_ns);
+  return give_sound(start_ns);
 }
 
 }  // namespace cvbs::gst

@@ -3,6 +3,7 @@
 
 #include <gst/audio/audio.h>
 
+#include "cvbs/archive/sound_tally.hpp"
 #include "cvbs/playout/field_lock.hpp"
 #include "cvbs/playout/sound_clock.hpp"
 #include "cvbs/playout/sound_reader.hpp"
@@ -28,8 +29,7 @@ class SoundAligner : public Aggregator {
   Shared<SoundSettings> settings;
 
   /// With the two sink pads' templates.
-  static Properties<SoundAligner> describe_class(GstElementClass* element_class);
-  static CapsRef sound_caps();
+  static Properties<SoundAligner> describe_class(GstElementClass* element_class, const CapsRef& sound_caps);
   static CapsRef frame_caps();
 
  protected:
@@ -39,6 +39,14 @@ class SoundAligner : public Aggregator {
     double taken_s = 0;  ///< How much has come.
   };
 
+  enum class NextSound {
+    awaited,
+    none,  ///< Before the time that was asked about.
+    there,
+  };
+
+  /// For the frame that is next, which starts at this time.
+  virtual GstFlowReturn take_turn(double start_ns);
   /// Before the first sound is given.
   virtual int choose_rate_hz(const GstCaps* input) = 0;
   /// `sound` is null for a frame that gets none.
@@ -49,7 +57,18 @@ class SoundAligner : public Aggregator {
   [[nodiscard]] virtual double origin_ns(GstAggregatorPad* /*pad*/) const { return 0; }
   /// Once the frames have ended. Returns false to be called again when more sound has come.
   virtual bool end() { return true; }
-  void reset() override { run_.reset(); }
+  void reset() override {
+    run_.reset();
+    counts_.clear();
+  }
+
+  /// Where the pad's next buffer starts, in running time as it would be at normal speed.
+  [[nodiscard]] std::optional<double> peek_ns(GstAggregatorPad* pad, double fallback_ns) const;
+  NextSound look_for_sound(double until_ns);
+  /// Takes the next buffer of sound off its pad.
+  BufferRef pop_sound();
+  /// What came with the buffers that have been taken since the last call.
+  SoundTally take_counts() { return std::exchange(counts_, {}); }
 
   /// Nothing until there has been sound.
   [[nodiscard]] std::optional<Progress> progress() const;
@@ -77,7 +96,8 @@ class SoundAligner : public Aggregator {
     int out_rate_hz;
     int sample_bytes;
     Fraction frame_rate;
-    double start_ns;  ///< Of the first sample of sound.
+    SampleClock sample_clock = SampleClock::capture;
+    double start_ns;  ///< Of the first sample of sound, as the latest one and the nominal rate have it.
     SoundReader reader;
     SoundClock clock;
     FieldLock field_lock;
@@ -96,9 +116,7 @@ class SoundAligner : public Aggregator {
     double stretch = 1;  ///< The nominal length of a frame over that of these samples.
   };
 
-  [[nodiscard]] std::optional<double> peek_ns(GstAggregatorPad* pad, double fallback_ns) const;
   [[nodiscard]] Fraction nominal_rate() const;
-  bool is_quiet_until(double time_ns);
   Turn turn_of(double start_ns);
   void start(double sound_ns);
   void follow_frame_rate();
@@ -111,6 +129,7 @@ class SoundAligner : public Aggregator {
   GstAggregatorPad* audio_;
   GstAggregatorPad* video_;
   std::unique_ptr<Run> run_;
+  SoundTally counts_;
 };
 
 }  // namespace cvbs::gst

@@ -2,6 +2,7 @@
 
 #include "cvbs/dsp/fir.hpp"
 #include "cvbs/radio/band_selector.hpp"
+#include "cvbs/sound/sound_modulators.hpp"
 #include "cvbs/standard/error.hpp"
 
 namespace cvbs::test {
@@ -24,9 +25,8 @@ Received read_in_pieces(Bytes bytes, const Hints& given, std::size_t piece, Capt
         result.video.write(std::move(block));
       },
       [&](const Reading& reading) { result.video.report(reading); });
-  CaptureReader reader(
-      given, std::move(start), video,
-      {.on_identity = on_identity, .on_sound = [&](const Block& block) { result.sound.write(block); }});
+  CaptureReader reader(given, std::move(start), video,
+                       {.on_identity = on_identity, .on_sound = [&](const SoundPiece& piece) { result.hear(piece); }});
   for (; !bytes.empty(); bytes = bytes.subspan(std::min(piece, bytes.size()))) {
     reader.push(bytes.first(std::min(piece, bytes.size())));
   }
@@ -36,11 +36,11 @@ Received read_in_pieces(Bytes bytes, const Hints& given, std::size_t piece, Capt
 
 }  // namespace
 
-Samples transmitted(const Capture& video, const TransmitterSettings& settings) {
+Samples transmitted(const Capture& video, const TransmitterSettings& settings, SoundModulators digital_sound) {
   Samples all;
-  Transmitter transmitter(video.format, settings, [&](const Block& block) {
-    all.insert(all.end(), block.samples.begin(), block.samples.end());
-  });
+  Transmitter transmitter(
+      video.format, settings, digital_sound.empty() ? sound_modulators_for(settings) : std::move(digital_sound),
+      [&](const Block& block) { all.insert(all.end(), block.samples.begin(), block.samples.end()); });
   transmitter.push({.samples = video.samples});
   transmitter.finish();
   return all;
@@ -85,10 +85,30 @@ ByteVector packed(Samples samples, SampleFormat format, float gain, float offset
   return bytes;
 }
 
+void Received::hear(const SoundPiece& piece) {
+  tracks.resize(std::max<std::size_t>(tracks.size(), piece.track + 1));
+  tracks[piece.track].add(piece);
+  if (piece.track == 0) {
+    sound.write(piece.block);
+  }
+}
+
+void HeardTrack::add(const SoundPiece& piece) {
+  start_ns = samples.empty() && packets.empty() ? piece.block.start_ns : start_ns;
+  format = piece.format;
+  samples.insert(samples.end(), piece.block.samples.begin(), piece.block.samples.end());
+  if (!piece.packet.empty()) {
+    packets.push_back(piece.packet);
+  }
+  for (const auto& [name, value] : piece.counts.values) {
+    counts.add({{name, std::get<int>(value)}});
+  }
+}
+
 std::complex<double> Received::phasor_of_tone(int channel, double hz, double from_s) const {
   constexpr int count = 1440;
   const Samples samples = sound.samples();
-  const int channels = identity.tuning.sound.channels();
+  const int channels = tracks.at(0).format.channels;
   const auto first = static_cast<int>(from_s * sound_rate_hz);
   std::complex<double> sum;
   for (int i = first; i < first + count; ++i) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "chain.hpp"
+#include "cvbs/archive/sound_tally.hpp"
 #include "cvbs/detect/capture_reader.hpp"
 #include "cvbs/radio/transmitter.hpp"
 
@@ -10,7 +11,8 @@ namespace cvbs::test {
 using Samples = std::vector<float>;
 using ByteVector = std::vector<std::uint8_t>;
 
-Samples transmitted(const Capture& video, const TransmitterSettings& settings);
+/// With no `digital_sound`, it has what the settings call for.
+Samples transmitted(const Capture& video, const TransmitterSettings& settings, SoundModulators digital_sound = {});
 Samples sent(StandardId standard, double rate_hz, const TransmitterSettings& settings, int frames = 2);
 /// Replaces each pair with change(I + jQ, its number).
 Samples changed(Samples iq, const std::function<std::complex<double>(std::complex<double>, double)>& change);
@@ -28,13 +30,25 @@ struct ReceivedStream {
   [[nodiscard]] Decoded decoded() const { return decode(format, blocks); }
 };
 
+struct HeardTrack {
+  SoundFormat format;
+  double start_ns = 0;
+  Samples samples;
+  std::vector<ByteVector> packets;
+  SoundCounts counts;
+
+  void add(const SoundPiece& piece);
+};
+
 struct Received {
   Identity identity;  ///< The last of these.
   std::vector<Identity> identities;
   std::vector<ReceivedStream> streams;
   Collected video;
-  Collected sound;
+  Collected sound;  ///< The first track.
+  std::vector<HeardTrack> tracks;
 
+  void hear(const SoundPiece& piece);
   /// The last stream.
   [[nodiscard]] Decoded decoded() const { return streams.back().decoded(); }
   [[nodiscard]] double tone(int channel, double hz, double from_s = 0.025) const {

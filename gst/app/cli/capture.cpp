@@ -150,7 +150,7 @@ void Capture::open_files() {
     }
   }
   identity_ = recordings_.front().second;
-  has_sound_ = found.survey.sound_channels() > 0;
+  sound_formats_ = found.survey.sound_formats();
   seekable_ = found.seekable;
   length_s_ = found.length_s;
   if (chroma_path_) {
@@ -236,6 +236,12 @@ std::vector<std::string> Capture::files() const {
     paths.push_back(stored_.sound);
   }
   return paths;
+}
+
+bool Capture::may_have_sound() const {
+  return identity_
+             ? std::ranges::any_of(recordings_, [](const auto& one) { return one.second.tuning.may_have_sound(); })
+             : given_.may_have_carrier();
 }
 
 std::string Capture::description(const Metering& metering) const {

@@ -54,8 +54,10 @@ class Capture {
   [[nodiscard]] double video_at_s() const { return recordings_.empty() ? 0 : recordings_.front().first; }
   [[nodiscard]] bool is_archive() const { return is_archive_; }
 
-  /// True where it has sound of its own, or is a pipe that may have.
-  [[nodiscard]] bool may_have_sound() const { return identity_ ? has_sound_ : given_.may_have_carrier(); }
+  /// The tracks of its own that a survey of the file found, best first.
+  [[nodiscard]] const std::vector<SoundFormat>& sound_formats() const { return sound_formats_; }
+  /// True where it is on a carrier that can have sound, or is a pipe that may be.
+  [[nodiscard]] bool may_have_sound() const;
   [[nodiscard]] const Hints& given() const { return given_; }
 
   /// Up to framed samples with their data, by way of a cvbsdec named "decoder", except for an archive. `meters` are put
@@ -83,7 +85,7 @@ class Capture {
   bool seekable_ = false;
   std::optional<Identity> identity_;
   std::vector<std::pair<double, Identity>> recordings_;
-  bool has_sound_ = false;
+  std::vector<SoundFormat> sound_formats_;
   std::optional<double> length_s_;
   std::string doubt_;
   StoredFacts stored_;

@@ -48,10 +48,10 @@ class Barrier {
 
 }  // namespace
 
-void start_from(Pipeline& pipeline, const std::vector<const char*>& children, double time_ns) {
+void start_from(Pipeline& pipeline, const std::vector<std::string>& children, double time_ns) {
   std::list<Barrier> barriers;
-  for (const char* child : children) {
-    barriers.emplace_back(pipeline, child);
+  for (const std::string& child : children) {
+    barriers.emplace_back(pipeline, child.c_str());
   }
   pipeline.start();
   const Barrier& frames = barriers.front();

@@ -5,7 +5,7 @@
 #include "cvbs/archive/archive.hpp"
 #include "cvbs/capture/sample_format.hpp"
 #include "cvbs/generate/patterns.hpp"
-#include "cvbs/radio/tuning.hpp"
+#include "cvbs/radio/transmitter.hpp"
 
 namespace cvbs::app {
 namespace {
@@ -38,11 +38,19 @@ std::string carrier_description(const Arguments& arguments, Modulation modulatio
   if (!is_radio(modulation)) {
     arguments.refuse({"carrier"}, "needs --modulation am or fm");
   }
+  if (modulation != Modulation::am && modulation != Modulation::laserdisc) {
+    arguments.refuse({"sound"}, "needs --modulation am or laserdisc");
+  }
+  const SentSound sound = arguments.choice("sound", SentSound::analogue);
+  if (arguments.has("bitstream") != (sound == SentSound::dts || sound == SentSound::ac3)) {
+    throw UsageError("--bitstream goes with --sound dts or ac-3, and each needs the other");
+  }
   if (modulation != Modulation::tape) {
     arguments.refuse({"tape", "tape-speed", "hi-fi"}, "needs --modulation tape");
-    return has_carrier(modulation) ? fmt::format("modulation={} carrier={:f} offset=0 gain=0.6 carrier-noise=0.005",
-                                                 name_of(modulation), arguments.carrier_hz().value_or(0))
-                                   : "";
+    return has_carrier(modulation)
+               ? fmt::format("modulation={} carrier={:f} sound={} offset=0 gain=0.6 carrier-noise=0.005",
+                             name_of(modulation), arguments.carrier_hz().value_or(0), name_of(sound))
+               : "";
   }
   return fmt::format("modulation=tape tape={} tape-speed={} hi-fi={} offset=0 gain=0.35 {}",
                      name_of(arguments.choice("tape", TapeKind::automatic)),
@@ -83,7 +91,7 @@ int generate(const Arguments& arguments) {
   GeneratedData data(arguments, standard.scan);
   const std::string description = fmt::format(
       "cvbstestsrc pattern={} num-buffers={} ! video/x-cvbs,standard={},signal={} ! {}queue max-size-buffers=2 ! "
-      "cvbschannel rate={:.4f} seed={} {} ! cvbspack format={} {} ! {}",
+      "cvbschannel rate={:.4f} seed={} {} ! cvbspack name=pack format={} {} ! {}",
       name_of(arguments.choice("pattern", Pattern::bars)), arguments.integer("frames", 1, G_MAXINT).value_or(60),
       standard.name(), name_of(signal), (signal == Signal::y_pb_pr ? "" : "vitsinsert ! ") + data.filter_description(),
       arguments.rate_hz(lowest_rate_hz).value_or(usual_rate_hz), arguments.integer("seed", 0, G_MAXINT).value_or(0),
@@ -95,11 +103,16 @@ int generate(const Arguments& arguments) {
     check_standard_output();
   }
   const std::optional<SafeOutput> output =
-      path == "-"
-          ? std::nullopt
-          : std::optional(SafeOutput({path}, {{arguments.text("teletext").value_or("")}, arguments.has("force")}));
+      path == "-" ? std::nullopt
+                  : std::optional(SafeOutput(
+                        {path}, {{arguments.text("teletext").value_or(""), arguments.text("bitstream").value_or("")},
+                                 arguments.has("force")}));
   Pipeline pipeline(description + data.source_description(), path);
   data.configure(pipeline);
+  if (const std::optional<std::string> bitstream = arguments.text("bitstream")) {
+    check_readable(*bitstream);
+    g_object_set(pipeline.child("pack"), "bitstream", bitstream->c_str(), nullptr);
+  }
   if (output) {
     pipeline.set_location("file", output->part_path());
   }
@@ -129,6 +142,8 @@ Command generate_command() {
               grouped("Radio, disc and tape RF",
                       {{"modulation", "NAME", "A carrier to put it on: none; am or fm, as I and Q; laserdisc or tape"},
                        {"carrier", "HZ", "Where that is, from the centre of I and Q"},
+                       {"sound", "NAME", "That of a disc or of am: " + choices<SentSound>()},
+                       {"bitstream", "FILE", "The DTS or AC-3 to send, as FFmpeg writes it"},
                        {"tape", "NAME", "A tape's format: " + choices<TapeKind>()},
                        {"tape-speed", "NAME", "The speed at which it was recorded: " + choices<TapeSpeed>()},
                        {"hi-fi", nullptr, "For VHS, the audio heads' RF instead; for Betamax, its sound too"}}) +

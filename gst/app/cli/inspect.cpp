@@ -62,7 +62,12 @@ Overview overview_of(const Capture& capture) {
   }
   overview.identity = findings.found_identity();
   overview.data = findings.data;
-  overview.sound_channels = findings.sound_channels;
+  for (const SoundFormat& format : capture.sound_formats()) {
+    findings.sound.insert(format.kind);
+  }
+  overview.sound = findings.sound;
+  overview.sound_channels =
+      capture.sound_formats().empty() ? findings.sound_channels : capture.sound_formats().front().channels;
   return overview;
 }
 
@@ -115,7 +120,15 @@ int measure(const Arguments& arguments) {
   Reports reports(arguments, protection);
   std::vector<Findings> all;
   for (const Capture& capture : captures) {
-    Pass pass(arguments, capture, protection, {.range = Range(arguments, capture), .measures = true});
+    // Digital sound is decoded only for its counts of errors.
+    const bool counts_errors =
+        capture.may_have_sound() &&
+        (!capture.identity() || std::ranges::any_of(capture.sound_formats(), [](const SoundFormat& format) {
+          return format.clock() != SampleClock::capture;
+        }));
+    Pass pass(
+        arguments, capture, protection,
+        {.range = Range(arguments, capture), .measures = true, .own_tracks = counts_errors ? most_sound_tracks : 0});
     pass.run();
     all.push_back(std::move(pass.findings()));
   }

@@ -1,6 +1,7 @@
 #include "app/cli/pass.hpp"
 
 #include "app/cli/early_seek.hpp"
+#include "support/sound_caps.hpp"
 
 namespace cvbs::app {
 namespace {
@@ -15,11 +16,11 @@ std::string description_for(const Arguments& arguments, const Capture& capture, 
   text += plan.measures ? "vitsmeasure ! " : "";
   // A card that loses frames loses their sound too, where it is on the same carrier. The sound is decoded ahead of the
   // picture, and goes on while that is searched for.
-  if (plan.embeds_own_sound) {
+  for (int track = 0; track < plan.own_tracks; ++track) {
     text += fmt::format(
-        "own.video decoder.sound ! queue name=heard max-size-buffers=0 max-size-bytes=0 max-size-time=0 ! own.audio "
-        "cvbsaudioembed name=own check-length=false rate={} ! ",
-        plan.sound_rate_hz);
+        "own{0}.video decoder.{1} ! queue name=heard{0} max-size-buffers=0 max-size-bytes=0 max-size-time=0 ! "
+        "own{0}.audio cvbsaudioembed name=own{0} check-length=false rate={2} ! ",
+        track, gst::sound_pad_names.at(track), plan.sound_rate_hz);
   }
   text += fmt::format("cvbscontinuity {} fill={} num-buffers={} ! ", plan.range.properties(), plan.fills_time,
                       plan.most_frames);
@@ -118,7 +119,11 @@ void Pass::play() {
   const double frame_ns = standard_for(capture_.identity().value_or(Identity{}).standard).scan.frame_ns();
   const double from_ns = 1e9 * plan_.range.start_s() - run_in_frames * frame_ns;
   if (from_ns > 0 && capture_.is_seekable()) {
-    start_from(pipeline_, plan_.embeds_own_sound ? std::vector{"decoded", "heard"} : std::vector{"decoded"}, from_ns);
+    std::vector<std::string> queues{"decoded"};
+    for (int track = 0; track < plan_.own_tracks; ++track) {
+      queues.push_back(fmt::format("heard{}", track));
+    }
+    start_from(pipeline_, queues, from_ns);
   } else {
     pipeline_.start();
   }

@@ -24,7 +24,7 @@ class Pass {
     bool makes_pictures = false;
     bool fills_time = true;
     int most_frames = 0;
-    bool embeds_own_sound = false;
+    int own_tracks = 0;  ///< Of the capture's sound, that are embedded.
     std::optional<Sound> sound;
     int sound_rate_hz = 0;  ///< 0 keeps its own.
   };

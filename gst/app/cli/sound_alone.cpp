@@ -5,7 +5,10 @@
 #include "app/cli/phrases.hpp"
 #include "app/cli/sound.hpp"
 #include "app/output/safe_output.hpp"
+#include "app/report/reports.hpp"
+#include "app/report/sound_text.hpp"
 #include "cvbs/archive/archive.hpp"
+#include "support/sound_caps.hpp"
 
 namespace cvbs::app {
 namespace {
@@ -53,9 +56,13 @@ int decode_sound(const Arguments& arguments) {
     description =
         (is_file ? fmt::format("{} name=file", byte_source_factory()) : source_description(inputs[0], "file")) + " ! " +
         HiFiCapture::description(given);
-  } else if (capture.emplace(arguments, inputs); capture->is_archive() || !capture->may_have_sound()) {
+  } else if (capture.emplace(arguments, inputs);
+             capture->is_archive() || (capture->identity() && capture->sound_formats().empty())) {
     throw Failure(inputs[0],
                   "it has no sound of its own. A VHS tape's Hi-Fi is a second capture, from the audio heads");
+  } else if (capture->identity() && capture->sound_formats().front().is_coded()) {
+    throw Failure(inputs[0],
+                  fmt::format("its only sound is {}, which a .mkv can hold", capture->sound_formats().front().title()));
   } else {
     description = capture->description({}) + " ! fakesink async=false decoder.sound ! queue";
   }
@@ -72,8 +79,12 @@ int decode_sound(const Arguments& arguments) {
   }
   pipeline.set_location("out", output.part_path(), path);
   double written_s = 0;
-  pipeline.watch("sound", [&](GstBuffer* buffer, GstCaps* /*caps*/) {
-    written_s += static_cast<double>(GST_BUFFER_DURATION(buffer)) / 1e9;
+  SoundTally tally;
+  pipeline.watch("sound", [&](GstBuffer* buffer, GstCaps* caps) {
+    written_s += gst::has_no_track(caps) ? 0 : static_cast<double>(GST_BUFFER_DURATION(buffer)) / 1e9;
+    for (const auto& [kind, counts] : gst::sound_counts_on(buffer)) {
+      tally[kind].add(counts.values());
+    }
   });
   pipeline.start();
   if (!pipeline.wait_for_end(true)) {
@@ -87,7 +98,7 @@ int decode_sound(const Arguments& arguments) {
   if (hi_fi) {
     fmt::print(stderr, "{}: {}\n", inputs[0], hi_fi->identity.describe());
   }
-  fmt::print(stderr, "{}: {} of sound\n", path, clock_text(written_s));
+  fmt::print(stderr, "{}: {} of sound\n{}", path, clock_text(written_s), indented(sound_error_lines(tally)));
   return 0;
 }
 

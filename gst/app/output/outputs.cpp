@@ -69,7 +69,7 @@ Outputs::Outputs(const Arguments& arguments, const Capture& capture, Target targ
   plan.makes_pictures = target != Target::archive || arguments.has("access");
   plan.fills_time = !is_still;
   plan.most_frames = is_still && !plan.range.asks_for_several() ? 1 : 0;
-  plan.embeds_own_sound = embeds_own_sound_;
+  plan.own_tracks = embeds_own_sound_ ? most_sound_tracks : 0;
   if (const std::optional<ArchiveKind> archive = archive_kind(path)) {
     plan.sound_rate_hz = archive_sound_rate_hz(*archive);
   }
@@ -163,13 +163,15 @@ std::vector<std::string> Outputs::finish(Pass& pass, bool is_complete) {
                                 is_mixed ? " in " + counted(findings.progressive_frames, "frame") : "",
                                 may_help ? "; --progressive writes its own pictures, not pairs of them" : ""));
   }
-  const bool has_own_sound = findings.sound_channels > 0 || !capture_.stored().sound.empty();
+  const bool has_own_sound = !findings.sound.empty() || !capture_.stored().sound.empty();
   if (has_own_sound && arguments_.has("audio")) {
     notes.emplace_back("--audio took the place of the capture's own sound");
   } else if (has_own_sound && !wants_sound_ && target_ != Target::png) {
     notes.emplace_back("the capture has sound, which this format cannot hold; .mkv can");
-  } else if (findings.sound_channels > 0 && wants_sound_ && !embeds_own_sound_) {
+  } else if (!findings.sound.empty() && wants_sound_ && !embeds_own_sound_) {
     pass.warn("the sound is too brief for the survey of the file to have found it; pipe the capture in to keep it");
+  } else if (target_ == Target::archive && (findings.sound.size() > 1 || findings.sound.contains(SoundKind::dts))) {
+    notes.emplace_back("this format holds only the first track of sound, and no DTS; .mkv holds them all");
   }
   if (master().frames > 0) {
     std::ranges::copy(data_.value().finish(pass, target_, is_complete), std::back_inserter(notes));

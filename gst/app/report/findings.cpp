@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <sstream>
 #include <utility>
 
 #include "cvbs/data/frame_data.hpp"
@@ -87,6 +88,10 @@ void Findings::take_capture_event(const GstStructure& message, double time_s, do
     // The seek to a range reads the capture afresh too.
     if (std::exchange(has_recording_, true) && time_s > start_s && changes.size() < most_upsets) {
       changes.emplace_back(time_s, now);
+    }
+    std::istringstream kinds(text_in(message, "sound"));
+    for (std::string name; std::getline(kinds, name, ',');) {
+      sound.insert(from_name<SoundKind>(name).value());
     }
     int channels = 0;
     gst_structure_get_int(&message, "sound-channels", &channels);
@@ -244,6 +249,7 @@ void Findings::take_alarm(const GstStructure& message, double time_s) {
 void Findings::take_frame(GstBuffer* buffer, const SourceFrame& frame) {
   ++frames;
   tally.add_frame(buffer, frame);
+  std::ranges::for_each(frame.sound, [&](const auto& track) { sound.insert(track.first); });
   if (!frame.facts.has_signal) {
     return;
   }

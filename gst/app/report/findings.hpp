@@ -72,7 +72,8 @@ class Findings {
   std::int64_t fields = 0;
   std::int64_t locked_fields = 0;
   std::int64_t burst_locked_fields = 0;
-  int sound_channels = 0;  ///< On the capture's own carrier.
+  std::set<SoundKind> sound;  ///< On the capture's own carrier.
+  int sound_channels = 0;
   bool locked = false;
   double end_s = 0;
   Series wander_detail;                       ///< Time-base error, line by line, for the first few frames.

@@ -1,6 +1,7 @@
 #include "app/report/json.hpp"
 #include "app/report/readings.hpp"
 #include "app/report/reports.hpp"
+#include "app/report/sound_text.hpp"
 #include "app/report/verdict.hpp"
 #include "cvbs/capture/file.hpp"
 
@@ -39,6 +40,7 @@ Json findings_object(const Findings& findings) {
        {"spells", spans_array(findings.spells)},
        {"warnings", findings.warnings},
        {"data", findings.data},
+       {"sound", sound_names(findings.sound)},
        {"time-base-spectrum", Json::array()}});
   if (const std::optional<Witness> witness = findings.levels.witness()) {
     report["gain-from"] = name_of(*witness);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "app/cli/phrases.hpp"
+#include "app/report/sound_text.hpp"
 #include "support/data_metas.hpp"
 
 namespace cvbs::app {
@@ -15,6 +16,7 @@ Json overview_object(const Overview& overview) {
   if (is_radio(overview.identity.tuning.modulation)) {
     all["carrier"] = overview.identity.tuning.carrier_hz;
   }
+  all["sound"] = sound_names(overview.sound);
   all["sound-channels"] = overview.sound_channels;
   if (overview.timecode) {
     all["timecode"] = timecode_text(*overview.timecode);
@@ -27,11 +29,13 @@ Json overview_object(const Overview& overview) {
     }
   }
   for (const auto& [time_s, identity] : overview.recordings) {
+    std::vector<SoundFormat> formats;
+    add_sound_formats(identity.tuning, formats);
     all["recordings"].push_back({{"time", time_s},
                                  {"standard", name_of(identity.standard)},
                                  {"signal", name_of(identity.signal)},
                                  {"modulation", name_of(identity.tuning.modulation)},
-                                 {"sound-channels", identity.tuning.sound.channels()}});
+                                 {"sound-channels", formats.empty() ? 0 : formats.front().channels}});
   }
   return all;
 }
@@ -59,7 +63,7 @@ std::string overview_text(const Overview& overview) {
   const std::string speed =
       tuning.tape.speed == TapeSpeed::automatic ? "" : fmt::format(", at {}", name_of(tuning.tape.speed));
   row("tape", tuning.modulation == Modulation::tape ? name_of(tuning.tape.kind) + speed : "");
-  row("sound", overview.sound_channels > 0 ? counted(overview.sound_channels, "channel") : "");
+  row("sound", joined(sound_names(overview.sound), ", "));
   row("channel", layout.channels > identity.pick().count
                      ? fmt::format("{} of 0 to {}", identity.channels[0], layout.channels - 1)
                      : "");

@@ -14,6 +14,7 @@ struct Overview {
   std::vector<std::pair<double, Identity>> recordings;  ///< As Capture has them.
   std::optional<double> length_s;
   std::set<std::string> data;
+  std::set<SoundKind> sound;
   int sound_channels = 0;
   bool progressive = false;
   bool wide = false;

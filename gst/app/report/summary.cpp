@@ -3,6 +3,7 @@
 #include "app/report/alterations_text.hpp"
 #include "app/report/readings.hpp"
 #include "app/report/reports.hpp"
+#include "app/report/sound_text.hpp"
 #include "app/report/verdict.hpp"
 
 namespace cvbs::app {
@@ -20,6 +21,7 @@ std::string decode_summary(const Arguments& arguments, const Findings& findings,
                                    : "";
     lines.push_back(fmt::format("from {} it is read afresh, as {}{}", clock_text(time_s), identity.describe(), tuning));
   }
+  add(sound_lines(findings));
   add(notes);
   add(findings.levels.describe(arguments));
   add(describe_alterations(findings.tally.alterations, arguments));

@@ -78,6 +78,12 @@ void Programme::add_to_recording(const SourceFrame& frame, Break strongest) {
   recording.dropouts += frame.facts.dropouts;
 }
 
+void Programme::mark(Marks& marks, std::optional<int> number) const {
+  if (number && marks.size() < most_recordings && (marks.empty() || marks.back().second != number)) {
+    marks.emplace_back(marks.empty() && !recordings_.empty() ? recordings_.back().start_s : length_s_, *number);
+  }
+}
+
 void Programme::add(const SourceFrame& frame) {
   if (frame.was_lost) {
     ++lost_frames_;
@@ -89,10 +95,11 @@ void Programme::add(const SourceFrame& frame) {
   if (frame.facts.is_programme()) {
     programme_.add(frame);
   }
-  if (frame.disc_chapter && disc_chapters_.size() < most_recordings &&
-      (disc_chapters_.empty() || disc_chapters_.back().second != frame.disc_chapter)) {
-    disc_chapters_.emplace_back(disc_chapters_.empty() && !recordings_.empty() ? recordings_.back().start_s : length_s_,
-                                *frame.disc_chapter);
+  mark(disc_chapters_, frame.disc_chapter);
+  for (const auto& [kind, counts] : frame.sound) {
+    sound_[kind].add(counts.values());
+    const auto track = static_cast<int>(counts["disc-track"]);
+    mark(disc_tracks_, track > 0 ? std::optional(track) : std::nullopt);
   }
   ++frames_;
   length_s_ += frame.standard->scan.frame_ns() / 1e9;
@@ -106,10 +113,11 @@ std::vector<Programme::Chapter> Programme::chapters() const {
     }
     chapters.push_back({start_s, length_s_, std::move(title)});
   };
-  for (const auto& [start_s, number] : disc_chapters_) {
-    begin(start_s, fmt::format("Chapter {}", number));
+  const Marks& marks = disc_chapters_.empty() ? disc_tracks_ : disc_chapters_;
+  for (const auto& [start_s, number] : marks) {
+    begin(start_s, fmt::format("{} {}", disc_chapters_.empty() ? "Track" : "Chapter", number));
   }
-  for (const Recording& recording : disc_chapters_.empty() ? std::span(recordings_) : std::span<const Recording>()) {
+  for (const Recording& recording : marks.empty() ? std::span(recordings_) : std::span<const Recording>()) {
     begin(recording.start_s, fmt::format("Recording {}", chapters.size() + 1));
   }
   return chapters;

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "cvbs/archive/sound_tally.hpp"
 #include "cvbs/data/disc_place.hpp"
 #include "cvbs/measure/frame_facts.hpp"
 
@@ -17,6 +18,7 @@ struct SourceFrame {
   bool was_lost = false;  ///< It stands for one that the capture card lost.
   std::optional<Timecode> timecode;
   std::optional<int> disc_chapter;
+  SoundTally sound;
 };
 
 /// How many frames were of each kind.
@@ -66,7 +68,8 @@ class Programme {
   /// What the first frame's would be, counted back from the longest unbroken run of timecode.
   [[nodiscard]] std::optional<Timecode> first_timecode() const { return longest_run_.first; }
   [[nodiscard]] const std::vector<Recording>& recordings() const { return recordings_; }
-  /// A disc's own, or else one for each recording.
+  [[nodiscard]] const SoundTally& sound() const { return sound_; }
+  /// A disc's own, or else its digital sound's tracks, or else one for each recording.
   [[nodiscard]] std::vector<Chapter> chapters() const;
 
  private:
@@ -80,6 +83,9 @@ class Programme {
     std::int64_t frames = 0;
   };
 
+  using Marks = std::vector<std::pair<double, int>>;  ///< The start of each, and its number.
+
+  void mark(Marks& marks, std::optional<int> number) const;
   Break follow_timecode(const SourceFrame& frame);
   Break follow_sync(const SourceFrame& frame);
   void add_to_recording(const SourceFrame& frame, Break strongest);
@@ -90,7 +96,8 @@ class Programme {
   FrameCounts with_signal_, programme_;
   TimecodeRun run_, longest_run_;
   std::vector<Recording> recordings_;
-  std::vector<std::pair<double, int>> disc_chapters_;
+  Marks disc_chapters_, disc_tracks_;
+  SoundTally sound_;
 
   std::optional<SourceFrame> last_;  ///< With a signal.
   bool follows_loss_ = false;

@@ -42,6 +42,18 @@ Json altered_object(const Alterations& altered, const Programme& programme) {
   return object;
 }
 
+Json counts_object(const SoundCounts& counts) {
+  Json object = Json::object();
+  for (const auto& [name, value] : counts.values()) {
+    object[name] = static_cast<std::int64_t>(value);
+  }
+  object.erase("disc-track");
+  if (counts["c1-words"] > 0) {
+    object.update({{"c1-rate", counts.error_rate("c1")}, {"c2-rate", counts.error_rate("c2")}});
+  }
+  return object;
+}
+
 }  // namespace
 
 Json record_of(const Programme& programme, const Alterations* altered) {
@@ -59,6 +71,9 @@ Json record_of(const Programme& programme, const Alterations* altered) {
     dropouts += recording.dropouts;
   }
   record["dropout-count"] = dropouts;
+  for (const auto& [kind, counts] : programme.sound()) {
+    record["digital-sound"][name_of(kind)] = counts_object(counts);
+  }
   if (altered != nullptr) {
     record["altered"] = altered_object(*altered, programme);
   }

@@ -258,17 +258,26 @@ void CaptureReader::change_to(const Identity& next, std::int64_t place) {
   begin_following(place + next.bytes_in_lines(lines_between_checks));
 }
 
-int CaptureReader::sound_channels() const {
-  const Tuning tuning = identity_.value_or(Identity{}).tuning;
-  if (tuning.sound.channels() > 0) {
-    return tuning.sound.channels();
+/// A stream that has not been surveyed gets a silent track where sound may yet begin, since few files can add one
+/// later.
+std::vector<SoundFormat> CaptureReader::expected_sound() const {
+  const bool is_surveyed = start_.survey && start_.survey->longest() != nullptr;
+  std::vector<SoundFormat> formats = is_surveyed ? start_.survey->sound_formats() : std::vector<SoundFormat>();
+  const Tuning& tuning = identity_.value().tuning;
+  add_sound_formats(tuning, formats);
+  if (formats.empty() && !is_surveyed && tuning.may_have_sound()) {
+    formats.push_back(analogue_format_of(tuning));
   }
-  if (start_.survey && start_.survey->longest() != nullptr) {
-    return start_.survey->sound_channels();
-  }
-  return tuning.modulation == Modulation::laserdisc || tuning.tape.sound_hz[0] > 0 ? 2
-         : tuning.modulation == Modulation::am                                     ? 1
-                                                                                   : 0;
+  return formats;
+}
+
+std::vector<SoundFormat> CaptureReader::sound_formats() const {
+  return sound_ ? sound_->formats() : std::vector<SoundFormat>();
+}
+
+double CaptureReader::latency_ns() const {
+  const Tuning& tuning = identity_.value().tuning;
+  return demodulator_latency_ns(tuning.modulation) + (sound_ ? sound_latency_ns(tuning, *sound_) : 0);
 }
 
 double CaptureReader::time_ns(std::int64_t byte) const {
@@ -292,10 +301,10 @@ void CaptureReader::begin_decoder() {
   const double now_ns = time_ns(released_);
   clock_ = identity;
   origin_ns_ += is_other_clock ? now_ns - time_ns(released_) : 0;
-  announce();
-  if (listeners_.on_sound && sound_channels() > 0 && (!sound_ || sound_->channels() != sound_channels())) {
-    sound_.emplace(sound_channels(), time_ns(released_), listeners_.on_sound, output_);
+  if (listeners_.on_sound && !sound_) {
+    sound_.emplace(expected_sound(), time_ns(released_), listeners_.on_sound, output_);
   }
+  announce();
   decoder_.emplace(
       identity, origin_ns_,
       RecordingDecoder::Outputs{output_, sound_ ? &*sound_ : nullptr, listeners_.on_samples,
@@ -322,7 +331,7 @@ void CaptureReader::release(std::int64_t until) {
     begin_decoder();
   }
   // Like a decoder's sound, silence runs a little ahead of the picture.
-  if (sound_ && identity_->tuning.sound.channels() == 0) {
+  if (sound_ && !identity_->has_carrier()) {
     sound_->pad_until(time_ns(until));
   }
   released_ = decoder_.value().decode(bytes_, released_, until);

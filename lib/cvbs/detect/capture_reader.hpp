@@ -5,7 +5,7 @@
 #include "cvbs/detect/recording_decoder.hpp"
 #include "cvbs/detect/recording_watch.hpp"
 #include "cvbs/detect/search.hpp"
-#include "cvbs/sound/sound_track.hpp"
+#include "cvbs/sound/sound_tracks.hpp"
 
 namespace cvbs {
 
@@ -14,7 +14,7 @@ struct CaptureListeners {
   /// Before the first block, and again before the first of each recording that is read in another way.
   std::function<void(const Identity& identity, double time_ns)> on_identity;
   std::function<void(const Block&)> on_samples;  ///< As the ADC gave them, before any demodulation.
-  std::function<void(const Block&)> on_sound;    ///< With sound_channels() interleaved.
+  std::function<void(const SoundPiece&)> on_sound;
 };
 
 /// A file's bytes are held back until a later place has been seen to fit too, so a change is followed from where it
@@ -47,8 +47,10 @@ class CaptureReader {
   void finish();
 
   [[nodiscard]] State state() const { return state_; }
-  /// Of the sound, which is silence in a recording that has none but may be followed by one that has.
-  [[nodiscard]] int sound_channels() const;
+  /// The tracks so far, in their order. Nothing unless there is a listener for them.
+  [[nodiscard]] std::vector<SoundFormat> sound_formats() const;
+  /// By which the picture of a live stream is held back.
+  [[nodiscard]] double latency_ns() const;
   /// Both by the recording in hand.
   [[nodiscard]] double time_ns(std::int64_t byte) const;
   [[nodiscard]] std::int64_t byte_at(double time_ns) const;
@@ -68,6 +70,7 @@ class CaptureReader {
   void change_to(const Identity& next, std::int64_t place);
   void release(std::int64_t until);
   void announce() const;
+  [[nodiscard]] std::vector<SoundFormat> expected_sound() const;
   void begin_decoder();
   void end_decoder();
 
@@ -90,7 +93,7 @@ class CaptureReader {
 
   std::optional<Identity> clock_;  ///< The last that was decoded. With origin_ns_, it gives each byte's time.
   double origin_ns_ = 0;
-  std::optional<SoundTrack> sound_;
+  std::optional<SoundTracks> sound_;
   std::optional<RecordingDecoder> decoder_;
 };
 

@@ -6,6 +6,7 @@
 #include "cvbs/detect/recording_watch.hpp"
 #include "cvbs/detect/search.hpp"
 #include "cvbs/lock/genlock.hpp"
+#include "cvbs/sound/efm_decoder.hpp"
 #include "cvbs/standard/error.hpp"
 
 namespace cvbs {
@@ -105,6 +106,21 @@ bool fits_at_start(RecordingWatch& watch, Stretch& stretch) {
   return watch.fits(stretch.bytes, stretch.bytes.first());
 }
 
+/// A disc may open with silence, or with EFM that is too rough to read, so its middle says what that holds.
+void settle_efm(const ByteSource& capture, Recording& recording) {
+  Identity& identity = recording.identity;
+  if (identity.tuning.sound.efm == EfmContent::none || recording.places.size() < 3) {
+    return;
+  }
+  const auto play = [&](Stage& decoder) {
+    Stretch stretch(capture, identity.layout.next_packing(recording.places[recording.places.size() / 2]));
+    stretch.read_until(stretch.bytes.first() + identity.bytes_in_lines(1000));
+    Unpacker unpacker({identity.layout, identity.pick(), identity.rate_hz}, [&](const Block& rf) { decoder.push(rf); });
+    unpacker.unpack(stretch.bytes, stretch.bytes.first(), stretch.bytes.end());
+  };
+  identity.tuning.sound.efm = std::max(identity.tuning.sound.efm, efm_content_of(identity.rate_hz, play));
+}
+
 void add_recording(std::vector<Recording>& recordings, Recording found) {
   if (!recordings.empty() && is_same_recording(recordings.back().identity, found.identity)) {
     recordings.back().places.push_back(found.places.front());
@@ -126,12 +142,12 @@ const Recording* CaptureSurvey::longest() const {
   return recordings.empty() ? nullptr : &*std::ranges::max_element(recordings, {}, weight);
 }
 
-int CaptureSurvey::sound_channels() const {
-  int channels = 0;
+std::vector<SoundFormat> CaptureSurvey::sound_formats() const {
+  std::vector<SoundFormat> formats;
   for (const Recording& recording : recordings) {
-    channels = std::max(channels, recording.identity.tuning.sound.channels());
+    add_sound_formats(recording.identity.tuning, formats);
   }
-  return channels;
+  return formats;
 }
 
 CaptureSurvey survey_capture(const ByteSource& capture, const Hints& hints) {
@@ -171,6 +187,9 @@ CaptureSurvey survey_capture(const ByteSource& capture, const Hints& hints) {
     later.modulation = identity.tuning.modulation;
     watch.emplace(identity, hints).fits(stretch.bytes, found->places.front());
     add_recording(survey.recordings, std::move(*found));
+  }
+  for (Recording& recording : survey.recordings) {
+    settle_efm(capture, recording);
   }
   return survey;
 }

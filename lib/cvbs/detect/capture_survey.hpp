@@ -3,6 +3,7 @@
 
 #include "cvbs/capture/byte_source.hpp"
 #include "cvbs/detect/identity.hpp"
+#include "cvbs/sound/sound_format.hpp"
 
 namespace cvbs {
 
@@ -20,7 +21,8 @@ struct CaptureSurvey {
 
   /// The one seen most, among those at a rate of real hardware if there are any. Null where there is none.
   [[nodiscard]] const Recording* longest() const;
-  [[nodiscard]] int sound_channels() const;
+  /// Of them all, best first.
+  [[nodiscard]] std::vector<SoundFormat> sound_formats() const;
 };
 
 CaptureSurvey survey_capture(const ByteSource& capture, const Hints& hints);

@@ -10,6 +10,7 @@
 #include "cvbs/detect/trial_lock.hpp"
 #include "cvbs/radio/sound_carriers.hpp"
 #include "cvbs/radio/spike.hpp"
+#include "cvbs/sound/efm_decoder.hpp"
 
 namespace cvbs {
 namespace {
@@ -55,6 +56,7 @@ class CarrierTrial {
     tuning.modulation == Modulation::am ? try_sidebands(guess) : try_tuning(guess);
     if (best_.identity) {
       if (tuning.modulation == Modulation::laserdisc) {
+        read_disc_sound(best_.identity->tuning);
         equalise(best_.identity->tuning);
       } else if (tuning.modulation == Modulation::tape) {
         choose_tape(*best_.identity, hints_, [this](Stage& player) { play_into(player); });
@@ -81,7 +83,7 @@ class CarrierTrial {
       tuning.mirrored = part == 2;
       const std::vector<float> later = samples_from(count_ * part / 16 * 4, count_ / 64);
       if ((std::abs(cycles_of(mean_of_iq(later) * std::conj(first))) > least_turn_cycles && !is_one_channel(later)) ||
-          sound_carriers_in(spectrum_, tuning, false).channels() > 0) {
+          sound_carriers_in(spectrum_, tuning, false).has_analogue()) {
         return true;
       }
     }
@@ -239,8 +241,14 @@ class CarrierTrial {
     }
   }
 
-  void equalise(Tuning& tuning) const {
+  void read_disc_sound(Tuning& tuning) const {
     tuning.sound = sound_carriers_in(spectrum_, tuning, false);
+    if (tuning.sound.efm != EfmContent::none) {
+      tuning.sound.efm = efm_content_of(tuning.rate_hz, [this](Stage& decoder) { play_into(decoder); });
+    }
+  }
+
+  void equalise(Tuning& tuning) const {
     constexpr int most_rounds = 10;
     constexpr double settled = 0.02;  // About 3% of the burst.
     for (int round = 0; round < most_rounds; ++round) {

@@ -3,8 +3,6 @@
 #include <utility>
 
 #include "cvbs/dsp/parallel.hpp"
-#include "cvbs/sound/analogue_sound.hpp"
-#include "cvbs/sound/tape_sound.hpp"
 #include "cvbs/tape/tape_player.hpp"
 
 namespace cvbs {
@@ -17,13 +15,6 @@ std::unique_ptr<PictureDemodulator> make_picture_demodulator(const Tuning& tunin
     return std::make_unique<TapePlayer>(tuning, output, live);
   }
   return std::make_unique<RfDemodulator>(make_carrier_demodulator(tuning), output);
-}
-
-std::unique_ptr<SoundDecoder> make_sound_decoder(const Tuning& tuning, Output& output) {
-  if (tuning.sound.on_tape) {
-    return std::make_unique<TapeSound>(*tuning.tape.format->sound, tuning.rate_hz, output);
-  }
-  return std::make_unique<AnalogueSound>(tuning, output);
 }
 
 }  // namespace
@@ -42,30 +33,26 @@ double demodulator_latency_ns(Modulation modulation) {
                                         : 0;
 }
 
-Receiver::Receiver(const Tuning& tuning, Output& video, Output* sound, bool has_second_thread, bool live)
+Receiver::Receiver(const Tuning& tuning, Output& video, SoundTracks* tracks, bool has_second_thread, bool live)
     : video_(video),
-      sound_(sound),
+      tracks_(tracks),
       to_ready_([this](Block block) { ready_.back().picture.emplace_back(std::move(block)); },
                 [this](const Reading& reading) { ready_.back().picture.emplace_back(reading); }),
       demodulator_(make_picture_demodulator(tuning, to_ready_, live)),
       step_samples_(demodulator_->step() * tuning.channels),
       batch_samples_(has_second_thread ? steps_in_batch * step_samples_ : 0) {
-  start_sound();
-}
-
-void Receiver::start_sound() {
-  sound_decoders_.clear();
-  if (const Tuning tuning = demodulator_->tuning(); sound_ != nullptr && tuning.sound.channels() > 0) {
-    sound_decoders_.push_back(make_sound_decoder(tuning, *sound_));
+  if (tracks != nullptr) {
+    sound_.emplace(tuning, *tracks);
   }
 }
 
 void Receiver::set_sound(const SoundCarriers& carriers) {
   demodulate_waiting();
   write(ready_);
-  std::ranges::for_each(sound_decoders_, &Stage::finish);
   demodulator_->set_sound(carriers);
-  start_sound();
+  if (sound_) {
+    sound_->retune(demodulator_->tuning());
+  }
 }
 
 void Receiver::push(const Block& block) {
@@ -90,7 +77,7 @@ void Receiver::demodulate_waiting() {
     for (std::size_t first = 0, count = 0; first < block.size(); first += count) {
       count = std::min(block.size() - first, step_samples_ - demodulated_samples_ % step_samples_);
       const Block part{block.owner, block.samples.subspan(first, count), time_ns(first), time_ns(first + count)};
-      ready_.push_back({.input = sound_decoders_.empty() ? Block{} : part});
+      ready_.push_back({.input = sound_ ? part : Block{}});
       demodulator_->push(part);
       demodulated_samples_ += count;
       if (demodulated_samples_ % step_samples_ == 0) {
@@ -100,18 +87,47 @@ void Receiver::demodulate_waiting() {
   }
 }
 
+void Receiver::mark_dropouts(const Block& video) {
+  const double sample_ns = (video.end_ns - video.start_ns) / static_cast<double>(video.size());
+  for (const DamagedSpan& span : video.metadata ? video.metadata->damage : std::vector<DamagedSpan>()) {
+    sound_.value().mark_dropout(video.start_ns + span.first * sample_ns,
+                                video.start_ns + (span.first + span.count) * sample_ns);
+  }
+}
+
+void Receiver::write_picture_until(double time_ns) {
+  constexpr double analogue_latency_ns = 10e6;
+  for (; !held_picture_.empty(); held_picture_.pop_front()) {
+    auto* block = std::get_if<Block>(&held_picture_.front());
+    if (block == nullptr) {
+      video_.report(std::get<Reading>(held_picture_.front()));
+      continue;
+    }
+    if (block->end_ns > time_ns) {
+      return;
+    }
+    if (tracks_ != nullptr) {
+      tracks_->pad_until(block->end_ns - analogue_latency_ns);
+    }
+    video_.write(std::move(*block));
+  }
+}
+
 void Receiver::write(std::vector<Piece>& pieces) {
   for (Piece& piece : std::exchange(pieces, {})) {
-    for (const std::unique_ptr<SoundDecoder>& decoder : sound_decoders_) {
-      decoder->push(piece.input);
-      if (piece.tuning) {
-        decoder->follow(*piece.tuning);
+    for (PictureItem& item : piece.picture) {
+      if (const auto* block = std::get_if<Block>(&item); block != nullptr && sound_) {
+        mark_dropouts(*block);
       }
+      held_picture_.push_back(std::move(item));
     }
-    for (auto& item : piece.picture) {
-      auto* block = std::get_if<Block>(&item);
-      block != nullptr ? video_.write(std::move(*block)) : video_.report(std::get<Reading>(item));
+    if (sound_ && !piece.input.samples.empty()) {
+      sound_->push(piece.input);
     }
+    if (sound_ && piece.tuning) {
+      sound_->follow(*piece.tuning);
+    }
+    write_picture_until(sound_ ? piece.input.end_ns - sound_->latency_ns() : HUGE_VAL);
   }
 }
 
@@ -120,7 +136,10 @@ void Receiver::finish() {
   ready_.emplace_back();
   demodulator_->finish();
   write(ready_);
-  std::ranges::for_each(sound_decoders_, &Stage::finish);
+  if (sound_) {
+    sound_->finish();
+  }
+  write_picture_until(HUGE_VAL);
 }
 
 }  // namespace cvbs

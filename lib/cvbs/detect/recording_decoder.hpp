@@ -11,7 +11,7 @@ class RecordingDecoder {
  public:
   struct Outputs {
     Output& video;
-    Output* sound = nullptr;
+    SoundTracks* sound = nullptr;
     std::function<void(const Block&)> on_samples;  ///< As the ADC gave them. It may be empty.
     bool lazy = false;                             ///< These take lazy blocks.
     int threads = 1;                               ///< As for thread_count(). Only a carrier uses more than one.

@@ -8,11 +8,11 @@ constexpr double other_carrier_hz = 100e3;
 constexpr double same_period = 0.004;  // 525 and 625 lines differ by 0.7%.
 
 bool has_new_sound(const SoundCarriers& now, const SoundCarriers& known) {
-  const bool is_other_carrier = now.channels() > 0 && (now.on_disc != known.on_disc || now.on_tape != known.on_tape ||
-                                                       now.am_offset_hz != known.am_offset_hz);
-  const bool is_narrower =
-      now.picture_limit_hz > 0 && known.picture_limit_hz == 0 && known.am_offset_hz > now.picture_limit_hz;
-  return is_other_carrier || is_narrower;
+  const bool is_other_analogue = now.has_analogue() && (now.on_disc != known.on_disc || now.on_tape != known.on_tape ||
+                                                        now.am_offset_hz != known.am_offset_hz || now.ac3 != known.ac3);
+  return is_other_analogue || (now.nicam_offset_hz > 0 && now.nicam_offset_hz != known.nicam_offset_hz) ||
+         (now.a2_offset_hz > 0 && now.a2_offset_hz != known.a2_offset_hz) ||
+         (now.efm != EfmContent::none && known.efm == EfmContent::none);
 }
 
 }  // namespace

@@ -36,7 +36,7 @@ Succession settle_succession(const Identity& old, const Fit& old_fit, Identity& 
   // A glance can miss a burst that a trial finds, which is a gain only where the tuning differs in what holds the
   // chroma.
   rival.burst = found.tuning.mirrored == old.tuning.mirrored ? old_fit.burst : rival.burst;
-  const bool has_other_sound = found.tuning.sound != old.tuning.sound && found.tuning.sound.channels() > 0;
+  const bool has_other_sound = found.tuning.sound != old.tuning.sound && found.tuning.sound.has_any();
   const bool is_same_carrier = old_fit.has_sync() && found.layout == old.layout &&
                                found.tuning.mirrored == old.tuning.mirrored &&
                                std::abs(found.tuning.carrier_hz - old.tuning.carrier_hz) < 50e3;

@@ -40,7 +40,7 @@ void DiscMonitor::read_status(const Block& frame) {
   for (const FieldData& field : reader_.read(FrameView(frame, grid_)).fields) {
     const std::uint32_t word = field.disc_codes[0];
     if (const std::uint32_t key = word >> 12U; key == 0x8DC || key == 0x8BA) {
-      sound_ = {.cx = key == 0x8DC, .bilingual = (word & 0x1B0U) == 0x030};
+      sound_ = {.cx = key == 0x8DC, .bilingual = (word & 0xF0U) == 0x30};
     }
   }
 }

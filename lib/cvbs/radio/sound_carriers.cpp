@@ -12,25 +12,40 @@ bool has_line_at(const Spectrum& spectrum, double cycles, double reach) {
          power(-1, 1) > 2 * spectrum.floor(0, 2 * reach) + 1e-4 * spectrum.total();
 }
 
-/// A second sound carrier that may lie below the first (ITU-R BS.707).
-struct SecondCarrier {
-  double hz;
-  double reach_hz;  ///< That holds most of its power.
-  double picture_limit_hz;
-};
-constexpr std::array<SecondCarrier, 3> second_carriers{{{5.85e6, 170e3, 5.42e6},  // NICAM, in systems D and L.
-                                                        {5.742e6, 60e3, 5.46e6},
-                                                        {6.258e6, 40e3, 5.98e6}}};
+/// A disc's EFM is strongest at its lowest frequencies, where a disc with none has only noise.
+bool has_efm_in(const Spectrum& spectrum, double rate_hz) {
+  const double power = spectrum.power(0.08e6 / rate_hz, 0.45e6 / rate_hz);
+  return power > 1e-4 * spectrum.total() && power > 4 * spectrum.floor(0.08e6 / rate_hz, 0.45e6 / rate_hz);
+}
+
+/// AC-3 reaches higher than the right channel's FM can, and is as strong there as in the middle.
+bool has_ac3_in(const Spectrum& spectrum, double rate_hz) {
+  const auto density = [&](double from_hz, double to_hz) {
+    return spectrum.power(from_hz / rate_hz, to_hz / rate_hz) / (to_hz - from_hz);
+  };
+  const double upper = density(2.94e6, 3.01e6);
+  return upper > 0.2 * density(2.74e6, 2.92e6) && upper > 4 * density(3.12e6, 3.3e6) &&
+         upper > 4 * density(2.48e6, 2.64e6) && 0.3e6 * upper > 1e-5 * spectrum.total();
+}
+
+SoundCarriers disc_sound_in(const Spectrum& spectrum, const Tuning& tuning) {
+  const bool has_efm = has_efm_in(spectrum, tuning.rate_hz);
+  // PAL's analogue carriers lie within EFM's band, so there only a narrow line is one.
+  const double reach_hz = has_efm && tuning.lines == 625 ? 50e3 : 100e3;
+  return {.on_disc = std::ranges::any_of(
+              DiscFormat::of(tuning.lines).sound_hz,
+              [&](double hz) { return has_line_at(spectrum, hz / tuning.rate_hz, reach_hz / tuning.rate_hz); }),
+          .efm = has_efm ? EfmContent::unread : EfmContent::none,
+          .ac3 = tuning.lines == 525 && has_ac3_in(spectrum, tuning.rate_hz)};
+}
 
 }  // namespace
 
 SoundCarriers sound_carriers_in(const Spectrum& spectrum, const Tuning& tuning, bool at_4_5_mhz) {
-  SoundCarriers found;
   if (tuning.modulation == Modulation::laserdisc) {
-    found.on_disc = std::ranges::any_of(DiscFormat::of(tuning.lines).sound_hz, [&](double hz) {
-      return has_line_at(spectrum, hz / tuning.rate_hz, 100e3 / tuning.rate_hz);
-    });
+    return disc_sound_in(spectrum, tuning);
   }
+  SoundCarriers found;
   found.on_tape = std::ranges::any_of(tuning.tape.sound_hz, [&](double hz) {
     return hz > 0 && has_line_at(spectrum, hz / tuning.rate_hz, 70e3 / tuning.rate_hz);
   });
@@ -50,10 +65,24 @@ SoundCarriers sound_carriers_in(const Spectrum& spectrum, const Tuning& tuning, 
       found.am_offset_hz = hz;
     }
   }
-  const auto* second = std::ranges::find_if(second_carriers, [&](const SecondCarrier& carrier) {
-    return (found.am_offset_hz == 0 || found.am_offset_hz > 6.4e6) && power_at(carrier.hz, carrier.reach_hz) > 0;
-  });
-  found.picture_limit_hz = second != second_carriers.end() ? second->picture_limit_hz : 0;
+  // Systems D and L may have a second carrier below the first (ITU-R BS.707).
+  const double first_hz = found.am_offset_hz;
+  const double nicam_hz = first_hz == 6e6 ? 6.552e6 : 5.85e6;
+  const auto half_of_nicam = [&](double side) {
+    const double middle = (tuning.carrier_hz + tuning.side() * (nicam_hz + side * 95e3)) / tuning.rate_hz;
+    return spectrum.power(middle - 55e3 / tuning.rate_hz, middle + 55e3 / tuning.rate_hz);
+  };
+  if (first_hz != 4.5e6 && power_at(nicam_hz, 170e3) > 0 &&
+      std::abs(std::log(half_of_nicam(1) / half_of_nicam(-1))) < 1.5) {
+    found.nicam_offset_hz = nicam_hz;
+  } else if (first_hz == 5.5e6 || first_hz == 6.5e6) {
+    const double lowest_hz = 5.5e6 + a2::spacing_hz;
+    for (const double hz :
+         {first_hz + a2::spacing_hz, first_hz > 6e6 ? first_hz - a2::spacing_hz : lowest_hz, lowest_hz}) {
+      // It is 7 dB under the first.
+      found.a2_offset_hz = power_at(hz, 60e3) > 0.02 * strongest ? hz : found.a2_offset_hz;
+    }
+  }
   return found;
 }
 

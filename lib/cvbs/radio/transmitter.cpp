@@ -21,6 +21,16 @@ void check_sendable(const StreamFormat& format, const TransmitterSettings& setti
     throw SettingsError(fmt::format("a LaserDisc is ntsc or pal, and needs {:g} million samples a second or more",
                                     lowest_disc_rate_hz / 1e6));
   }
+  const bool is_625 = format.scan().lines == 625;
+  if (has_efm(settings.sound) &&
+      (settings.modulation != Modulation::laserdisc || (settings.sound == SentSound::ac3 && is_625))) {
+    throw SettingsError("efm and dts are a LaserDisc's sound, and ac-3 is an NTSC one's");
+  }
+  if ((has_nicam(settings.sound) || has_a2(settings.sound)) &&
+      (settings.modulation != Modulation::am || format.standard->subcarrier_hz < 4e6 ||
+       settings.carrier_hz + 7e6 > format.rate.value() / 2)) {
+    throw SettingsError("nicam and a2 need pal or secam on am, with 7 MHz of the band above the carrier");
+  }
   if (std::abs(settings.carrier_hz) >= format.rate.value() / 2) {
     throw SettingsError("the carrier must be within half the rate of the centre");
   }
@@ -28,12 +38,14 @@ void check_sendable(const StreamFormat& format, const TransmitterSettings& setti
 
 }  // namespace
 
-Transmitter::Transmitter(const StreamFormat& format, const TransmitterSettings& settings,
+Transmitter::Transmitter(const StreamFormat& format, const TransmitterSettings& settings, SoundModulators digital_sound,
                          std::function<void(const Block&)> on_block)
     : standard_(*format.standard),
       settings_(settings),
       rate_hz_(format.rate.value()),
       on_block_(std::move(on_block)),
+      digital_sound_(std::move(digital_sound)),
+      line_clock_(format.scan(), rate_hz_),
       shaper_({rate_hz_, 1, 1, 4e-6, sending_step}),
       feed_(sending_step, shaper_.margin(), 1),
       signal_(sending_step),
@@ -46,7 +58,7 @@ Transmitter::Transmitter(const StreamFormat& format, const TransmitterSettings& 
     const std::complex<double> to_sum = sinc(hz / rate_hz_) * phasor(-hz / rate_hz_ / 2);
     switch (settings.modulation) {
       case Modulation::am:
-        return pass_band(hz, -1.1e6, std::min(sound_offset_hz() - 0.25e6, 0.49 * rate_hz_ - settings.carrier_hz));
+        return pass_band(hz, -1.1e6, std::min(picture_limit_hz(), 0.49 * rate_hz_ - settings.carrier_hz));
       case Modulation::fm:
         return to_sum * (settings.emphasis ? link_emphasis(lines, hz) : 1) * pass_band(hz / rate_hz_, -0.47, 0.47);
       default:
@@ -57,10 +69,17 @@ Transmitter::Transmitter(const StreamFormat& format, const TransmitterSettings& 
 }
 
 double Transmitter::sound_offset_hz() const {
+  if (settings_.sound == SentSound::nicam_i) {
+    return 6e6;
+  }
   if (standard_.colour == ColourId::secam) {
     return 6.5e6;
   }
   return standard_.subcarrier_hz < 4e6 ? 4.5e6 : 5.5e6;
+}
+
+double Transmitter::picture_limit_hz() const {
+  return std::min(sound_offset_hz(), has_nicam(settings_.sound) ? 5.7e6 : HUGE_VAL) - 0.25e6;
 }
 
 void Transmitter::push(const Block& block) {
@@ -81,26 +100,60 @@ void Transmitter::oscillate(double& phase_cycles) {
   phasors(hz_.data(), wave_.out());
 }
 
-void Transmitter::add_sound(int channel, double carrier_hz, double deviation_hz, float amplitude) {
-  const double tone = (channel == 0 ? 1000 : 400) / rate_hz_;
-  std::ranges::fill(wave_.re.span(), static_cast<float>(deviation_hz / 2));
-  std::ranges::fill(wave_.im.span(), 0.0F);
-  shift_frequency(wave_.in(), {tone * static_cast<double>(sent_), tone}, wave_.out());
-  scale(wave_.im.data(), 1, static_cast<float>(carrier_hz), hz_.span());
+void Transmitter::add_fm_sound(int channel, double carrier_hz, float amplitude, const std::vector<Tone>& tones) {
+  std::ranges::fill(hz_.span(), static_cast<float>(carrier_hz));
+  for (const auto& [hz, deviation_hz] : tones) {
+    std::ranges::fill(wave_.re.span(), 1.0F);
+    std::ranges::fill(wave_.im.span(), 0.0F);
+    shift_frequency(wave_.in(), {hz / rate_hz_ * static_cast<double>(sent_), hz / rate_hz_}, wave_.out());
+    add_scaled(wave_.im.data(), static_cast<float>(deviation_hz), hz_.span());
+  }
   oscillate(phases_cycles_[channel]);
   add_scaled(wave_.re.data(), amplitude, signal_.re.span());
   add_scaled(wave_.im.data(), amplitude, signal_.im.span());
 }
 
-/// Sync is at 100% of the carrier and white at 15%, and the sound is 13 dB down (ITU-R BT.470).
+/// The first carrier is 13 dB down, and a second is 20 dB down.
+void Transmitter::add_broadcast_sound() {
+  const double first_hz = sound_offset_hz();
+  const double deviation_hz = first_hz < 5e6 ? 12.5e3 : 25e3;
+  const auto [left_hz, right_hz] = test_tones_hz;
+  if (settings_.sound == SentSound::a2) {
+    add_fm_sound(0, first_hz, 0.22F, {{left_hz, deviation_hz / 2}, {right_hz, deviation_hz / 2}});
+  } else if (settings_.carrier_hz + first_hz < 0.49 * rate_hz_) {
+    add_fm_sound(0, first_hz, 0.22F, {{left_hz, deviation_hz}});
+  }
+  if (has_a2(settings_.sound)) {
+    const double tone_hz = a2::identification_hz[settings_.sound == SentSound::a2 ? 0 : 1];
+    add_fm_sound(
+        1, first_hz + a2::spacing_hz, 0.1F,
+        {{right_hz, deviation_hz}, {a2::pilot_hz, 2500}, {a2::pilot_hz - tone_hz, 625}, {a2::pilot_hz + tone_hz, 625}});
+  }
+  for (const std::unique_ptr<SoundModulator>& modulator : digital_sound_) {
+    modulator->add_to(signal_, static_cast<double>(sent_) / rate_hz_, 1 / rate_hz_);
+  }
+}
+
+void Transmitter::add_disc_sound(const float* video) {
+  const DiscFormat& disc = DiscFormat::of(standard_.scan.lines);
+  const bool has_room = disc.sound_hz[0] > 2e6 || !has_efm(settings_.sound);
+  for (int channel = 0; has_room && channel < (settings_.sound == SentSound::ac3 ? 1 : 2); ++channel) {
+    add_fm_sound(channel, disc.sound_hz[channel], 0.05F, {{test_tones_hz[channel], 50e3}});
+  }
+  if (!digital_sound_.empty()) {
+    const auto [start_s, step_s] = line_clock_.next({video, sending_step});
+    for (const std::unique_ptr<SoundModulator>& modulator : digital_sound_) {
+      modulator->add_to(signal_, start_s, step_s);
+    }
+  }
+}
+
+/// Sync is at 100% of the carrier and white at 15% (ITU-R BT.470).
 void Transmitter::modulate_amplitude() {
   const float depth = 0.85F / (1 - standard_.scan.sync_level);
   scale(signal_.re.data(), -depth, 0.15F + depth, signal_.re.span());
   scale(signal_.im.data(), -depth, 0, signal_.im.span());
-  const double sound_hz = sound_offset_hz();
-  if (settings_.carrier_hz + sound_hz < 0.49 * rate_hz_) {
-    add_sound(0, sound_hz, sound_hz < 5e6 ? 25e3 : 50e3, 0.22F);
-  }
+  add_broadcast_sound();
   const double cycles = settings_.carrier_hz / rate_hz_;
   shift_frequency(signal_.in(), {cycles * static_cast<double>(sent_), cycles}, signal_.out());
 }
@@ -136,9 +189,7 @@ void Transmitter::take(const float* first, std::size_t count) {
       add_pilot(first, disc.pilot_hz);
     }
     modulate_frequency(disc.blanking_hz, disc.white_hz);
-    for (const int channel : {0, 1}) {
-      add_sound(channel, disc.sound_hz[channel], 100e3, 0.05F);
-    }
+    add_disc_sound(first);
   }
   const int channels = is_radio(settings_.modulation) ? 2 : 1;
   WritableBlock writable(count * channels);

@@ -4,17 +4,21 @@
 
 namespace cvbs {
 
+double SoundCarriers::picture_limit_hz() const {
+  const auto below = [](double offset_hz, double reach_hz) { return offset_hz > 0 ? offset_hz - reach_hz : HUGE_VAL; };
+  const double limit_hz =
+      std::min({below(am_offset_hz, 0.28e6), below(a2_offset_hz, 0.28e6), below(nicam_offset_hz, 0.43e6)});
+  return limit_hz < HUGE_VAL ? limit_hz : 5.9e6;
+}
+
 double Tuning::room_hz(double towards) const {
   const double lowest_hz = (channels == 2 ? -0.49 : 0.01) * rate_hz;
   return towards > 0 ? 0.49 * rate_hz - carrier_hz : carrier_hz - lowest_hz;
 }
 
 double Tuning::top_hz() const {
-  constexpr double before_sound_hz = 0.28e6;
   switch (modulation) {
-    case Modulation::am:
-      return std::min({sound.am_offset_hz > 0 ? sound.am_offset_hz - before_sound_hz : 5.9e6,
-                       sound.picture_limit_hz > 0 ? sound.picture_limit_hz : HUGE_VAL, room_hz(side())});
+    case Modulation::am: return std::min(sound.picture_limit_hz(), room_hz(side()));
     // A link's sound is on a subcarrier at 5.5 MHz or more.
     case Modulation::fm: return std::min(lines == 625 ? 5.2e6 : 4.8e6, 0.95 * 0.49 * rate_hz);
     case Modulation::tape: return 1.1 * tape.top_hz;

@@ -62,15 +62,38 @@ struct DiscSound {
   bool operator==(const DiscSound&) const = default;
 };
 
+/// Two-carrier sound (ITU-R BS.707 annex 1).
+namespace a2 {
+inline constexpr double spacing_hz = 15.5 * 15625;
+inline constexpr double pilot_hz = 3.5 * 15625;
+inline constexpr std::array<double, 2> identification_hz{15625.0 / 133, 15625.0 / 57};  ///< Stereo, and two languages.
+}  // namespace a2
+
+enum class EfmContent {
+  none,
+  unread,  ///< The spectrum has power where it would be.
+  pcm,
+  dts,
+};
+
 /// What lies beside a picture's carrier.
 struct SoundCarriers {
-  double am_offset_hz = 0;      ///< From the vision carrier to its analogue sound; 0 where there is none.
-  double picture_limit_hz = 0;  ///< Above this from it lies digital or stereo sound; 0 where none is below the first.
+  // From the vision carrier; 0 where there is none.
+  double am_offset_hz = 0;  ///< The analogue sound.
+  double nicam_offset_hz = 0;
+  double a2_offset_hz = 0;
+  // Analogue sound.
   bool on_disc = false;
   bool on_tape = false;
+  // A disc's.
+  EfmContent efm = EfmContent::none;
+  bool ac3 = false;
 
   bool operator==(const SoundCarriers&) const = default;
-  [[nodiscard]] int channels() const { return on_disc || on_tape ? 2 : am_offset_hz > 0 ? 1 : 0; }
+  [[nodiscard]] bool has_analogue() const { return on_disc || on_tape || am_offset_hz > 0; }
+  [[nodiscard]] bool has_any() const { return *this != SoundCarriers{}; }
+  /// From the vision carrier to where the lowest of them begins.
+  [[nodiscard]] double picture_limit_hz() const;
 };
 
 struct TapeFormat;
@@ -137,6 +160,9 @@ std::complex<double> link_emphasis(int lines, double hz);
 
 /// IEC 60857 for 525 lines, and IEC 60856 for 625.
 struct DiscFormat {
+  static constexpr double ac3_hz = 2.88e6;
+  static constexpr double efm_top_hz = 1.75e6;
+
   static const DiscFormat& of(int lines);
 
   double blanking_hz;

@@ -14,8 +14,7 @@ constexpr double sound_band_rate_hz = 384e3;
 constexpr double full_deviation_level = 0.5;
 constexpr double cx_rated_level = 0.4 * full_deviation_level;
 
-/// Only system L has positive modulation, and only it has AM sound.
-bool has_am_sound(const Tuning& tuning) { return tuning.modulation == Modulation::am && !tuning.inverted; }
+bool has_am_sound(const Tuning& tuning) { return analogue_format_of(tuning).kind == SoundKind::am; }
 
 /// Systems M and N have their sound at 4.5 MHz, with ±25 kHz and 75 µs. The others have ±50 kHz and 50 µs.
 bool is_system_m(const Tuning& tuning) { return tuning.sound.am_offset_hz < 5e6; }
@@ -26,25 +25,19 @@ double sound_deviation_hz(const Tuning& tuning) {
 
 }  // namespace
 
-AnalogueSound::AnalogueSound(const Tuning& tuning, Output& output)
+AnalogueSound::AnalogueSound(const Tuning& tuning, Output& output, DeviationListener on_deviation)
     : tuning_(tuning),
       output_(output),
+      on_deviation_(std::move(on_deviation)),
       decimation_(static_cast<int>(tuning.rate_hz / sound_band_rate_hz)),
       rate_hz_(tuning.rate_hz / decimation_),
-      channels_(tuning.sound.channels(),
+      channels_(tuning.sound.on_disc && !tuning.sound.ac3 ? 2 : 1,
                 {BandSelector({tuning.rate_hz, tuning.channels, decimation_, 20e-6, sound_step + 1})}),
       feed_(sound_step * decimation_, channels_.front().selector.margin() + decimation_, tuning.channels),
-      resampler_({.taps = 256,
-                  .phase_bits = 7,
-                  .cutoff = (tuning.sound.on_disc ? 22e3 : 16.5e3) / rate_hz_,
-                  .kaiser_beta = 7}),
+      resampler_(analogue_format_of(tuning).channels, rate_hz_, 256, tuning.sound.on_disc ? 22e3 : 16.5e3),
       rf_(sound_step + 1),
       sizes_(sound_step),
-      values_(sound_step),
-      position_(resampler_.reach()) {
-  for (Channel& channel : channels_) {
-    channel.held.resize(resampler_.reach());
-  }
+      values_(sound_step) {
   tune();
 }
 
@@ -78,9 +71,11 @@ void AnalogueSound::push(const Block& block) {
 
 void AnalogueSound::finish() {
   feed_.finish([this](const float* first, std::size_t count) { take(first, count); });
+  resampler_.close();
+  send();
 }
 
-void AnalogueSound::demodulate(Channel& channel, const float* first) {
+void AnalogueSound::demodulate(Channel& channel, const float* first, std::vector<float>& out) {
   channel.selector.select(first - std::ptrdiff_t{1} * decimation_ * tuning_.channels, rf_);
   magnitudes(rf_.in() + 1, sizes_.span());
   float size = 0;
@@ -101,6 +96,9 @@ void AnalogueSound::demodulate(Channel& channel, const float* first) {
   if (!is_there) {
     std::ranges::fill(values_.span(), static_cast<float>(channel.offset));
   }
+  if (on_deviation_) {
+    on_deviation_(values_.span(), rate_hz_);
+  }
   if (steps_ == 0) {
     channel.offset =
         std::reduce(values_.data() + sound_step / 4, values_.data() + sound_step, 0.0) / (0.75 * sound_step);
@@ -114,7 +112,7 @@ void AnalogueSound::demodulate(Channel& channel, const float* first) {
     channel.emphasised += (gain * (value - channel.offset) - channel.emphasised) * de_emphasis;
     // Silence must not decay into the numbers that a processor is slow with.
     channel.emphasised = std::abs(channel.emphasised) < 1e-12 ? 0 : channel.emphasised;
-    channel.held.push_back(static_cast<float>(std::clamp(channel.emphasised, -1.0, 1.0)));
+    out.push_back(static_cast<float>(std::clamp(channel.emphasised, -1.0, 1.0)));
   }
 }
 
@@ -133,48 +131,38 @@ void AnalogueSound::note_presence(Channel& channel, bool is_there) {
   }
 }
 
-void AnalogueSound::expand(std::span<float> sound) {
+void AnalogueSound::expand(std::span<float> left, std::span<float> right) {
   const bool apart = tuning_.disc_sound.bilingual;
   const bool is_on = tuning_.cx == Switch::on || (tuning_.cx == Switch::automatic && tuning_.disc_sound.cx);
-  for (std::size_t i = 0; i < sound.size() && is_on; i += 2) {
-    const double left = sound[i] / cx_rated_level;
-    const double right = sound[i + 1] / cx_rated_level;
-    const double gain = cx_[0].gain(left, apart ? 0 : right);
-    sound[i] *= static_cast<float>(gain);
-    sound[i + 1] *= static_cast<float>(apart ? cx_[1].gain(right, 0) : gain);
+  for (std::size_t i = 0; i < left.size() && is_on; ++i) {
+    const double gain = cx_[0].gain(left[i] / cx_rated_level, apart ? 0 : right[i] / cx_rated_level);
+    left[i] *= static_cast<float>(gain);
+    right[i] *= static_cast<float>(apart ? cx_[1].gain(right[i] / cx_rated_level, 0) : gain);
   }
 }
 
 void AnalogueSound::take(const float* first, std::size_t count) {
-  for (Channel& channel : channels_) {
-    demodulate(channel, first);
-    channel.held.resize(channel.held.size() - (sound_step - count / decimation_));
+  for (int index = 0; index < std::ssize(channels_); ++index) {
+    std::vector<float>& held = resampler_.held(index);
+    demodulate(channels_[index], first, held);
+    held.resize(held.size() - (sound_step - count / decimation_));
+  }
+  if (tuning_.sound.ac3) {
+    resampler_.held(1) = resampler_.held(0);
   }
   ++steps_;
-  const double step = rate_hz_ / sound_rate_hz;
-  const double room = static_cast<double>(channels_.front().held.size()) - resampler_.reach() - position_;
-  const std::size_t outputs = std::max<std::int64_t>(floor_int(room / step), 0);
-  const double next = position_ + step * static_cast<double>(outputs);
-  const std::int64_t spent = floor_int(next) - resampler_.reach();
-  if (outputs == 0) {
+  send();
+}
+
+void AnalogueSound::send() {
+  const std::span<float> sound = resampler_.resample();
+  if (sound.empty()) {
     return;
   }
-  WritableBlock interleaved(outputs * channels_.size());
-  for (int i = 0; i < std::ssize(channels_); ++i) {
-    Channel& channel = channels_[i];
-    channel.out.resize(outputs);
-    resampler_.resample(channel.held, {position_, step}, channel.out);
-    put_channel(channel.out, static_cast<int>(channels_.size()), i, interleaved.samples);
-    channel.held.erase(channel.held.begin(), channel.held.begin() + spent);
-  }
-  position_ = next - static_cast<double>(spent);
   if (tuning_.sound.on_disc) {
-    expand(interleaved.samples);
+    expand(sound.first(sound.size() / 2), sound.last(sound.size() / 2));
   }
-  const auto time_ns = [&] { return origin_ns_.value_or(0) + 1e9 * static_cast<double>(sent_) / sound_rate_hz; };
-  const double start_ns = time_ns();
-  sent_ += static_cast<std::int64_t>(outputs);
-  output_.write(interleaved.finish(start_ns, time_ns()));
+  output_.write(resampler_.block_of(sound, origin_ns_.value_or(0)));
 }
 
 }  // namespace cvbs

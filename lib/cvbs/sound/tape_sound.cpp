@@ -33,19 +33,14 @@ TapeSound::TapeSound(const TapeSoundFormat& format, double rate_hz, Output& outp
       rate_hz_(rate_hz / decimation_),
       channels_{{{selectors_for(format, 0, rate_hz, decimation_)}, {selectors_for(format, 1, rate_hz, decimation_)}}},
       feed_(tape_sound_step * decimation_, channels_[0].heads[0].margin() + (ClickRemover::lead + 1) * decimation_, 1),
-      resampler_({.taps = 384, .phase_bits = 7, .cutoff = 22e3 / rate_hz_, .kaiser_beta = 7}),
+      resampler_(2, rate_hz_, 384, 22e3),
       clicks_(tape_sound_span, static_cast<int>(ceil_int(0.8 * filter_reach_s(format) * rate_hz_))),
       rf_(tape_sound_span + 1),
       sizes_(tape_sound_span),
       values_(sizes_),
       other_sizes_(sizes_),
       other_values_(sizes_),
-      lead_(sizes_),
-      position_(resampler_.reach()) {
-  for (Channel& channel : channels_) {
-    channel.held.resize(resampler_.reach());
-  }
-}
+      lead_(sizes_) {}
 
 void TapeSound::push(const Block& block) {
   origin_ns_ = origin_ns_.value_or(block.start_ns);
@@ -54,9 +49,7 @@ void TapeSound::push(const Block& block) {
 
 void TapeSound::finish() {
   feed_.finish([this](const float* first, std::size_t count) { take(first, count); });
-  for (Channel& channel : channels_) {
-    channel.held.resize(channel.held.size() + resampler_.reach());
-  }
+  resampler_.close();
   send();
 }
 
@@ -90,15 +83,17 @@ bool TapeSound::discriminate_channel(int index, const float* first) {
 }
 
 /// Muting is at once, so that no noise reaches the expander. The sound comes back over half a millisecond.
-void TapeSound::hold(Channel& channel, bool is_there, std::size_t count) {
+void TapeSound::hold(int index, bool is_there, std::size_t count) {
+  Channel& channel = channels_[index];
+  std::vector<float>& held = resampler_.held(index);
   const std::span<float> own = values_.span().subspan(ClickRemover::lead, count);
   const float fade = 1.0F / 256;
-  const float last = channel.held.back();
+  const float last = held.back();
   for (std::size_t i = 0; i < own.size() && (channel.volume < 1 || !is_there); ++i) {
     channel.volume = std::clamp(channel.volume + (is_there ? fade : -fade), 0.0F, 1.0F);
     own[i] = channel.volume * (is_there ? own[i] : last);
   }
-  channel.held.insert(channel.held.end(), own.begin(), own.end());
+  held.insert(held.end(), own.begin(), own.end());
 }
 
 void TapeSound::take(const float* first, std::size_t count) {
@@ -108,7 +103,7 @@ void TapeSound::take(const float* first, std::size_t count) {
       const auto sample = static_cast<double>(taken_) + static_cast<double>(place - ClickRemover::lead);
       clicks_ns_.push_back(origin_ns_.value_or(0) + 1e9 * sample / rate_hz_);
     }
-    hold(channels_[index], is_there, count / decimation_);
+    hold(index, is_there, count / decimation_);
   }
   taken_ += static_cast<std::int64_t>(count) / decimation_;
   std::ranges::sort(clicks_ns_);
@@ -118,36 +113,21 @@ void TapeSound::take(const float* first, std::size_t count) {
 }
 
 void TapeSound::send() {
-  const double step = rate_hz_ / sound_rate_hz;
-  const double room = static_cast<double>(channels_[0].held.size()) - resampler_.reach() - position_;
-  const std::size_t outputs = std::max<std::int64_t>(floor_int(room / step), 0);
-  if (outputs == 0) {
+  const std::span<float> both = resampler_.resample();
+  if (both.empty()) {
     return;
   }
-  const double next = position_ + step * static_cast<double>(outputs);
-  const std::int64_t spent = floor_int(next) - resampler_.reach();
-  for (Channel& channel : channels_) {
-    channel.out.resize(outputs);
-    resampler_.resample(channel.held, {position_, step}, channel.out);
-    channel.expander.expand(channel.out);
-    channel.held.erase(channel.held.begin(), channel.held.begin() + spent);
-  }
-  position_ = next - static_cast<double>(spent);
-  std::vector<float>& left = channels_[0].out;
-  std::vector<float>& right = channels_[1].out;
+  const std::span<float> left = both.first(both.size() / 2);
+  const std::span<float> right = both.last(left.size());
+  channels_[0].expander.expand(left);
+  channels_[1].expander.expand(right);
   if (format_.is_sum_and_difference) {
     add_scaled(right.data(), 1, left);
     scale(right.data(), -2, 0, right);
     add_scaled(left.data(), 1, right);
   }
-  WritableBlock both(2 * outputs);
-  put_channel(left, 2, 0, both.samples);
-  put_channel(right, 2, 1, both.samples);
-  limit(-1, 1, both.samples);
-  const auto time_ns = [&] { return origin_ns_.value_or(0) + 1e9 * static_cast<double>(sent_) / sound_rate_hz; };
-  const double start_ns = time_ns();
-  sent_ += static_cast<std::int64_t>(outputs);
-  output_.write(both.finish(start_ns, time_ns()));
+  limit(-1, 1, both);
+  output_.write(resampler_.block_of(both, origin_ns_.value_or(0)));
 }
 
 }  // namespace cvbs

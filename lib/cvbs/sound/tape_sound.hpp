@@ -1,11 +1,11 @@
 #pragma once
 
-#include "cvbs/dsp/interpolator.hpp"
 #include "cvbs/radio/band_selector.hpp"
 #include "cvbs/radio/feed.hpp"
 #include "cvbs/sound/click_remover.hpp"
 #include "cvbs/sound/hi_fi_expander.hpp"
 #include "cvbs/sound/sound_decoder.hpp"
+#include "cvbs/sound/sound_resampler.hpp"
 #include "cvbs/tape/tape_format.hpp"
 
 namespace cvbs {
@@ -18,7 +18,6 @@ class TapeSound : public SoundDecoder {
 
   void push(const Block& block) override;
   void finish() override;
-  void follow(const Tuning& /*tuning*/) override {}
 
   /// The times of the clicks that have been removed since the last call. Most are head switches.
   std::vector<double> take_clicks_ns() { return std::exchange(clicks_ns_, {}); }
@@ -28,13 +27,12 @@ class TapeSound : public SoundDecoder {
     std::vector<BandSelector> heads;  ///< One, where they have the same carrier.
     HiFiExpander expander{sound_rate_hz};
     float volume = 0;
-    std::vector<float> held, out;
   };
 
   void take(const float* first, std::size_t count);
   /// Fills `values_`, and returns whether there was a carrier.
   bool discriminate_channel(int index, const float* first);
-  void hold(Channel& channel, bool is_there, std::size_t count);
+  void hold(int index, bool is_there, std::size_t count);
   void send();
 
   const TapeSoundFormat& format_;
@@ -43,14 +41,12 @@ class TapeSound : public SoundDecoder {
   double rate_hz_;  ///< Once decimated.
   std::array<Channel, 2> channels_;
   Feed feed_;
-  Interpolator resampler_;
+  SoundResampler resampler_;
   ClickRemover clicks_;
   ComplexRow rf_;
   Row sizes_, values_, other_sizes_, other_values_, lead_;
-  double position_;  ///< Of the next output, in what is held.
   std::optional<double> origin_ns_;
   std::int64_t taken_ = 0;  ///< Once decimated.
-  std::int64_t sent_ = 0;
   std::vector<double> clicks_ns_;
 };
 

@@ -29,7 +29,8 @@ G_BEGIN_DECLS
  * "cvbscontinuity" or "chromasampler"), and is a GstStructure with the fields of that element's message. */
 #define GST_CVBS_READINGS_META_NAME "GstCvbsReadingsMeta"
 
-/* The frame's own sound, from cvbsaudioembed. Each field is a track, as a GstSample of interleaved F32LE. */
+/* The frame's own sound, from cvbsaudioembed. Each field is a track, as a GstSample of interleaved F32LE, or
+ * with a buffer list of AC-3 or DTS packets that are stamped from the frame's start. */
 #define GST_CVBS_SOUND_META_NAME "GstCvbsSoundMeta"
 
 typedef enum {
