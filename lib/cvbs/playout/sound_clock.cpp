@@ -11,7 +11,10 @@ SoundClock::Step SoundClock::next(double frame_start_ns, double frame_end_ns, do
   if (speed_.count() == 0 || std::abs(speed - 1) < 0.07) {
     speed_.add(std::clamp(speed, 0.93, 1.07));
   }
-  return {jumps ? behind_ns : 0, speed_.value() + (jumps ? 0 : behind_ns / (settling_frames * nominal_frame_ns_))};
+  // A jump is a whole number of samples, and what that leaves is not worth a change of pitch.
+  constexpr double rounding_ns = 35e3;
+  const double to_make_up_ns = behind_ns - std::clamp(behind_ns, -rounding_ns, rounding_ns);
+  return {jumps ? behind_ns : 0, speed_.value() + (jumps ? 0 : to_make_up_ns / (settling_frames * nominal_frame_ns_))};
 }
 
 }  // namespace cvbs

@@ -73,7 +73,7 @@ class DiscDemodulator : public FmDemodulator {
       : FmDemodulator(tuning, {.blanking_hz = disc.blanking_hz,
                                .white_hz = disc.white_hz - disc.blanking_hz,
                                .emphasis = disc.emphasis_zero_s / disc.emphasis_pole_s,
-                               .selector_reach_s = 1e-6,
+                               .selector_reach_s = must_reject_efm(tuning, disc) ? 2e-6 : 1e-6,
                                .filter_before_s = 2.2e-6,
                                .filter_after_s = 1.2e-6,
                                .shortest_loss_s = 0.1e-6,
@@ -87,8 +87,14 @@ class DiscDemodulator : public FmDemodulator {
   void tune() final {
     // Real samples have half of their amplitude at negative frequencies.
     selector_.tune([&](double hz) {
-      return 2 * disc_.equaliser(tuning_.optics, hz) * pass_band(hz, disc_.lowest_hz, disc_.highest_hz);
+      const double above_efm = must_reject_efm(tuning_, disc_) ? smooth_step(hz - 2.05e6, 0.7e6) : 1;
+      return 2 * disc_.equaliser(tuning_.optics, hz) * above_efm * pass_band(hz, disc_.lowest_hz, disc_.highest_hz);
     });
+  }
+
+  /// PAL's lower chroma sideband is just above it, so the filter must be steep.
+  static bool must_reject_efm(const Tuning& tuning, const DiscFormat& disc) {
+    return tuning.sound.efm > EfmContent::unread && disc.lowest_hz < DiscFormat::efm_top_hz;
   }
 
   /// The pilot is smoothed away only near the tip of sync, so the edges keep their places.

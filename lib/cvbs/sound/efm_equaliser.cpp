@@ -28,7 +28,7 @@ void EfmEqualiser::adapt() {
   constexpr double fewest_edges = 150;
   constexpr double kept_part = 0.95;
   // A cost on all taps but the middle one keeps the filter from sliding in time, which the clock would follow.
-  constexpr double ridge = 0.002;
+  constexpr double ridge = 0.06;
   constexpr int middle = taps / 2;
   if (edges_ < fewest_edges || !(slopes_[middle] > 0)) {
     return;

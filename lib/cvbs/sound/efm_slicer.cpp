@@ -1,5 +1,7 @@
 #include "cvbs/sound/efm_slicer.hpp"
 
+#include <utility>
+
 #include "cvbs/dsp/shapes.hpp"
 #include "cvbs/sound/efm_format.hpp"
 #include "cvbs/sound/sound_kernels.hpp"

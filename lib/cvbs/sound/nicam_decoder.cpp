@@ -35,7 +35,9 @@ void NicamDecoder::follow(const Tuning& tuning) {
 }
 
 void NicamDecoder::push(const Block& block) {
-  origin_ns_ = origin_ns_.value_or(block.start_ns);
+  if (!origin_ns_) {
+    origin_ns_ = played_ns_ = block.start_ns;
+  }
   feed_.push(block.samples, [this](const float* first, std::size_t /*count*/) { take(first); });
 }
 
@@ -74,21 +76,32 @@ bool NicamDecoder::is_usable() {
   return frames_to_wait_ == 0;
 }
 
-NicamDecoder::Frame NicamDecoder::analogue_from(double start_ns) const {
-  const double first = (start_ns - mono_.time_ns(0)) / 1e9 * sound_rate_hz;
-  Frame sound{};
-  resampler_.resample(mono_, 0, first, first + sound_rate_hz / 1000.0, sound, {nicam::Emphasis::analogue_gain});
+std::vector<float> NicamDecoder::analogue_until(double end_ns, std::size_t count) const {
+  const auto position = [&](double time_ns) { return (time_ns - mono_.time_ns(0)) / 1e9 * sound_rate_hz; };
+  std::vector<float> sound(count);
+  if (count > 0) {
+    resampler_.resample(mono_, 0, position(played_ns_), position(end_ns), sound, {nicam::Emphasis::analogue_gain});
+  }
   return sound;
 }
 
 void NicamDecoder::play_frame(Batch& batch) {
   constexpr float fade_step = 1.0F / (fade_frames * nicam::frame_samples);
+  constexpr double sample_ns = 1e6 / nicam::frame_samples;
   const NicamSound& frame = frames_.front();
-  const bool is_on = is_usable();
+  // Frames move about while they are being searched for, so the analogue sound keeps its own time until it meets one.
+  const bool is_on = is_usable() && (nicam_part_ > 0 || std::abs(frame.start_ns - played_ns_) < 0.6 * sample_ns);
   has_been_heard_ = has_been_heard_ || is_on;
   has_second_language_ = has_second_language_ || (is_on && frame.has_second_language);
-  const Frame analogue = is_on && nicam_part_ == 1 ? Frame{} : analogue_from(frame.start_ns);
-  for (std::size_t i = 0; i < nicam::frame_samples; ++i) {
+  const bool is_analogue = !is_on && nicam_part_ == 0;
+  const double next_ns =
+      std::max(frames_.size() > 1 && is_analogue ? frames_[1].start_ns : frame.start_ns + 1e6, played_ns_);
+  const std::size_t count = is_analogue ? round_int((next_ns - played_ns_) / sample_ns) : nicam::frame_samples;
+  const double end_ns = is_analogue ? played_ns_ + sample_ns * static_cast<double>(count) : next_ns;
+  const std::vector<float> analogue =
+      is_on && nicam_part_ == 1 ? std::vector<float>(count) : analogue_until(end_ns, count);
+  played_ns_ = end_ns;
+  for (std::size_t i = 0; i < count; ++i) {
     nicam_part_ = std::clamp(nicam_part_ + (is_on ? fade_step : -fade_step), 0.0F, 1.0F);
     for (std::size_t index = 0; index < channels_.size(); ++index) {
       const auto ahead = [&](std::size_t distance) {
@@ -103,25 +116,23 @@ void NicamDecoder::play_frame(Batch& batch) {
     batch.bad_samples +=
         is_on && !(frame.channels[NicamSound::left][i] && frame.channels[NicamSound::right][i]) ? 1 : 0;
   }
-  batch.analogue_samples += is_on ? 0 : nicam::frame_samples;
+  batch.analogue_samples += is_on ? 0 : static_cast<int>(count);
 }
 
 void NicamDecoder::send(std::size_t frames_kept) {
   if (frames_.size() <= frames_kept) {
     return;
   }
-  const double start_ns = frames_.front().start_ns;
-  double end_ns = 0;
+  const double start_ns = played_ns_;
   Batch batch;
   for (; frames_.size() > frames_kept; frames_.pop_front()) {
     play_frame(batch);
-    end_ns = frames_.front().start_ns + 1e6;
   }
   mono_.release_before(floor_int((start_ns - mono_.time_ns(0)) / 1e9 * sound_rate_hz) - sound_rate_hz / 500);
   const auto block_of = [&](std::span<const float> samples) {
     WritableBlock sound(samples.size());
     copy_samples(samples, sound.samples.data());
-    return sound.finish(start_ns, end_ns);
+    return sound.finish(start_ns, played_ns_);
   };
   const Reading counts{.values = {{"samples", static_cast<int>(batch.second.size())},
                                   {"bad-samples", batch.bad_samples},

@@ -25,7 +25,6 @@ class NicamDecoder : public SoundDecoder {
   void hear_mono(const Block& sound) override { mono_.append(sound); }
 
  private:
-  using Frame = std::array<float, nicam::frame_samples>;
   struct Channel {
     SampleConcealer concealer;
     nicam::Emphasis emphasis;
@@ -40,7 +39,7 @@ class NicamDecoder : public SoundDecoder {
   void take(const float* first);
   void send(std::size_t frames_kept);
   bool is_usable();
-  [[nodiscard]] Frame analogue_from(double start_ns) const;
+  [[nodiscard]] std::vector<float> analogue_until(double end_ns, std::size_t count) const;
   void play_frame(Batch& batch);
 
   SoundTracks& tracks_;
@@ -51,6 +50,7 @@ class NicamDecoder : public SoundDecoder {
   NicamFramer framer_;
   std::optional<double> origin_ns_;
   std::deque<NicamSound> frames_;
+  double played_ns_ = 0;
   SampleWindow mono_{{.rate = {sound_rate_hz, 1}}};
   Interpolator resampler_{{.taps = 48, .phase_bits = 9, .cutoff = 15.5e3 / sound_rate_hz, .kaiser_beta = 7}};
   std::array<Channel, 3> channels_;

@@ -68,8 +68,8 @@ std::optional<ReedSolomon::Correction> ReedSolomon::attempt(std::span<const Code
     return result;
   }
   std::array<int, parity_bytes> places{};
-  std::ranges::transform(erasures, places.begin(), [&](int place) { return place + full_length - length_; });
-  // libfec counts an error in the bytes that a shortened word lacks as corrected, so its result is checked.
+  std::ranges::copy(erasures, places.begin());
+  // With erasures, libfec may claim a success that is no codeword.
   if (decode_rs_char(codec_.get(), result.values.data(), places.data(), static_cast<int>(erasures.size())) < 0 ||
       !is_codeword(result.values)) {
     return std::nullopt;
