@@ -24,11 +24,11 @@ constexpr const char* in_fragments = "movflags=+empty_moov+default_base_moof:fra
 constexpr auto codings = std::to_array<Coding>({
     // The count of slices is fixed, so the file does not depend on the number of threads.
     {Container::mkv, ten_bit_caps, "matroska", "", "ffv1", "level=3:slices=12:slicecrc=1:g=1", "pcm_s24le", "", 0, 0,
-     4},
+     5},
     {Container::mov, ten_bit_caps, "mov", in_fragments, "prores_ks", "profile=hq:vendor=apl0", "pcm_s24le", "", 0, 0,
-     4},
+     5},
     {Container::mp4, IN_ITS_COLOURS("I420"), "mp4", in_fragments, "libx264",
-     "crf=18:maxrate=50M:bufsize=50M:preset=faster:profile=high:thread_type=frame", "aac", "b=256k", 48000, 0, 4},
+     "crf=18:maxrate=50M:bufsize=50M:preset=faster:profile=high:thread_type=frame", "aac", "b=256k", 48000, 0, 5},
     {Container::dv, dv_caps, "dv", "", "dvvideo", "", "pcm_s16le", "", 48000, 2, 1},
     {Container::y4m, ten_bit_caps, "yuv4mpegpipe", "strict=unofficial", "wrapped_avframe", ""},
     {Container::png, "video/x-raw, format=RGB", "image2pipe", "", "png", ""},

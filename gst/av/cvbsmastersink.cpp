@@ -208,7 +208,7 @@ class MasterSink : public gst::Element {
     for (const std::string& title :
          coding()->most_sound_tracks > 0 ? file.media->left_out_sound() : std::vector<std::string>()) {
       warn(fmt::format(
-          "the sound \"{}\" is left out; only .mkv holds four tracks, a coded one, or one that begins late", title));
+          "the sound \"{}\" is left out; only .mkv holds five tracks, a coded one, or one that begins late", title));
     }
   }
 

@@ -7,9 +7,10 @@
  * cvbsparse would. Where the carrier is lost, its samples are marked as damage. It seeks by time, and holds a live
  * stream back by 1.2 ms, or by 2 ms for a tape, which it gives as y-c.
  *
- * The request pad "sound" gives a broadcast's mono sound, or the two analogue channels of a disc or of 8 mm or Beta
- * tape, or gaps if there is none. It gives silence in place of gaps where sound may yet begin. Request it before the
- * stream starts. As after a tee, put a queue before its sink.
+ * The request pad "sound" gives the best track of sound, and "sound_1" to "sound_3" give the others: a disc's digital
+ * sound, NICAM, Hi-Fi, two-carrier stereo, analogue sound, AC-3 and DTS, in that order. The caps name it in "track". A
+ * pad that has none gives silence, flagged GAP. Request them before the stream starts, and as after a tee, put a queue
+ * before each sink. The picture then waits for digital sound, by up to 72 ms.
  *
  * It posts cvbsparse's messages under its own name. With a carrier, the first also gives:
  * |[
@@ -17,7 +18,8 @@
  * carrier         Hz from the centre of I and Q: AM's vision carrier, or FM's blanking
  * mirrored        true where AM's whole sideband is below the carrier
  * emphasis        true where FM's was found
- * sound-channels  0, 1 or 2
+ * sound           the tracks that are known so far, with commas between
+ * sound-channels  those of the first: 0, 1 or 2
  * tape            for a tape, its format, and
  * tape-speed      its speed
  * ]|

@@ -154,7 +154,13 @@ const std::vector<SoundFeed::Track>& SoundFeed::next(GstBuffer* picture, Fractio
     track.first_sample += std::ssize(track.samples) / track.channels;
     track.packets.clear();
   }
-  for_each_sound(picture, [&](const char* key, GstSample* sample) { take(key, sample, picture_rate); });
+  for (const bool is_of_carrier : {false, true}) {
+    for_each_sound(picture, [&](const char* key, GstSample* sample) {
+      if (track_format_of(gst_sample_get_caps(sample)).has_value() == is_of_carrier) {
+        take(key, sample, picture_rate);
+      }
+    });
+  }
   ++pictures_;
   for (Track& track : tracks_) {
     if (!track.is_coded()) {

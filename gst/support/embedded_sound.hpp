@@ -43,8 +43,8 @@ class SoundFeed {
     [[nodiscard]] bool is_coded() const { return media_type != "audio/x-raw"; }
   };
 
-  /// For each picture in turn. Tracks keep their places, and one that is missing is silent. Throws InputError where
-  /// one changes its format.
+  /// For each picture in turn. Sound that was recorded beside a capture comes before its carrier's. Tracks keep their
+  /// places, and one that is missing is silent. Throws InputError where one changes its format.
   const std::vector<Track>& next(GstBuffer* picture, Fraction picture_rate);
 
  private:

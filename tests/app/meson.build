@@ -14,6 +14,7 @@ app_test_sources = files(
   'fixture.cpp',
   'safety_test.cpp',
   'sidecars_test.cpp',
+  'sound_tracks_test.cpp',
   'writing_test.cpp',
 )
 

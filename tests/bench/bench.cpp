@@ -180,10 +180,10 @@ void measure(const Capture& capture, bool in_detail) {
   }
 }
 
-void measure_carrier(const char* modulation, double rate_hz) {
-  fmt::print("ntsc on {}, s16le at {:g} MS/s\n", modulation, rate_hz / 1e6);
+void measure_carrier(const char* source, double rate_hz) {
+  fmt::print("{}, s16le at {:g} MS/s\n", source, rate_hz / 1e6);
   run_once(fmt::format("cvbs generate --force --pattern card --rate {} --frames {} --modulation {} capture.raw",
-                       rate_hz, frames, modulation));
+                       rate_hz, frames, source));
   const std::string yardstick = resampling({.grid_khz = 14318});
   print("cvbsdec", launch(reading() + " ! cvbsdec"), yardstick);
   print("with sound", launch(reading() + " ! cvbsdec name=d d.src ! queue ! fakesink d.sound ! queue"), yardstick);
@@ -218,8 +218,10 @@ int main() {
     measure({"pal", "disc", 17734, "height=576,framerate=25/1"}, false);
     measure({"secam", "disc", 17734, nullptr}, false);
     measure_carrier("laserdisc", 40e6);
+    measure_carrier("laserdisc --sound efm", 40e6);
     measure_carrier("tape", 40e6);
     measure_carrier("am", 20e6);
+    measure_carrier("am --standard pal --sound nicam", 20e6);
     measure_carrier("fm", 20e6);
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s\n", error.what());

@@ -1,5 +1,5 @@
-// libFuzzer targets for all that the project itself parses. CVBS_FUZZ picks one: detect, carrier, lock, sidecar,
-// header, flac or table. A real signal is megabytes long, so the first three treat the input as edits to one.
+// libFuzzer targets for all that the project itself parses. CVBS_FUZZ picks one: detect, carrier, sound, lock, sidecar,
+// header, flac or table. A real signal is megabytes long, so the first four treat the input as edits to one.
 #include <FLAC/stream_encoder.h>
 #include <unistd.h>
 
@@ -21,6 +21,9 @@
 #include "cvbs/measure/jitter_meter.hpp"
 #include "cvbs/measure/test_line_meter.hpp"
 #include "cvbs/picture/decoder.hpp"
+#include "cvbs/sound/ac3_rf_format.hpp"
+#include "cvbs/sound/sound_modulators.hpp"
+#include "cvbs/sound/sound_receiver.hpp"
 #include "cvbs/standard/error.hpp"
 #include "cvbs/tape/tape_recorder.hpp"
 
@@ -74,7 +77,7 @@ std::vector<float> clean_carrier(Modulation modulation) {
     recorder.finish();
     return all;
   }
-  Transmitter({.rate = {14318182 * repeat, 1}}, {.modulation = modulation, .carrier_hz = -1e6},
+  Transmitter({.rate = {14318182 * repeat, 1}}, {.modulation = modulation, .carrier_hz = -1e6}, {},
               [&](const Block& block) { all.insert(all.end(), block.samples.begin(), block.samples.end()); })
       .push({.samples = video});
   return all;
@@ -136,9 +139,48 @@ void fuzz_carrier(Bytes input) {
   const auto choice = take<std::uint8_t>(input);
   CallbackOutput nowhere;
   CaptureReader reader({.modulation = Modulation::automatic, .cx = Switch::on}, {}, nowhere,
-                       {.on_sound = [](const Block&) {}});
+                       {.on_sound = [](const SoundPiece&) {}});
   reader.push(bytes_of_floats(edited_signal(input, carriers[choice % carriers.size()])));
   reader.finish();
+}
+
+/// 45 ms of digital sound alone: a disc's at 30 MS/s, or NICAM as I and Q at 4 MS/s, where it folds to 1.85 MHz.
+std::vector<float> clean_sound(SentSound sound) {
+  const Path bitstream = std::filesystem::temp_directory_path() / ("cvbs-fuzz-" + std::to_string(getpid()));
+  const std::array<std::uint8_t, ac3_rf::frame_bytes> frame{0x0B, 0x77, 0, 0, 0x1C};
+  File(bitstream, File::Mode::replace).write(0, frame.data(), frame.size());
+  const SoundModulators modulators = sound_modulators_for({.sound = sound, .bitstream = bitstream});
+  std::filesystem::remove(bitstream);
+  const double rate_hz = has_efm(sound) ? 30e6 : 4e6;
+  ComplexRow signal(static_cast<std::size_t>(0.045 * rate_hz));
+  for (const std::unique_ptr<SoundModulator>& modulator : modulators) {
+    modulator->add_to(signal, 0, 1 / rate_hz);
+  }
+  std::vector<float> iq(2 * signal.re.size());
+  interleave_two(signal.re.span(), signal.im.data(), iq.data());
+  return has_efm(sound) ? std::vector(signal.re.span().begin(), signal.re.span().end()) : iq;
+}
+
+void fuzz_sound(Bytes input) {
+  static const std::array signals{clean_sound(SentSound::ac3), clean_sound(SentSound::nicam),
+                                  clean_sound(SentSound::nicam_dual)};
+  const Tuning disc{
+      .modulation = Modulation::laserdisc, .rate_hz = 30e6, .sound = {.efm = EfmContent::pcm, .ac3 = true}};
+  const Tuning air{.modulation = Modulation::am,
+                   .rate_hz = 4e6,
+                   .channels = 2,
+                   .inverted = true,
+                   .carrier_hz = -4e6,
+                   .sound = {.am_offset_hz = 5.5e6, .nicam_offset_hz = 5.85e6, .a2_offset_hz = 5.742e6}};
+  const std::size_t choice = take<std::uint8_t>(input) % signals.size();
+  std::vector<float> rf = edited_signal(input, signals[choice]);
+  rf.resize(rf.size() / 2 * 2);
+  CallbackOutput nowhere;
+  SoundTracks tracks(
+      {}, 0, [](const SoundPiece&) {}, nowhere);
+  SoundReceiver receiver(choice == 0 ? disc : air, tracks);
+  receiver.push({.samples = rf});
+  receiver.finish();
 }
 
 class Pictures : public PictureSink {
@@ -376,6 +418,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     }
     if (target == "carrier") {
       fuzz_carrier({data, size});
+    }
+    if (target == "sound") {
+      fuzz_sound({data, size});
     }
     if (target == "lock") {
       fuzz_lock({data, size});

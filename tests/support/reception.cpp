@@ -26,7 +26,7 @@ Received read_in_pieces(Bytes bytes, const Hints& given, std::size_t piece, Capt
       },
       [&](const Reading& reading) { result.video.report(reading); });
   CaptureReader reader(given, std::move(start), video,
-                       {.on_identity = on_identity, .on_sound = [&](const SoundPiece& piece) { result.hear(piece); }});
+                       {.on_identity = on_identity, .on_sound = [&](const SoundPiece& sound) { result.hear(sound); }});
   for (; !bytes.empty(); bytes = bytes.subspan(std::min(piece, bytes.size()))) {
     reader.push(bytes.first(std::min(piece, bytes.size())));
   }

@@ -43,7 +43,8 @@ Outputs::Outputs(const Arguments& arguments, const Capture& capture, Target targ
       capture_(capture),
       target_(target),
       wants_sound_(holds_sound(target) || arguments.has("access")),
-      embeds_own_sound_(wants_sound_ && !arguments.has("audio") && capture.may_have_sound()),
+      embeds_own_sound_(wants_sound_ && capture.may_have_sound() &&
+                        !(arguments.has("audio") && (target == Target::archive || target == Target::dv))),
       written_until_s_(plan.range.start_s()) {
   const std::string& path = arguments.operands().back();
   plan.sound = Sound::of(arguments, capture, wants_sound_);
@@ -164,7 +165,7 @@ std::vector<std::string> Outputs::finish(Pass& pass, bool is_complete) {
                                 may_help ? "; --progressive writes its own pictures, not pairs of them" : ""));
   }
   const bool has_own_sound = !findings.sound.empty() || !capture_.stored().sound.empty();
-  if (has_own_sound && arguments_.has("audio")) {
+  if (has_own_sound && arguments_.has("audio") && !embeds_own_sound_) {
     notes.emplace_back("--audio took the place of the capture's own sound");
   } else if (has_own_sound && !wants_sound_ && target_ != Target::png) {
     notes.emplace_back("the capture has sound, which this format cannot hold; .mkv can");

@@ -12,12 +12,6 @@ bool has_line_at(const Spectrum& spectrum, double cycles, double reach) {
          power(-1, 1) > 2 * spectrum.floor(0, 2 * reach) + 1e-4 * spectrum.total();
 }
 
-/// A disc's EFM is strongest at its lowest frequencies, where a disc with none has only noise.
-bool has_efm_in(const Spectrum& spectrum, double rate_hz) {
-  const double power = spectrum.power(0.08e6 / rate_hz, 0.45e6 / rate_hz);
-  return power > 1e-4 * spectrum.total() && power > 4 * spectrum.floor(0.08e6 / rate_hz, 0.45e6 / rate_hz);
-}
-
 /// AC-3 reaches higher than the right channel's FM can, and is as strong there as in the middle.
 bool has_ac3_in(const Spectrum& spectrum, double rate_hz) {
   const auto density = [&](double from_hz, double to_hz) {
@@ -29,12 +23,19 @@ bool has_ac3_in(const Spectrum& spectrum, double rate_hz) {
 }
 
 SoundCarriers disc_sound_in(const Spectrum& spectrum, const Tuning& tuning) {
-  const bool has_efm = has_efm_in(spectrum, tuning.rate_hz);
-  // PAL's analogue carriers lie within EFM's band, so there only a narrow line is one.
-  const double reach_hz = has_efm && tuning.lines == 625 ? 50e3 : 100e3;
-  return {.on_disc = std::ranges::any_of(
-              DiscFormat::of(tuning.lines).sound_hz,
-              [&](double hz) { return has_line_at(spectrum, hz / tuning.rate_hz, reach_hz / tuning.rate_hz); }),
+  // EFM is strongest at its lowest frequencies, where a disc with none has only noise.
+  const double from = 0.08e6 / tuning.rate_hz;
+  const double to = 0.45e6 / tuning.rate_hz;
+  const double lowest_power = spectrum.power(from, to);
+  const bool has_efm = lowest_power > 1e-4 * spectrum.total() && lowest_power > 4 * spectrum.floor(from, to);
+  const auto has_carrier_at = [&](double hz) {
+    const double place = hz / tuning.rate_hz;
+    const double reach = 100e3 / tuning.rate_hz;
+    // PAL's lie within EFM's band, which has humps of its own.
+    return has_line_at(spectrum, place, reach) &&
+           (hz > DiscFormat::efm_top_hz || spectrum.power(place - reach, place + reach) > lowest_power);
+  };
+  return {.on_disc = std::ranges::any_of(DiscFormat::of(tuning.lines).sound_hz, has_carrier_at),
           .efm = has_efm ? EfmContent::unread : EfmContent::none,
           .ac3 = tuning.lines == 525 && has_ac3_in(spectrum, tuning.rate_hz)};
 }

@@ -64,14 +64,14 @@ void SoundTracks::write(SoundPiece piece) {
     track = tracks_.insert(track, {piece.format, std::max(block.start_ns, start_ns_)});
   }
   piece.track = static_cast<int>(track - tracks_.begin());
-  // A decoder that started between two of the track's samples rounds now up and now down. A packet's time may be out
-  // by as much as the padding between two.
-  const std::int64_t slack = piece.format.is_coded() ? piece.format.rate_hz() / 200 : 1;
-  const std::int64_t late = track->samples_until(block.start_ns);
-  if (late > slack) {
+  // A decoder may have started midway between two of the track's samples. A packet's time may be out by as much as the
+  // padding between two.
+  const double slack_ns = piece.format.is_coded() ? 5e6 : 0.6e9 / piece.format.rate_hz();
+  if (block.start_ns > track->end_ns() + slack_ns) {
     pad(piece.track, block.start_ns);
-  } else if (late < -slack) {
-    block.samples = block.samples.subspan(std::min(-late * piece.format.channels, std::ssize(block.samples)));
+  } else if (block.start_ns < track->end_ns() - slack_ns) {
+    const std::int64_t overlap = -track->samples_until(block.start_ns) * piece.format.channels;
+    block.samples = block.samples.subspan(std::min(overlap, std::ssize(block.samples)));
   }
   if (!block.samples.empty() || !piece.packet.empty()) {
     send(std::move(piece));

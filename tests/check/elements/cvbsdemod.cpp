@@ -61,6 +61,23 @@ GST_START_TEST(a_sink_for_sound_that_is_not_there_holds_nothing_up) {
 }
 GST_END_TEST
 
+GST_START_TEST(each_track_has_a_pad_and_a_spare_one_is_silent) {
+  const Folder folder;
+  const std::string file = folder.made("c.s16", on_carrier("modulation=am carrier=-2e6 sound=nicam", 3));
+  for (const auto& [pad, track, rate_hz] :
+       {std::tuple{"sound", "nicam", 32000}, {"sound_1", "fm", 48000}, {"sound_2", "none", 48000}}) {
+    // The picture's pad is left unlinked.
+    Pipeline pipeline("filesrc location=" + file + " ! cvbsdemod name=d d." + pad + " ! queue");
+    require_equal(pipeline.play(), "");
+    require_equal(caps_field(pipeline, "track"), track);
+    require_equal(caps_field(pipeline, "rate"), std::to_string(rate_hz));
+    require_near(end_ns(pipeline.buffers.back()), 120e6, 11e6);
+    require_equal(std::ranges::max(samples_of(pipeline.buffers)) == 0, std::string(track) == "none");
+    require_equal(text(pipeline.bus.take("cvbsdemod").at(0), "sound"), "\"nicam\\,fm\"");
+  }
+}
+GST_END_TEST
+
 GST_START_TEST(it_seeks_and_is_used_again) {
   const Folder folder;
   Pipeline pipeline("filesrc location=" + folder.made("c.cs16", on_carrier("modulation=am carrier=3e6")) +
@@ -107,6 +124,7 @@ Suite* cvbsdemod_suite() {
   tcase_add_test(tests, cvbsparse_alone_still_takes_no_carrier);
   tcase_add_test(tests, the_sound_is_as_long_as_the_capture_and_follows_a_seek);
   tcase_add_test(tests, a_sink_for_sound_that_is_not_there_holds_nothing_up);
+  tcase_add_test(tests, each_track_has_a_pad_and_a_spare_one_is_silent);
   tcase_add_test(tests, it_seeks_and_is_used_again);
   tcase_add_test(tests, a_live_stream_is_held_back_no_more_than_is_stated);
   return suite;
