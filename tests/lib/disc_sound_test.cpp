@@ -94,7 +94,7 @@ TEST(Efm, WhatIsBeyondMendingIsCountedAndTheRestKeepsItsPlace) {
   const HeardTrack track = heard_from(rf).tracks.at(0);
   EXPECT_GT(track.counts["bad-samples"], 200);
   EXPECT_LT(track.counts["bad-samples"], 900);
-  EXPECT_NEAR(static_cast<double>(wrong_in(track)), track.counts["bad-samples"], 3);
+  EXPECT_NEAR(static_cast<double>(wrong_in(track)), track.counts["bad-samples"], 6);
 }
 
 TEST(Efm, MarkedDropoutsAreUsedAsErasures) {

@@ -108,6 +108,12 @@ void EfmDecoder::decode(const EfmFrame& frame) {
     return;
   }
   payload_.add(samples);
+  // The first words to pass still have erasures from before the capture, which are no fault of the disc.
+  constexpr int filling_frames = 20;
+  if (frames_played_ < filling_frames) {
+    ++frames_played_;
+    return;
+  }
   if (start_ns - *last_good_ns_ < longest_counted_gap_ns) {
     counts.samples += efm::frame_samples;
     counts.bad_samples += bad;

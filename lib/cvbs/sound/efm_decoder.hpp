@@ -47,6 +47,7 @@ class EfmDecoder : public SoundDecoder {
   std::deque<int> section_;  ///< The latest symbols of subcode.
   efm::SubcodeQ subcode_;
   std::optional<double> last_good_ns_;
+  int frames_played_ = 0;  ///< Up to a few.
   bool has_been_lost_ = false;
   bool has_had_data_ = false;
 };
