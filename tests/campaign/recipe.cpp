@@ -93,6 +93,9 @@ class Builder {
     recipe_.skipped_part = dice_.between(0.05, 0.95) / frames_generated;
     const char* slow = standard == StandardId::pal || (kind == "vhs" && dice_.chance(0.5)) ? "lp" : "ep";
     const char* speed = dice_.chance(0.5) ? "sp" : slow;
+    recipe_.undecidable = kind == "vhs" && std::string_view(speed) == "ep"
+                              ? "EP's emphasis takes the white bar's edge into the clip"
+                              : nullptr;
     const double error_hz = dice_.between(-1e5, 1e5);
     recipe_.pipeline = fmt::format(
         "cvbstestsrc num-buffers={} ! video/x-cvbs,standard={},signal=y-c ! cvbschannel {} ! cvbspack {} tape={} "
