@@ -32,6 +32,7 @@ support_sources = files(
   'support/messages.cpp',
   'support/metas.cpp',
   'support/outlet.cpp',
+  'support/watchdog.cpp',
   'support/picture_converter.cpp',
   'support/picture_filter.cpp',
   'support/programme_tally.cpp',

@@ -23,9 +23,25 @@ class ChannelElement : public StageFilter<Channel, ChannelSettings> {
   using StageFilter::StageFilter;
 
  private:
+  // The output has its own speed, so metas and events are placed on its time and not the input's.
+  void queue_metas(GstBuffer* /*buffer*/, double /*start_ns*/) override {}
+  void observe(const Block& block, GstBuffer* buffer) override {
+    const double origin_ns = std::exchange(has_begun_, true) ? 0 : block.start_ns;
+    if (buffer != nullptr) {
+      outlet().timeline.add_metas(buffer, {origin_ns + stage().output_ns(0), origin_ns + stage().output_ns(1)});
+    }
+  }
+  [[nodiscard]] double input_place() const override { return stage().output_ns(0); }
+  void stop() override {
+    StageFilter::stop();
+    has_begun_ = false;
+  }
+
   [[nodiscard]] StreamFormat output_format(const StreamFormat& input) const override {
     return {.standard = input.standard, .rate = rate_fraction(settings.get().rate_hz), .signal = input.signal};
   }
+
+  bool has_begun_ = false;  ///< Until then the stage's times count from 0.
 };
 
 std::vector<Property> describe_cvbschannel(GstElementClass* element_class) {

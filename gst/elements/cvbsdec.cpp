@@ -178,6 +178,7 @@ std::vector<Property> describe_cvbsdec(GstElementClass* element_class) {
   for (const char* name : {"lock", "gain-from", "deghost", "clock-error"}) {
     properties.push_back(from_child("genlock", "GstGenlock", name));
   }
+  properties.push_back(from_child("cvbsvbidec", "GstCvbsVbiDec", "caption-type"));
   Property threads = from_child("chromasampler", "GstChromaSampler", "n-threads");
   threads.set = [set = threads.set](Element& self, const GValue* value) {
     set(self, value);

@@ -16,10 +16,11 @@
  * ]|
  * When an alarm is raised or cleared, another gives:
  * |[
- * alarm   "no-signal", "no-burst", "black", "freeze", "over-level" or "dropouts"
+ * alarm   "no-signal", "no-burst", "black", "freeze", "over-level", "dropouts", "silence" or "no-captions"
  * active  true where it is raised
  * lasted  the ns for which its cause had been there
  * ]|
+ * A live source that stops delivering, or never begins, raises "no-signal" too.
  *
  * ## Example launch line
  * |[
@@ -28,6 +29,7 @@
  */
 #include "cvbs/measure/monitor.hpp"
 #include "elements/elements.hpp"
+#include "support/embedded_sound.hpp"
 #include "support/signal_filter.hpp"
 
 namespace cvbs::gst {
@@ -35,16 +37,58 @@ namespace {
 
 class MonitorElement : public MeterFilter<Monitor, MonitorSettings> {
  public:
-  using MeterFilter::MeterFilter;
+  explicit MonitorElement(GstElement* element) : MeterFilter(element) {
+    watch_input([this] { return static_cast<double>(settings.get().no_signal_hold_off_ns); },
+                [this](double time_ns) { alarms_.lose_input(time_ns); });
+  }
+  Shared<std::vector<std::string>> raised;
 
  private:
+  std::unique_ptr<Stage> make_stage(const StreamFormat& input, const MonitorSettings& values) override {
+    auto monitor = std::make_unique<Monitor>(input, values, *this);
+    monitor->raise_on(alarms_);
+    return monitor;
+  }
+
+  void observe(const Block& /*block*/, GstBuffer* buffer) override {
+    stage().hear(buffer != nullptr ? sound_peak_of(buffer) : std::nullopt);
+  }
+
   void report(const Reading& reading) override {
     if (reading.find<bool>("signal") != nullptr) {
       outlet().carry("cvbsmonitor", reading);
+    } else {
+      publish();
     }
     MeterFilter::report(reading);
   }
+
+  void publish() {
+    raised.change([&](std::vector<std::string>& names) { names = alarms_.raised(); });
+  }
+
+  void change_state(GstStateChange change) override {
+    MeterFilter::change_state(change);
+    if (change == GST_STATE_CHANGE_PAUSED_TO_READY) {
+      alarms_.clear();
+      publish();
+    }
+  }
+
+  Alarms alarms_{*this};
 };
+
+Property alarms_property() {
+  const auto flags = static_cast<GParamFlags>(G_PARAM_READABLE | G_PARAM_STATIC_STRINGS);
+  return {g_param_spec_boxed("alarms", nick_for("alarms"), "The names of those that are raised", G_TYPE_STRV, flags),
+          {},
+          [](Element& self, GValue* value) {
+            const std::vector<std::string> names = static_cast<MonitorElement&>(self).raised.get();
+            std::vector<const char*> list(names.size() + 1);
+            std::ranges::transform(names, list.begin(), &std::string::c_str);
+            g_value_set_boxed(value, list.data());
+          }};
+}
 
 std::vector<Property> describe_cvbsmonitor(GstElementClass* element_class) {
   Transform::describe_class(element_class);
@@ -69,6 +113,12 @@ std::vector<Property> describe_cvbsmonitor(GstElementClass* element_class) {
       .count("over-level-hold-off", hold_off, &S::over_level_hold_off_ns, 0, G_MAXINT64, Use::while_playing)
       .number("dropouts-limit", "The dropouts that one second may have", &S::dropouts_limit, 0, 1e6, Use::while_playing)
       .count("dropouts-hold-off", hold_off, &S::dropouts_hold_off_ns, 0, G_MAXINT64, Use::while_playing)
+      .number("silence-limit", "The dBFS that the peak of some track of embedded sound must pass",
+              &S::silence_limit_dbfs, -200, 0, Use::while_playing)
+      .count("silence-hold-off", hold_off, &S::silence_hold_off_ns, 0, G_MAXINT64, Use::while_playing)
+      .count("no-captions-hold-off", "The ns for which a caption line that was there must be missing",
+             &S::no_captions_hold_off_ns, 0, G_MAXINT64, Use::while_playing)
+      .add(alarms_property())
       .add(post_messages_property())
       .add(Filter::thinning_property())
       .done();

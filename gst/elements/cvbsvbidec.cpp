@@ -30,9 +30,14 @@
 namespace cvbs::gst {
 namespace {
 
+struct VbiDecoderSettings {
+  CaptionType caption_type = CaptionType::automatic;
+};
+
 class VbiDecoderElement : public FrameFilter {
  public:
   explicit VbiDecoderElement(GstElement* element) : FrameFilter(element), teletext_pad_(source_pad(), "teletext") {}
+  Shared<VbiDecoderSettings> settings;
 
  private:
   static constexpr int memory_frames = 50;
@@ -43,6 +48,7 @@ class VbiDecoderElement : public FrameFilter {
     DiscPlaceReader disc;
     std::array<int, data_kinds.size()> frames_left{};  ///< Until each kind counts as gone.
     std::optional<Shape> shape;
+    std::optional<bool> feeds_encoder;  ///< Looked for at the first caption, by when the pipeline has been built.
     int caption_line = 0;
     int vitc_line = 0;
     std::optional<Reading> last_said;
@@ -61,7 +67,7 @@ class VbiDecoderElement : public FrameFilter {
     if (first.caption || second.caption) {
       // Padding stands for a field that was not read, so that both keep their places.
       replace_captions(buffer.get(), {{{first.caption.value_or(no_caption)}, {second.caption.value_or(no_caption)}}},
-                       scan, {first.caption_line, second.caption_line});
+                       caption_type(), scan, {first.caption_line, second.caption_line});
     }
     if (const std::optional<Timecode> timecode = data.timecode(scan)) {
       replace_timecode(buffer.get(), *timecode, scan);
@@ -75,6 +81,16 @@ class VbiDecoderElement : public FrameFilter {
     }
     send_teletext(data.teletext, frame.block());
     pass(std::move(buffer));
+  }
+
+  CaptionType caption_type() {
+    if (const CaptionType chosen = settings.get().caption_type; chosen != CaptionType::automatic) {
+      return chosen;
+    }
+    if (!run_->feeds_encoder) {
+      run_->feeds_encoder = feeds_caption_encoder(source_pad());
+    }
+    return *run_->feeds_encoder ? CaptionType::cc_data : CaptionType::s334;
   }
 
   void remember(const FrameData& data, const Block& frame) {
@@ -117,7 +133,11 @@ class VbiDecoderElement : public FrameFilter {
 
 std::vector<Property> describe_cvbsvbidec(GstElementClass* element_class) {
   FrameFilter::describe_class(element_class, GST_PAD_SRC);
-  return {post_messages_property()};
+  return Properties<VbiDecoderElement>()
+      .choice("caption-type", "The kind of GstVideoCaptionMeta", &VbiDecoderSettings::caption_type,
+              "GstCvbsCaptionType", Use::while_playing)
+      .add(post_messages_property())
+      .done();
 }
 
 ElementType cvbsvbidec_type() {

@@ -6,6 +6,9 @@
  * GstVideoTimeCodeMeta as VITC, and GstVideoAFDMeta or a 16:9 raster as WSS or Video ID. Teletext comes from the
  * request pad, as packets of 42 bytes. Lines for which there is nothing are left as they are.
  *
+ * A frame whose timecode is missing or repeated, as after videorate, gets the next. Codes of another frame rate are
+ * converted. The metas leave as they were drawn.
+ *
  * ## Example launch line
  * |[
  * gst-launch-1.0 videotestsrc num-buffers=4 ! timecodestamper ! cvbsenc ! cvbsvbienc vitc-lines=12 ! fakesink
@@ -44,6 +47,7 @@ class VbiEncoderElement : public FrameFilter {
       throw SettingsError("teletext system B needs 625 lines");
     }
     captions_ = {};
+    timecodes_ = {};
     shape_.reset();
   }
 
@@ -58,7 +62,8 @@ class VbiEncoderElement : public FrameFilter {
     if (!captions_.add(captions_of(buffer.get()))) {
       warn(captions_overflow_text);
     }
-    const std::optional<Timecode> timecode = timecode_of(buffer.get());
+    caption_type_ = caption_type_of(buffer.get()).value_or(caption_type_);
+    const std::optional<Timecode> timecode = timecodes_.next(rated_timecode_of(buffer.get()), scan);
     const std::optional<Shape> shape = shape_of(buffer.get());
     shape_ = shape ? shape : shape_;
     FrameData data;
@@ -81,12 +86,31 @@ class VbiEncoderElement : public FrameFilter {
                            static_cast<gsize>(-1));
       copy_foreign_metas(buffer.get(), copy.get(), Likeness::time);
       buffer = std::move(copy);
+      match_metas(buffer.get(), data, timecode);
     }
     pass(std::move(buffer));
   }
 
+  /// Whatever follows must find the same in the metas as on the lines, or it would send some captions twice.
+  void match_metas(GstBuffer* buffer, const FrameData& data, const std::optional<Timecode>& timecode) const {
+    FieldCaptions drawn;
+    for (const int field : {0, 1}) {
+      if (const std::optional<CaptionPair> pair = data.fields[field].caption) {
+        drawn[field] = {*pair};
+      }
+    }
+    if (captions_of(buffer) != drawn) {
+      replace_captions(buffer, drawn, caption_type_, format().scan());
+    }
+    if (timecode && timecode_of(buffer) != timecode) {
+      replace_timecode(buffer, *timecode, format().scan());
+    }
+  }
+
   std::optional<DataWriter> writer_;
   CaptionQueue captions_;
+  CaptionType caption_type_ = CaptionType::s334;  ///< As they last came.
+  TimecodeGenerator timecodes_;
   std::optional<Shape> shape_;  ///< It holds until another is given.
   TeletextInlet teletext_;
 };

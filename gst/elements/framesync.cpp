@@ -176,7 +176,7 @@ class FrameSyncElement : public Aggregator, private Output {
         timeline_.add_metas(buffer.get(), {frame.start_ns, frame.end_ns});
       }
       const FieldCaptions captions = buffer ? captions_of(buffer.get()) : FieldCaptions{};
-      has_caption_metas_ = has_caption_metas_ || captions != FieldCaptions{};
+      caption_type_ = captions != FieldCaptions{} ? caption_type_of(buffer.get()) : caption_type_;
       store_->store(frame, captions);
     }
     // No frame can begin before the last one has ended, but for a field that was cut short.
@@ -220,8 +220,8 @@ class FrameSyncElement : public Aggregator, private Output {
       timeline_.send_events(base()->srcpad, shown->start_ns + same_instant_ns);
       timeline_.give_metas(buffer.get(), {shown->start_ns, shown->end_ns});
     }
-    if (has_caption_metas_ && captions_of(buffer.get()) != store_->sent_captions()) {
-      replace_captions(buffer.get(), store_->sent_captions(), format_.scan());
+    if (caption_type_ && captions_of(buffer.get()) != store_->sent_captions()) {
+      replace_captions(buffer.get(), store_->sent_captions(), *caption_type_, format_.scan());
     }
     const Block* source = store_->counts().has_input ? store_->shown() : nullptr;
     attach_sync_meta(buffer.get(), {store_->counts().delay_ns,
@@ -277,7 +277,8 @@ class FrameSyncElement : public Aggregator, private Output {
     store_.reset();
     timeline_ = {};
     has_input = has_reference = false;
-    started_ = has_caption_metas_ = false;
+    started_ = false;
+    caption_type_.reset();
     due_ns_ = input_end_ns_ = 0;
   }
 
@@ -299,7 +300,7 @@ class FrameSyncElement : public Aggregator, private Output {
   std::atomic<double> due_ns_ = 0;
   double input_end_ns_ = 0;
   bool started_ = false;
-  bool has_caption_metas_ = false;
+  std::optional<CaptionType> caption_type_;  ///< Of the last metas that came.
 };
 
 std::vector<Property> describe_framesync(GstElementClass* element_class) {

@@ -24,6 +24,7 @@
  * ghost             the strongest echo as a part of the direct signal, negative if inverted; left out where none is
  * ghost-delay       in ns
  * ghost-cancelled   true where it is being taken out of the samples
+ * clock-locked      as the property; only with provide-clock=true
  * ]|
  *
  * With provide-clock=true, the pipeline's clock runs at a live signal's rate, and coasts while that is lost.
@@ -46,8 +47,11 @@ namespace {
 
 class GenlockElement : public StageFilter<Genlock, GenlockSettings> {
  public:
-  using StageFilter::StageFilter;
+  explicit GenlockElement(GstElement* element) : StageFilter(element) {
+    watch_input([] { return 0.0; }, [this](double /*time_ns*/) { unlock(); });
+  }
   std::atomic<bool> locked = false;
+  std::atomic<bool> clock_locked = false;
 
   [[nodiscard]] bool provides_clock() const {
     GST_OBJECT_LOCK(element());
@@ -68,11 +72,22 @@ class GenlockElement : public StageFilter<Genlock, GenlockSettings> {
 
  private:
   void report(const Reading& reading) override {
-    if (const bool* is_locked = reading.find<bool>("locked")) {
-      locked = *is_locked;
-      outlet().carry("genlock", reading);
+    const bool* is_locked = reading.find<bool>("locked");
+    if (is_locked == nullptr) {
+      return StageFilter::report(reading);
     }
-    StageFilter::report(reading);
+    locked = *is_locked;
+    outlet().carry("genlock", reading);
+    Reading with_clock = reading;
+    if (provides_clock()) {
+      with_clock.add("clock-locked", clock_locked.load());
+    }
+    StageFilter::report(with_clock);
+  }
+
+  void unlock() {
+    locked = clock_locked = false;
+    clock_.interrupt();
   }
 
   /// The samples are on the signal's own grid, so counting them tells its time.
@@ -83,12 +98,13 @@ class GenlockElement : public StageFilter<Genlock, GenlockSettings> {
     } else {
       clock_.interrupt();
     }
+    clock_locked = clock_.is_locked();
     StageFilter::write(std::move(block));
   }
 
   void stop() override {
     StageFilter::stop();
-    locked = false;
+    unlock();
   }
 
   [[nodiscard]] StreamFormat output_format(const StreamFormat& input) const override {
@@ -115,7 +131,10 @@ std::vector<Property> describe_genlock(GstElementClass* element_class) {
       .number("clock-error", "The ppm by which the ADC's clock is known to be fast; applied to the readings",
               &GenlockSettings::clock_error_ppm, -1e4, 1e4, Use::while_playing)
       .flag("deghost", "Cancel the strongest echo, up to 8 us late", &GenlockSettings::deghost, Use::while_playing)
-      .state("locked", "Sync was followed through the last field", &GenlockElement::locked)
+      .state("locked", "Sync was followed through the last field, and a live input has not stopped",
+             &GenlockElement::locked)
+      .state("clock-locked", "The clock that can be provided has learnt the live signal's rate, and is following it",
+             &GenlockElement::clock_locked)
       .add({g_param_spec_boolean("provide-clock", nick_for("provide-clock"),
                                  "Offer the pipeline a clock that runs at a live signal's rate", FALSE,
                                  flags_for(Use::at_start)),

@@ -260,13 +260,17 @@ double CaptureParser::consume(GstBuffer* buffer, double expected_ns) {
   }
   const Mapped mapped(buffer, GST_MAP_READ);
   if (live() && GST_BUFFER_PTS_IS_VALID(buffer) && upstream_byte_rate() > 0) {
-    const auto [correction_ns, is_jump] =
-        follower_.follow(static_cast<double>(GST_BUFFER_PTS(buffer)) - upstream_time_ns(),
-                         1e9 * static_cast<double>(mapped.bytes().size()) / upstream_byte_rate(), settings.get());
+    const double error_ns = static_cast<double>(GST_BUFFER_PTS(buffer)) - upstream_time_ns();
+    const auto [correction_ns, verdict] = follower_.follow(
+        error_ns, 1e9 * static_cast<double>(mapped.bytes().size()) / upstream_byte_rate(), settings.get());
     offset_ns_ += correction_ns;
-    if (is_jump) {
+    if (verdict == TimestampFollower::Verdict::jump) {
       warn(fmt::format("the source's timestamps jumped by {:.1f} ms, and the output's now follow them",
                        correction_ns / 1e6));
+    } else if (verdict == TimestampFollower::Verdict::early) {
+      warn(
+          fmt::format("the source's timestamps went back by {:.1f} ms; the output's do not, and will ease towards them",
+                      -error_ns / 1e6));
     }
   }
   if (GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_GAP) && !input_.is_audio()) {

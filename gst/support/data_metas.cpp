@@ -38,6 +38,25 @@ std::span<const std::uint8_t> triples_in_cdp(std::span<const std::uint8_t> packe
                         std::min<std::size_t>(packet.size() - at - 2, std::size_t{3} * (packet[at + 1] & 0x1FU)));
 }
 
+bool is_cea708(GstVideoCaptionType type) {
+  return type == GST_VIDEO_CAPTION_TYPE_CEA708_RAW || type == GST_VIDEO_CAPTION_TYPE_CEA708_CDP;
+}
+
+/// A word is a pair of bytes, after one that says what they are in all types but CEA608_RAW.
+template <class Visit>
+void for_each_caption_word(GstBuffer* buffer, const Visit& visit) {
+  gpointer state = nullptr;
+  while (GstMeta* found = gst_buffer_iterate_meta_filtered(buffer, &state, GST_VIDEO_CAPTION_META_API_TYPE)) {
+    const auto& meta = *reinterpret_cast<GstVideoCaptionMeta*>(found);
+    std::span<const std::uint8_t> bytes(meta.data, meta.size);
+    bytes = meta.caption_type == GST_VIDEO_CAPTION_TYPE_CEA708_CDP ? triples_in_cdp(bytes) : bytes;
+    const std::size_t step = meta.caption_type == GST_VIDEO_CAPTION_TYPE_CEA608_RAW ? 2 : 3;
+    for (; bytes.size() >= step; bytes = bytes.subspan(step)) {
+      visit(meta.caption_type, bytes.first(step));
+    }
+  }
+}
+
 /// With no daily jam, it holds nothing that must be freed.
 struct OwnedTimecode : GstVideoTimeCode {
   OwnedTimecode(const Timecode& timecode, const Scan& scan) : GstVideoTimeCode{} {
@@ -61,40 +80,69 @@ Timecode from_gst(const GstVideoTimeCode& code, std::uint32_t user_bits) {
 
 FieldCaptions captions_of(GstBuffer* buffer) {
   FieldCaptions captions;
-  gpointer state = nullptr;
-  while (GstMeta* found = gst_buffer_iterate_meta_filtered(buffer, &state, GST_VIDEO_CAPTION_META_API_TYPE)) {
-    const auto& meta = *reinterpret_cast<GstVideoCaptionMeta*>(found);
-    std::span<const std::uint8_t> bytes(meta.data, meta.size);
-    bytes = meta.caption_type == GST_VIDEO_CAPTION_TYPE_CEA708_CDP ? triples_in_cdp(bytes) : bytes;
-    const std::size_t step = meta.caption_type == GST_VIDEO_CAPTION_TYPE_CEA608_RAW ? 2 : 3;
-    for (; bytes.size() >= step; bytes = bytes.subspan(step)) {
-      const CaptionPair pair{bytes[step - 2], bytes[step - 1]};
-      if (step == 2 || meta.caption_type == GST_VIDEO_CAPTION_TYPE_CEA608_S334_1A) {
-        captions[step == 2 || (bytes[0] & 0x80U) != 0 ? 0 : 1].push_back(pair);
-      } else if ((bytes[0] & 6U) == 4) {
-        captions[bytes[0] & 1U].push_back(pair);
-      }
+  for_each_caption_word(buffer, [&](GstVideoCaptionType type, std::span<const std::uint8_t> word) {
+    const CaptionPair pair{word[word.size() - 2], word.back()};
+    if (!is_cea708(type)) {
+      captions[word.size() == 2 || (word[0] & 0x80U) != 0 ? 0 : 1].push_back(pair);
+    } else if ((word[0] & 6U) == 4) {
+      captions[word[0] & 1U].push_back(pair);
     }
-  }
+  });
   return captions;
 }
 
-/// Each pair follows a byte that gives its field, and its line counted from 9 or 272, or from 5 or 318 (SMPTE ST
-/// 334-1).
-void replace_captions(GstBuffer* buffer, const FieldCaptions& captions, const Scan& scan, std::array<int, 2> lines) {
-  remove_metas(buffer, GST_VIDEO_CAPTION_META_API_TYPE);
+std::optional<CaptionType> caption_type_of(GstBuffer* buffer) {
+  const GstVideoCaptionMeta* meta = gst_buffer_get_video_caption_meta(buffer);
+  if (meta == nullptr) {
+    return std::nullopt;
+  }
+  return is_cea708(meta->caption_type) ? CaptionType::cc_data : CaptionType::s334;
+}
+
+/// Each pair follows a byte that gives its field: in cc_data with marker bits and cc_valid (ATSC A/53 part 4 §6.2.3.1),
+/// and otherwise with its line, counted from 9 or 272, or from 5 or 318 (SMPTE ST 334-1).
+void replace_captions(GstBuffer* buffer, const FieldCaptions& captions, CaptionType type, const Scan& scan,
+                      std::array<int, 2> lines) {
+  const bool is_cc_data = type == CaptionType::cc_data;
   std::vector<std::uint8_t> bytes;
   for (const int field : {0, 1}) {
     const int own = lines[field] > 0 ? lines[field] - field * field_lines(scan) : usual_caption_line(scan);
+    const int head = is_cc_data ? 0xFC | field : (field == 0 ? 0x80 : 0) | (own - (scan.lines == 625 ? 5 : 9));
     for (const CaptionPair& pair : captions[field]) {
-      bytes.insert(
-          bytes.end(),
-          {static_cast<std::uint8_t>((field == 0 ? 0x80 : 0) | (own - (scan.lines == 625 ? 5 : 9))), pair[0], pair[1]});
+      bytes.insert(bytes.end(), {static_cast<std::uint8_t>(head), pair[0], pair[1]});
     }
   }
+  for_each_caption_word(buffer, [&](GstVideoCaptionType old_type, std::span<const std::uint8_t> word) {
+    if (is_cc_data && is_cea708(old_type) && (word[0] & 2U) != 0) {
+      bytes.insert(bytes.end(), word.begin(), word.end());
+    }
+  });
+  remove_metas(buffer, GST_VIDEO_CAPTION_META_API_TYPE);
   if (!bytes.empty()) {
-    gst_buffer_add_video_caption_meta(buffer, GST_VIDEO_CAPTION_TYPE_CEA608_S334_1A, bytes.data(), bytes.size());
+    gst_buffer_add_video_caption_meta(
+        buffer, is_cc_data ? GST_VIDEO_CAPTION_TYPE_CEA708_RAW : GST_VIDEO_CAPTION_TYPE_CEA608_S334_1A, bytes.data(),
+        bytes.size());
   }
+}
+
+bool feeds_caption_encoder(GstPad* source_pad) {
+  const Ref<GstPad> peer(gst_pad_get_peer(source_pad));
+  const auto leads_to_one = [](GstPad* onward, gpointer /*data*/) -> gboolean {
+    const CapsRef coded(gst_caps_from_string("video/x-h264; video/x-h265; video/mpeg, mpegversion=2"));
+    const CapsRef gives(gst_pad_get_pad_template_caps(onward));
+    return (!gst_caps_is_any(gives.get()) && gst_caps_can_intersect(gives.get(), coded.get())) ||
+           feeds_caption_encoder(onward);
+  };
+  return peer && gst_pad_forward(peer.get(), leads_to_one, nullptr) != FALSE;
+}
+
+std::optional<RatedTimecode> rated_timecode_of(GstBuffer* buffer) {
+  const std::optional<Timecode> code = timecode_of(buffer);
+  if (!code) {
+    return std::nullopt;
+  }
+  const GstVideoTimeCodeConfig& config = gst_buffer_get_video_time_code_meta(buffer)->tc.config;
+  return RatedTimecode{*code, static_cast<double>(config.fps_n) / std::max(config.fps_d, 1U)};
 }
 
 std::optional<Timecode> timecode_of(GstBuffer* buffer) {

@@ -5,18 +5,38 @@
 #include "cvbs/data/caption_queue.hpp"
 #include "cvbs/data/disc_place.hpp"
 #include "cvbs/data/timecode.hpp"
+#include "cvbs/data/timecode_generator.hpp"
+#include "cvbs/standard/names.hpp"
 #include "support/refs.hpp"
 
 namespace cvbs::gst {
 
 inline constexpr const char* teletext_media_type = "application/x-teletext";
 
+enum class CaptionType { automatic, s334, cc_data };
+
+constexpr auto names_of(CaptionType /*tag*/) {
+  return std::to_array<Named<CaptionType>>({
+      {CaptionType::automatic, "auto",
+       "cc-data where an H.264, H.265 or MPEG-2 encoder follows, and otherwise s334-1a"},
+      {CaptionType::s334, "s334-1a", "CEA608_S334_1A, which says what line they were on"},
+      {CaptionType::cc_data, "cc-data", "CEA708_RAW, as ATSC A/53 carries them"},
+  });
+}
+
 /// The CEA-608 in any kind of caption meta.
 FieldCaptions captions_of(GstBuffer* buffer);
-/// As CEA608_S334_1A, in place of any caption metas. `lines` are those that they were on; 0 is the usual one.
-void replace_captions(GstBuffer* buffer, const FieldCaptions& captions, const Scan& scan,
+/// That of the buffer's first caption meta: cc_data for any kind of CEA-708, and otherwise S334.
+std::optional<CaptionType> caption_type_of(GstBuffer* buffer);
+/// In place of the CEA-608 in any caption metas; as cc_data, their DTVCC is kept. `lines` are those that they were on;
+/// 0 is the usual one.
+void replace_captions(GstBuffer* buffer, const FieldCaptions& captions, CaptionType type, const Scan& scan,
                       std::array<int, 2> lines = {});
+/// Whether an encoder that puts cc_data in its stream comes anywhere after this pad. None of them says so in its caps.
+bool feeds_caption_encoder(GstPad* source_pad);
 
+/// With the frame rate that it counts.
+std::optional<RatedTimecode> rated_timecode_of(GstBuffer* buffer);
 std::optional<Timecode> timecode_of(GstBuffer* buffer);
 void replace_timecode(GstBuffer* buffer, const Timecode& timecode, const Scan& scan);
 

@@ -100,6 +100,23 @@ void attach_silence_like(GstBuffer* frame, GstBuffer* other) {
   });
 }
 
+std::optional<float> sound_peak_of(GstBuffer* frame) {
+  std::optional<float> peak;
+  for_each_sound(frame, [&](const char* /*key*/, GstSample* sample) {
+    GstBufferList* packets = gst_sample_get_buffer_list(sample);
+    float largest = packets != nullptr && gst_buffer_list_length(packets) > 0 ? 1 : 0;
+    if (GstBuffer* sound = gst_sample_get_buffer(sample);
+        sound != nullptr && gst_buffer_get_size(sound) >= sizeof(float)) {
+      const Mapped mapped(sound, GST_MAP_READ);
+      const auto [lowest, highest] = std::ranges::minmax(
+          std::span(reinterpret_cast<const float*>(mapped.bytes().data()), mapped.bytes().size() / sizeof(float)));
+      largest = std::max(-lowest, highest);
+    }
+    peak = std::max(peak.value_or(0), largest);
+  });
+  return peak;
+}
+
 void mark_head_switch(GstBuffer* sound, double time_ns) {
   gst_buffer_add_reference_timestamp_meta(sound, CapsRef(gst_caps_new_empty_simple(head_switch_name)).get(),
                                           static_cast<GstClockTime>(std::max(time_ns, 0.0)), GST_CLOCK_TIME_NONE);

@@ -1,6 +1,7 @@
 // Sound that travels on its frames, as GstCvbsSoundMeta.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "cvbs/standard/standard.hpp"
@@ -14,6 +15,9 @@ void attach_packets(GstBuffer* frame, const char* track, const std::string& titl
                     GstCaps* caps);
 /// Gives `frame` the tracks that `other` has, with nothing in them.
 void attach_silence_like(GstBuffer* frame, GstBuffer* other);
+/// The largest sample in any track. A coded track that has packets counts as full scale. Nothing where there is no
+/// track.
+std::optional<float> sound_peak_of(GstBuffer* frame);
 
 /// A click in a tape's FM sound, on the clock of the sound's own timestamps. The buffer must be writable.
 void mark_head_switch(GstBuffer* sound, double time_ns);

@@ -22,7 +22,23 @@ Property Filter::thinning_property() {
       [](Element& self, GValue* value) { g_value_set_uint64(value, static_cast<Filter&>(self).message_interval_); }};
 }
 
+void Filter::watch_input(std::function<double()> patience_ns, std::function<void(double)> starved) {
+  watchdog_.emplace(sink_pad_, std::move(patience_ns), [this, starved = std::move(starved)](double running_ns) {
+    const GstClockTime position =
+        output_segment_.format == GST_FORMAT_TIME
+            ? gst_segment_position_from_running_time(&output_segment_, GST_FORMAT_TIME, clock_time(running_ns))
+            : GST_CLOCK_TIME_NONE;
+    CVBS_DEBUG("the live input is missing at %.0f ns", running_ns);
+    starved(GST_CLOCK_TIME_IS_VALID(position) ? static_cast<double>(position) : running_ns);
+  });
+}
+
 void Filter::change_state(GstStateChange change) {
+  if (watchdog_ && change == GST_STATE_CHANGE_PAUSED_TO_PLAYING) {
+    watchdog_->start();
+  } else if (watchdog_ && change == GST_STATE_CHANGE_PLAYING_TO_PAUSED) {
+    watchdog_->stop();
+  }
   if (change != GST_STATE_CHANGE_PAUSED_TO_READY) {
     return;
   }
@@ -95,8 +111,13 @@ GstFlowReturn Filter::chain(BufferRef buffer) noexcept {
       fill_until(*expected_ns_, static_cast<double>(pts));
     }
     const double expected_ns = expected_ns_.value_or(timed ? static_cast<double>(input_segment_.start) : 0);
-    queue_metas(buffer.get(), GST_CLOCK_TIME_IS_VALID(pts) ? static_cast<double>(pts) : expected_ns);
-    expected_ns_ = consume(buffer.get(), expected_ns);
+    const double start_ns = GST_CLOCK_TIME_IS_VALID(pts) ? static_cast<double>(pts) : expected_ns;
+    queue_metas(buffer.get(), start_ns);
+    const double end_ns = consume(buffer.get(), expected_ns);
+    expected_ns_ = end_ns;
+    if (watchdog_) {
+      watchdog_->feed(std::max(end_ns - start_ns, 0.0));
+    }
   });
 }
 

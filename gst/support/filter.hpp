@@ -7,6 +7,7 @@
 
 #include "support/element.hpp"
 #include "support/outlet.hpp"
+#include "support/watchdog.hpp"
 
 namespace cvbs::gst {
 
@@ -67,6 +68,9 @@ class Filter : public Element, public Output {
   /// Puts the metas of a buffer that is about to be consumed on the timeline.
   virtual void queue_metas(GstBuffer* buffer, double start_ns);
 
+  /// For a constructor. `starved` gets the time on the output's segment; see Watchdog.
+  void watch_input(std::function<double()> patience_ns, std::function<void(double)> starved);
+
   /// Sends a buffer that was made from the input of this time.
   void push(BufferRef buffer, Span span) { outlet_.push(std::move(buffer), span); }
   /// Sends a buffer that stands for all the input so far, and has its metas already.
@@ -105,6 +109,7 @@ class Filter : public Element, public Output {
   GstPad* source_pad_;
   std::atomic<GstClockTime> latency_ = 0;
   std::atomic<GstClockTime> message_interval_ = 0;
+  std::optional<Watchdog> watchdog_;
 
   // Under the stream lock.
   Outlet outlet_;

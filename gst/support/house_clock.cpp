@@ -23,6 +23,12 @@ void HouseClock::observe(double signal_ns) {
   state_->steering.change([&](ClockSteering& steering) { steering.observe(state_->steady_ns(), signal_ns); });
 }
 
+bool HouseClock::is_locked() const {
+  bool locked = false;
+  state_->steering.change([&](const ClockSteering& steering) { locked = steering.is_locked(); });
+  return locked;
+}
+
 void HouseClock::interrupt() {
   state_->steering.change([](ClockSteering& steering) { steering.interrupt(); });
 }

@@ -14,6 +14,7 @@ class HouseClock {
   /// The signal has now reached this time of its own.
   void observe(double signal_ns);
   void interrupt();
+  [[nodiscard]] bool is_locked() const;
 
  private:
   struct State {

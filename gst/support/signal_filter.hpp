@@ -29,6 +29,8 @@ class SignalFilter : public Transform {
   void stop() override { stage_.reset(); }
 
   [[nodiscard]] const StreamFormat& format() const { return format_; }
+  /// Only during a run.
+  [[nodiscard]] Stage& running_stage() const { return *stage_; }
 
  private:
   void feed(const Block& block, GstBuffer* buffer);
@@ -92,6 +94,7 @@ class StageFilter : public Adjustable<Settings> {
 
  protected:
   [[nodiscard]] virtual StreamFormat output_format(const StreamFormat& input) const { return input; }
+  [[nodiscard]] StageType& stage() const { return static_cast<StageType&>(this->running_stage()); }
 
   [[nodiscard]] CapsRef offers(const GstCaps* input) const override { return caps_of(output_format(format_of(input))); }
   std::unique_ptr<Stage> make_stage(const StreamFormat& input, const Settings& values) override {

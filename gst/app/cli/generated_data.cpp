@@ -87,7 +87,7 @@ void GeneratedData::configure(Pipeline& pipeline) {
 
 void GeneratedData::add_metas(GstBuffer* frame) {
   if (frames_ < std::ssize(caption_)) {
-    gst::replace_captions(frame, {{{caption_[frames_]}, {no_caption}}}, scan_);
+    gst::replace_captions(frame, {{{caption_[frames_]}, {no_caption}}}, gst::CaptionType::s334, scan_);
   }
   if (timecode_) {
     gst::replace_timecode(frame, advanced(*timecode_, frames_, scan_), scan_);

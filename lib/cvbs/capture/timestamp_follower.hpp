@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <utility>
 
 namespace cvbs {
 
@@ -12,31 +13,48 @@ struct AlignmentSettings {
 };
 
 /// Keeps a count of samples in step with a live source's timestamps. It follows the drift between the ADC and the
-/// clock, but not the jitter of delivery. An error past the threshold that lasts is a jump, and is taken up at once.
+/// clock, but not the jitter of delivery. The count is the better evidence: lateness that is being caught up is a
+/// stall, and only lateness that stays is lost samples. Time never goes back, so earliness is made up at a limited
+/// slew.
 class TimestampFollower {
  public:
+  enum class Verdict { in_step, jump, early };
   struct Correction {
     double ns = 0;
-    bool is_jump = false;
+    Verdict verdict = Verdict::in_step;  ///< Each is given once for its cause.
   };
 
   /// `error_ns` is a buffer's timestamp less the time that the count gives it.
   Correction follow(double error_ns, double length_ns, const AlignmentSettings& settings) {
     constexpr double settling_ns = 2e9;
+    constexpr double widest_slew = 0.02;
+    const double slew_ns = std::max(error_ns * std::min(length_ns / settling_ns, 0.5), -widest_slew * length_ns);
     if (std::abs(error_ns) <= static_cast<double>(settings.alignment_threshold_ns)) {
-      astray_ns_ = 0;
-      return {error_ns * std::min(length_ns / settling_ns, 0.5)};
+      *this = {};
+      return {slew_ns};
     }
-    if (astray_ns_ < static_cast<double>(settings.discont_wait_ns)) {
-      astray_ns_ += length_ns;
+    const auto wait_ns = static_cast<double>(settings.discont_wait_ns);
+    if (error_ns > 0 && error_ns < least_late_ns_ - widest_slew * wait_ns) {
+      least_late_ns_ = error_ns;
+      astray_ns_ = 0;
+    }
+    const bool has_lasted = astray_ns_ >= wait_ns;
+    astray_ns_ += length_ns;
+    if (error_ns < 0) {
+      return {slew_ns, has_lasted && !std::exchange(said_early_, true) ? Verdict::early : Verdict::in_step};
+    }
+    if (!has_lasted) {
       return {};
     }
-    astray_ns_ = 0;
-    return {error_ns, true};
+    const double jump_ns = std::min(error_ns, least_late_ns_);
+    *this = {};
+    return {jump_ns, Verdict::jump};
   }
 
  private:
-  double astray_ns_ = 0;  ///< How long the error has been past the threshold.
+  double astray_ns_ = 0;  ///< How long the error has been past the threshold, and not shrinking.
+  double least_late_ns_ = HUGE_VAL;
+  bool said_early_ = false;
 };
 
 }  // namespace cvbs

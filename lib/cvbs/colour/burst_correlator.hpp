@@ -17,6 +17,8 @@ class BurstCorrelator {
 
   /// Adds the step from this line to the next. Three lines after it must have been measured.
   void add(const BurstHistory& lines, std::int64_t index);
+  /// Nothing where either line has no burst, or sync broke between them.
+  [[nodiscard]] std::optional<std::complex<double>> step_after(const BurstHistory& lines, std::int64_t index) const;
 
   /// Near 1 for a burst, near 0 for noise.
   [[nodiscard]] double coherence() const;
@@ -33,7 +35,6 @@ class BurstCorrelator {
  private:
   static constexpr int memory_lines = 16;  ///< Noise alone then has a coherence of about 0.2, and wow is followed.
 
-  [[nodiscard]] std::optional<std::complex<double>> step_after(const BurstHistory& lines, std::int64_t index) const;
   [[nodiscard]] bool is_reversed(std::complex<double> step) const;
   [[nodiscard]] bool stays_reversed(const BurstHistory& lines, std::int64_t index) const;
 

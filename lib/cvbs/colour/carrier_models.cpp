@@ -133,7 +133,16 @@ SteadyCarrier::SteadyCarrier(const StreamFormat& format, const QuadratureAxes& a
       nominal_cycles_per_sample_(format.standard->subcarrier_hz / format.rate.value()),
       cycles_per_sample_(nominal_cycles_per_sample_),
       steps_(axes.v_switch, &BurstLine::against_crystal_cycles),
-      resolver_(format) {}
+      resolver_(format) {
+  if (format.timing != Timing::free) {
+    wander_.emplace(*format.standard, axes.v_switch);
+  }
+}
+
+double SteadyCarrier::cycles_from_line_locked() const {
+  return wander_ ? wander_->cycles_per_line()
+                 : (resolver_.expected_drift() - resolver_.line_drift()) * cycles_per_line_;
+}
 
 bool SteadyCarrier::is_inverted(std::int64_t index) const {
   return axes_.v_switch && (index % 2 != 0) == drift_.odd_lines_inverted;
@@ -153,9 +162,14 @@ CarrierPhase SteadyCarrier::follow(const BurstInput& input, bool in_use) {
   }
   if (line.present) {
     if (input.usable && input.index % lines_between_turns == 0) {
-      resolver_.update(steps_, input.lines.turn_of(input.window, line));
+      const BurstTurn turn = input.lines.turn_of(input.window, line);
+      resolver_.update(steps_, turn);
+      if (wander_) {
+        wander_->check_against(turn);
+      }
     }
-    drift_ = steps_.drift(resolver_.expected_drift() * cycles_per_line_);
+    drift_ = wander_ ? wander_->follow(steps_, input.lines, input.index)
+                     : steps_.drift(resolver_.expected_drift() * cycles_per_line_);
     cycles_per_sample_ = nominal_cycles_per_sample_ + drift_.cycles_per_line / line.period;
   }
 
@@ -181,6 +195,9 @@ CarrierPhase SteadyCarrier::follow(const BurstInput& input, bool in_use) {
 
 void SteadyCarrier::rewind() {
   last_ = {};
+  if (wander_) {
+    wander_->rewind();
+  }
   state_ = PhaseState::interrupted;
 }
 

@@ -5,6 +5,7 @@
 #include "cvbs/colour/ambiguity_resolver.hpp"
 #include "cvbs/colour/colour_tracker.hpp"
 #include "cvbs/colour/quadrature_axes.hpp"
+#include "cvbs/colour/wander_follower.hpp"
 
 namespace cvbs {
 
@@ -93,6 +94,9 @@ class SteadyCarrier {
   /// From nominal, as a part of that.
   [[nodiscard]] double offset() const { return cycles_per_sample_ / nominal_cycles_per_sample_ - 1; }
   [[nodiscard]] double coherence() const { return steps_.coherence(); }
+  /// The cycles a line by which it is thought to be from a subcarrier that moves with sync.
+  [[nodiscard]] double cycles_from_line_locked() const;
+  [[nodiscard]] bool is_explained() const { return wander_ || resolver_.is_explained(); }
   [[nodiscard]] const AmbiguityResolver& resolver() const { return resolver_; }
   AmbiguityResolver& resolver() { return resolver_; }
 
@@ -106,6 +110,8 @@ class SteadyCarrier {
   double cycles_per_sample_;
   BurstCorrelator steps_;
   AmbiguityResolver resolver_;
+  std::optional<WanderFollower>
+      wander_;  ///< In place of those two, where the samples are no longer on the ADC's clock.
   BurstCorrelator::Drift drift_{0, true};
   PhaseState state_ = PhaseState::interrupted;
   CarrierPhase last_;

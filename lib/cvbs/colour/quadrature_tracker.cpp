@@ -26,10 +26,8 @@ ColourLine QuadratureTracker::decide(const SampleWindow& window, bool insist) {
   const bool locked = insist || line_locked_.holds();
   const CarrierPhase steady = steady_.follow(input, !locked);
   // A crystal that is a whole cycle a line away passes for line-locked, if there is no wow to show it up.
-  const AmbiguityResolver& resolver = steady_.resolver();
   constexpr double nearer_a_whole_cycle = 0.75;
-  const bool plausible = std::abs(resolver.expected_drift() - resolver.line_drift()) * standard_.cycles_per_line() <
-                         nearer_a_whole_cycle / axes_.period();
+  const bool plausible = std::abs(steady_.cycles_from_line_locked()) < nearer_a_whole_cycle / axes_.period();
   const CarrierPhase moving = line_locked_.follow(input, locked, plausible);
 
   ColourLine result{.phase = steady, .cycles_per_sample = steady_.cycles_per_sample()};
@@ -42,7 +40,7 @@ ColourLine QuadratureTracker::decide(const SampleWindow& window, bool insist) {
     result.doubt = ColourDoubt::interference;
   } else if (killer_.state() == ColourKiller::State::too_weak) {
     result.doubt = ColourDoubt::weak_burst;
-  } else if (has_colour() && !locked && !resolver.is_explained()) {
+  } else if (has_colour() && !locked && !steady_.is_explained()) {
     result.doubt = ColourDoubt::frequency;
   }
   if (result.phase.measured) {

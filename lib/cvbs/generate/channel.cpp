@@ -115,6 +115,12 @@ void Channel::push(const Block& frame) {
   run();
 }
 
+double Channel::output_ns(double frames_on) const {
+  const double samples =
+      static_cast<double>(window_.end()) + frames_on * static_cast<double>(format_.standard->frame_samples);
+  return origin_ns_ + 1e9 * samples / format_.rate.value() / (1 + settings_.speed_error_ppm * 1e-6);
+}
+
 void Channel::finish() {
   window_.close();
   run();

@@ -17,6 +17,8 @@ class Channel : public Stage {
   void push(const Block& frame) override;
   void finish() override;
   [[nodiscard]] double latency_lines() const override { return format_.scan().lines; }
+  /// When the output will have reached so many frames past the end of the input so far, but for wow.
+  [[nodiscard]] double output_ns(double frames_on) const;
 
  private:
   [[nodiscard]] double signal_s(double time_s) const;

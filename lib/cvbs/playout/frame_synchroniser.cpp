@@ -12,6 +12,7 @@ namespace {
 
 constexpr double hysteresis_ns = 1e6;  // Far more than wow moves a frame, and far less than lip-sync notices.
 constexpr double frames_until_lost = 2.5;
+constexpr double wait_for_first_ns = 5e8;
 constexpr double porch_end_us = Scan::porch_end_us;
 constexpr double front_porch_us = 1.2;
 
@@ -113,6 +114,10 @@ void FrameSynchroniser::pick(double start_ns, double end_ns) {
     shown_ = take_oldest();
   }
   if (!shown_) {
+    if (static_cast<double>(counts_.out) * standard_.scan.frame_ns() >= wait_for_first_ns &&
+        !std::exchange(never_began_, true)) {
+      tell("input-lost", start_ns, end_ns);
+    }
     return;
   }
   const bool lost = !fresh && start_ns - shown_->frame.start_ns > frames_until_lost * standard_.scan.frame_ns();
@@ -154,7 +159,7 @@ Block FrameSynchroniser::show(double start_ns, double end_ns, const LineMetadata
   if (is_input) {
     source = moved(shown_->frame, settings);
   } else {
-    const bool wants_bars = shown_ && settings.on_loss == OnLoss::bars;
+    const bool wants_bars = (shown_ || never_began_) && settings.on_loss == OnLoss::bars;
     if (wants_bars && !bars_) {
       bars_ = draw_pattern(Pattern::bars, standard_.scan);
     }

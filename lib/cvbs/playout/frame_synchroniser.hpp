@@ -99,6 +99,7 @@ class FrameSynchroniser {
   std::array<int, 2> caption_lines_{};  ///< Where the input last had them drawn.
   std::deque<Stored> waiting_;
   std::optional<Stored> shown_;
+  bool never_began_ = false;  ///< The wait for the first input has run out.
   std::uint64_t unreported_drops_ = 0;
   const Standard* wrong_standard_ = nullptr;  ///< Of the last input with a signal.
   const Standard* told_standard_ = nullptr;

@@ -23,6 +23,7 @@ class SoundClock {
  private:
   double nominal_frame_ns_;
   RunningMean<> speed_{120};
+  double last_speed_ = 0;
 };
 
 }  // namespace cvbs
