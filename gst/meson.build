@@ -32,7 +32,6 @@ support_sources = files(
   'support/messages.cpp',
   'support/metas.cpp',
   'support/outlet.cpp',
-  'support/watchdog.cpp',
   'support/picture_converter.cpp',
   'support/picture_filter.cpp',
   'support/programme_tally.cpp',
@@ -47,8 +46,10 @@ support_sources = files(
   'support/teletext_inlet.cpp',
   'support/timeline.cpp',
   'support/transform.cpp',
+  'support/type_finder.cpp',
   'support/video_caps.cpp',
   'support/video_io.cpp',
+  'support/watchdog.cpp',
 )
 
 element_sources = files(
@@ -59,6 +60,7 @@ element_sources = files(
   'elements/cvbscontinuity.cpp',
   'elements/cvbsdec.cpp',
   'elements/cvbsdemod.cpp',
+  'elements/cvbsdemux.cpp',
   'elements/cvbsenc.cpp',
   'elements/cvbsfilesink.cpp',
   'elements/cvbsfilesrc.cpp',
@@ -67,6 +69,7 @@ element_sources = files(
   'elements/cvbspack.cpp',
   'elements/cvbsparse.cpp',
   'elements/cvbsscope.cpp',
+  'elements/cvbsswitch.cpp',
   'elements/cvbstestsrc.cpp',
   'elements/cvbsunpack.cpp',
   'elements/cvbsvbidec.cpp',

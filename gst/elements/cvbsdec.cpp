@@ -17,7 +17,6 @@
  * gst-launch-1.0 filesrc location=capture.s16 ! cvbsdec comb=3d ! fakesink
  * ]|
  */
-#include "cvbs/detect/video_finder.hpp"
 #include "elements/elements.hpp"
 #include "support/bins.hpp"
 #include "support/caps.hpp"
@@ -188,30 +187,6 @@ std::vector<Property> describe_cvbsdec(GstElementClass* element_class) {
   return properties;
 }
 
-void find_capture(GstTypeFind* find, gpointer /*data*/) {
-  const guint64 length = gst_type_find_get_length(find);
-  const auto size = static_cast<guint>(std::min<guint64>(length, VideoFinder::bytes_wanted({})));
-  const guint8* bytes = size > 0 ? gst_type_find_peek(find, 0, size) : nullptr;
-  try {
-    if (bytes != nullptr && !VideoFinder().look({bytes, size}, {}).empty()) {
-      gst_type_find_suggest_empty_simple(find, GST_TYPE_FIND_LIKELY, capture_media_type);
-    }
-  } catch (const std::exception& error) {
-    GST_CAT_WARNING(_gst_debug_get_category("cvbsdec"), "%s", error.what());
-  }
-}
-
-bool register_capture_type(GstPlugin* plugin) noexcept {
-  const CapsRef caps(gst_caps_new_empty_simple(capture_media_type));
-  GST_MINI_OBJECT_FLAG_SET(caps.get(), GST_MINI_OBJECT_FLAG_MAY_BE_LEAKED);
-  // The second has no function, and so serves by extension alone where a capture starts with noise.
-  return gst_type_find_register(plugin, capture_media_type, GST_RANK_MARGINAL, find_capture, nullptr, caps.get(),
-                                nullptr, nullptr) &&
-         gst_type_find_register(plugin, "cvbs-capture-extensions", GST_RANK_MARGINAL, nullptr,
-                                "u8,s8,r8,u16,s16,r16,lds,cu8,cs8,cs16,cf32,cfile,sigmf-data", caps.get(), nullptr,
-                                nullptr);
-}
-
 ElementType cvbsdec_type() {
   return {.name = "cvbsdec",
           .type_name = "GstCvbsDec",
@@ -231,8 +206,7 @@ gboolean register_cvbsdec(GstPlugin* plugin) {
          GST_ELEMENT_REGISTER(cvbsdemod, plugin) && GST_ELEMENT_REGISTER(sagclamp, plugin) &&
          GST_ELEMENT_REGISTER(jittermeasure, plugin) && GST_ELEMENT_REGISTER(genlock, plugin) &&
          GST_ELEMENT_REGISTER(hphaselock, plugin) && GST_ELEMENT_REGISTER(chromasampler, plugin) &&
-         GST_ELEMENT_REGISTER(cvbsvbidec, plugin) && register_element(plugin, cvbsdec_type()) &&
-         register_capture_type(plugin);
+         GST_ELEMENT_REGISTER(cvbsvbidec, plugin) && register_element(plugin, cvbsdec_type());
 }
 
 }  // namespace

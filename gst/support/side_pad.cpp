@@ -81,8 +81,13 @@ void SidePad::share(GstEvent* event) {
 void SidePad::open(GstPad* pad, bool with_segment) {
   const CapsRef current(gst_pad_get_current_caps(pad));
   if (!current) {
-    gst_pad_push_event(pad, gst_event_new_stream_start(
-                                take_string(gst_pad_create_stream_id(pad, GST_PAD_PARENT(main_pad_), name_)).c_str()));
+    GstEvent* start = gst_event_new_stream_start(
+        take_string(gst_pad_create_stream_id(pad, GST_PAD_PARENT(main_pad_), name_)).c_str());
+    const EventRef main_start(gst_pad_get_sticky_event(main_pad_, GST_EVENT_STREAM_START, 0));
+    if (guint group = 0; main_start && gst_event_parse_group_id(main_start.get(), &group)) {
+      gst_event_set_group_id(start, group);
+    }
+    gst_pad_push_event(pad, start);
   }
   if (!caps_) {
     caps_.reset(gst_caps_fixate(gst_pad_get_pad_template_caps(pad)));
