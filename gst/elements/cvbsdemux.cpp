@@ -67,7 +67,7 @@ class DemuxerBin : public Element {
     gst_pad_set_query_function(stream.ghost.get(), [](GstPad* ghost, GstObject* parent, GstQuery* query) -> gboolean {
       const CapsRef current(GST_QUERY_TYPE(query) == GST_QUERY_CAPS ? gst_pad_get_current_caps(ghost) : nullptr);
       if (current) {
-        answer_caps(query, current);
+        answer_caps(query, CapsRef(gst_caps_ref(current.get())));
       }
       return current || gst_pad_query_default(ghost, parent, query);
     });

@@ -3,7 +3,6 @@
 // keeps its data line and its sound.
 #include <fmt/core.h>
 #include <gst/app/app.h>
-#include <sys/resource.h>
 
 #include <algorithm>
 #include <array>
@@ -12,17 +11,16 @@
 #include <thread>
 #include <vector>
 
-#include "support/refs.hpp"
+#include "soak_support.hpp"
 
 namespace {
 
 using namespace cvbs::gst;
+using namespace cvbs::soak;
 
-constexpr double frame_ns = 1001e9 / 30000;
 constexpr int reference_frames = 107892;
 constexpr int loss_period = 9000;  // Every five minutes the input, and later the reference, is missing for a while.
 constexpr int loss_frames = 45;
-constexpr int sound_rate_hz = 48000;
 constexpr std::size_t packet_first = 13 * 910 + 150;  // On line 14.
 constexpr std::size_t packet_samples = 700;
 
@@ -44,54 +42,6 @@ std::optional<int> frame_in(GstBuffer* buffer) {
     frame |= (samples[2 * bit] > 0.33F ? 1 : 0) << bit;
   }
   return samples == packet_of(frame) ? std::optional(frame) : std::nullopt;
-}
-
-/// The sound tells its own time, as the angle of a phasor that turns once a second.
-void feed_sound(GstElement* element) {
-  std::vector<float> second;
-  for (int i = 0; i < sound_rate_hz; ++i) {
-    second.insert(second.end(), {static_cast<float>(std::cos(2 * M_PI * i / sound_rate_hz)),
-                                 static_cast<float>(std::sin(2 * M_PI * i / sound_rate_hz))});
-  }
-  for (GstClockTime time = 0; time < 3602 * GST_SECOND; time += GST_SECOND) {
-    GstBuffer* buffer = gst_buffer_new_memdup(second.data(), second.size() * sizeof(float));
-    GST_BUFFER_PTS(buffer) = time;
-    gst_app_src_push_buffer(GST_APP_SRC(element), buffer);
-  }
-  gst_app_src_end_of_stream(GST_APP_SRC(element));
-}
-
-/// By how much the middle of a frame's sound is later than `wanted_ns`.
-double sound_error_ns(GstBuffer* sound, double wanted_ns) {
-  std::array<float, 2> middle{};
-  gst_buffer_extract(sound, gst_buffer_get_size(sound) / 16 * 8, middle.data(), sizeof middle);
-  return std::remainder(1e9 * std::atan2(middle[1], middle[0]) / (2 * M_PI) - wanted_ns, 1e9);
-}
-
-double peak_mib() {
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return static_cast<double>(usage.ru_maxrss) / 1024;
-}
-
-Ref<GstElement> child(GstElement* pipeline, const char* name) {
-  return Ref<GstElement>(gst_bin_get_by_name(GST_BIN(pipeline), name));
-}
-
-/// One colour sequence of a pattern.
-std::array<SampleRef, 2> frames_of(const char* pattern, const char* standard = "ntsc") {
-  const Ref<GstElement> pipeline(gst_parse_launch(
-      fmt::format("cvbstestsrc pattern={} num-buffers=2 ! video/x-cvbs,standard={} ! appsink name=out sync=false",
-                  pattern, standard)
-          .c_str(),
-      nullptr));
-  gst_element_set_state(pipeline.get(), GST_STATE_PLAYING);
-  std::array<SampleRef, 2> frames;
-  for (SampleRef& frame : frames) {
-    frame.reset(gst_app_sink_pull_sample(GST_APP_SINK(child(pipeline.get(), "out").get())));
-  }
-  gst_element_set_state(pipeline.get(), GST_STATE_NULL);
-  return frames;
 }
 
 struct Source {
@@ -169,7 +119,7 @@ bool soak(double ppm) {
   gst_element_set_state(pipeline.get(), GST_STATE_PLAYING);
   const std::jthread feed_input([&] { input.feed(child(pipeline.get(), "in").get(), input_frames); });
   const std::jthread feed_reference([&] { reference.feed(child(pipeline.get(), "ref").get(), reference_frames); });
-  const std::jthread feeder([&] { feed_sound(child(pipeline.get(), "sound").get()); });
+  const std::jthread feeder([&] { feed_sound(child(pipeline.get(), "sound").get(), 3602); });
 
   const Ref<GstBus> bus(gst_element_get_bus(pipeline.get()));
   int frames = 0;

@@ -54,6 +54,27 @@ TEST(ClockSteering, HoldsItsPhaseForAnHourOfLateArrivalsAndAMinutesLoss) {
   }
 }
 
+TEST(ClockSteering, AChangeOfDelayIsNoChangeOfRate) {
+  for (unsigned seed = 0; seed < 40; ++seed) {
+    std::mt19937 random(seed);
+    const auto between = [&](double low, double high) { return std::uniform_real_distribution(low, high)(random); };
+    const double rate = 1 + between(-2e-4, 2e-4);
+    const double step_at_ns = between(0, 1e10);
+    const double step_ns = between(-2e8, 2e8);
+    ClockSteering clock;
+    double steady_ns = 0;
+    for (int arrival = 0; arrival < 5000; ++arrival) {
+      const double signal_ns = arrival * 4.5e6;
+      steady_ns =
+          std::max(steady_ns, signal_ns / rate + 2e8 + between(0, 2e6) + (signal_ns > step_at_ns ? step_ns : 0));
+      clock.observe(steady_ns, signal_ns);
+      const double own_rate = (clock.time_ns(steady_ns + 1e8) - clock.time_ns(steady_ns)) / 1e8;
+      ASSERT_NEAR(own_rate, rate, arrival < 4000 ? 5e-4 : 4e-5) << seed << " " << arrival;
+    }
+    EXPECT_TRUE(clock.is_locked()) << seed;
+  }
+}
+
 TEST(Standard, PalMBlanksElevenBurstsAndStartsAndEndsEachFieldOnOnePhase) {
   const Standard& standard = standard_for(StandardId::pal_m);
   const auto has_burst = [&](int count) { return standard.has_burst(count / 525, count % 525 + 1); };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <utility>
@@ -28,9 +29,17 @@ class TimestampFollower {
   Correction follow(double error_ns, double length_ns, const AlignmentSettings& settings) {
     constexpr double settling_ns = 2e9;
     constexpr double widest_slew = 0.02;
-    const double slew_ns = std::max(error_ns * std::min(length_ns / settling_ns, 0.5), -widest_slew * length_ns);
-    if (std::abs(error_ns) <= static_cast<double>(settings.alignment_threshold_ns)) {
-      *this = {};
+    const bool is_in_step = std::abs(error_ns) <= static_cast<double>(settings.alignment_threshold_ns);
+    double slew_ns = 0;
+    if (is_in_step || error_ns < 0) {
+      slew_ns = std::max(least_of_late(error_ns, length_ns) * std::min(length_ns / settling_ns, 0.5),
+                         -widest_slew * length_ns);
+      recent_ns_ = {recent_ns_[0] - slew_ns, recent_ns_[1] - slew_ns};
+    }
+    if (is_in_step) {
+      astray_ns_ = 0;
+      least_late_ns_ = HUGE_VAL;
+      said_early_ = false;
       return {slew_ns};
     }
     const auto wait_ns = static_cast<double>(settings.discont_wait_ns);
@@ -52,6 +61,20 @@ class TimestampFollower {
   }
 
  private:
+  /// A buffer can be delayed but not hastened, so the least error of the last two windows is the truest.
+  double least_of_late(double error_ns, double length_ns) {
+    constexpr double window_ns = 2.5e8;
+    if (in_window_ns_ >= window_ns) {
+      recent_ns_ = {HUGE_VAL, recent_ns_[0]};
+      in_window_ns_ = 0;
+    }
+    in_window_ns_ += length_ns;
+    recent_ns_[0] = std::min(recent_ns_[0], error_ns);
+    return std::min(recent_ns_[0], recent_ns_[1]);
+  }
+
+  std::array<double, 2> recent_ns_{HUGE_VAL, HUGE_VAL};
+  double in_window_ns_ = 0;
   double astray_ns_ = 0;  ///< How long the error has been past the threshold, and not shrinking.
   double least_late_ns_ = HUGE_VAL;
   bool said_early_ = false;

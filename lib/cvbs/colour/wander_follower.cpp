@@ -56,7 +56,7 @@ void WanderFollower::check_against(const BurstTurn& within_burst) {
   const double doubt = group_delay_turn + per_cycle * std::sqrt(scatter / (2 * turn_.count())) / radians_per_cycle;
   const double rough = per_cycle * cycles_of(turn_.value());
   const double missing = (rough - std::clamp(rough, -doubt, doubt) - mean_drift_.value()) / ambiguity();
-  constexpr double hysteresis = 0.2;
+  constexpr double hysteresis = 0.05;
   const double correction = ambiguity() * std::round(missing - std::clamp(missing, -hysteresis, hysteresis));
   drift_.cycles_per_line += correction;
   mean_drift_.restart(mean_drift_.value() + correction, mean_drift_.count());

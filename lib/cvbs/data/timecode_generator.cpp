@@ -27,11 +27,13 @@ std::optional<Timecode> TimecodeGenerator::next(const std::optional<RatedTimecod
   const std::optional<Timecode> counted = sent_ ? std::optional(advanced(*sent_, 1, scan)) : std::nullopt;
   const bool is_new = given && std::exchange(last_given_, given->code) != given->code;
   frames_unaided_ = is_new ? 0 : std::min(frames_unaided_ + 1, static_cast<int>(rate));
-  if (!is_new && counted && frames_unaided_ <= rate / 2) {
+  const bool is_converted = given && given->frame_rate != 0 && std::round(given->frame_rate) != std::round(rate);
+  is_running_ = is_converted || (counted && (is_running_ || is_new));
+  if (!is_new && counted && is_running_ && frames_unaided_ <= rate / 2) {
     sent_ = counted;
   } else if (!given) {
     sent_.reset();
-  } else if (given->frame_rate == 0 || std::round(given->frame_rate) == std::round(rate)) {
+  } else if (!is_converted) {
     sent_ = given->code;
   } else {
     // A conversion of rate moves each picture by up to one of its own frames.

@@ -20,6 +20,7 @@ class TimecodeGenerator {
   std::optional<Timecode> last_given_;
   std::optional<Timecode> sent_;
   int frames_unaided_ = 0;
+  bool is_running_ = false;  ///< One code that stands alone is a label, and is not counted on from.
 };
 
 }  // namespace cvbs

@@ -7,8 +7,10 @@ namespace cvbs {
 SoundClock::Step SoundClock::next(double frame_start_ns, double frame_end_ns, double sound_ns) {
   constexpr double settling_frames = 30;
   const double behind_ns = frame_start_ns - sound_ns;
-  // A cut is too much to make up by a change of pitch.
-  const bool jumps = speed_.count() == 0 || std::abs(behind_ns) > nominal_frame_ns_ / 8;
+  // A cut is too much to make up by a change of pitch, and so is any break in the frames that would be noticed.
+  constexpr double noticed_ns = 1e6;
+  const bool is_broken = std::abs(frame_start_ns - std::exchange(last_end_ns_, frame_end_ns)) > noticed_ns;
+  const bool jumps = speed_.count() == 0 || std::abs(behind_ns) > (is_broken ? noticed_ns : nominal_frame_ns_ / 8);
   const double speed = (frame_end_ns - frame_start_ns) / nominal_frame_ns_;
   // Frames that agree on another speed are another source, as when a live input follows the free run before it.
   constexpr double widest_wow = 0.01;

@@ -24,6 +24,7 @@ class SoundClock {
   double nominal_frame_ns_;
   RunningMean<> speed_{120};
   double last_speed_ = 0;
+  double last_end_ns_ = 0;
 };
 
 }  // namespace cvbs

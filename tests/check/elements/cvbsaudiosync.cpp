@@ -43,10 +43,59 @@ GST_START_TEST(after_a_seek_the_sound_is_stamped_with_its_frames_at_any_rate) {
 }
 GST_END_TEST
 
+/// The sound tells its own time, as a ramp.
+GST_START_TEST(a_source_that_changes_speed_is_spliced_once_for_each_slip) {
+  for (const double speed : {1.025, 0.975}) {
+    Pipeline source("cvbstestsrc num-buffers=1 ! video/x-cvbs,standard=pal");
+    require_equal(source.play(), "");
+    Pipeline pipeline(
+        "appsrc name=in format=time max-bytes=0 ! framesync ! sync.video appsrc name=sound format=time max-bytes=0 "
+        "caps=audio/x-raw,format=F32LE,rate=48000,channels=1,layout=interleaved ! sync.audio cvbsaudiosync name=sync");
+    const gst::Ref<GstElement> in(gst_bin_get_by_name(GST_BIN(pipeline.get()), "in"));
+    const gst::Ref<GstElement> sound(gst_bin_get_by_name(GST_BIN(pipeline.get()), "sound"));
+    g_object_set(in.get(), "caps", source.caps().get(), nullptr);
+    gst_element_set_state(pipeline.get(), GST_STATE_PAUSED);
+    // A live chain runs free at the nominal rate until its source is plugged in.
+    const auto frame_start_ns = [&](int frame) {
+      return 40e6 * (std::min(frame, 30) + std::max(frame - 30, 0) / speed);
+    };
+    GstFlowReturn flow{};
+    for (int frame = 0; frame < 160; ++frame) {
+      const BufferRef buffer(gst_buffer_copy(source.buffers[0].get()));
+      gst::stamp(buffer.get(), frame_start_ns(frame), frame_start_ns(frame + 1));
+      g_signal_emit_by_name(in.get(), "push-buffer", buffer.get(), &flow);
+    }
+    std::vector<float> ramp(std::size_t{7} * 48000);
+    std::ranges::generate(ramp, [i = 0]() mutable { return static_cast<float>(i++) / 48000; });
+    g_signal_emit_by_name(sound.get(), "push-buffer",
+                          buffer_with({reinterpret_cast<std::uint8_t*>(ramp.data()), 4 * ramp.size()}, 0).get(), &flow);
+    for (GstElement* element : {in.get(), sound.get()}) {
+      g_signal_emit_by_name(element, "end-of-stream", &flow);
+    }
+    require_equal(pipeline.play(), "");
+
+    const std::vector<float> out = samples_of(pipeline.buffers);
+    int splices = 0;
+    for (std::size_t middle = 960 + 1920; middle < std::size_t{155} * 1920; middle += 1920) {
+      splices += std::abs(out[middle] - out[middle - 1920] - 0.04) > 0.003 ? 1 : 0;
+      const double frames = out[middle] < 1.2 ? out[middle] / 0.04 : 30 + (out[middle] - 1.2) / 0.04 * speed;
+      require_near(frames - std::floor(frames), 0.5, 2.0 / 40) << speed << " " << middle / 1920;
+    }
+    const auto slips = std::ranges::count_if(pipeline.bus.take("framesync"), [](const MessageRef& message) {
+      return (text(message, "event") == "drop" || text(message, "event") == "duplicate") &&
+             number(message, "timestamp") < 155 * 40e6;
+    });
+    require_at_least(slips, 3);
+    require_equal(splices, slips) << speed;
+  }
+}
+GST_END_TEST
+
 Suite* cvbsaudiosync_suite() {
   const auto [suite, tests] = new_suite("cvbsaudiosync");
   tcase_add_test(tests, sound_keeps_its_place_across_a_gap_or_an_overlap);
   tcase_add_test(tests, after_a_seek_the_sound_is_stamped_with_its_frames_at_any_rate);
+  tcase_add_test(tests, a_source_that_changes_speed_is_spliced_once_for_each_slip);
   return suite;
 }
 

@@ -1,3 +1,4 @@
+#include "cvbs/data/data_writer.hpp"
 #include "harness.hpp"
 
 namespace cvbs::test {
@@ -81,11 +82,45 @@ GST_START_TEST(a_gap_and_a_lost_burst_are_raised_and_cleared) {
 }
 GST_END_TEST
 
+GST_START_TEST(silence_is_an_alarm_only_where_there_is_a_track) {
+  const std::string watch = "cvbsmonitor silence-hold-off=120000000";
+  const std::string frames = "cvbstestsrc num-buffers=6 ! video/x-cvbs,standard=pal ! ";
+  const auto with_sound = [&](const char* volume) {
+    return frames + "embed.video audiotestsrc volume=" + volume + " ! embed.audio cvbsaudioembed name=embed ! " + watch;
+  };
+  for (const auto& [launch, wanted] :
+       {std::pair{frames + watch, Texts{}}, {with_sound("0.002"), {}}, {with_sound("0.0005"), {"silence true 2"}}}) {
+    Pipeline pipeline(launch);
+    require_equal(pipeline.play(), "");
+    require_equal(alarms_in(pipeline.bus.take("cvbsmonitor")), wanted) << launch;
+  }
+}
+GST_END_TEST
+
+GST_START_TEST(a_caption_line_that_goes_is_an_alarm_until_it_is_back) {
+  const StreamFormat format = StreamFormat::on_grid(standard_for(StandardId::pal), Timing::framed);
+  const Block plain = decode(capture(broadcast(StandardId::pal, 2))).framed.blocks[0];
+  const Block captioned = DataWriter(format, {}).write(plain, {.fields = {{{.caption = no_caption}}}});
+  Harness harness("cvbsmonitor no-captions-hold-off=120000000");
+  harness.begin(format);
+  double time_ns = 0;
+  for (const char has_line : std::string("0000100100001")) {
+    Block frame = has_line == '1' ? captioned : plain;
+    frame.start_ns = time_ns;
+    frame.end_ns = time_ns += 40e6;
+    harness.push({frame});
+  }
+  require_equal(alarms_in(harness.bus.take("cvbsmonitor")), Texts{"no-captions true 10", "no-captions false 12"});
+}
+GST_END_TEST
+
 Suite* cvbsmonitor_suite() {
   const auto [suite, tests] = new_suite("cvbsmonitor");
   tcase_add_test(tests, reads_the_levels_of_bars);
   tcase_add_test(tests, each_fault_raises_its_own_alarm_after_the_hold_off);
   tcase_add_test(tests, a_gap_and_a_lost_burst_are_raised_and_cleared);
+  tcase_add_test(tests, silence_is_an_alarm_only_where_there_is_a_track);
+  tcase_add_test(tests, a_caption_line_that_goes_is_an_alarm_until_it_is_back);
   return suite;
 }
 

@@ -192,7 +192,10 @@ GST_START_TEST(unstamped_bytes_take_the_running_time_of_their_arrival) {
 GST_END_TEST
 
 GST_START_TEST(a_live_jump_is_taken_up_and_jitter_is_not) {
-  for (const double jump_ns : {500e6, -300e6, 10e6}) {
+  // What is made up of each by the end: all of lateness that stays, 2% of the time since for earliness, and none of a
+  // little.
+  for (const auto& [jump_ns, followed_ns, warning] :
+       {std::tuple{500e6, 500e6, "jumped"}, {-300e6, -4e6, "went back"}, {10e6, 0.0, ""}}) {
     Harness harness(parse_u8, true);
     harness.begin("application/octet-stream");
     const std::vector<std::uint8_t> ten_ms(170'000);
@@ -200,9 +203,10 @@ GST_START_TEST(a_live_jump_is_taken_up_and_jitter_is_not) {
       // One buffer is also 80 ms late, alone.
       harness.push(buffer_with(ten_ms, std::llround(1e9 + i * 10e6 + (i >= 20 ? jump_ns : 0) + (i == 5 ? 80e6 : 0))));
     }
-    const bool past_threshold = std::abs(jump_ns) > 40e6;
-    require_near(end_ns(harness.take().back()), 1.4e9 + (past_threshold ? jump_ns : 1e6), 0.1e6) << jump_ns;
-    require_equal(harness.bus.texts(GST_MESSAGE_WARNING).find("jumped") != std::string::npos, past_threshold);
+    require_near(end_ns(harness.take().back()), 1.4e9 + followed_ns, 0.1e6) << jump_ns;
+    const std::string warnings = harness.bus.texts(GST_MESSAGE_WARNING);
+    require_equal(warnings.empty(), followed_ns == 0);
+    require_contains(warnings, warning);
   }
 }
 GST_END_TEST

@@ -69,8 +69,8 @@ class Meddler {
   std::jthread thread_;
 };
 
-constexpr std::array meddled{"sagclamp",    "jittermeasure", "genlock",   "hphaselock",  "chromasampler",
-                             "cvbschannel", "cvbspack",      "framesync", "vitsmeasure", "cvbsscope"};
+constexpr std::array meddled{"sagclamp", "jittermeasure", "genlock",     "hphaselock", "chromasampler", "cvbschannel",
+                             "cvbspack", "framesync",     "vitsmeasure", "cvbsscope",  "cvbsmonitor",   "cvbsvbidec"};
 
 GST_START_TEST(any_values_may_be_set_while_playing) {
   const StreamFormat format = StreamFormat::on_grid(standard_for(StandardId::ntsc), Timing::framed);
@@ -129,10 +129,32 @@ GST_START_TEST(the_picture_is_whole_again_once_the_changes_stop) {
 }
 GST_END_TEST
 
+/// Those that are sources, take bytes, or have two inputs.
+const std::array meddled_pipelines{std::string("cvbstestsrc num-buffers=8 name=subject"),
+                                   pal_capture + " ! cvbsparse name=subject",
+                                   std::string("cvbstestsrc num-buffers=8 ! subject.video audiotestsrc num-buffers=20 "
+                                               "! subject.audio cvbsaudiosync name=subject"),
+                                   std::string("cvbstestsrc num-buffers=8 ! subject.sink_0 cvbstestsrc num-buffers=8 ! "
+                                               "subject.sink_1 cvbsswitch name=subject")};
+
+GST_START_TEST(any_values_may_be_set_in_a_running_pipeline) {
+  Pipeline pipeline(meddled_pipelines.at(__i__));
+  Meddler meddler(gst::Ref<GstElement>(gst_bin_get_by_name(GST_BIN(pipeline.get()), "subject")));
+  constexpr auto wait =
+      +[](GstElement*, GstBuffer*, GstPad*, gpointer data) { static_cast<Meddler*>(data)->wait_for_a_round(); };
+  g_signal_connect(gst::Ref<GstElement>(gst_bin_get_by_name(GST_BIN(pipeline.get()), "sink")).get(), "handoff",
+                   G_CALLBACK(wait), &meddler);
+  require_equal(pipeline.play(), "");
+  require_false(pipeline.buffers.empty());
+  require_above(meddler.changes(), 0);
+}
+GST_END_TEST
+
 Suite* threads_suite() {
   const auto [suite, tests] = new_suite("threads");
   tcase_add_loop_test(tests, any_values_may_be_set_while_playing, 0, meddled.size());
   tcase_add_test(tests, the_picture_is_whole_again_once_the_changes_stop);
+  tcase_add_loop_test(tests, any_values_may_be_set_in_a_running_pipeline, 0, meddled_pipelines.size());
   return suite;
 }
 

@@ -181,6 +181,14 @@ std::string Harness::caps_field(const char* name) const {
   return caps ? field_text(gst_caps_get_structure(caps.get(), 0), name) : "";
 }
 
+void Harness::pass_time(double ms) const {
+  const gst::Ref<GstTestClock> clock(gst_harness_get_testclock(harness()));
+  gst_test_clock_advance_time(clock.get(), std::llround(ms * 1e6));
+  while (GstClockID id = gst_test_clock_process_next_clock_id(clock.get())) {
+    gst_clock_id_unref(id);
+  }
+}
+
 Pipeline::Pipeline(const std::string& launch)
     : pipeline_(parse(launch + " ! fakesink name=sink signal-handoffs=true", false)),
       sink_(gst_bin_get_by_name(GST_BIN(get()), "sink")),

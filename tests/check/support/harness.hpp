@@ -67,6 +67,8 @@ class Harness {
   Buffers run(const Capture& capture) const;
   std::vector<GstEventType> take_events() const;
   // NOLINTEND(modernize-use-nodiscard)
+  /// Moves the test clock on, and wakes what was waiting for it.
+  void pass_time(double ms) const;
   /// A field of the output caps, as text.
   [[nodiscard]] std::string caps_field(const char* name) const;
 
