@@ -4,15 +4,16 @@ namespace {
 
 gboolean init_plugin(GstPlugin* plugin) {
   // cvbsdemux brings cvbsdec, the five circuits, and the elements that read a capture for them.
-  return GST_ELEMENT_REGISTER(cvbsdemux, plugin) && GST_ELEMENT_REGISTER(cvbsswitch, plugin) &&
-         GST_ELEMENT_REGISTER(cvbsaudiosync, plugin) && GST_ELEMENT_REGISTER(cvbsaudioembed, plugin) &&
-         GST_ELEMENT_REGISTER(cvbscontinuity, plugin) && GST_ELEMENT_REGISTER(cvbshifidec, plugin) &&
-         GST_ELEMENT_REGISTER(cvbschannel, plugin) && GST_ELEMENT_REGISTER(cvbsenc, plugin) &&
-         GST_ELEMENT_REGISTER(cvbsfilesink, plugin) && GST_ELEMENT_REGISTER(cvbsfilesrc, plugin) &&
-         GST_ELEMENT_REGISTER(cvbsmonitor, plugin) && GST_ELEMENT_REGISTER(cvbspack, plugin) &&
-         GST_ELEMENT_REGISTER(cvbsscope, plugin) && GST_ELEMENT_REGISTER(cvbstestsrc, plugin) &&
-         GST_ELEMENT_REGISTER(cvbsvbienc, plugin) && GST_ELEMENT_REGISTER(framesync, plugin) &&
-         GST_ELEMENT_REGISTER(vitsinsert, plugin) && GST_ELEMENT_REGISTER(vitsmeasure, plugin);
+  return GST_ELEMENT_REGISTER(cvbsdemux, plugin) && GST_ELEMENT_REGISTER(cvbsstack, plugin) &&
+         GST_ELEMENT_REGISTER(cvbsswitch, plugin) && GST_ELEMENT_REGISTER(cvbsaudiosync, plugin) &&
+         GST_ELEMENT_REGISTER(cvbsaudioembed, plugin) && GST_ELEMENT_REGISTER(cvbscontinuity, plugin) &&
+         GST_ELEMENT_REGISTER(cvbshifidec, plugin) && GST_ELEMENT_REGISTER(cvbschannel, plugin) &&
+         GST_ELEMENT_REGISTER(cvbsenc, plugin) && GST_ELEMENT_REGISTER(cvbsfilesink, plugin) &&
+         GST_ELEMENT_REGISTER(cvbsfilesrc, plugin) && GST_ELEMENT_REGISTER(cvbsmonitor, plugin) &&
+         GST_ELEMENT_REGISTER(cvbspack, plugin) && GST_ELEMENT_REGISTER(cvbsscope, plugin) &&
+         GST_ELEMENT_REGISTER(cvbstestsrc, plugin) && GST_ELEMENT_REGISTER(cvbsvbienc, plugin) &&
+         GST_ELEMENT_REGISTER(framesync, plugin) && GST_ELEMENT_REGISTER(vitsinsert, plugin) &&
+         GST_ELEMENT_REGISTER(vitsmeasure, plugin);
 }
 
 }  // namespace

@@ -14,6 +14,7 @@ app_sources = files(
   'cli/phrases.cpp',
   'cli/pipeline.cpp',
   'cli/play.cpp',
+  'cli/playbacks.cpp',
   'cli/preview_process.cpp',
   'cli/probe.cpp',
   'cli/progress.cpp',

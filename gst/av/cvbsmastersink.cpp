@@ -162,9 +162,11 @@ class MasterSink : public gst::Element {
     std::unique_ptr<OpenFile> file = file_ ? std::move(file_) : open();
     const bool has_picture_for_each_field = video_.fps_n > 40 * video_.fps_d;
     if (file->pictures++ % 2 == 0 || !has_picture_for_each_field) {
-      SourceFrame frame = gst::source_frame_of(picture, caps_.get());
-      frame.is_wide = is_wide(video_);
-      file->tally.add_frame(picture, frame);
+      for (GstBuffer* metas : gst::frames_in(picture)) {
+        SourceFrame frame = gst::source_frame_of(metas, caps_.get());
+        frame.is_wide = is_wide(video_);
+        file->tally.add_frame(metas, frame);
+      }
     }
     file->tally.add_picture(picture);
     file->pixel_aspects[is_wide(video_) ? 1 : 0] = {video_.par_n, video_.par_d};

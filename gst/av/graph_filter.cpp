@@ -7,7 +7,9 @@ extern "C" {
 }
 #include <fmt/core.h>
 
+#include "cvbs/dsp/shapes.hpp"
 #include "support/buffers.hpp"
+#include "support/frame_readings.hpp"
 #include "support/metas.hpp"
 
 namespace cvbs::av {
@@ -26,8 +28,7 @@ void GraphFilter::describe_class(GstElementClass* element_class, const char* inp
 void GraphFilter::start(const GstCaps* caps) {
   input_ = video_info_of(caps);
   output_ = video_info_of(output_caps());
-  outputs_per_input_ =
-      static_cast<int>(std::lround(av_q2d(av_div_q({output_.fps_n, output_.fps_d}, {input_.fps_n, input_.fps_d}))));
+  inputs_per_output_ = av_q2d(av_div_q({input_.fps_n, input_.fps_d}, {output_.fps_n, output_.fps_d}));
   graph_.reset(allocated(avfilter_graph_alloc()));
   graph_->nb_threads = 1;
   const std::string text =
@@ -38,8 +39,7 @@ void GraphFilter::start(const GstCaps* caps) {
   inlet_ = graph_->filters[0];
   outlet_ = graph_->filters[graph_->nb_filters - 1];
   check(avfilter_graph_config(graph_.get(), nullptr), not_filtered);
-  // A filter that doubles the rate looks a frame ahead.
-  set_latency(outputs_per_input_ > 1 ? 1e9 * input_.fps_d / input_.fps_n : 0);
+  set_latency(frames_ahead() * 1e9 * input_.fps_d / input_.fps_n);
 }
 
 void GraphFilter::take(GstBuffer* buffer, gst::Span time_ns) {
@@ -74,21 +74,34 @@ void GraphFilter::write_picture(const AVFrame& filtered, const Input& /*input*/,
   copy_to_buffer(filtered, output_, picture);
 }
 
+double GraphFilter::time_at(double place) const {
+  const double index = std::clamp<double>(std::floor(place - 1e-6), 0, static_cast<double>(waiting_.size()) - 1);
+  const gst::Span time_ns = waiting_[static_cast<std::size_t>(index)].time_ns;
+  return std::lerp(time_ns.from, time_ns.to, place - index);
+}
+
+/// Each input's metas leave with the first picture that reaches into its time, so that its sound is never late.
 void GraphFilter::send_ready() {
   for (const Frame frame = new_frame(); !waiting_.empty() && av_buffersink_get_frame(outlet_, frame.get()) >= 0;
        av_frame_unref(frame.get())) {
-    Input& input = waiting_.front();
+    const double from = static_cast<double>(pictures_++) * inputs_per_output_ - static_cast<double>(answered_);
+    const double to = from + inputs_per_output_;
     gst::BufferRef picture(gst_buffer_new_allocate(nullptr, output_.size, nullptr));
-    write_picture(*frame, input, picture.get());
-    if (input.outputs == 0) {
-      gst::copy_foreign_metas(input.metas.get(), picture.get(), gst::Likeness::colours);
+    write_picture(*frame, waiting_.front(), picture.get());
+    ++waiting_.front().outputs;
+    const auto reached = std::min<std::int64_t>(ceil_int(to - 1e-6), std::ssize(waiting_));
+    for (bool is_first = true; carried_ < answered_ + reached; is_first = false) {
+      const Input& input = waiting_[carried_++ - answered_];
+      if (is_first) {
+        gst::copy_foreign_metas(input.metas.get(), picture.get(), gst::Likeness::colours);
+      } else {
+        gst::stamp(input.metas.get(), input.time_ns.from, input.time_ns.to);
+        gst::attach_second_frame(picture.get(), input.metas.get());
+      }
     }
-    const auto time_ns = [&](int part) {
-      return std::lerp(input.time_ns.from, input.time_ns.to, 1.0 * part / outputs_per_input_);
-    };
-    const gst::Span span{time_ns(input.outputs), time_ns(input.outputs + 1)};
+    const gst::Span span{time_at(from), time_at(to)};
     gst::stamp(picture.get(), span.from, span.to);
-    if (++input.outputs == outputs_per_input_) {
+    for (auto done = std::min(floor_int(to + 1e-6), reached); done > 0; --done, ++answered_) {
       waiting_.pop_front();
     }
     push(std::move(picture), span);
@@ -105,7 +118,7 @@ void GraphFilter::drain(bool /*at_end_of_stream*/) {
 void GraphFilter::stop() {
   waiting_.clear();
   graph_.reset();
-  frames_ = 0;
+  frames_ = pictures_ = answered_ = carried_ = 0;
 }
 
 }  // namespace cvbs::av

@@ -26,8 +26,10 @@ class GraphFilter : public gst::Transform {
     int outputs = 0;  ///< That it has had.
   };
 
-  /// In FFmpeg's syntax. It must give the same whole number of pictures for each that it takes.
+  /// In FFmpeg's syntax. It must give pictures at the output's rate, which is at least half of the input's.
   [[nodiscard]] virtual std::string graph_for(const GstVideoInfo& input, const GstVideoInfo& output) const = 0;
+  /// That the graph takes before it answers one.
+  [[nodiscard]] virtual int frames_ahead() const { return 0; }
   virtual void write_picture(const AVFrame& filtered, const Input& input, GstBuffer* picture) const;
 
   void start(const GstCaps* caps) override;
@@ -42,14 +44,19 @@ class GraphFilter : public gst::Transform {
   void stop() final;
   void take(GstBuffer* buffer, gst::Span time_ns);
   void send_ready();
+  /// For a place among the inputs, from the oldest that waits.
+  [[nodiscard]] double time_at(double place) const;
 
   GstVideoInfo input_{};
   GstVideoInfo output_{};
   Owned<AVFilterGraph, avfilter_graph_free> graph_;
   AVFilterContext* inlet_ = nullptr;
   AVFilterContext* outlet_ = nullptr;
-  int outputs_per_input_ = 1;
+  double inputs_per_output_ = 1;
   std::int64_t frames_ = 0;
+  std::int64_t pictures_ = 0;
+  std::int64_t answered_ = 0;  ///< Inputs that have left `waiting_`.
+  std::int64_t carried_ = 0;   ///< Inputs whose metas have been sent.
   std::deque<Input> waiting_;
 };
 

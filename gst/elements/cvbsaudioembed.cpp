@@ -31,13 +31,6 @@
 namespace cvbs::gst {
 namespace {
 
-GstSegment segment_on(GstAggregatorPad* pad) {
-  GST_OBJECT_LOCK(pad);
-  const GstSegment segment = pad->segment;
-  GST_OBJECT_UNLOCK(pad);
-  return segment;
-}
-
 /// 0 for anything but a file: the header of a stream was written before its length was known.
 double file_length_s(GstPad* pad) {
   const QueryRef query(gst_query_new_uri());

@@ -200,6 +200,13 @@ std::optional<double> Aggregator::running_end_ns(GstAggregatorPad* pad, GstBuffe
   return sign * static_cast<double>(running);
 }
 
+GstSegment Aggregator::segment_on(GstAggregatorPad* pad) {
+  GST_OBJECT_LOCK(pad);
+  const GstSegment segment = pad->segment;
+  GST_OBJECT_UNLOCK(pad);
+  return segment;
+}
+
 GstSegment Aggregator::output_segment() const {
   GST_OBJECT_LOCK(element());
   const GstSegment segment = GST_AGGREGATOR_PAD(base()->srcpad)->segment;

@@ -43,6 +43,7 @@ class Aggregator : public Element {
   static std::optional<double> running_end_ns(GstAggregatorPad* pad, GstBuffer* buffer);
   /// The caps of the pad's next buffer. Its current caps may be those of a later one, as events wait in its queue too.
   static CapsRef caps_on(GstAggregatorPad* pad);
+  static GstSegment segment_on(GstAggregatorPad* pad);
   /// The timestamp of an output at this running time.
   [[nodiscard]] double output_ns(double running_ns) const;
   [[nodiscard]] GstSegment output_segment() const;

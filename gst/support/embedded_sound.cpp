@@ -7,6 +7,7 @@
 
 #include "cvbs/standard/error.hpp"
 #include "support/buffers.hpp"
+#include "support/frame_readings.hpp"
 #include "support/metas.hpp"
 #include "support/sound_caps.hpp"
 
@@ -100,6 +101,12 @@ void attach_silence_like(GstBuffer* frame, GstBuffer* other) {
   });
 }
 
+std::vector<std::pair<std::string, GstSample*>> sounds_of(GstBuffer* frame) {
+  std::vector<std::pair<std::string, GstSample*>> sounds;
+  for_each_sound(frame, [&](const char* key, GstSample* sample) { sounds.emplace_back(key, sample); });
+  return sounds;
+}
+
 std::optional<float> sound_peak_of(GstBuffer* frame) {
   std::optional<float> peak;
   for_each_sound(frame, [&](const char* /*key*/, GstSample* sample) {
@@ -171,12 +178,14 @@ const std::vector<SoundFeed::Track>& SoundFeed::next(GstBuffer* picture, Fractio
     track.first_sample += std::ssize(track.samples) / track.channels;
     track.packets.clear();
   }
-  for (const bool is_of_carrier : {false, true}) {
-    for_each_sound(picture, [&](const char* key, GstSample* sample) {
-      if (track_format_of(gst_sample_get_caps(sample)).has_value() == is_of_carrier) {
-        take(key, sample, picture_rate);
-      }
-    });
+  for (GstBuffer* frame : frames_in(picture)) {
+    for (const bool is_of_carrier : {false, true}) {
+      for_each_sound(frame, [&](const char* key, GstSample* sample) {
+        if (track_format_of(gst_sample_get_caps(sample)).has_value() == is_of_carrier) {
+          take(key, sample, picture_rate);
+        }
+      });
+    }
   }
   ++pictures_;
   for (Track& track : tracks_) {

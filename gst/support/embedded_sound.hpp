@@ -15,6 +15,8 @@ void attach_packets(GstBuffer* frame, const char* track, const std::string& titl
                     GstCaps* caps);
 /// Gives `frame` the tracks that `other` has, with nothing in them.
 void attach_silence_like(GstBuffer* frame, GstBuffer* other);
+/// Each with the name of its track. The frame owns them.
+std::vector<std::pair<std::string, GstSample*>> sounds_of(GstBuffer* frame);
 /// The largest sample in any track. A coded track that has packets counts as full scale. Nothing where there is no
 /// track.
 std::optional<float> sound_peak_of(GstBuffer* frame);

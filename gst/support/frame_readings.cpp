@@ -2,6 +2,7 @@
 
 #include <gst/cvbs/meta.h>
 
+#include "cvbs/picture/frame_stage.hpp"
 #include "support/buffers.hpp"
 #include "support/caps.hpp"
 #include "support/data_metas.hpp"
@@ -123,6 +124,25 @@ FrameFacts picture_facts_of(GstBuffer* picture) {
   const ReadingValues values = values_in(*fields);
   return {value_of(values, "signal") != 0, value_of(values, "progressive") != 0, value_of(values, "blank-screen") != 0,
           static_cast<int>(value_of(values, "dropouts")), static_cast<int>(value_of(values, "lines-without-sync"))};
+}
+
+FrameMark frame_mark_of(GstBuffer* frame, const StreamFormat& format) {
+  const Block block = annotated(block_of(frame, format, 0), format);
+  const std::optional<Timecode> timecode = timecode_of(frame);
+  const std::optional<std::int64_t> picture = disc_place_of(frame).picture_count(format.scan());
+  return {Thumbnail(block, format), block.start_ns, timecode ? frame_of_day(*timecode, format.scan()) : picture};
+}
+
+void attach_second_frame(GstBuffer* picture, GstBuffer* metas) {
+  gst_structure_set(custom_fields(picture, GST_CVBS_PICTURE_META_NAME), "second-frame", GST_TYPE_BUFFER, metas,
+                    nullptr);
+}
+
+std::vector<GstBuffer*> frames_in(GstBuffer* picture) {
+  const GstStructure* fields = gst_buffer_get_cvbs_fields(picture, GST_CVBS_PICTURE_META_NAME);
+  const GValue* second = fields != nullptr ? gst_structure_get_value(fields, "second-frame") : nullptr;
+  return second != nullptr && GST_VALUE_HOLDS_BUFFER(second) ? std::vector{picture, gst_value_get_buffer(second)}
+                                                             : std::vector{picture};
 }
 
 SourceFrame source_frame_of(GstBuffer* buffer, const GstCaps* caps) {

@@ -4,6 +4,7 @@
 #include "cvbs/archive/alterations.hpp"
 #include "cvbs/archive/programme.hpp"
 #include "cvbs/dsp/stage.hpp"
+#include "cvbs/stack/likeness.hpp"
 #include "support/refs.hpp"
 
 namespace cvbs::gst {
@@ -26,6 +27,13 @@ FrameFacts picture_facts_of(GstBuffer* picture);
 
 /// Of a frame of samples, or of a picture. One that was not decoded from a signal gets the usual standard of its rate.
 SourceFrame source_frame_of(GstBuffer* buffer, const GstCaps* caps);
+/// Of a frame of samples.
+FrameMark frame_mark_of(GstBuffer* frame, const StreamFormat& format);
+
+/// Where pull-down is undone, a picture may stand for a second frame, whose metas then travel within its own.
+void attach_second_frame(GstBuffer* picture, GstBuffer* metas);
+/// The picture itself, and then any such.
+std::vector<GstBuffer*> frames_in(GstBuffer* picture);
 
 /// Whether it is there only for a decoder to look at, and is no part of the output.
 inline bool is_decode_only(GstBuffer* buffer) {

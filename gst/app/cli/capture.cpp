@@ -244,10 +244,11 @@ bool Capture::may_have_sound() const {
              : given_.may_have_carrier();
 }
 
-std::string Capture::description(const Metering& metering) const {
+std::string Capture::description(const Metering& metering, const std::string& suffix) const {
+  const std::string file = "file" + suffix;
   const std::string lock = fmt::format("{} clock-error={:f}", lock_, metering.clock_error_ppm);
   if (is_archive_ && !metering.measures_lines) {
-    return "cvbsfilesrc name=file ! cvbsvbidec";
+    return fmt::format("cvbsfilesrc name={} ! cvbsvbidec name=data{}", file, suffix);
   }
   if (is_archive_) {
     return fmt::format(
@@ -256,26 +257,27 @@ std::string Capture::description(const Metering& metering) const {
         metering.meters, "queue max-size-buffers=2 max-size-bytes=0", lock);
   }
   return fmt::format(
-      "{} ! cvbsdec name=decoder output=frames format={} rate={:.4f} standard={} polarity={} signal={} channels={} "
+      "{} ! cvbsdec name=decoder{} output=frames format={} rate={:.4f} standard={} polarity={} signal={} channels={} "
       "channel={} offset={} modulation={} carrier={:f} emphasis={} cx={} tape={} tape-speed={} n-threads=0 {} "
       "sagclamp::post-messages=false "
       "hphaselock::keep-short=true jittermeasure::post-messages={} cvbsparse::levels={} {}",
-      identity_ ? fmt::format("{} name=file", byte_source_factory()) : source_description(path(), "file"),
-      name_of(given_.format), given_.rate_hz, name_of(given_.standard), name_of(given_.polarity),
+      identity_ ? fmt::format("{} name={}", byte_source_factory(), file) : source_description(path(), file.c_str()),
+      suffix, name_of(given_.format), given_.rate_hz, name_of(given_.standard), name_of(given_.polarity),
       name_of(given_.signal), given_.channels, given_.channel, given_.offset, name_of(given_.modulation),
       given_.carrier_hz, name_of(given_.emphasis), name_of(given_.cx), name_of(given_.tape), name_of(given_.tape_speed),
       lock, metering.measures_lines, metering.measures_lines,
       metering.meters.empty() ? "" : "meter=\"" + metering.meters + "\"");
 }
 
-void Capture::configure(Pipeline& pipeline) const {
+void Capture::configure(Pipeline& pipeline, const std::string& suffix) const {
+  const std::string file = "file" + suffix;
   if (is_archive_ || !identity_) {
-    pipeline.set_source("file", path());
+    pipeline.set_source(file.c_str(), path());
   } else if (pair_) {
-    set_bytes(pipeline.child("file"), std::make_unique<PairedFiles>(*pair_),
+    set_bytes(pipeline.child(file.c_str()), std::make_unique<PairedFiles>(*pair_),
               StatedLayout{SampleFormat::f32le, 2, identity_->rate_is_estimate ? 0 : identity_->rate_hz, 0});
   } else {
-    set_bytes(pipeline.child("file"), std::make_unique<JoinedFiles>(paths_),
+    set_bytes(pipeline.child(file.c_str()), std::make_unique<JoinedFiles>(paths_),
               sigmf_ ? std::optional(sigmf_->layout) : std::nullopt);
   }
 }

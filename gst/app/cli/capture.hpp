@@ -68,8 +68,9 @@ class Capture {
     bool measures_lines = false;
     double clock_error_ppm = 0;
   };
-  [[nodiscard]] std::string description(const Metering& metering) const;
-  void configure(Pipeline& pipeline) const;
+  [[nodiscard]] std::string description(const Metering& metering, const std::string& suffix = {}) const;
+  /// The suffix ends the names of its elements, where a pipeline has several captures.
+  void configure(Pipeline& pipeline, const std::string& suffix = {}) const;
 
  private:
   void open_archive();

@@ -12,8 +12,9 @@ namespace cvbs::app {
 namespace {
 
 /// Returns the exit status.
-int run_job(const Arguments& arguments, const Capture& capture, Target target, const Protection& protection, Job& job) {
-  Pass::Plan plan{.range = Range(arguments, capture)};
+int run_job(const Arguments& arguments, const Capture& capture, std::span<const Playback> others, Target target,
+            const Protection& protection, Job& job) {
+  Pass::Plan plan{.range = Range(arguments, capture), .others = others};
   Outputs outputs(arguments, capture, target, protection, job, plan);
   Reports reports(arguments, protection);
   // A master carries the readings in its record.
@@ -45,12 +46,17 @@ int run_job(const Arguments& arguments, const Capture& capture, Target target, c
 int decode(const Arguments& arguments) {
   const std::string& path = arguments.operands().back();
   if (names_sound_file(path)) {
+    arguments.refuse({"stack"}, "matches playbacks by their pictures, so it needs an output that has them");
     return decode_sound(arguments);
   }
   const Target target = target_of(path, arguments);
   // Wrong usage is refused before any file is read.
   static_cast<void>(sampler_description(arguments, Comb::three_d));
   static_cast<void>(Range(arguments));
+  static_cast<void>(arguments.choice("film", Switch::automatic));
+  if (!arguments.has("access")) {
+    arguments.refuse({"film"}, "is for the copy that --access writes");
+  }
   if (path == "-") {
     check_standard_output();
   }
@@ -58,12 +64,17 @@ int decode(const Arguments& arguments) {
     throw UsageError("- sends the video to standard output, which is a terminal; pipe it to a program");
   }
   const Capture capture(arguments, {arguments.operands().begin(), arguments.operands().end() - 1});
-  Protection protection = protection_for(arguments, capture.files(), Outputs::paths(arguments, capture, target));
+  const std::vector<Playback> others = open_playbacks(arguments, capture);
+  std::vector<std::string> inputs = capture.files();
+  for (const Playback& other : others) {
+    std::ranges::copy(other.capture.files(), std::back_inserter(inputs));
+  }
+  Protection protection = protection_for(arguments, inputs, Outputs::paths(arguments, capture, target));
   Job job(arguments, protection.inputs, target);
   protection.was_claimed = [&job](const std::string& name) { return job.had_claimed(name); };
   protection.on_claim = [&job](const std::string& name) { job.note_claim(name); };
   try {
-    return run_job(arguments, capture, target, protection, job);
+    return run_job(arguments, capture, others, target, protection, job);
   } catch (const UsageError&) {
     throw;
   } catch (const std::runtime_error& error) {
@@ -75,15 +86,22 @@ int decode(const Arguments& arguments) {
 
 Command decode_command() {
   const std::vector<Option> own =
-      grouped("The picture", {{"height", "ROWS", "480, 486 or 576; or whole, for every line of the frame"}}) +
-      grouped("Output",
-              {{"access", "FILE.mp4", "Also write a copy for viewing: deinterlaced, cropped, with square pixels"},
-               {"framemd5", "FILE", "Also write each picture's checksum, as FFmpeg's framemd5 gives it"},
-               {.name = "tag",
-                .value = "KEY=VALUE",
-                .help = "A tag of your own, such as TITLE; give any number",
-                .repeats = true},
-               {"resume", nullptr, "Carry on from OUT.part, after a run with the same options has stopped"}});
+      grouped("The picture",
+              {{"height", "ROWS", "480, 486 or 576; or whole, for every line of the frame"},
+               {.name = "stack",
+                .value = "FILE",
+                .help = "Another playback of the same programme, to lessen noise and fill dropouts; give any number",
+                .repeats = true}}) +
+      grouped(
+          "Output",
+          {{"access", "FILE.mp4", "Also write a copy for viewing: deinterlaced, cropped, with square pixels"},
+           {"film", "NAME", "Whether that copy weaves film's fields, and undoes 3:2 pull-down: " + choices<Switch>()},
+           {"framemd5", "FILE", "Also write each picture's checksum, as FFmpeg's framemd5 gives it"},
+           {.name = "tag",
+            .value = "KEY=VALUE",
+            .help = "A tag of your own, such as TITLE; give any number",
+            .repeats = true},
+           {"resume", nullptr, "Carry on from OUT.part, after a run with the same options has stopped"}});
   return {"decode",
           {"CAPTURE...", "OUT"},
           "Decode a capture. OUT's extension picks .mkv (FFV1), .mov (ProRes), .dv, .mp4 (H.264), .y4m, .png,\n"

@@ -48,19 +48,24 @@ class Barrier {
 
 }  // namespace
 
-void start_from(Pipeline& pipeline, const std::vector<std::string>& children, double time_ns) {
-  std::list<Barrier> barriers;
-  for (const std::string& child : children) {
-    barriers.emplace_back(pipeline, child.c_str());
+void start_from(Pipeline& pipeline, const std::vector<LateStart>& starts) {
+  std::list<std::list<Barrier>> barriers;
+  for (const LateStart& start : starts) {
+    barriers.emplace_back();
+    for (const std::string& child : start.children) {
+      barriers.back().emplace_back(pipeline, child.c_str());
+    }
   }
   pipeline.start();
-  const Barrier& frames = barriers.front();
-  while (!GST_CLOCK_TIME_IS_VALID(frames.held_time()) && !pipeline.has_ended() && !interrupted()) {
-    pipeline.poll(50 * GST_MSECOND);
-  }
-  const GstClockTime wanted = gst::clock_time(time_ns);
-  if (frames.held_time() < wanted && !frames.send_upstream(new_seek_event(static_cast<gint64>(wanted)))) {
-    throw Failure("--start", "it is not possible to seek in this file");
+  for (auto start = starts.begin(); const std::list<Barrier>& own : barriers) {
+    const Barrier& frames = own.front();
+    while (!GST_CLOCK_TIME_IS_VALID(frames.held_time()) && !pipeline.has_ended() && !interrupted()) {
+      pipeline.poll(50 * GST_MSECOND);
+    }
+    const GstClockTime wanted = gst::clock_time(start++->time_ns);
+    if (frames.held_time() < wanted && !frames.send_upstream(new_seek_event(static_cast<gint64>(wanted)))) {
+      throw Failure("--start", "it is not possible to seek in this file");
+    }
   }
 }
 

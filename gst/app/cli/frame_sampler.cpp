@@ -3,6 +3,8 @@
 #include "cvbs/data/timecode.hpp"
 #include "cvbs/dsp/averages.hpp"
 #include "cvbs/dsp/shapes.hpp"
+#include "support/buffers.hpp"
+#include "support/caps.hpp"
 #include "support/frame_readings.hpp"
 
 namespace cvbs::app {
@@ -26,8 +28,7 @@ FrameSampler::FrameSampler(const Capture& capture)
   pipeline_.reach(GST_STATE_PLAYING);
 }
 
-std::vector<double> FrameSampler::places_s(double from_s, double to_s) const {
-  constexpr std::int64_t most_places = 15;
+std::vector<double> FrameSampler::places_s(double from_s, double to_s, std::int64_t most_places) const {
   const double span_s = std::min(to_s, length_s_) - from_s;
   std::vector<double> places(std::clamp<std::int64_t>(floor_int(span_s / look_s), 1, most_places));
   for (std::size_t i = 0; i < places.size(); ++i) {
@@ -37,29 +38,47 @@ std::vector<double> FrameSampler::places_s(double from_s, double to_s) const {
   return places;
 }
 
-std::vector<SourceFrame> FrameSampler::frames_at(double time_s) {
-  std::vector<SourceFrame> frames;
+void FrameSampler::read(double time_s, double length_s, const std::function<bool(GstBuffer*, GstCaps*)>& take) {
   try {
-    pipeline_.seek(round_int(1e9 * time_s), round_int(1e9 * (time_s + look_s)));
-    for (gst::SampleRef sample; frames.size() < frames_at_each_place && (sample = pipeline_.pull("out"));) {
-      const SourceFrame frame =
-          gst::source_frame_of(gst_sample_get_buffer(sample.get()), gst_sample_get_caps(sample.get()));
-      if (frame.facts.has_signal) {
-        frames.push_back(frame);
-      }
+    pipeline_.seek(round_int(1e9 * time_s), round_int(1e9 * (time_s + length_s)));
+    for (gst::SampleRef sample; (sample = pipeline_.pull("out")) &&
+                                take(gst_sample_get_buffer(sample.get()), gst_sample_get_caps(sample.get()));) {
     }
   } catch (const Failure&) {
     // A place with no video says nothing, and any real fault will be met again by the pass itself.
-    frames.clear();
+    return;
   }
+}
+
+std::vector<SourceFrame> FrameSampler::frames_at(double time_s) {
+  std::vector<SourceFrame> frames;
+  cadence_.interrupt();
+  read(time_s, look_s, [&](GstBuffer* buffer, GstCaps* caps) {
+    const StreamFormat format = gst::format_of(caps);
+    cadence_.add(gst::block_of(buffer, format, 0), format);
+    if (const SourceFrame frame = gst::source_frame_of(buffer, caps); frame.facts.has_signal) {
+      frames.push_back(frame);
+    }
+    return frames.size() < frames_at_each_place;
+  });
   return frames;
 }
 
-ProgrammeKind FrameSampler::survey(double from_s, double to_s) {
+std::vector<FrameMark> FrameSampler::marks_at(double time_s, int frames) {
+  constexpr double longest_frame_s = 0.04;
+  std::vector<FrameMark> marks;
+  read(time_s, (frames + 2) * longest_frame_s, [&](GstBuffer* buffer, GstCaps* caps) {
+    marks.push_back(gst::frame_mark_of(buffer, gst::format_of(caps)));
+    return std::ssize(marks) < frames;
+  });
+  return marks;
+}
+
+ProgrammeKind FrameSampler::survey(double from_s, double to_s, std::int64_t most_places) {
   Programme whole;
   std::map<int, Programme> by_lines;
   std::vector<double> speeds;
-  for (const double place_s : places_s(from_s, to_s)) {
+  for (const double place_s : places_s(from_s, to_s, most_places)) {
     const std::vector<SourceFrame> frames = frames_at(place_s);
     for (const SourceFrame& frame : frames) {
       whole.add(frame);
@@ -69,7 +88,7 @@ ProgrammeKind FrameSampler::survey(double from_s, double to_s) {
       speeds.push_back(frames.back().standard->scan.frame_ns() / (frames.back().start_ns - frames.end()[-2].start_ns));
     }
   }
-  ProgrammeKind kind{.is_progressive = whole.is_progressive()};
+  ProgrammeKind kind{.is_progressive = whole.is_progressive(), .cadence = cadence_.cadence()};
   if (kind.is_progressive && !speeds.empty()) {
     kind.speed = std::clamp(median(speeds), 0.9, 1.1);
   }
@@ -102,7 +121,7 @@ std::optional<double> FrameSampler::find_from(double time_s, const Timecode& wan
 }
 
 std::optional<double> FrameSampler::find(const Timecode& wanted) {
-  for (const double place_s : places_s(0, length_s_)) {
+  for (const double place_s : places_s(0, length_s_, usual_places)) {
     if (const std::optional<double> found = find_from(place_s, wanted)) {
       return found;
     }

@@ -1,5 +1,6 @@
 // The commands that only look: info and measure.
 #include "app/cli/commands.hpp"
+#include "app/cli/frame_sampler.hpp"
 #include "app/cli/pass.hpp"
 #include "app/report/overview.hpp"
 #include "app/report/reports.hpp"
@@ -13,9 +14,12 @@ namespace cvbs::app {
 namespace {
 
 /// Returns false for a frame with no signal.
-bool take_frame(Overview& overview, GstSample* sample) {
+bool take_frame(Overview& overview, CadenceMeter& cadence, GstSample* sample) {
   GstBuffer* buffer = gst_sample_get_buffer(sample);
-  const auto metadata = gst::block_of(buffer, gst::format_of(gst_sample_get_caps(sample)), 0).metadata;
+  const StreamFormat format = gst::format_of(gst_sample_get_caps(sample));
+  const Block frame = gst::block_of(buffer, format, 0);
+  cadence.add(frame, format);
+  const auto& metadata = frame.metadata;
   if (!metadata || !metadata->has_signal()) {
     return false;
   }
@@ -50,7 +54,7 @@ Overview overview_of(const Capture& capture) {
       if (!sample) {
         break;
       }
-      frames += take_frame(overview, sample.get()) ? 1 : 0;
+      frames += take_frame(overview, findings.cadence, sample.get()) ? 1 : 0;
     }
   } else {
     pipeline.warn(capture.path(), fmt::format("the video starts after {}, so its data lines were not looked at",
@@ -62,6 +66,12 @@ Overview overview_of(const Capture& capture) {
   }
   overview.identity = findings.found_identity();
   overview.data = findings.data;
+  // A long programme's first frames say little of the rest.
+  constexpr double short_s = 10;
+  constexpr int places = 5;
+  overview.cadence = capture.is_seekable() && capture.length_s() > short_s
+                         ? FrameSampler(capture).survey(0, HUGE_VAL, places).cadence
+                         : findings.cadence.cadence();
   for (const SoundFormat& format : capture.sound_formats()) {
     findings.sound.insert(format.kind);
   }

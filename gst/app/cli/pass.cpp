@@ -1,10 +1,59 @@
 #include "app/cli/pass.hpp"
 
 #include "app/cli/early_seek.hpp"
+#include "support/buffers.hpp"
+#include "support/caps.hpp"
 #include "support/sound_caps.hpp"
 
 namespace cvbs::app {
 namespace {
+
+/// A card that loses frames loses their sound too, where it is on the same carrier. The sound is decoded ahead of the
+/// picture, and goes on while that is searched for.
+std::string own_sound_description(const Pass::Plan& plan, int tracks, const std::string& suffix) {
+  std::string text;
+  for (int track = 0; track < tracks; ++track) {
+    text += fmt::format(
+        "own{0}{3}.video decoder{3}.{1} ! queue name=heard{0}{3} max-size-buffers=0 max-size-bytes=0 max-size-time=0 ! "
+        "own{0}{3}.audio cvbsaudioembed name=own{0}{3} check-length=false rate={2} ! ",
+        track, gst::sound_pad_names.at(track), plan.sound_rate_hz, suffix);
+  }
+  return text;
+}
+
+std::string suffix_of(std::size_t playback) { return fmt::format("_{}", playback); }
+
+/// Of another playback, only digital sound is wanted.
+int tracks_of(const Playback& other, const Pass::Plan& plan) {
+  const bool has_digital = std::ranges::any_of(other.capture.sound_formats(), [](const SoundFormat& format) {
+    return format.kind == SoundKind::efm || format.is_coded();
+  });
+  return has_digital ? plan.own_tracks : 0;
+}
+
+std::string stack_description(const Pass::Plan& plan) {
+  if (plan.others.empty()) {
+    return "";
+  }
+  std::string text = "stack.sink ";
+  std::string offsets;
+  for (std::size_t index = 0; const Playback& other : plan.others) {
+    const std::string suffix = suffix_of(index);
+    text += fmt::format("{} ! {} name=decoded{} ! {}stack.other_{} ", other.capture.description({}, suffix),
+                        frame_queue, suffix, own_sound_description(plan, tracks_of(other, plan), suffix), index);
+    offsets += fmt::format("{:f},", other.offset_s);
+    ++index;
+  }
+  return text + fmt::format("cvbsstack name=stack offsets=\"{}\" ! cvbsvbidec ! ", offsets);
+}
+
+LateStart late_start(double time_ns, int tracks, const std::string& suffix) {
+  LateStart start{{"decoded" + suffix}, time_ns};
+  for (int track = 0; track < tracks; ++track) {
+    start.children.push_back(fmt::format("heard{}{}", track, suffix));
+  }
+  return start;
+}
 
 std::string description_for(const Arguments& arguments, const Capture& capture, const Pass::Plan& plan) {
   // With no pictures to make, the lock is most of the work, so it gets a thread of its own.
@@ -14,14 +63,7 @@ std::string description_for(const Arguments& arguments, const Capture& capture, 
   text += fmt::format(" ! {} name=decoded ! ", frame_queue);
   text += plan.measures || arguments.has("log") ? "cvbsmonitor ! " : "";
   text += plan.measures ? "vitsmeasure ! " : "";
-  // A card that loses frames loses their sound too, where it is on the same carrier. The sound is decoded ahead of the
-  // picture, and goes on while that is searched for.
-  for (int track = 0; track < plan.own_tracks; ++track) {
-    text += fmt::format(
-        "own{0}.video decoder.{1} ! queue name=heard{0} max-size-buffers=0 max-size-bytes=0 max-size-time=0 ! "
-        "own{0}.audio cvbsaudioembed name=own{0} check-length=false rate={2} ! ",
-        track, gst::sound_pad_names.at(track), plan.sound_rate_hz);
-  }
+  text += own_sound_description(plan, plan.own_tracks, "") + stack_description(plan);
   text += fmt::format("cvbscontinuity {} fill={} num-buffers={} ! ", plan.range.properties(), plan.fills_time,
                       plan.most_frames);
   if (plan.sound) {
@@ -76,6 +118,13 @@ Pass::Pass(const Arguments& arguments, const Capture& capture, const Protection&
     log_.emplace(*path, protection);
   }
   capture.configure(pipeline_);
+  for (std::size_t index = 0; const Playback& other : plan_.others) {
+    const std::string suffix = suffix_of(index++);
+    other.capture.configure(pipeline_, suffix);
+    pipeline_.blame_on(("file" + suffix).c_str(), other.capture.path());
+    pipeline_.ignore(("file" + suffix).c_str());
+    pipeline_.ignore(((other.capture.is_archive() ? "data" : "decoder") + suffix).c_str());
+  }
   if (plan_.sound) {
     pipeline_.set_source("sound_file", plan_.sound->path, plan_.sound->path);
     pipeline_.blame_on("beside", plan_.sound->path);
@@ -86,6 +135,9 @@ Pass::Pass(const Arguments& arguments, const Capture& capture, const Protection&
   pipeline_.watch("frames", [this](GstBuffer* buffer, GstCaps* caps) { take_frame(buffer, caps); });
   pipeline_.on_message = [this](const GstStructure& message, const std::string& element) {
     findings_.take(message, element);
+    if (element == "stack") {
+      take_use(message);
+    }
     if (on_message) {
       on_message(message, element);
     }
@@ -93,6 +145,12 @@ Pass::Pass(const Arguments& arguments, const Capture& capture, const Protection&
   pipeline_.on_wait = [this] {
     pipeline_.guard([this] { progress_.show(position_s_, findings_.locked || capture_.is_archive()); });
   };
+}
+
+void Pass::take_use(const GstStructure& message) {
+  const ReadingValues use = gst::values_in(message);
+  findings_.playbacks.push_back({plan_.others[static_cast<std::size_t>(use.at("input"))].capture.path(), use.at("used"),
+                                 static_cast<std::int64_t>(use.at("mended"))});
 }
 
 void Pass::take_frame(GstBuffer* buffer, GstCaps* caps) {
@@ -104,6 +162,8 @@ void Pass::take_frame(GstBuffer* buffer, GstCaps* caps) {
     log_->add(findings_.frames, frame, gst::reading_on(buffer, "cvbsmonitor"));
   }
   findings_.take_frame(buffer, frame);
+  const StreamFormat format = gst::format_of(caps);
+  findings_.cadence.add(gst::block_of(buffer, format, 0), format);
   if (keeps_pictures_ && frame.facts.has_signal) {
     findings_.gallery.offer(buffer, caps, frame, findings_.tally.programme.recordings().size() - 1);
   }
@@ -118,15 +178,20 @@ void Pass::play() {
   constexpr double run_in_frames = 4;
   const double frame_ns = standard_for(capture_.identity().value_or(Identity{}).standard).scan.frame_ns();
   const double from_ns = 1e9 * plan_.range.start_s() - run_in_frames * frame_ns;
+  std::vector<LateStart> starts;
   if (from_ns > 0 && capture_.is_seekable()) {
-    std::vector<std::string> queues{"decoded"};
-    for (int track = 0; track < plan_.own_tracks; ++track) {
-      queues.push_back(fmt::format("heard{}", track));
-    }
-    start_from(pipeline_, queues, from_ns);
-  } else {
-    pipeline_.start();
+    starts.push_back(late_start(from_ns, plan_.own_tracks, ""));
   }
+  for (std::size_t index = 0; const Playback& other : plan_.others) {
+    // Two decks' speeds differ by less than this.
+    constexpr double drift = 0.005;
+    const double own_ns = std::max(from_ns, 0.0) * (1 - drift) + 1e9 * other.offset_s - run_in_frames * frame_ns;
+    if (own_ns > 0 && other.capture.is_seekable()) {
+      starts.push_back(late_start(own_ns, tracks_of(other, plan_), suffix_of(index)));
+    }
+    ++index;
+  }
+  start_from(pipeline_, starts);
   pipeline_.wait_for_end(true);
 }
 

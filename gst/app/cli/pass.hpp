@@ -1,6 +1,7 @@
 // One pass over a capture: the pipeline as far as a tee of its frames, with their measurements and a progress line.
 #pragma once
 
+#include "app/cli/playbacks.hpp"
 #include "app/cli/progress.hpp"
 #include "app/cli/range.hpp"
 #include "app/cli/sound.hpp"
@@ -26,7 +27,8 @@ class Pass {
     int most_frames = 0;
     int own_tracks = 0;  ///< Of the capture's sound, that are embedded.
     std::optional<Sound> sound;
-    int sound_rate_hz = 0;  ///< 0 keeps its own.
+    int sound_rate_hz = 0;             ///< 0 keeps its own.
+    std::span<const Playback> others;  ///< To be stacked.
   };
 
   Pass(const Arguments& arguments, const Capture& capture, const Protection& protection, Plan plan);
@@ -49,6 +51,7 @@ class Pass {
  private:
   void take_frame(GstBuffer* buffer, GstCaps* caps);
   void play();
+  void take_use(const GstStructure& message);
 
   const Capture& capture_;
   Plan plan_;

@@ -225,7 +225,9 @@ bool Pipeline::hear_at_once(GstMessage* message) {
       });
       return true;
     case GST_MESSAGE_ELEMENT:
-      if (on_message) {
+      if (on_message && std::ranges::none_of(ignored_, [&](GstElement* one) {
+            return gst_object_has_as_ancestor(GST_MESSAGE_SRC(message), GST_OBJECT(one));
+          })) {
         guard([&] { on_message(*gst_message_get_structure(message), GST_MESSAGE_SRC_NAME(message)); });
       }
       return true;

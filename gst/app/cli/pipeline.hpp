@@ -46,6 +46,8 @@ class Pipeline {
   [[nodiscard]] GstElement* child(const char* name) const;
   /// Errors from within this child are blamed on `file` instead.
   void blame_on(const char* name, const std::string& file);
+  /// on_message does not hear this child, or anything within it.
+  void ignore(const char* name) { ignored_.push_back(child(name)); }
   void set_location(const char* name, const std::string& file, const std::string& blamed = {});
 
   /// The same for the source that source_description() gave.
@@ -99,6 +101,7 @@ class Pipeline {
   gst::Ref<GstBus> bus_;
   std::string subject_;
   std::vector<std::pair<GstElement*, std::string>> blamed_;
+  std::vector<GstElement*> ignored_;
   std::vector<int> descriptors_;
   std::list<Watcher> watchers_;
   bool ended_ = false;

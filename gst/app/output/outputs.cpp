@@ -19,6 +19,12 @@ ProgrammeKind kind_of_programme(const Arguments& arguments, const Capture& captu
   ProgrammeKind kind = is_needed && capture.is_seekable() ? FrameSampler(capture).survey(range.start_s(), range.end_s())
                                                           : ProgrammeKind{};
   kind.shapes = capture.given_wide() ? shapes_given_for(capture) : kind.shapes;
+  if (const Switch film = arguments.choice("film", Switch::automatic); film != Switch::automatic) {
+    const bool is_625 = capture.identity() && standard_for(capture.identity()->standard).scan.lines == 625;
+    kind.cadence = film == Switch::off                          ? Cadence::video
+                   : is_625 || kind.cadence == Cadence::two_two ? Cadence::two_two
+                                                                : Cadence::three_two;
+  }
   return kind;
 }
 
@@ -97,11 +103,11 @@ std::string Outputs::master_branch(const ProgrammeKind& kind) const {
 
 std::string Outputs::viewing_branch(const ProgrammeKind& kind) const {
   return fmt::format(
-      "frames. ! {0} ! {1} post-messages=false progressive={2} ! capsfilter caps=\"{3}\" ! cvbsdeinterlace ! cvbsview "
-      "! "
-      "{0} ! {4} speed={5:f}",
+      "frames. ! {0} ! {1} post-messages=false progressive={2} ! capsfilter caps=\"{3}\" ! cvbsdeinterlace cadence={6} "
+      "! cvbsview ! {0} ! {4} speed={5:f}",
       frame_queue, sampler_description(arguments_, Comb::three_d), kind.is_progressive,
-      viewing_caps(kind.is_progressive, kind.shapes), videos_.back().sink_description(), kind.speed);
+      viewing_caps(kind.is_progressive, kind.shapes), videos_.back().sink_description(), kind.speed,
+      name_of(kind.cadence.value_or(Cadence::video)));
 }
 
 /// Where the video came from, and how; and then the user's own, which may replace those.

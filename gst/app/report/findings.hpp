@@ -11,6 +11,7 @@
 #include "app/report/level_tally.hpp"
 #include "app/report/series.hpp"
 #include "cvbs/detect/identity.hpp"
+#include "cvbs/measure/cadence.hpp"
 #include "cvbs/measure/jitter_spectrum.hpp"
 #include "support/programme_tally.hpp"
 
@@ -32,6 +33,13 @@ struct Upset {
   double start_s;
   std::optional<double> end_s;  ///< Nothing where it lasts to the end.
   std::string cause;
+};
+
+/// Of one that was stacked.
+struct PlaybackUse {
+  std::string path;
+  double used_s;
+  std::int64_t mended_words;  ///< Of digital sound.
 };
 
 class Findings {
@@ -82,6 +90,8 @@ class Findings {
   std::int64_t signal_frames = 0;
   std::int64_t progressive_frames = 0;
   std::int64_t dropouts = 0;
+  std::vector<PlaybackUse> playbacks;
+  CadenceMeter cadence;
   LevelTally levels;
   gst::ProgrammeTally tally;
   Gallery gallery;

@@ -11,6 +11,9 @@ namespace cvbs::app {
 Json overview_object(const Overview& overview) {
   Json all = identity_object(overview.identity, overview.length_s);
   all["progressive"] = overview.progressive;
+  if (overview.cadence) {
+    all["cadence"] = name_of(*overview.cadence);
+  }
   all["aspect"] = overview.wide ? "16:9" : "4:3";
   all["data"] = overview.data;
   if (is_radio(overview.identity.tuning.modulation)) {
@@ -73,6 +76,9 @@ std::string overview_text(const Overview& overview) {
                     ? fmt::format("{} ({:.1f} frames)", clock_text(*overview.length_s), *overview.length_s * frame_rate)
                     : "unknown");
   row("scan", overview.progressive ? "progressive; decode it with --progressive" : "");
+  row("film", overview.cadence.value_or(Cadence::video) != Cadence::video
+                  ? fmt::format("{} pull-down", name_of(overview.cadence.value_or(Cadence::video)))
+                  : "");
   row("aspect", overview.wide ? "16:9" : "");
   row("data", joined({overview.data.begin(), overview.data.end()}, ", "));
   row("timecode", overview.timecode ? timecode_text(*overview.timecode) : "");

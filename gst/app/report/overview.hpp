@@ -5,6 +5,7 @@
 
 #include "app/report/json.hpp"
 #include "cvbs/data/frame_data.hpp"
+#include "cvbs/measure/cadence.hpp"
 
 namespace cvbs::app {
 
@@ -17,6 +18,7 @@ struct Overview {
   std::set<SoundKind> sound;
   int sound_channels = 0;
   bool progressive = false;
+  std::optional<Cadence> cadence;
   bool wide = false;
   std::optional<Timecode> timecode;  ///< These two are the first that were seen.
   DiscPlace disc;

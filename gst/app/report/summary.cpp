@@ -21,6 +21,16 @@ std::string decode_summary(const Arguments& arguments, const Findings& findings,
                                    : "";
     lines.push_back(fmt::format("from {} it is read afresh, as {}{}", clock_text(time_s), identity.describe(), tuning));
   }
+  for (const auto& [path, used_s, mended] : findings.playbacks) {
+    lines.push_back(fmt::format("{} is stacked for {}{}", path, clock_text(used_s),
+                                mended > 0 ? ", and mends " + counted(mended, "word") + " of digital sound" : ""));
+  }
+  if (const std::optional<Cadence> cadence = findings.cadence.cadence(); cadence && cadence != Cadence::video) {
+    lines.push_back(fmt::format("the programme is film, with {} pull-down", name_of(*cadence)));
+  } else if (cadence && findings.cadence.film_part() > 0.2) {
+    lines.push_back(
+        fmt::format("about {:.0f}% of what moves is film, and the rest is video", 100 * findings.cadence.film_part()));
+  }
   add(sound_lines(findings));
   add(notes);
   add(findings.levels.describe(arguments));

@@ -74,6 +74,16 @@ FrameData DataReader::read(const FrameView& frame) {
   return data;
 }
 
+bool DataReader::can_read(const FrameView& frame, int line) {
+  run_means(frame.read(line, trace_.span()), outline_run, outline_);
+  if (LineMemory fresh; !frame.record(line).is(LineRecord::locked) || !is_worth_trying(fresh)) {
+    return false;
+  }
+  FrameData data;
+  trace_.load(frame, line);
+  return read_line(line, data);
+}
+
 bool DataReader::read_line(int line, FrameData& data) const {
   const int index = line > field_lines(scan_) ? 1 : 0;
   const int own = line - index * field_lines(scan_);

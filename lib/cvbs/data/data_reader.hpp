@@ -10,6 +10,8 @@ class DataReader {
  public:
   explicit DataReader(const StreamFormat& format);
   FrameData read(const FrameView& frame);
+  /// Whether this line holds data that passes its checks.
+  bool can_read(const FrameView& frame, int line);
 
  private:
   struct LineMemory {

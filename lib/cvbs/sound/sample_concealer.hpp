@@ -10,6 +10,7 @@ namespace cvbs {
 class SampleConcealer {
  public:
   static constexpr std::size_t look_ahead = 32;
+  static constexpr float fade = 1 - 2.0F / look_ahead;  ///< From each sample to the next.
 
   /// For each sample in turn. `ahead(n)` gives the one that is n later, up to `look_ahead`, or nothing if that is bad.
   template <class Ahead>
@@ -19,7 +20,7 @@ class SampleConcealer {
         return last_ = distance == 0 ? *good : last_ + (*good - last_) / static_cast<float>(distance + 1);
       }
     }
-    return last_ = std::abs(last_) > 1e-6F ? last_ * (1 - 2.0F / look_ahead) : 0;
+    return last_ = std::abs(last_) > 1e-6F ? last_ * fade : 0;
   }
 
  private:

@@ -213,7 +213,7 @@ GST_START_TEST(every_element_has_a_category_and_every_property_a_nick) {
     g_free(specs);
   }
   gst_plugin_feature_list_free(features);
-  require_equal(elements, 28);
+  require_equal(elements, 29);
 }
 GST_END_TEST
 

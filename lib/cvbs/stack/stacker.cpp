@@ -1,0 +1,274 @@
+#include "cvbs/stack/stacker.hpp"
+
+#include <utility>
+
+#include "cvbs/dsp/averages.hpp"
+
+namespace cvbs {
+namespace {
+
+constexpr std::size_t cell_size = Layer::cell_samples;
+constexpr double noise_reach = 4;       // Times its mean. A cell holds few independent samples of narrow noise.
+constexpr double least_noise = 1e-7;    // A variance: half of a 10-bit code rms.
+constexpr double contradiction = 3e-3;  // An excess of 5% of white, rms.
+constexpr int lines_between_looks = 7;
+
+float cell_mean(const Layer& layer, int line, int cell) {
+  float mean = 0;
+  run_means(layer.row(line, 0) + cell * cell_size, cell_size, {&mean, 1});
+  return mean;
+}
+
+}  // namespace
+
+Stacker::Stacker(const StreamFormat& format)
+    : format_(format),
+      has_fm_chroma_(ColourSystem::of(format).unbroken_chroma_start_us().has_value()),
+      registration_(format),
+      data_reader_(format),
+      layers_{Layer(format)},
+      work_(layers_[0].span.count) {}
+
+/// Two FM subcarriers have no phase in common, and their mean is no colour. So only the luma below them is averaged.
+void Stacker::take_differences(int line, int channel) {
+  for (std::size_t copy = 1; copy < copies_; ++copy) {
+    Row& row = has_fm_chroma_ ? work_ : differences_[copy];
+    const int spare = has_fm_chroma_ ? 4 : 0;
+    scale(std::as_const(layers_[copy]).row(line, channel) - spare, 1, 0, row.widened(spare));
+    add_scaled(std::as_const(layers_[0]).row(line, channel) - spare, -1, row.widened(spare));
+    if (has_fm_chroma_) {
+      smooth_luma(row.data(), differences_[copy].span());
+    }
+  }
+}
+
+double Stacker::power_between(std::size_t one, std::size_t other, int cell) const {
+  const auto product = [&](std::size_t a, std::size_t b) {
+    return a == 0 || b == 0 ? 0
+                            : dot(differences_[a].span().subspan(cell * cell_size, cell_size),
+                                  differences_[b].data() + cell * cell_size);
+  };
+  return (product(one, one) + product(other, other) - 2 * product(one, other)) / cell_size;
+}
+
+/// The picture is common to both, so each one's noise is E[own × (own − other)]. That is taken of the change from line
+/// to line, and only where the picture is flattest, so that a softer copy does not seem the quieter.
+double Stacker::noise_ratio(std::size_t copy, int channel) const {
+  struct Look {
+    double picture, own, theirs;
+  };
+  const Scan& scan = format_.scan();
+  const bool is_carrier = channel > 0 && format_.signal == Signal::y_c;
+  std::vector<Look> looks;
+  std::array<Row, 2> changes{work_, work_};
+  Row change = work_;
+  for (int line = lines_between_looks; line <= scan.lines; line += lines_between_looks) {
+    if (!scan.is_steady_picture(line) || !scan.is_steady_picture(line - 1)) {
+      continue;
+    }
+    for (const std::size_t side : {0, 1}) {
+      const Layer& layer = layers_[side * copy];
+      scale(layer.row(line, channel) - 4, 1, 0, change.widened(4));
+      add_scaled(layer.row(line - 1, channel) - 4, is_carrier ? 0 : -1, change.widened(4));
+      is_carrier ? copy_samples(change.span(), changes[side].data()) : smooth_luma(change.data(), changes[side].span());
+    }
+    for (int cell = 1; cell + 1 < layers_[0].cells(); ++cell) {
+      const auto product = [&](std::size_t a, std::size_t b) {
+        return dot(changes[a].span().subspan(cell * cell_size, cell_size), changes[b].data() + cell * cell_size);
+      };
+      const double common = product(0, 1);
+      looks.push_back({std::abs(common), product(0, 0) - common, product(1, 1) - common});
+    }
+  }
+  const auto flat_end = looks.begin() + std::ssize(looks) / 2;
+  std::ranges::nth_element(looks, flat_end, {}, &Look::picture);
+  std::array<std::vector<double>, 2> noises;
+  for (const Look& look : std::span(looks.begin(), flat_end)) {
+    noises[0].push_back(look.own);
+    noises[1].push_back(look.theirs);
+  }
+  return std::clamp((std::max(median(noises[1]), 0.0) + least_noise) / (std::max(median(noises[0]), 0.0) + least_noise),
+                    1e-3, 1e3);
+}
+
+void Stacker::measure_noise(int channel) {
+  std::vector<std::vector<double>> powers(copies_);
+  for (int line = lines_between_looks; line <= format_.scan().lines; line += lines_between_looks) {
+    if (format_.scan().is_steady_picture(line)) {
+      take_differences(line, channel);
+      for (std::size_t copy = 1; copy < copies_; ++copy) {
+        for (int cell = 0; cell < layers_[0].cells(); ++cell) {
+          powers[copy].push_back(power_between(0, copy, cell));
+        }
+      }
+    }
+  }
+  // Each difference holds the first's noise and one other's. The least that any leaves for the first is believed.
+  constexpr double mean_over_median = 1.15;
+  noises_.assign(copies_, HUGE_VAL);
+  for (std::size_t copy = 1; copy < copies_; ++copy) {
+    noises_[copy] = mean_over_median * median(powers[copy]) + 2 * least_noise;
+    noises_[0] = std::min(noises_[0], noises_[copy] / (1 + noise_ratio(copy, channel)));
+  }
+  for (std::size_t copy = 1; copy < copies_; ++copy) {
+    noises_[copy] -= noises_[0];
+  }
+}
+
+double Stacker::excess(std::size_t one, std::size_t other, int cell) const {
+  return one == other ? 0
+                      : std::max(power_between(one, other, cell) - noise_reach * (noises_[one] + noises_[other]), 0.0);
+}
+
+/// For two that contradict each other. The picture above and below, where they agree, says which is damaged.
+bool Stacker::fits_better(std::size_t rival, std::size_t anchor, int line, int cell) const {
+  constexpr int reach_lines = 6;
+  constexpr float same_level = 0.04F;
+  std::array<float, 2> misfits{HUGE_VALF, HUGE_VALF};
+  for (const int step : {-1, 1}) {
+    for (int near = line + step; std::abs(near - line) <= reach_lines && format_.scan().is_picture_line(near);
+         near += step) {
+      const float level = cell_mean(layers_[anchor], near, cell);
+      if (std::abs(level - cell_mean(layers_[rival], near, cell)) < same_level) {
+        misfits = {std::min(misfits[0], std::abs(cell_mean(layers_[anchor], line, cell) - level)),
+                   std::min(misfits[1], std::abs(cell_mean(layers_[rival], line, cell) - level))};
+        break;
+      }
+    }
+  }
+  return misfits[0] > 2 * misfits[1] + same_level;
+}
+
+std::optional<std::size_t> Stacker::anchor_of(int line, int cell) const {
+  std::optional<std::size_t> anchor;
+  std::size_t most = 0;
+  for (std::size_t copy = 0; copy < copies_; ++copy) {
+    std::size_t agreeing = 0;
+    for (std::size_t other = 0; other < copies_ && layers_[copy].is_sound(line, cell); ++other) {
+      agreeing += layers_[other].is_sound(line, cell) && excess(copy, other, cell) < contradiction ? 1 : 0;
+    }
+    // A later copy must be much the quieter to lead, since it may be so only for being soft.
+    const bool leads = anchor && agreeing == most &&
+                       (excess(copy, *anchor, cell) < contradiction ? noise_reach * noises_[copy] < noises_[*anchor]
+                                                                    : fits_better(copy, *anchor, line, cell));
+    if (agreeing > most || leads) {
+      anchor = copy;
+      most = agreeing;
+    }
+  }
+  return anchor;
+}
+
+/// A copy of a data line that cannot be read gives way to any that can.
+void Stacker::choose_for_data(int line, const FrameView& first, std::span<const Copy> others) {
+  std::vector<bool> reads{data_reader_.can_read(first, line)};
+  for (const Copy& other : others) {
+    reads.push_back(other.is_sure && data_reader_.can_read(FrameView(other.frame, format_), line));
+  }
+  const bool any_reads = std::ranges::find(reads, true) != reads.end();
+  for (std::size_t copy = 0; copy < copies_; ++copy) {
+    if ((any_reads && !reads[copy]) || (copy > 0 && !others[copy - 1].is_sure)) {
+      std::fill_n(layers_[copy].sound.begin() + std::ptrdiff_t{line - 1} * layers_[0].cells(), layers_[0].cells(),
+                  false);
+    }
+  }
+}
+
+void Stacker::blend(int line, int channel, std::span<float> out) {
+  take_differences(line, channel);
+  copy_samples(layers_[0].row(line, channel), out.data());
+  std::vector<double> weights(copies_);
+  for (int cell = 0; cell < layers_[0].cells(); ++cell) {
+    const std::optional<std::size_t> anchor = anchor_of(line, cell);
+    if (!anchor) {
+      continue;
+    }
+    double total = 0;
+    for (std::size_t copy = 0; copy < copies_; ++copy) {
+      const double beyond = layers_[copy].is_sound(line, cell) ? excess(copy, *anchor, cell) : HUGE_VAL;
+      total += weights[copy] = beyond < contradiction ? 1 / (noises_[copy] + beyond) : 0;
+    }
+    const std::span<float> samples = out.subspan(cell * cell_size, cell_size);
+    if (has_fm_chroma_ && weights[0] == 0) {
+      copy_samples(layers_[*anchor].row(line, channel).subspan(cell * cell_size, cell_size), samples.data());
+      continue;
+    }
+    for (std::size_t copy = 1; copy < copies_; ++copy) {
+      add_scaled(differences_[copy].data() + cell * cell_size, static_cast<float>(weights[copy] / total), samples);
+    }
+  }
+}
+
+/// The first's marks, less the cells for which there was a sound copy.
+std::vector<DamagedSpan> Stacker::damage_left(const FrameView& first) const {
+  std::vector<DamagedSpan> left;
+  for (int line = 1; line <= first.lines() && !first.block().metadata->damage.empty(); ++line) {
+    for (int cell = 0; cell < layers_[0].cells(); ++cell) {
+      if (std::ranges::any_of(std::span(layers_).first(copies_),
+                              [&](const Layer& layer) { return layer.is_sound(line, cell); })) {
+        continue;
+      }
+      const auto from =
+          static_cast<std::int32_t>(first.first_sample(line, layers_[0].span)) + cell * Layer::cell_samples;
+      for (const DamagedSpan& damage : first.block().metadata->damage) {
+        const std::int32_t start = std::max(from, damage.first);
+        const std::int32_t count = std::min(from + Layer::cell_samples, damage.first + damage.count) - start;
+        if (count > 0 && !left.empty() && left.back().first + left.back().count == start) {
+          left.back().count += count;
+        } else if (count > 0) {
+          left.push_back({start, count});
+        }
+      }
+    }
+  }
+  return left;
+}
+
+Block Stacker::stack(const Block& first, std::span<const Copy> others) {
+  if (others.empty()) {
+    return first;
+  }
+  const Scan& scan = format_.scan();
+  const FrameView view(first, format_);
+  copies_ = others.size() + 1;
+  while (layers_.size() < copies_) {
+    layers_.emplace_back(format_);
+  }
+  differences_.resize(layers_.size(), work_);
+  Registration::lay_out(view, layers_[0]);
+  for (std::size_t copy = 1; copy < copies_; ++copy) {
+    registration_.lay_over(view, layers_[0], FrameView(others[copy - 1].frame, format_), layers_[copy]);
+  }
+  // The lines about vertical sync hold only pulses, which stay the first's.
+  std::vector<int> lines;
+  for (int line = 1; line <= scan.lines; ++line) {
+    const bool may_have_data = scan.has_data(line) &&
+                               scan.is_picture_line(scan.wrap_line(line + (scan.lines == 625 ? 18 : 12))) &&
+                               !scan.tri_level;
+    if (may_have_data) {
+      choose_for_data(line, view, others);
+    }
+    const std::int64_t start = view.first_sample(line, layers_[0].span);
+    if ((may_have_data || scan.is_picture_line(line)) && start >= 0 &&
+        start + layers_[0].span.count <= format_.standard->frame_samples) {
+      lines.push_back(line);
+    }
+  }
+
+  WritableBlock writable(first.samples.size());
+  copy_samples(first.samples, writable.samples.data());
+  std::vector<float> row(layers_[0].span.count);
+  for (int channel = 0; channel < format_.channels(); ++channel) {
+    measure_noise(channel);
+    for (const int line : lines) {
+      blend(line, channel, row);
+      put_channel(row, format_.channels(), channel,
+                  writable.samples.subspan(view.first_sample(line, layers_[0].span) * format_.channels()));
+    }
+  }
+  auto metadata = std::make_shared<LineMetadata>(
+      LineMetadata{first.metadata->lines, damage_left(view), first.metadata->source_lines});
+  return writable.finish(first.start_ns, first.end_ns, std::move(metadata));
+}
+
+}  // namespace cvbs
