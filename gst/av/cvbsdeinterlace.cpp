@@ -77,9 +77,8 @@ class Deinterlacer : public GraphFilter {
     if (!cadence || cadence == Cadence::video) {
       return cadence ? "bwdif=mode=send_field" : "null";
     }
-    return fmt::format("fps={}/{}, fieldmatch=order={}:combmatch=full, bwdif=mode=send_frame:deint=interlaced{}",
-                       input.fps_n, input.fps_d, is_top_field_first(input) ? "tff" : "bff",
-                       cadence == Cadence::three_two ? ", decimate" : "");
+    return fmt::format("fieldmatch=order={}:combmatch=full, bwdif=mode=send_frame:deint=interlaced{}",
+                       is_top_field_first(input) ? "tff" : "bff", cadence == Cadence::three_two ? ", decimate" : "");
   }
 
   [[nodiscard]] int frames_ahead() const override {

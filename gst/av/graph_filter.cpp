@@ -31,10 +31,10 @@ void GraphFilter::start(const GstCaps* caps) {
   inputs_per_output_ = av_q2d(av_div_q({input_.fps_n, input_.fps_d}, {output_.fps_n, output_.fps_d}));
   graph_.reset(allocated(avfilter_graph_alloc()));
   graph_->nb_threads = 1;
-  const std::string text =
-      fmt::format("buffer=video_size={}x{}:pix_fmt={}:time_base={}/{}, {}, format={}, buffersink", input_.width,
-                  input_.height, av_get_pix_fmt_name(pixel_format_of(input_)), input_.fps_d, input_.fps_n,
-                  graph_for(input_, output_), av_get_pix_fmt_name(pixel_format_of(output_)));
+  const std::string text = fmt::format(
+      "buffer=video_size={}x{}:pix_fmt={}:time_base={}/{}:frame_rate={}/{}, {}, format={}, buffersink", input_.width,
+      input_.height, av_get_pix_fmt_name(pixel_format_of(input_)), input_.fps_d, input_.fps_n, input_.fps_n,
+      input_.fps_d, graph_for(input_, output_), av_get_pix_fmt_name(pixel_format_of(output_)));
   check(avfilter_graph_parse_ptr(graph_.get(), text.c_str(), nullptr, nullptr, nullptr), not_filtered);
   inlet_ = graph_->filters[0];
   outlet_ = graph_->filters[graph_->nb_filters - 1];

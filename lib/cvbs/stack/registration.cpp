@@ -223,6 +223,9 @@ void Registration::lay_over(const FrameView& first, const Layer& base, const Fra
     }
   }
   layer.mark(other, place.lines, starts);
+  layer.jitter = shifts;
+  const double usual = median(layer.jitter);
+  std::ranges::transform(shifts, layer.jitter.begin(), [&](double shift) { return shift - usual; });
   if (has_quadrature_chroma_) {
     match_chroma(base, layer);
   }

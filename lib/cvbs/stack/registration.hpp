@@ -24,6 +24,8 @@ struct Layer {
   LineSpan span;
   int channels;
   std::vector<Row> rows;
+  std::vector<double>
+      jitter;               ///< For each line: the samples by which it was later than the first's, less what is usual.
   std::vector<bool> sound;  ///< For each cell: it has a signal, and is not marked as damaged.
 
  private:

@@ -224,6 +224,24 @@ std::vector<DamagedSpan> Stacker::damage_left(const FrameView& first) const {
   return left;
 }
 
+/// The first's lines have their own jitter, which the others were moved to. The mean of them all is nearer the truth,
+/// so each line's 0H is said to be there. A line that is locked to its burst has next to none.
+std::vector<LineRecord> Stacker::steadied(std::vector<LineRecord> records) const {
+  for (std::size_t index = 0; index < records.size(); ++index) {
+    double sum = 0;
+    double total = 1 / noises_[0];
+    for (std::size_t copy = 1; copy < copies_; ++copy) {
+      sum += layers_[copy].jitter[index] / noises_[copy];
+      total += 1 / noises_[copy];
+    }
+    if (LineRecord& record = records[index]; !record.is(LineRecord::burst_locked)) {
+      record.phase_cycles = static_cast<float>(wrap_cycles(record.phase_at(record.zero_h - sum / total)));
+      record.zero_h -= sum / total;
+    }
+  }
+  return records;
+}
+
 Block Stacker::stack(const Block& first, std::span<const Copy> others) {
   if (others.empty()) {
     return first;
@@ -258,7 +276,8 @@ Block Stacker::stack(const Block& first, std::span<const Copy> others) {
   WritableBlock writable(first.samples.size());
   copy_samples(first.samples, writable.samples.data());
   std::vector<float> row(layers_[0].span.count);
-  for (int channel = 0; channel < format_.channels(); ++channel) {
+  // Luma is last, so that its noise is what weighs the lines' times.
+  for (int channel = format_.channels() - 1; channel >= 0; --channel) {
     measure_noise(channel);
     for (const int line : lines) {
       blend(line, channel, row);
@@ -267,7 +286,7 @@ Block Stacker::stack(const Block& first, std::span<const Copy> others) {
     }
   }
   auto metadata = std::make_shared<LineMetadata>(
-      LineMetadata{first.metadata->lines, damage_left(view), first.metadata->source_lines});
+      LineMetadata{steadied(first.metadata->lines), damage_left(view), first.metadata->source_lines});
   return writable.finish(first.start_ns, first.end_ns, std::move(metadata));
 }
 

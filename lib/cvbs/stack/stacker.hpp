@@ -33,6 +33,7 @@ class Stacker {
   [[nodiscard]] std::optional<std::size_t> anchor_of(int line, int cell) const;
   void choose_for_data(int line, const FrameView& first, std::span<const Copy> others);
   void blend(int line, int channel, std::span<float> out);
+  [[nodiscard]] std::vector<LineRecord> steadied(std::vector<LineRecord> records) const;
   [[nodiscard]] std::vector<DamagedSpan> damage_left(const FrameView& first) const;
 
   StreamFormat format_;
