@@ -2,7 +2,6 @@
 
 #include <numeric>
 
-#include "cvbs/dsp/averages.hpp"
 #include "cvbs/dsp/kernels.hpp"
 
 namespace cvbs {
@@ -19,7 +18,6 @@ Thumbnail::Thumbnail(const Block& frame, const StreamFormat& format) {
   if (!is_annotated_frame(frame, format) || !frame.metadata->has_signal()) {
     return;
   }
-  constexpr std::size_t lines_in_cell = 7;
   const FrameView view(frame, format);
   const Scan& scan = format.scan();
   const LineSpan span = LineSpan::covering(*format.standard, scan.active(), 0);
@@ -27,19 +25,22 @@ Thumbnail::Thumbnail(const Block& frame, const StreamFormat& format) {
   const std::size_t inset = (span.count - run * thumbnail_columns) / 2;
   const int top = scan.first_picture_line[0] + 6;
   const int height = scan.last_picture_line[0] - 10 - top;
-  std::array<std::array<float, thumbnail_columns>, lines_in_cell> means{};
-  for (std::size_t row = 0; row < thumbnail_rows; ++row) {
-    for (std::size_t i = 0; i < lines_in_cell; ++i) {
-      const auto down = static_cast<int>((row * lines_in_cell + i) * height / (thumbnail_rows * lines_in_cell));
-      run_means(view.read(top + down, span) + inset, run, means[i]);
+  const std::vector<DamagedSpan>& damage = frame.metadata->damage;
+  const auto is_damaged = [&](int line) {
+    const std::int64_t first = view.first_sample(line, span);
+    return std::ranges::any_of(damage, [&](const DamagedSpan& one) {
+      return one.first < first + span.count && std::int64_t{one.first} + one.count > first;
+    });
+  };
+  const int lines_in_cell = height / static_cast<int>(thumbnail_rows);
+  cells_.resize(thumbnail_cells);
+  std::array<float, thumbnail_columns> means{};
+  for (int down = 0; down < lines_in_cell * static_cast<int>(thumbnail_rows); ++down) {
+    if (down == 0 || !is_damaged(top + down)) {
+      run_means(view.read(top + down, span) + inset, run, means);
     }
-    for (std::size_t column = 0; column < thumbnail_columns; ++column) {
-      std::array<float, lines_in_cell> values{};
-      std::ranges::transform(means, values.begin(), [&](const auto& line) { return line[column]; });
-      // The mean of the middle three is nearly as quiet as that of them all.
-      std::ranges::sort(values);
-      cells_.push_back((values[2] + values[3] + values[4]) / 3);
-    }
+    add_scaled(means.data(), 1.0F / static_cast<float>(lines_in_cell),
+               std::span(cells_).subspan(down / lines_in_cell * thumbnail_columns, thumbnail_columns));
   }
   scale(cells_.data(), 1, -std::reduce(cells_.begin(), cells_.end()) / thumbnail_cells, cells_);
   power_ = dot(cells_, cells_.data());

@@ -8,7 +8,7 @@
 
 namespace cvbs {
 
-/// A frame's luma in a few hundred cells, less their mean. Each is a median of lines, so dropouts do not show.
+/// A frame's luma in a few hundred cells, less their mean. A line that is marked as damaged repeats the last.
 class Thumbnail {
  public:
   /// Of no picture. It matches nothing.
