@@ -34,6 +34,7 @@ lib_test_sources = files(
   'lib/secam_test.cpp',
   'lib/sidecar_test.cpp',
   'lib/sources_test.cpp',
+  'lib/stack_test.cpp',
   'lib/stereo_test.cpp',
   'lib/stream_test.cpp',
   'lib/sync_test.cpp',

@@ -27,6 +27,7 @@ check_suites = {
     'cvbspack',
     'cvbsparse',
     'cvbsscope',
+    'cvbsstack',
     'cvbsswitch',
     'cvbstestsrc',
     'cvbsunpack',

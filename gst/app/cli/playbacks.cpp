@@ -42,6 +42,12 @@ std::optional<double> find_offset_s(FrameSampler& run_from, FrameSampler& sample
   return std::nullopt;
 }
 
+/// Set-up is put right with the other levels. A tape's RF is played as Y and C.
+std::string kind_text(const Identity& identity) {
+  return fmt::format("{} {}", name_of(identity.tuning.modulation == Modulation::tape ? Signal::y_c : identity.signal),
+                     name_of(identity.standard == StandardId::ntsc_j ? StandardId::ntsc : identity.standard));
+}
+
 }  // namespace
 
 std::vector<Playback> open_playbacks(const Arguments& arguments, const Capture& first) {
@@ -60,6 +66,12 @@ std::vector<Playback> open_playbacks(const Arguments& arguments, const Capture& 
       throw UsageError("--stack takes a file, not standard input");
     }
     Playback& other = others.emplace_back(Playback{Capture(arguments, {path})});
+    if (first.identity() && other.capture.identity() &&
+        kind_text(*first.identity()) != kind_text(*other.capture.identity())) {
+      throw Failure(path,
+                    fmt::format("it is {}, but {} is {}; only playbacks of one kind can be stacked",
+                                kind_text(*other.capture.identity()), first.path(), kind_text(*first.identity())));
+    }
     if (!first.is_seekable() || !other.capture.is_seekable()) {
       continue;
     }

@@ -59,8 +59,8 @@ bool TapeBand::fits(const FrameView& frame) {
   }
   coring_level_ = 2 * std::sqrt(median(chroma_noise));
   const double limit = 3 * noise / static_cast<float>(powers.size()) + square(0.004);
-  // One line in eight was looked at, and a dropout may have spoilt any of them.
-  const auto spoilt = std::ssize(frame.block().metadata->damage) / 4;
+  // One line in eight was looked at, and a dropout may have spoilt any of them. Not every one is marked.
+  const auto spoilt = 2 + std::ssize(frame.block().metadata->damage) / 4;
   return std::ranges::count_if(powers, [&](float power) { return power > limit; }) <= spoilt;
 }
 

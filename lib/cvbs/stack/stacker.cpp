@@ -120,8 +120,17 @@ double Stacker::excess(std::size_t one, std::size_t other, int cell) const {
                       : std::max(power_between(one, other, cell) - noise_reach * (noises_[one] + noises_[other]), 0.0);
 }
 
-/// For two that contradict each other. The picture above and below, where they agree, says which is damaged.
+/// For two that contradict each other. A dropout is seldom marked from end to end, so a mark nearby says which is
+/// damaged. Failing that, the picture above and below does, where they agree.
 bool Stacker::fits_better(std::size_t rival, std::size_t anchor, int line, int cell) const {
+  const auto is_near_mark = [&](std::size_t copy) {
+    constexpr int reach_cells = 12;
+    const auto here = layers_[copy].sound.begin() + std::ptrdiff_t{line - 1} * layers_[0].cells() + cell;
+    return std::find(here - reach_cells, here + reach_cells, false) != here + reach_cells;
+  };
+  if (line > 1 && line < format_.scan().lines && is_near_mark(rival) != is_near_mark(anchor)) {
+    return is_near_mark(anchor);
+  }
   constexpr int reach_lines = 6;
   constexpr float same_level = 0.04F;
   std::array<float, 2> misfits{HUGE_VALF, HUGE_VALF};
