@@ -15,6 +15,7 @@ app_test_sources = files(
   'safety_test.cpp',
   'sidecars_test.cpp',
   'sound_tracks_test.cpp',
+  'stack_film_test.cpp',
   'writing_test.cpp',
 )
 
