@@ -129,6 +129,10 @@ void Aggregator::describe_class(GstElementClass* element_class) {
                              [](gpointer old) { gst_caps_unref(GST_CAPS(old)); });
     }
     EventRef owned(event);
+    // One input's end is not the output's, and whatever follows would drain in mid-stream.
+    if (GST_EVENT_TYPE(event) == GST_EVENT_STREAM_GROUP_DONE) {
+      return TRUE;
+    }
     if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT_DONE) {
       return !end_segment(aggregator, pad) || gst_pad_push_event(aggregator->srcpad, owned.release());
     }

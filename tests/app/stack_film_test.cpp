@@ -11,10 +11,13 @@ class StackAndFilm : public Fixture {
   /// A pan, as NTSC or PAL. `fields` is FFmpeg's way from pictures at that rate to interlaced frames.
   static void capture_pan(const std::string& name, const std::string& rate, const std::string& fields, int rows = 480,
                           int frames = 15) {
-    must("ffmpeg -v error -f lavfi -i testsrc2=s=720x" + std::to_string(rows) + ":r=" + rate + " -vf scroll=h=0.02," +
-         fields + ",setfield=tff,setsar=1 -frames " + std::to_string(frames) + " -f yuv4mpegpipe -pix_fmt yuv422p " +
-         name + ".y4m; gst-launch-1.0 -q filesrc location=" + name +
-         ".y4m ! y4mdec ! cvbsenc ! cvbschannel noise=0.005 ! cvbspack ! filesink location=" + name);
+    const std::string height = std::to_string(rows);
+    must("ffmpeg -v error -f lavfi -i testsrc2=s=720x" + height + ":r=" + rate + " -vf scroll=h=0.02," + fields +
+         " -frames " + std::to_string(frames) +
+         " -f rawvideo -pix_fmt yuv422p pan.yuv -y; gst-launch-1.0 -q filesrc location=pan.yuv ! rawvideoparse "
+         "format=y42b width=720 interlaced=true top-field-first=true height=" +
+         height + (rows == 480 ? " framerate=30000/1001" : " framerate=25/1") +
+         " ! cvbsenc ! cvbschannel noise=0.005 ! cvbspack ! filesink location=" + name);
   }
   static std::string shape_of(const std::string& file) {
     return must(

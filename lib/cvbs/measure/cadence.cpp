@@ -74,7 +74,7 @@ void CadenceMeter::vote(bool may_be_pulled_down) {
   }
   if (may_be_pulled_down && least < 0.25 * next) {
     ++votes_[static_cast<std::size_t>(Cadence::three_two)];
-  } else if (least > 0.5 * next && smooth < 0.5 * combed && combed > least_motion) {
+  } else if (least > 0.5 * next && smooth < 0.25 * combed && combed > least_motion) {
     ++votes_[static_cast<std::size_t>(Cadence::two_two)];
   } else if (least > 0.5 * next && next > 4 * least_motion) {
     ++votes_[static_cast<std::size_t>(Cadence::video)];

@@ -129,7 +129,8 @@ void EfmSlicer::slice(const float* first, bool is_locked, ChannelBits& bits) {
   }
   clock_ -= step_samples;
   ++steps_;
-  const std::int64_t without_edges = std::max<std::int64_t>(floor_int(-clock_ / period_) - 2 * efm::longest_run, 0);
+  const std::int64_t without_edges =
+      std::max<std::int64_t>(floor_int(-clock_ / period_) - std::int64_t{2} * efm::longest_run, 0);
   bits.resize(bits.size() + without_edges);
   clock_ += static_cast<double>(without_edges) * period_;
 }

@@ -85,6 +85,19 @@ std::vector<float> NicamDecoder::analogue_until(double end_ns, std::size_t count
   return sound;
 }
 
+void NicamDecoder::play_sample(std::size_t sample, float analogue, Batch& batch) {
+  for (std::size_t index = 0; index < channels_.size(); ++index) {
+    const auto ahead = [&](std::size_t distance) {
+      const std::size_t later = (sample + distance) / nicam::frame_samples;
+      const bool is_heard = nicam_part_ > 0 && later < frames_.size();
+      return is_heard ? frames_[later].channels[index][(sample + distance) % nicam::frame_samples] : 0.0F;
+    };
+    Channel& channel = channels_[index];
+    (index == NicamSound::second_language ? batch.second : batch.stereo)
+        .push_back(std::lerp(analogue, channel.emphasis.undo(channel.concealer.next(ahead)), nicam_part_));
+  }
+}
+
 void NicamDecoder::play_frame(Batch& batch) {
   constexpr float fade_step = 1.0F / (fade_frames * nicam::frame_samples);
   constexpr double sample_ns = 1e6 / nicam::frame_samples;
@@ -103,16 +116,7 @@ void NicamDecoder::play_frame(Batch& batch) {
   played_ns_ = end_ns;
   for (std::size_t i = 0; i < count; ++i) {
     nicam_part_ = std::clamp(nicam_part_ + (is_on ? fade_step : -fade_step), 0.0F, 1.0F);
-    for (std::size_t index = 0; index < channels_.size(); ++index) {
-      const auto ahead = [&](std::size_t distance) {
-        const std::size_t later = (i + distance) / nicam::frame_samples;
-        const bool is_heard = nicam_part_ > 0 && later < frames_.size();
-        return is_heard ? frames_[later].channels[index][(i + distance) % nicam::frame_samples] : 0.0F;
-      };
-      Channel& channel = channels_[index];
-      (index == NicamSound::second_language ? batch.second : batch.stereo)
-          .push_back(std::lerp(analogue[i], channel.emphasis.undo(channel.concealer.next(ahead)), nicam_part_));
-    }
+    play_sample(i, analogue[i], batch);
     batch.bad_samples +=
         is_on && !(frame.channels[NicamSound::left][i] && frame.channels[NicamSound::right][i]) ? 1 : 0;
   }

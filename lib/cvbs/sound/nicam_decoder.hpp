@@ -40,6 +40,7 @@ class NicamDecoder : public SoundDecoder {
   void send(std::size_t frames_kept);
   bool is_usable();
   [[nodiscard]] std::vector<float> analogue_until(double end_ns, std::size_t count) const;
+  void play_sample(std::size_t sample, float analogue, Batch& batch);
   void play_frame(Batch& batch);
 
   SoundTracks& tracks_;

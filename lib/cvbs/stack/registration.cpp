@@ -184,6 +184,7 @@ std::vector<double> Registration::find_shifts(const Layer& base, const FrameView
   const double prior = 6 * median(noises) / square(0.3) + 1e-6;
   const double usual = std::clamp(whole.pull / (whole.weight + prior), -1.0, 1.0);
   std::vector<double> shifts;
+  shifts.reserve(rows.size());
   for (const Sums& row : rows) {
     shifts.push_back(place.samples + std::clamp((row.pull + prior * usual) / (row.weight + prior), -2.0, 2.0));
   }
