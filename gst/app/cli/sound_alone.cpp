@@ -33,6 +33,17 @@ void refuse_options_of_pictures(const Arguments& arguments) {
   }
 }
 
+void check_for_sound(const Capture& capture) {
+  if (capture.is_archive() || (capture.identity() && capture.sound_formats().empty())) {
+    throw Failure(capture.path(),
+                  "it has no sound of its own. A VHS tape's Hi-Fi is a second capture, from the audio heads");
+  }
+  if (capture.identity() && capture.sound_formats().front().is_coded()) {
+    throw Failure(capture.path(),
+                  fmt::format("its only sound is {}, which a .mkv can hold", capture.sound_formats().front().title()));
+  }
+}
+
 }  // namespace
 
 bool names_sound_file(const std::string& path) {
@@ -56,14 +67,8 @@ int decode_sound(const Arguments& arguments) {
     description =
         (is_file ? fmt::format("{} name=file", byte_source_factory()) : source_description(inputs[0], "file")) + " ! " +
         HiFiCapture::description(given);
-  } else if (capture.emplace(arguments, inputs);
-             capture->is_archive() || (capture->identity() && capture->sound_formats().empty())) {
-    throw Failure(inputs[0],
-                  "it has no sound of its own. A VHS tape's Hi-Fi is a second capture, from the audio heads");
-  } else if (capture->identity() && capture->sound_formats().front().is_coded()) {
-    throw Failure(inputs[0],
-                  fmt::format("its only sound is {}, which a .mkv can hold", capture->sound_formats().front().title()));
   } else {
+    check_for_sound(capture.emplace(arguments, inputs));
     description = capture->description({}) + " ! fakesink async=false decoder.sound ! queue";
   }
 
