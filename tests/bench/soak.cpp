@@ -104,7 +104,7 @@ Slips slips_due(const Source& input, int count) {
   return due;
 }
 
-bool soak(double ppm) {
+bool soak_at(double ppm) {
   const Source input{"bars", ppm, 8000, 3011};
   const Source reference{"black", 0, 0, 7000};
   const int input_frames = reference_frames - 1;
@@ -189,5 +189,5 @@ bool soak(double ppm) {
 
 int main(int argc, char** argv) {
   gst_init(&argc, &argv);
-  return soak(310) ? 0 : 1;
+  return soak_at(310) ? 0 : 1;
 }

@@ -40,19 +40,8 @@ SoundCarriers disc_sound_in(const Spectrum& spectrum, const Tuning& tuning) {
           .ac3 = tuning.lines == 525 && has_ac3_in(spectrum, tuning.rate_hz)};
 }
 
-}  // namespace
-
-SoundCarriers sound_carriers_in(const Spectrum& spectrum, const Tuning& tuning, bool at_4_5_mhz) {
-  if (tuning.modulation == Modulation::laserdisc) {
-    return disc_sound_in(spectrum, tuning);
-  }
+SoundCarriers broadcast_sound_in(const Spectrum& spectrum, const Tuning& tuning, bool at_4_5_mhz) {
   SoundCarriers found;
-  found.on_tape = std::ranges::any_of(tuning.tape.sound_hz, [&](double hz) {
-    return hz > 0 && has_line_at(spectrum, hz / tuning.rate_hz, 70e3 / tuning.rate_hz);
-  });
-  if (tuning.modulation != Modulation::am) {
-    return found;
-  }
   const auto power_at = [&](double hz, double reach_hz) {
     const double place = (tuning.carrier_hz + tuning.side() * hz) / tuning.rate_hz;
     const double reach = reach_hz / tuning.rate_hz;
@@ -84,6 +73,22 @@ SoundCarriers sound_carriers_in(const Spectrum& spectrum, const Tuning& tuning, 
       found.a2_offset_hz = power_at(hz, 60e3) > 0.02 * strongest ? hz : found.a2_offset_hz;
     }
   }
+  return found;
+}
+
+}  // namespace
+
+SoundCarriers sound_carriers_in(const Spectrum& spectrum, const Tuning& tuning, bool at_4_5_mhz) {
+  if (tuning.modulation == Modulation::laserdisc) {
+    return disc_sound_in(spectrum, tuning);
+  }
+  if (tuning.modulation == Modulation::am) {
+    return broadcast_sound_in(spectrum, tuning, at_4_5_mhz);
+  }
+  SoundCarriers found;
+  found.on_tape = std::ranges::any_of(tuning.tape.sound_hz, [&](double hz) {
+    return hz > 0 && has_line_at(spectrum, hz / tuning.rate_hz, 70e3 / tuning.rate_hz);
+  });
   return found;
 }
 

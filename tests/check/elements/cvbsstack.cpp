@@ -46,10 +46,10 @@ Picture truth_of(const std::string& standard, const std::string& faults) {
   return picture_of(pipeline.buffers.at(3));
 }
 
-constexpr std::array standards{"ntsc", "pal"};
+constexpr std::array stacked_standards{"ntsc", "pal"};
 
 GST_START_TEST(three_damaged_playbacks_beat_one_that_is_whole) {
-  const std::string standard = standards.at(__i__);
+  const std::string standard = stacked_standards.at(__i__);
   const std::string deck = "colour-under=true noise=0.04 ";
   const Picture truth = truth_of(standard, "colour-under=true");
   const auto alone = errors_of(played(standard, {deck + "seed=1"}), truth);
@@ -87,7 +87,7 @@ GST_END_TEST
 
 Suite* cvbsstack_suite() {
   const auto [suite, tests] = new_suite("cvbsstack");
-  tcase_add_loop_test(tests, three_damaged_playbacks_beat_one_that_is_whole, 0, standards.size());
+  tcase_add_loop_test(tests, three_damaged_playbacks_beat_one_that_is_whole, 0, stacked_standards.size());
   tcase_add_test(tests, a_poor_playback_makes_a_good_one_no_worse_in_either_order);
   tcase_add_test(tests, another_programme_changes_nothing_and_is_warned_of);
   return suite;

@@ -3,15 +3,15 @@
 namespace cvbs::test {
 namespace {
 
-const std::string pal = " ! video/x-cvbs,standard=pal ! ";
+const std::string as_pal = " ! video/x-cvbs,standard=pal ! ";
 
 GST_START_TEST(a_cut_loses_and_doubles_no_frame_and_keeps_the_colour_sequence) {
-  Pipeline other("cvbstestsrc num-buffers=6" + pal + "identity");
-  Pipeline first("cvbstestsrc pattern=black num-buffers=6" + pal + "identity");
+  Pipeline other("cvbstestsrc num-buffers=6" + as_pal + "identity");
+  Pipeline first("cvbstestsrc pattern=black num-buffers=6" + as_pal + "identity");
   require_equal(other.play() + first.play(), "");
   for (const auto& [at_ms, first_frames] : {std::pair{0, 0}, {119, 3}, {120, 3}, {139, 3}, {141, 4}, {1000, 6}}) {
-    Pipeline pipeline("cvbstestsrc pattern=black num-buffers=6" + pal + "cut.sink_0 cvbstestsrc num-buffers=6" + pal +
-                      "cut.sink_1 cvbsswitch name=cut input=1 at=" + std::to_string(at_ms * GST_MSECOND));
+    Pipeline pipeline("cvbstestsrc pattern=black num-buffers=6" + as_pal + "cut.sink_0 cvbstestsrc num-buffers=6" +
+                      as_pal + "cut.sink_1 cvbsswitch name=cut input=1 at=" + std::to_string(at_ms * GST_MSECOND));
     require_equal(pipeline.play(), "");
     require_equal(pipeline.running_ns, std::vector{0.0, 40e6, 80e6, 120e6, 160e6, 200e6}) << at_ms;
     Buffers wanted;
@@ -26,7 +26,7 @@ GST_END_TEST
 
 GST_START_TEST(sound_is_cut_at_the_same_frame) {
   const auto sound = [](const std::string& name, const std::string& wave) {
-    return "cvbstestsrc num-buffers=6" + pal + name + ".video audiotestsrc wave=" + wave +
+    return "cvbstestsrc num-buffers=6" + as_pal + name + ".video audiotestsrc wave=" + wave +
            " ! audio/x-raw,rate=48000,channels=1 ! " + name + ".audio cvbsaudiosync name=" + name + " ! ";
   };
   Pipeline pipeline(sound("a", "silence") + "cut.sink_0 " + sound("b", "square") +
@@ -43,7 +43,7 @@ GST_START_TEST(a_dead_input_that_is_off_air_holds_nothing_up) {
       gst_harness_new_with_padnames("cvbsswitch", "sink_0", "src"), gst_harness_teardown);
   const std::unique_ptr<GstHarness, void (*)(GstHarness*)> dead(
       gst_harness_new_with_element(live->element, "sink_1", nullptr), gst_harness_teardown);
-  Pipeline source("cvbstestsrc num-buffers=3" + pal + "identity");
+  Pipeline source("cvbstestsrc num-buffers=3" + as_pal + "identity");
   require_equal(source.play(), "");
   gst_harness_set_src_caps(live.get(), source.caps().release());
   for (const BufferRef& frame : source.buffers) {
