@@ -84,7 +84,7 @@ TEST(Stereo, ASecondLanguageHasATrackOfItsOwn) {
 
 TEST(Nicam, ItFallsBackWithNoClickAndAStereoTrackThatStartsLateIsWhole) {
   const Samples with = on_air(SentSound::nicam, 4);
-  Samples iq = on_air(SentSound::analogue, 4);
+  const Samples iq = on_air(SentSound::analogue, 4);
   const std::size_t half = with.size() / 4 * 2;
   for (const bool starts : {false, true}) {
     Samples joined_iq = iq;

@@ -73,7 +73,7 @@ GST_START_TEST(each_track_has_a_pad_and_a_spare_one_is_silent) {
     require_equal(caps_field(pipeline, "rate"), std::to_string(rate_hz));
     require_near(end_ns(pipeline.buffers.back()), 120e6, 11e6);
     require_equal(std::ranges::max(samples_of(pipeline.buffers)) == 0, std::string(track) == "none");
-    require_equal(text(pipeline.bus.take("cvbsdemod").at(0), "sound"), "\"nicam\\,fm\"");
+    require_equal(text(pipeline.bus.take("cvbsdemod").at(0), "sound"), R"("nicam\,fm")");
   }
 }
 GST_END_TEST

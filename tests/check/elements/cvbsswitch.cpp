@@ -9,9 +9,10 @@ GST_START_TEST(a_cut_loses_and_doubles_no_frame_and_keeps_the_colour_sequence) {
   Pipeline other("cvbstestsrc num-buffers=6" + as_pal + "identity");
   Pipeline first("cvbstestsrc pattern=black num-buffers=6" + as_pal + "identity");
   require_equal(other.play() + first.play(), "");
+  const std::string both = "cvbstestsrc pattern=black num-buffers=6" + as_pal + "cut.sink_0 cvbstestsrc num-buffers=6" +
+                           as_pal + "cut.sink_1 cvbsswitch name=cut input=1 at=";
   for (const auto& [at_ms, first_frames] : {std::pair{0, 0}, {119, 3}, {120, 3}, {139, 3}, {141, 4}, {1000, 6}}) {
-    Pipeline pipeline("cvbstestsrc pattern=black num-buffers=6" + as_pal + "cut.sink_0 cvbstestsrc num-buffers=6" +
-                      as_pal + "cut.sink_1 cvbsswitch name=cut input=1 at=" + std::to_string(at_ms * GST_MSECOND));
+    Pipeline pipeline(both + std::to_string(at_ms * GST_MSECOND));
     require_equal(pipeline.play(), "");
     require_equal(pipeline.running_ns, std::vector{0.0, 40e6, 80e6, 120e6, 160e6, 200e6}) << at_ms;
     Buffers wanted;

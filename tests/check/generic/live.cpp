@@ -1,4 +1,6 @@
 // The chain on a live source.
+#include <fmt/core.h>
+
 #include "harness.hpp"
 
 namespace cvbs::test {
@@ -236,12 +238,12 @@ GST_START_TEST(a_tape_keeps_its_colour_and_timecode_between_processes) {
        {"wow-ns=6000 wow-frequency=30 flutter-ns=400 flutter-frequency=170 skew-ns=3000 noise=0.01", "speed-error=2500",
         "speed-error=-5000 wow-ns=3000 wow-frequency=30"}) {
     for (const std::string after : {"cvbsvbidec", "framesync ! cvbsvbidec"}) {
-      const Context context(faults + " " + after);
-      Pipeline pipeline(
+      const Context context(fmt::format("{} {}", faults, after));
+      Pipeline pipeline(fmt::format(
           "videotestsrc num-buffers=4 pattern=solid-color foreground-color=0xFFBF0000 ! timecodestamper ! cvbsenc "
-          "standard=" +
-          std::string(name_of(standard)) + " ! cvbsvbienc ! cvbschannel colour-under=true " + faults +
-          " ! genlock ! hphaselock ! gdppay ! gdpdepay ! " + after + " ! " + to_pictures);
+          "standard={} ! cvbsvbienc ! cvbschannel colour-under=true {} ! genlock ! hphaselock ! gdppay ! gdpdepay ! {} "
+          "! {}",
+          name_of(standard), faults, after, to_pictures));
       require_equal(pipeline.play(), "");
       // framesync may have shown a slow tape's first frame twice.
       require_near(timecodes_of(pipeline.buffers.at(1)).at(0), 1, after == "cvbsvbidec" ? 0 : 1);
