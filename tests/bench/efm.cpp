@@ -68,4 +68,5 @@ int main() {
     std::fputs(error.what(), stderr);
     return 1;
   }
+  return 0;
 }
