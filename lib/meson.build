@@ -271,6 +271,7 @@ kernel_sources = files(
   'cvbs/picture/overload.cpp',
   'cvbs/radio/radio_kernels.cpp',
   'cvbs/sound/sound_kernels.cpp',
+  'cvbs/stack/cell_kernel.cpp',
   'cvbs/tape/tape_kernels.cpp',
 )
 

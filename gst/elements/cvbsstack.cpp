@@ -3,9 +3,9 @@
  * @title: cvbsstack
  *
  * cvbsstack makes one playback of several. It sends each frame from "sink", with its time and metas, averaged with the
- * same frame from every "other_%u" that has it, and with its dropouts filled from those. A disc's embedded digital
- * sound is mended too. Put cvbsvbidec before each input, so that frames are matched by their numbers where they have
- * any, and after it to read the mended data lines.
+ * same frame from every "other_%u" that has it, and with its dropouts filled from those. One that is torn is replaced.
+ * A disc's embedded digital sound is mended too. Put cvbsvbidec before each input, so that frames are matched by their
+ * numbers where they have any, and after it to read the mended data lines.
  *
  * It finds starts and breaks that are up to two minutes apart by itself. It is for files.
  *
@@ -14,7 +14,7 @@
  * input   the number of its pad
  * frames  for how many it was used
  * used    the same in seconds
- * mended  the words and packets of digital sound that came from it
+ * mended  the samples of digital sound that came from it
  * ]|
  * There is a warning for one that never matched.
  *
@@ -37,7 +37,6 @@
 #include "support/buffers.hpp"
 #include "support/caps.hpp"
 #include "support/frame_readings.hpp"
-#include "support/metas.hpp"
 #include "support/properties.hpp"
 #include "support/stacked_sound.hpp"
 
@@ -62,6 +61,7 @@ class StackElement : public Aggregator {
     PlaybackFollower follower;
     std::deque<std::pair<BufferRef, StreamFormat>> frames;  ///< Those that the follower has in hand.
     std::optional<PlaybackFollower::Match> match;
+    SoundMender sound;
     int tries = 0;  ///< For the frame in hand.
     int used_frames = 0;
     double used_s = 0;
@@ -100,8 +100,7 @@ class StackElement : public Aggregator {
   /// Returns false to wait for more of its frames.
   static bool find_match(Playback& other) {
     constexpr int most_tries = 3;
-    for (; other.tries < most_tries;
-         other.tries = other.match || !other.follower.wants_more() ? most_tries : other.tries + 1) {
+    for (; other.tries < most_tries; ++other.tries) {
       while (other.follower.wants_more() && !is_spent(other.pad.get())) {
         const CapsRef caps = caps_on(other.pad.get());
         BufferRef buffer = next_frame(other.pad.get());
@@ -114,7 +113,11 @@ class StackElement : public Aggregator {
         other.keep_in_hand();
       }
       other.match = other.follower.match();
+      if (other.match || !other.follower.wants_more()) {
+        break;
+      }
     }
+    other.tries = most_tries;
     return true;
   }
 
@@ -171,23 +174,18 @@ class StackElement : public Aggregator {
           own_format.standard->colour != format.standard->colour || own_format.signal != format.signal) {
         continue;
       }
-      copies.push_back({annotated(block_of(buffer.get(), own_format, 0), own_format), is_sure});
+      copies.push_back({other.number, annotated(block_of(buffer.get(), own_format, 0), own_format), is_sure});
       ++other.used_frames;
       other.used_s += format.scan().frame_ns() / 1e9;
       frame.reset(gst_buffer_make_writable(frame.release()));
       other.mended +=
-          is_sure ? mend_digital_sound(frame.get(), {other.buffer(index - 1), buffer.get(), other.buffer(index + 1)})
-                  : 0;
+          other.sound.mend(frame.get(), {other.buffer(index - 1), buffer.get(), other.buffer(index + 1)}, is_sure);
     }
     if (copies.empty()) {
       return frame;
     }
-    BufferRef out = buffer_of(stacker_->stack(annotated(block_of(frame.get(), format, 0), format), copies));
-    gst_buffer_copy_into(out.get(), frame.get(),
-                         static_cast<GstBufferCopyFlags>(GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS), 0,
-                         static_cast<gsize>(-1));
-    copy_foreign_metas(frame.get(), out.get(), Likeness::time);
-    return out;
+    return buffer_in_place_of(frame.get(),
+                              stacker_->stack(annotated(block_of(frame.get(), format, 0), format), copies));
   }
 
   GstFlowReturn end() {
@@ -238,8 +236,7 @@ std::vector<Property> describe_cvbsstack(GstElementClass* element_class) {
       const std::string own = fmt::format("other_{}", number);
       const bool is_wanted = name == nullptr || own == name || std::string_view(name) == "other_%u";
       if (is_wanted && !Ref<GstPad>(gst_element_get_static_pad(GST_ELEMENT(aggregator), own.c_str()))) {
-        return static_cast<GstAggregatorPad*>(g_object_new(GST_TYPE_AGGREGATOR_PAD, "name", own.c_str(), "direction",
-                                                           GST_PAD_SINK, "template", pad_template, nullptr));
+        return Aggregator::new_sink_pad(pad_template, own.c_str());
       }
     }
     return nullptr;

@@ -80,12 +80,7 @@ class VbiEncoderElement : public FrameFilter {
 
     const Block drawn = writer_->write(frame.block(), data);
     if (drawn.owner != frame.block().owner) {
-      BufferRef copy = buffer_of(drawn);
-      gst_buffer_copy_into(copy.get(), buffer.get(),
-                           static_cast<GstBufferCopyFlags>(GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS), 0,
-                           static_cast<gsize>(-1));
-      copy_foreign_metas(buffer.get(), copy.get(), Likeness::time);
-      buffer = std::move(copy);
+      buffer = buffer_in_place_of(buffer.get(), drawn);
       match_metas(buffer.get(), data, timecode);
     }
     pass(std::move(buffer));

@@ -316,8 +316,7 @@ std::vector<Property> describe_framesync(GstElementClass* element_class) {
     if (Ref<GstPad>(gst_element_get_static_pad(GST_ELEMENT(aggregator), "reference"))) {
       return nullptr;
     }
-    return static_cast<GstAggregatorPad*>(g_object_new(GST_TYPE_AGGREGATOR_PAD, "name", "reference", "direction",
-                                                       GST_PAD_SINK, "template", pad_template, nullptr));
+    return Aggregator::new_sink_pad(pad_template, "reference");
   };
   using S = SynchroniserSettings;
   return Properties<FrameSyncElement>()

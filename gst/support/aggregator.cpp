@@ -152,11 +152,15 @@ CapsRef Aggregator::caps_on(GstAggregatorPad* pad) {
   return CapsRef(caps != nullptr ? gst_caps_ref(caps) : nullptr);
 }
 
+GstAggregatorPad* Aggregator::new_sink_pad(GstPadTemplate* pad_template, const char* name) {
+  return static_cast<GstAggregatorPad*>(g_object_new(GST_TYPE_AGGREGATOR_PAD, "name", name, "direction", GST_PAD_SINK,
+                                                     "template", pad_template, nullptr));
+}
+
 GstAggregatorPad* Aggregator::add_sink_pad(const char* name) {
-  auto* pad = static_cast<GstPad*>(g_object_new(GST_TYPE_AGGREGATOR_PAD, "name", name, "direction", GST_PAD_SINK,
-                                                "template", gst_element_get_pad_template(element(), name), nullptr));
-  gst_element_add_pad(element(), pad);
-  return GST_AGGREGATOR_PAD(pad);
+  GstAggregatorPad* pad = new_sink_pad(gst_element_get_pad_template(element(), name), name);
+  gst_element_add_pad(element(), GST_PAD(pad));
+  return pad;
 }
 
 std::optional<double> Aggregator::peek_running_ns(GstAggregatorPad* pad, double fallback_ns) {

@@ -13,6 +13,7 @@ class Aggregator : public Element {
  public:
   using Element::Element;
   static void describe_class(GstElementClass* element_class);
+  static GstAggregatorPad* new_sink_pad(GstPadTemplate* pad_template, const char* name);
 
   /// True from the pad's SEGMENT_DONE until every other input has had its own. It has no data meanwhile.
   static bool has_paused(GstAggregatorPad* pad);

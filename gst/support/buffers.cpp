@@ -83,6 +83,15 @@ BufferRef buffer_of(Block block) {
   return buffer;
 }
 
+BufferRef buffer_in_place_of(GstBuffer* original, Block block) {
+  BufferRef buffer = buffer_of(std::move(block));
+  gst_buffer_copy_into(buffer.get(), original,
+                       static_cast<GstBufferCopyFlags>(GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS), 0,
+                       static_cast<gsize>(-1));
+  copy_foreign_metas(original, buffer.get(), Likeness::time);
+  return buffer;
+}
+
 std::int64_t units_in_gap(double length_ns, double unit_ns) {
   constexpr double hour_ns = 3600e9;
   constexpr int longest_hours = 12;

@@ -28,6 +28,8 @@ class Mapped {
 /// Its samples stay lazy only if `lazily`.
 Block block_of(GstBuffer* buffer, const StreamFormat& format, double expected_ns, bool lazily = false);
 BufferRef buffer_of(Block block);
+/// With the flags, times and metas of a frame that it was made from.
+BufferRef buffer_in_place_of(GstBuffer* original, Block block);
 
 /// How many whole units fill a gap. Throws InputError for one so long that the timestamps must be wrong.
 std::int64_t units_in_gap(double length_ns, double unit_ns);

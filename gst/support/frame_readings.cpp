@@ -130,7 +130,8 @@ FrameMark frame_mark_of(GstBuffer* frame, const StreamFormat& format) {
   const Block block = annotated(block_of(frame, format, 0), format);
   const std::optional<Timecode> timecode = timecode_of(frame);
   const std::optional<std::int64_t> picture = disc_place_of(frame).picture_count(format.scan());
-  return {Thumbnail(block, format), block.start_ns, timecode ? frame_of_day(*timecode, format.scan()) : picture};
+  return {Thumbnail(block, format), block.start_ns, timecode ? frame_of_day(*timecode, format.scan()) : picture,
+          torn_lines(block)};
 }
 
 void attach_second_frame(GstBuffer* picture, GstBuffer* metas) {

@@ -49,6 +49,9 @@ GstFlowReturn SoundPads::push(SoundPiece piece) {
                          ? BufferRef(gst_buffer_new_memdup(piece.packet.data(), piece.packet.size()))
                          : buffer_of(std::move(piece.block));
   stamp(buffer.get(), time_ns.from, time_ns.to);
+  if (piece.is_damaged) {
+    GST_BUFFER_FLAG_SET(buffer.get(), GST_BUFFER_FLAG_CORRUPTED);
+  }
   if (!piece.counts.values.empty()) {
     attach_reading(buffer.get(), name_of(piece.format.kind), piece.counts);
   }

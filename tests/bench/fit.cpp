@@ -1,13 +1,17 @@
-// Fits the line comb's factors to pictures, and scores them on others that were left out of the fit.
+// Fits the line comb's factors to pictures, and scores them on others that were left out of the fit. No test pattern
+// may get worse.
 #include <fmt/core.h>
 #include <glib.h>
 
 #include <bit>
+#include <random>
 
 #include "cvbs/colour/demodulator.hpp"
 #include "cvbs/colour/line_comb.hpp"
 #include "cvbs/dsp/pixel_grid.hpp"
 #include "cvbs/generate/encoder.hpp"
+#include "cvbs/generate/noise.hpp"
+#include "cvbs/generate/patterns.hpp"
 
 namespace {
 
@@ -55,20 +59,33 @@ struct Example {
   FrameView composite, luma;
 };
 
-Example example_of(const std::string& path, const StreamFormat& format) {
-  const Raster raster = rasters_of(format.scan()).front();
-  const std::vector<std::uint16_t> codes = read_picture(path, raster.height);
+constexpr float noise_of_8_bits = 0.002F;  // Rms, as a part of white.
+constexpr float noise_of_tape = 0.025F;
+
+/// Both have the same noise.
+Example example_of(const RowSource& source, const StreamFormat& format, float noise_rms = noise_of_8_bits) {
   const auto encoded = [&](float saturation) {
     const RowSource rows = [&](int plane, int row, std::span<float> out) {
-      const Coding coding = Coding::of(plane, 16);
-      for (std::size_t pixel = 0; pixel < out.size(); ++pixel) {
-        const auto code = static_cast<float>(codes[(std::size_t{1} * plane * raster.height + row) * 720 + pixel]);
-        out[pixel] = (code - coding.zero) / coding.span * (plane == 0 ? 1 : saturation);
-      }
+      source(plane, row, out);
+      scale(out.data(), plane == 0 ? 1 : saturation, 0, out);
     };
-    return FrameView(Encoder(format, raster, 1).encode(0, rows), format);
+    const Block clean = Encoder(format, rasters_of(format.scan()).front(), 1).encode(0, rows);
+    WritableBlock noisy(clean.samples.size());
+    copy_samples(clean.samples, noisy.samples.data());
+    Noise(Noise::Shape::gaussian, 1).add_to(noisy.samples, noise_rms);
+    return FrameView(noisy.finish(clean.start_ns, clean.end_ns, clean.metadata), format);
   };
   return {encoded(1), encoded(0)};
+}
+
+RowSource photograph(const std::string& path, int height) {
+  return [codes = read_picture(path, height), height](int plane, int row, std::span<float> out) {
+    const Coding coding = Coding::of(plane, 16);
+    for (std::size_t pixel = 0; pixel < out.size(); ++pixel) {
+      const auto code = static_cast<float>(codes[(std::size_t{1} * plane * height + row) * 720 + pixel]);
+      out[pixel] = (code - coding.zero) / coding.span;
+    }
+  };
 }
 
 struct Decibels {
@@ -77,7 +94,7 @@ struct Decibels {
 };
 
 /// The mean PSNR, over the first field of each.
-Decibels score(const std::vector<Example>& examples, const Standard& standard, const FactorList& factors) {
+Decibels score(std::span<const Example> examples, const Standard& standard, const FactorList& factors) {
   const PixelGrid grid(standard, 1);
   LineComb comb(standard, standard.scan.lines == 625, grid.span);
   comb.use(std::bit_cast<CombFactors>(factors));
@@ -110,23 +127,36 @@ Decibels score(const std::vector<Example>& examples, const Standard& standard, c
   return mean;
 }
 
-/// Each factor in turn is multiplied or divided for as long as that helps, by ever smaller steps.
-FactorList fitted(const std::vector<Example>& examples, const Standard& standard, FactorList factors) {
+/// A (1+1) evolution strategy: a few factors at a time are scaled at random, by ever smaller steps, and kept if that
+/// helps.
+FactorList fitted(std::span<const Example> examples, std::span<const Example> patterns, const Standard& standard,
+                  FactorList factors) {
+  std::vector<Decibels> at_first;
+  for (const Example& pattern : patterns) {
+    at_first.push_back(score({&pattern, 1}, standard, factors));
+  }
   const auto merit = [&](const FactorList& tried) {
     const Decibels found = score(examples, standard, tried);
-    return found.luma + found.chroma;
+    double losses = 0;
+    for (std::size_t index = 0; index < patterns.size(); ++index) {
+      const Decibels before = at_first[index];
+      const Decibels after = score(patterns.subspan(index, 1), standard, tried);
+      losses += std::max(before.luma - after.luma, 0.0) + std::max(before.chroma - after.chroma, 0.0);
+    }
+    return found.luma + 2 * found.chroma - 0.5 * losses;
   };
   double best = merit(factors);
-  for (const float step : {1.5F, 0.67F, 1.5F, 0.67F, 1.5F, 0.67F, 1.2F, 0.83F, 1.2F, 0.83F}) {
-    for (std::size_t index = 0; index < factors.size(); ++index) {
-      for (bool helped = true; helped;) {
-        FactorList tried = factors;
-        tried[index] *= step;
-        const double found = merit(tried);
-        helped = found > best + 2e-3;
-        factors = helped ? tried : factors;
-        best = helped ? found : best;
-      }
+  constexpr int trials = 1500;
+  std::mt19937 random(1);
+  for (int trial = 0; trial < trials; ++trial) {
+    std::lognormal_distribution<float> step(0, std::lerp(0.8F, 0.1F, static_cast<float>(trial) / trials));
+    FactorList tried = factors;
+    for (float& factor : tried) {
+      factor *= random() % 5 == 0 ? step(random) : 1;
+    }
+    if (const double found = merit(tried); found > best) {
+      best = found;
+      factors = tried;
     }
   }
   return factors;
@@ -135,16 +165,23 @@ FactorList fitted(const std::vector<Example>& examples, const Standard& standard
 void fit(StandardId id, const CombFactors& in_use, std::span<char*> paths) {
   const Standard& standard = standard_for(id);
   std::array<std::vector<Example>, 2> sets;
+  const StreamFormat format = StreamFormat::on_grid(standard, Timing::framed);
+  std::vector<Example> patterns;
+  for (const Pattern pattern : {Pattern::bars, Pattern::multiburst, Pattern::card}) {
+    patterns.push_back(example_of(draw_pattern(pattern, standard.scan), format));
+    patterns.push_back(example_of(draw_pattern(pattern, standard.scan), format, noise_of_tape));
+  }
   bool is_left_out = false;
   for (const std::string path : paths) {
     is_left_out = is_left_out || path == "--";
     if (path != "--") {
-      sets[is_left_out ? 1 : 0].push_back(example_of(path, StreamFormat::on_grid(standard, Timing::framed)));
+      sets[is_left_out ? 1 : 0].push_back(
+          example_of(photograph(path, rasters_of(standard.scan).front().height), format));
     }
   }
   const auto old_factors = std::bit_cast<FactorList>(in_use);
   for (const auto& [name, factors] :
-       {std::pair{"in use", old_factors}, {"fitted", fitted(sets[0], standard, old_factors)}}) {
+       {std::pair{"in use", old_factors}, {"fitted", fitted(sets[0], patterns, standard, old_factors)}}) {
     const Decibels own = score(sets[0], standard, factors);
     const Decibels others = score(sets[1], standard, factors);
     std::string list;
@@ -153,6 +190,10 @@ void fit(StandardId id, const CombFactors& in_use, std::span<char*> paths) {
     }
     fmt::print("{} {}:{}\n  luma / chroma, dB: {:.2f} / {:.2f} in the fit, {:.2f} / {:.2f} left out\n", name_of(id),
                name, list, own.luma, own.chroma, others.luma, others.chroma);
+    for (const Example& pattern : patterns) {
+      const Decibels found = score({&pattern, 1}, standard, factors);
+      fmt::print("  {:.2f} / {:.2f} on a pattern\n", found.luma, found.chroma);
+    }
   }
 }
 
@@ -163,7 +204,7 @@ int main(int argc, char** argv) try {
   if (paths.empty()) {
     throw std::runtime_error("Usage: ./run bench fit PICTURE... -- PICTURE-TO-LEAVE-OUT...");
   }
-  fit(StandardId::ntsc, ntsc_factors, paths);
+  { fit(StandardId::ntsc, ntsc_factors, paths); }
   fit(StandardId::pal, pal_factors, paths);
   return 0;
 } catch (const std::exception& error) {

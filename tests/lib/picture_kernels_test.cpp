@@ -5,6 +5,7 @@
 #include "cvbs/frame/outlier_kernel.hpp"
 #include "cvbs/generate/harmonic_kernel.hpp"
 #include "cvbs/picture/denoise_kernels.hpp"
+#include "cvbs/stack/cell_kernel.hpp"
 #include "kernel_fixture.hpp"
 
 namespace cvbs::test {
@@ -30,6 +31,18 @@ TEST_P(Kernel, DemodulatorFindsUAndV) {
     EXPECT_TRUE(matches(
         other_, [&](int i) { return 0.0004 * (23.4 + step * i); }, 2e-3))
         << step;
+  }
+}
+
+TEST_P(Kernel, CellPowers) {
+  std::vector<float> powers(count / samples_in_cell);
+  cell_powers(a_, b_, powers);
+  for (int cell = 0; cell < std::ssize(powers); ++cell) {
+    double sum = 0;
+    for (int i = cell * samples_in_cell; i < (cell + 1) * samples_in_cell; ++i) {
+      sum += square(a_[i] - b_[i]);
+    }
+    EXPECT_NEAR(powers[cell], sum / samples_in_cell, 1e-5);
   }
 }
 
@@ -135,8 +148,8 @@ double plain_blend(const CombLines& lines, const CombEvidence& evidence, int i) 
   double sum = 0;
   double total = 0;
   const auto add = [&](double candidate, double error) {
-    sum += candidate / std::pow(error + 9e-4, 2);
-    total += 1 / std::pow(error + 9e-4, 2);
+    sum += candidate / std::pow(error + k.floor, 2);
+    total += 1 / std::pow(error + k.floor, 2);
   };
   add((lines.own.narrow[i] - lines.above.narrow[i]) / 2, left_above + envelope(evidence.step_above) + narrowing);
   add((lines.own.narrow[i] - lines.below.narrow[i]) / 2, left_below + envelope(evidence.step_below) + narrowing);
@@ -145,6 +158,7 @@ double plain_blend(const CombLines& lines, const CombEvidence& evidence, int i) 
       2 * leak + k.wide_steps * steps + k.wide_imbalance * std::abs(left_above - left_below));
   if (lines.swung != nullptr) {
     add(lines.swung[i], narrowing + k.swung_steps * steps + k.swung_left * (left_above + left_below));
+    add(lines.smooth[i], k.smooth_floor + k.smooth_steps * steps + k.smooth_edge * envelope(evidence.edge));
   }
   return sum / total;
 }
@@ -276,17 +290,27 @@ TEST_P(Kernel, AverageRows) {
   }));
 }
 
+TEST_P(Kernel, SmoothChroma) {
+  smooth_chroma({{a_, a_, a_}, {b_, b_, b_}, {c_, c_, c_}, a_ + 9}, out_.span(), other_.data());
+  EXPECT_TRUE(matches(out_, [&](int i) { return a_[i] / 4 - (b_[i] + c_[i]) / 8 + a_[i + 9] / 2; }));
+  const float* mean = out_.data();
+  EXPECT_TRUE(matches(
+      other_, [&](int i) { return (3 * mean[i] + 2 * (mean[i - 4] + mean[i + 4]) + mean[i - 8] + mean[i + 8]) / 9; }));
+}
+
 TEST_P(Kernel, BlendCombs) {
   std::vector rows{random_row(count, 0), random_row(count, 0), random_row(count, 0), random_row(count, 0),
                    random_row(count, 0)};
-  const CombEvidence evidence{rows[0].data(), rows[1].data(), rows[2].data(), rows[3].data(), rows[4].data()};
+  const CombEvidence evidence{rows[0].data(), rows[1].data(), rows[2].data(),
+                              rows[3].data(), rows[4].data(), rows[1].data() + 1};
   for (const float* swung : {static_cast<const float*>(nullptr), a_ + 9}) {
     const CombLines lines{{a_, a_ + 1, a_ + 2},
                           {b_, b_ + 1, b_ + 2},
                           {c_, c_ + 1, c_ + 2},
                           swung,
                           0.1F,
-                          swung != nullptr ? pal_factors : ntsc_factors};
+                          swung != nullptr ? pal_factors : ntsc_factors,
+                          b_ + 9};
     blend_combs(lines, evidence, out_.span(), other_.data());
     EXPECT_TRUE(matches(
         out_, [&](int i) { return plain_blend(lines, evidence, i); }, 2e-3));
@@ -296,7 +320,7 @@ TEST_P(Kernel, BlendCombs) {
   Row opposite(count);
   scale(b_, -1, 0, opposite.span());
   const BandView neighbour{a_, opposite.data(), opposite.data()};
-  blend_combs({{a_, b_, b_}, neighbour, neighbour, b_}, evidence, out_.span(), other_.data());
+  blend_combs({{a_, b_, b_}, neighbour, neighbour, b_, 0, pal_factors, b_}, evidence, out_.span(), other_.data());
   EXPECT_TRUE(matches(
       out_, [&](int i) { return b_[i]; }, 2e-3));
 

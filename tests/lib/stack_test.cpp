@@ -82,7 +82,7 @@ TEST(ExactSound, EachConcealedWordIsTakenFromTheCopyThatHasIt) {
   for (const std::size_t length : {1, 2, 14, 600}) {
     const std::vector<float> whole = played(2500, 2500 + length);
     std::vector<float> own(whole.begin() + 2000, whole.begin() + 4000);
-    EXPECT_EQ(mend_exact_sound(own, played(3300, 3300 + length), 1000 - 37), length);
+    EXPECT_EQ(mend_exact_sound(own, played(3300, 3300 + length), 1000 - 37), (length + 1) / 2);
     EXPECT_TRUE(std::equal(own.begin(), own.end(), truth.begin() + 2000)) << length;
   }
 }

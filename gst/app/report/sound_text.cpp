@@ -14,7 +14,7 @@ std::vector<std::string> sound_error_lines(const SoundTally& tally) {
   std::vector<std::string> lines;
   for (const auto& [kind, counts] : tally) {
     const SoundFormat format{kind};
-    const auto bad = static_cast<std::int64_t>(counts["bad-samples"]);
+    const auto bad = static_cast<std::int64_t>(std::max(counts["bad-samples"] - counts["mended-samples"], 0.0));
     const char* fate = format.is_coded() ? "damaged" : "concealed";
     std::string line = fmt::format("{}: {}", format.title(),
                                    bad == 0 ? fmt::format("no sample is {}", fate)

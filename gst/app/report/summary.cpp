@@ -23,7 +23,7 @@ std::string decode_summary(const Arguments& arguments, const Findings& findings,
   }
   for (const auto& [path, used_s, mended] : findings.playbacks) {
     lines.push_back(fmt::format("{} is stacked for {}{}", path, clock_text(used_s),
-                                mended > 0 ? ", and mends " + counted(mended, "word") + " of digital sound" : ""));
+                                mended > 0 ? ", and mends " + counted(mended, "sample") + " of digital sound" : ""));
   }
   if (const std::optional<Cadence> cadence = findings.cadence.cadence(); cadence && cadence != Cadence::video) {
     lines.push_back(fmt::format("the programme is film, with {} pull-down", name_of(*cadence)));

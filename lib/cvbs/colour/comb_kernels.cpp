@@ -20,6 +20,22 @@ void cycle_distances(const float* one, float sign, const float* other, std::span
   });
 }
 
+void smooth_chroma(const CombLines& shared, std::span<float> mean, float* smooth) {
+  const Floats d;
+  const CombLines lines = shared;
+  for_vectors(mean.size(), [=](std::size_t i) HWY_ATTR {
+    const auto neighbours = hn::Add(hn::LoadU(d, lines.above.narrow + i), hn::LoadU(d, lines.below.narrow + i));
+    const auto twice_combed = hn::NegMulAdd(neighbours, hn::Set(d, 0.5F), hn::LoadU(d, lines.own.narrow + i));
+    const auto half_swung = hn::Mul(hn::LoadU(d, lines.swung + i), hn::Set(d, 0.5F));
+    hn::StoreU(hn::MulAdd(twice_combed, hn::Set(d, 0.25F), half_swung), d, &mean[i]);
+  });
+  for_vectors(mean.size(), [=](std::size_t i) HWY_ATTR {
+    const Neighbourhood x(&mean[i]);
+    const auto near = hn::MulAdd(x.both<4>(), hn::Set(d, 2 / 9.F), hn::Mul(x.centre(), hn::Set(d, 3 / 9.F)));
+    hn::StoreU(hn::MulAdd(x.both<8>(), hn::Set(d, 1 / 9.F), near), d, smooth + i);
+  });
+}
+
 /// A weighted sum over three cycles of subcarrier.
 HWY_INLINE FloatVector envelope(const float* row, float spread) {
   const Floats d;
@@ -35,7 +51,7 @@ HWY_INLINE FloatVector plus(FloatVector sum, float factor, FloatVector value) {
 /// What each candidate counts for, in a vector of cycles. The line's own narrow band has the rest. Those of
 /// the lines above and below are halved and negated, as a comb with one line needs.
 struct Shares {
-  FloatVector above, below, wide, swung;
+  FloatVector above, below, wide, swung, smooth;
 };
 
 // Candidate i gets the share w_i / Σ w, where w_i = 1 / (e_i + floor)², which is the blend of least variance if the e_i
@@ -44,6 +60,7 @@ struct Shares {
 //   the narrow band alone      detail; the lesser left
 //   both lines, wide band      leak; steps; |left above − left below|
 //   PAL's nearest lines        narrowing; steps; left above + left below
+//   PAL's five lines, smoothed a constant, so that it leads only where all else is poor; steps; edge
 template <bool pal>
 HWY_INLINE Shares shares_at(const CombEvidence& evidence, const CombLines& lines, std::size_t cycle) {
   const CombFactors& k = lines.factors;
@@ -71,9 +88,14 @@ HWY_INLINE Shares shares_at(const CombEvidence& evidence, const CombLines& lines
   const auto swung =
       pal ? trust(plus(plus(narrowing, k.swung_steps, steps), k.swung_left, hn::Add(left_above, left_below)))
           : hn::Zero(Floats());
-  const auto unit = hn::ApproximateReciprocal(hn::Add(hn::Add(hn::Add(above, below), hn::Add(alone, wide)), swung));
+  const auto smooth = pal ? trust(plus(plus(hn::Set(Floats(), k.smooth_floor), k.smooth_steps, steps), k.smooth_edge,
+                                       envelope(evidence.edge + cycle, k.spread)))
+                          : hn::Zero(Floats());
+  const auto common = hn::Add(hn::Add(above, below), hn::Add(alone, wide));
+  const auto unit = hn::ApproximateReciprocal(pal ? hn::Add(common, hn::Add(swung, smooth)) : common);
   const auto opposite_half = times(-0.5F, unit);
-  return {hn::Mul(above, opposite_half), hn::Mul(below, opposite_half), hn::Mul(wide, unit), hn::Mul(swung, unit)};
+  return {hn::Mul(above, opposite_half), hn::Mul(below, opposite_half), hn::Mul(wide, unit), hn::Mul(swung, unit),
+          hn::Mul(smooth, unit)};
 }
 
 template <bool pal, int... quarter>
@@ -87,6 +109,7 @@ HWY_INLINE void blend(const CombLines lines, const CombEvidence evidence, std::s
     const Fourfold below(coming.below);
     const Fourfold wide(coming.wide);
     const Fourfold swung(coming.swung);
+    const Fourfold smooth(coming.smooth);
     coming = shares_at<pal>(evidence, lines, cycle + hn::Lanes(d));
     const auto mix = [&](std::size_t i, const Shares& shares) CVBS_INLINE_LAMBDA {
       const auto at = [=](const float* row) HWY_ATTR { return load_once(row + i); };
@@ -99,12 +122,13 @@ HWY_INLINE void blend(const CombLines lines, const CombEvidence evidence, std::s
       sum = hn::MulAdd(shares.below, hn::Add(narrow, at(lines.below.narrow)), sum);
       if constexpr (pal) {
         sum = hn::MulAdd(shares.swung, hn::Sub(at(lines.swung), narrow), sum);
+        sum = hn::MulAdd(shares.smooth, hn::Sub(at(lines.smooth), narrow), sum);
       }
       hn::StoreU(hn::Sub(hn::Add(at(lines.own.low), own_wide), sum), d, luma + i);
       hn::StoreU(sum, d, chroma.data() + i);
     };
     (mix(cycle_samples * cycle + quarter * hn::Lanes(d),
-         {above.at<quarter>(), below.at<quarter>(), wide.at<quarter>(), swung.at<quarter>()}),
+         {above.at<quarter>(), below.at<quarter>(), wide.at<quarter>(), swung.at<quarter>(), smooth.at<quarter>()}),
      ...);
   });
 }
@@ -125,10 +149,15 @@ HWY_AFTER_NAMESPACE();
 namespace cvbs {
 
 HWY_EXPORT(cycle_distances);
+HWY_EXPORT(smooth_chroma);
 HWY_EXPORT(blend_combs);
 
 void cycle_distances(const float* one, float sign, const float* other, std::span<float> out) {
   HWY_DYNAMIC_DISPATCH(cycle_distances)(one, sign, other, out);
+}
+
+void smooth_chroma(const CombLines& lines, std::span<float> mean, float* smooth) {
+  HWY_DYNAMIC_DISPATCH(smooth_chroma)(lines, mean, smooth);
 }
 
 void blend_combs(const CombLines& lines, const CombEvidence& evidence, std::span<float> chroma, float* luma) {

@@ -50,11 +50,13 @@ LineComb::LineComb(const Standard& standard, bool v_switch, LineSpan span)
       line_samples_(static_cast<std::size_t>(standard.line_samples())),
       difference_(span.count),
       swung_(span.count),
+      mean_(span.count),
+      smooth_(span.count),
       chroma_(span.count),
       luma_(span.count) {
   const Row cycles(cycles_in(span.count));
   with_above_ = {0, cycles, cycles};
-  detail_ = cycles;
+  detail_ = edge_ = cycles;
   split_.assign(pal_ ? 5 : 3, {0, chroma_, chroma_, chroma_, with_above_, 0, chroma_, chroma_});
   turned_.fill(split_.front());
   far_ = turned_;
@@ -174,6 +176,9 @@ const float* LineComb::combed(const FrameView& frame, int line) {
   lines.below = opposed(frame, line, below, turned_[1], lines.luma_leak);
   if (pal_) {
     lines.swung = swung(frame, line, coloured_neighbour(frame, line, -1), coloured_neighbour(frame, line, 1));
+    smooth_chroma(lines, mean_.span(), smooth_.data());
+    lines.smooth = smooth_.data();
+    cycle_distances(mean_.data(), 1, lines.smooth, edge_.span());
   }
 
   const auto compare = [&](int other, const BandView& bands, Comparison& result) {
@@ -190,7 +195,7 @@ const float* LineComb::combed(const FrameView& frame, int line) {
   cycle_distances(lines.own.wide, 1, lines.own.narrow, detail_.span());
   blend_combs(lines,
               {with_above->left.data(), own.with_below.left.data(), with_above->step.data(), own.with_below.step.data(),
-               detail_.data()},
+               detail_.data(), edge_.data()},
               chroma_.span(), luma_.data());
   return chroma_.data();
 }

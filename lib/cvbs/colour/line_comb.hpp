@@ -67,8 +67,11 @@ class LineComb {
   int line_ = 0;                  ///< The one in hand.
   Comparison with_above_;
   Row detail_;
+  Row edge_;
   Row difference_;
   Row swung_;
+  Row mean_;
+  Row smooth_;
   Row chroma_;
   Row luma_;
 };

@@ -91,6 +91,7 @@ void Ac3RfDecoder::end_block(double end_ns) {
     const double start_ns = end_ns + ac3_rf::block_ns * (1 - static_cast<double>(rest.size()) / ac3_rf::payload_bytes);
     SoundPiece piece{{SoundKind::ac3, *channels}, {.start_ns = start_ns, .end_ns = start_ns + ac3_rf::frame_ns}};
     std::ranges::transform(frame, std::back_inserter(piece.packet), &CodeByte::value);
+    piece.is_damaged = is_damaged;
     counts_.samples += frame_samples;
     counts_.bad_samples += is_damaged ? frame_samples : 0;
     piece.counts = std::exchange(counts_, {}).reading();

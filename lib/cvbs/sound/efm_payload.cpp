@@ -69,6 +69,7 @@ void EfmPayload::send_pcm(std::size_t count, const efm::SubcodeQ& subcode) {
 void EfmPayload::send_dts(const DtsHeader& header, const efm::SubcodeQ& subcode) {
   SoundPiece piece{{SoundKind::dts, header.channels}};
   for (const DiscSample& sample : std::span(held_).first(header.samples)) {
+    piece.is_damaged = piece.is_damaged || sample.is_bad[0] || sample.is_bad[1];
     for (const auto word : sample.values) {
       piece.packet.push_back(static_cast<std::uint8_t>(static_cast<std::uint16_t>(word) >> 8U));
       piece.packet.push_back(static_cast<std::uint8_t>(word));

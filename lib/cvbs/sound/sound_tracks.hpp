@@ -10,8 +10,9 @@ struct SoundPiece {
   SoundFormat format;
   Block block;  ///< A packet has its times too.
   std::vector<std::uint8_t> packet;
-  Reading counts;  ///< Of a digital track's errors, since its last piece.
-  int track = 0;   ///< Its place, which SoundTracks gives it.
+  Reading counts;           ///< Of a digital track's errors, since its last piece.
+  int track = 0;            ///< Its place, which SoundTracks gives it.
+  bool is_damaged = false;  ///< A packet that has errors which could not be corrected.
 };
 
 /// A capture's tracks, each one unbroken run from decoders that come and go with its recordings. A track is silent

@@ -1,6 +1,7 @@
 #include "cvbs/stack/exact_sound.hpp"
 
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "cvbs/sound/sample_concealer.hpp"
@@ -47,6 +48,7 @@ int mend_exact_sound(std::span<float> own, std::span<const float> other, std::pt
   }
   const std::vector<float> before(own.begin(), own.end());
   int mended = 0;
+  std::ptrdiff_t last_mended = -1;
   for (std::ptrdiff_t at = std::max<std::ptrdiff_t>(-start, 0);
        at < std::min(std::ssize(own), std::ssize(other) - start); ++at) {
     const float theirs = other[at + start];
@@ -55,7 +57,7 @@ int mend_exact_sound(std::span<float> own, std::span<const float> other, std::pt
                           before[at] * 32768 != std::round(before[at] * 32768);
     if (theirs != before[at] && (is_whole || (looks_concealed(before, at) && !looks_concealed(other, at + start)))) {
       own[at] = theirs;
-      ++mended;
+      mended += std::exchange(last_mended, at / stereo) != at / stereo ? 1 : 0;
     }
   }
   return mended;

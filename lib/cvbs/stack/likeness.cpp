@@ -58,4 +58,15 @@ double Thumbnail::distance(const Thumbnail& other) const {
 
 bool Thumbnail::has_detail() const { return power_ > thumbnail_cells * square(flat_level); }
 
+int torn_lines(const Block& frame) {
+  const LineMetadata& metadata = *frame.metadata;
+  if (!metadata.is_torn()) {
+    return 0;
+  }
+  const auto is_lost = [&](const LineRecord& record) {
+    return !record.is(LineRecord::locked) || metadata.source_lines != std::ssize(metadata.lines);
+  };
+  return static_cast<int>(std::ranges::count_if(metadata.lines, is_lost));
+}
+
 }  // namespace cvbs

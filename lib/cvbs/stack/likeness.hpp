@@ -29,11 +29,15 @@ class Thumbnail {
   int lines_ = 0;
 };
 
+/// How badly an annotated frame is torn: its lines that have no lock, or all of them where vertical sync has jumped.
+int torn_lines(const Block& frame);
+
 /// A frame's place in its playback.
 struct FrameMark {
   Thumbnail picture;
   double time_ns = 0;
   std::optional<std::int64_t> number;  ///< From its timecode, or a disc's picture number.
+  int torn_lines = 0;
 };
 
 }  // namespace cvbs

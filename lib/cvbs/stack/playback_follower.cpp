@@ -33,6 +33,7 @@ const FrameMark* likest(const std::deque<FrameMark>& marks, const FrameMark& wan
 }  // namespace
 
 void PlaybackFollower::begin(FrameMark first, double frame_ns) {
+  torn_frames_ = first.torn_lines > 0 ? torn_frames_ + 1 : 0;
   remember_mark(firsts_, std::move(first));
   frame_ns_ = frame_ns;
   let_go();
@@ -61,12 +62,16 @@ std::optional<PlaybackFollower::Match> PlaybackFollower::match() {
   const double offset_before_ns = offset_ns_;
   std::optional<Match> found = match_by_number();
   if (offset_ns_ == offset_before_ns) {
+    found = found ? found : match_by_time();
     found = found ? found : match_by_picture();
   }
-  is_following_ = found.has_value();
+  const bool was_following = std::exchange(is_following_, found.has_value());
   is_sure_ = found && found->is_sure;
   if (found) {
-    offset_ns_ = held(found->index).time_ns - first().time_ns;
+    // In a still scene, a like frame may stand for one that is damaged. That is no reason to lose the place.
+    const double offset_ns = held(found->index).time_ns - first().time_ns;
+    const bool is_stand_in = was_following && !is_sure_ && std::abs(offset_ns - offset_ns_) > frame_ns_ / 2;
+    offset_ns_ = is_stand_in ? offset_ns_ : offset_ns;
   } else if (offset_ns_ == offset_before_ns) {
     search();
   }
@@ -121,6 +126,20 @@ std::optional<PlaybackFollower::Match> PlaybackFollower::match_by_picture() {
     }
   }
   return Match{ranked[0].second, false};
+}
+
+/// The first's picture is no guide while it is torn, so the other is taken to go on as it was.
+std::optional<PlaybackFollower::Match> PlaybackFollower::match_by_time() const {
+  constexpr int most_torn_frames = 25;  // After a second, the first's deck may have been stopped.
+  if (!is_following_ || torn_frames_ == 0 || torn_frames_ > most_torn_frames) {
+    return std::nullopt;
+  }
+  for (std::size_t index = 0; index < in_hand_; ++index) {
+    if (held(index).torn_lines < first().torn_lines && std::abs(held(index).time_ns - expected_ns()) <= frame_ns_ / 2) {
+      return Match{index, is_sure_};
+    }
+  }
+  return std::nullopt;
 }
 
 void PlaybackFollower::search() {

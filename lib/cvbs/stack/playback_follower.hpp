@@ -38,6 +38,7 @@ class PlaybackFollower {
   [[nodiscard]] double expected_ns() const { return first().time_ns + offset_ns_; }
   [[nodiscard]] std::optional<Match> match_by_number();
   [[nodiscard]] std::optional<Match> match_by_picture();
+  [[nodiscard]] std::optional<Match> match_by_time() const;
   void search();
   void let_go();
 
@@ -48,6 +49,7 @@ class PlaybackFollower {
   std::size_t in_hand_ = 0;
   bool is_following_ = false;
   bool is_sure_ = false;
+  int torn_frames_ = 0;    ///< Of the first's, in a row.
   int false_numbers_ = 0;  ///< Frames in a row that had the first's number, and another picture.
 };
 

@@ -1,7 +1,5 @@
 #include "cvbs/stack/registration.hpp"
 
-#include <complex>
-
 #include "cvbs/dsp/averages.hpp"
 
 namespace cvbs {
@@ -15,6 +13,10 @@ constexpr float widest_misfit = 0.1F;  // More than this is damage, and says not
 /// Leaves out the ends, where a shift brings in the next sync pulse.
 std::span<float> inside(std::span<float> row) {
   return row.subspan(std::size_t{2} * Layer::cell_samples, row.size() - std::size_t{4} * Layer::cell_samples);
+}
+
+std::size_t v_switch_of(const FrameView& frame, int line) {
+  return frame.record(line).is(LineRecord::v_inverted) ? 1 : 0;
 }
 
 LineSpan stacked_span(const Standard& standard) {
@@ -191,28 +193,28 @@ std::vector<double> Registration::find_shifts(const Layer& base, const FrameView
   return shifts;
 }
 
-void Registration::lay_over(const FrameView& first, const Layer& base, const FrameView& other, Layer& layer) {
-  const Place place = find_place(base, other);
-  const Levels levels = fit_levels(base, other, place);
-  const std::vector<double> shifts = find_shifts(base, other, place, levels);
-
+/// Moves each row by its shift, and its chroma on to the subcarrier that `carriers` has there.
+void Registration::resample(const FrameView& carriers, const FrameView& other, const Fit& fit,
+                            std::span<const double> shifts, Layer& layer) {
+  const Place place = fit.place;
+  const Levels levels = fit.levels;
   LineMetadata wanted = *other.block().metadata;
   std::vector<double> starts;
-  for (int line = 1; line <= first.lines(); ++line) {
+  for (int line = 1; line <= carriers.lines(); ++line) {
     const int source = source_of(line, place);
     starts.push_back(static_cast<double>(other.first_sample(source, layer.span)) + shifts[line - 1]);
-    if (first.has_colour(line) && other.has_colour(source)) {
+    if (carriers.has_colour(line) && other.has_colour(source)) {
       // Its subcarrier must be the first's once it has been shifted.
       LineRecord& record = wanted.lines[source - 1];
-      const Carrier carrier = first.carrier(line, first.first_sample(line, layer.span));
+      const Carrier carrier = carriers.carrier(line, carriers.first_sample(line, layer.span));
       record.phase_cycles = static_cast<float>(
           wrap_cycles(carrier.phase_cycles - carrier.cycles_per_sample * (starts.back() - record.zero_h)));
-      record.cycles_per_sample = first.record(line).cycles_per_sample;
-      record.set(LineRecord::v_inverted, first.record(line).is(LineRecord::v_inverted));
+      record.cycles_per_sample = carriers.record(line).cycles_per_sample;
+      record.set(LineRecord::v_inverted, carriers.record(line).is(LineRecord::v_inverted));
     }
   }
   const FrameView turned(remodulator_.apply(other, std::move(wanted)), format_);
-  for (int line = 1; line <= first.lines(); ++line) {
+  for (int line = 1; line <= carriers.lines(); ++line) {
     for (int channel = 0; channel < layer.channels; ++channel) {
       constexpr int spare = Layer::cell_samples;
       const std::span<const float> in(turned.read(source_of(line, place), layer.span, channel) - Row::margin,
@@ -224,17 +226,34 @@ void Registration::lay_over(const FrameView& first, const Layer& base, const Fra
     }
   }
   layer.mark(other, place.lines, starts);
+}
+
+Registration::Fit Registration::lay_over(const FrameView& first, const Layer& base, const FrameView& other,
+                                         Layer& layer) {
+  Fit fit{.place = find_place(base, other)};
+  fit.levels = fit_levels(base, other, fit.place);
+  const std::vector<double> shifts = find_shifts(base, other, fit.place, fit.levels);
+  resample(first, other, fit, shifts, layer);
   layer.jitter = shifts;
-  const double usual = median(layer.jitter);
-  std::ranges::transform(shifts, layer.jitter.begin(), [&](double shift) { return shift - usual; });
+  fit.shift_samples = median(layer.jitter);
+  std::ranges::transform(shifts, layer.jitter.begin(), [&](double shift) { return shift - fit.shift_samples; });
   if (has_quadrature_chroma_) {
-    match_chroma(base, layer);
+    fit.chroma_gains = find_chroma_gains(first, base, layer);
+    apply_chroma_gains(first, fit.chroma_gains, layer);
+  }
+  return fit;
+}
+
+void Registration::lay_by(const Fit& fit, const FrameView& other, Layer& layer) {
+  resample(other, other, fit, std::vector(other.lines(), fit.shift_samples), layer);
+  if (has_quadrature_chroma_) {
+    apply_chroma_gains(other, fit.chroma_gains, layer);
   }
 }
 
-/// The complex gain between the two is found from cells that have strong colour in both, and is applied to the band
-/// about the subcarrier: out = x + (re − 1) × in-phase + im × quadrature.
-void Registration::match_chroma(const Layer& base, Layer& layer) {
+/// From the cells that have strong colour in both.
+Registration::ChromaGains Registration::find_chroma_gains(const FrameView& carriers, const Layer& base,
+                                                          const Layer& layer) const {
   const int channel = format_.chroma_channel();
   const auto phasor_at = [&](const Layer& copy, int line, int cell) {
     constexpr std::array<float, 17> wave{1, 0, -1, 0, 1, 0, -1, 0, 1, 0, -1, 0, 1, 0, -1, 0, 1};
@@ -244,7 +263,7 @@ void Registration::match_chroma(const Layer& base, Layer& layer) {
   };
   constexpr double strong = 0.05;
   constexpr double prior = 20 * strong * strong;  // As much as twenty such cells that say that nothing is wrong.
-  std::complex<double> cross = prior;
+  ChromaGains crosses{prior, prior};
   double own_power = prior;
   double their_power = prior;
   for (const int line : probed_lines_) {
@@ -252,22 +271,30 @@ void Registration::match_chroma(const Layer& base, Layer& layer) {
       const std::complex<double> own = phasor_at(base, line, cell);
       const std::complex<double> theirs = phasor_at(layer, line, cell);
       if (std::norm(own + theirs) > 4 * strong * strong && std::norm(own - theirs) < std::norm(own + theirs) / 4) {
-        cross += own * std::conj(theirs);
+        crosses[v_switch_of(carriers, line)] += own * std::conj(theirs);
         own_power += std::norm(own);
         their_power += std::norm(theirs);
       }
     }
   }
-  const std::complex<double> gain = std::polar(std::sqrt(own_power / their_power), std::arg(cross));
-  const auto in_phase = static_cast<float>(gain.real() - 1) / 4;
-  const auto quadrature = static_cast<float>(gain.imag()) / 8;
-  const std::array<float, 7> weights{quadrature,     -in_phase, -3 * quadrature, 1 + 2 * in_phase,
-                                     3 * quadrature, -in_phase, -quadrature};
+  const double size = std::sqrt(own_power / their_power);
+  return {std::polar(size, std::arg(crosses[0])), std::polar(size, std::arg(crosses[1]))};
+}
+
+/// To the band about the subcarrier: out = x + (re − 1) × in-phase + im × quadrature.
+void Registration::apply_chroma_gains(const FrameView& carriers, const ChromaGains& gains, Layer& layer) {
+  const int channel = format_.chroma_channel();
   for (int line = 1; line <= format_.scan().lines; ++line) {
-    if (format_.scan().is_picture_line(line)) {
-      convolve(weights, layer.row(line, channel).data() - weights.size() / 2, 1, 0, own_.span());
-      copy_samples(own_.span(), layer.row(line, channel).data());
+    if (!format_.scan().is_picture_line(line)) {
+      continue;
     }
+    const std::complex<double> gain = gains[v_switch_of(carriers, line)];
+    const auto in_phase = static_cast<float>(gain.real() - 1) / 4;
+    const auto quadrature = static_cast<float>(gain.imag()) / 8;
+    const std::array<float, 7> weights{quadrature,     -in_phase, -3 * quadrature, 1 + 2 * in_phase,
+                                       3 * quadrature, -in_phase, -quadrature};
+    convolve(weights, layer.row(line, channel).data() - weights.size() / 2, 1, 0, own_.span());
+    copy_samples(own_.span(), layer.row(line, channel).data());
   }
 }
 

@@ -1,8 +1,10 @@
 #include "cvbs/stack/stacker.hpp"
 
+#include <numeric>
 #include <utility>
 
 #include "cvbs/dsp/averages.hpp"
+#include "cvbs/stack/likeness.hpp"
 
 namespace cvbs {
 namespace {
@@ -12,6 +14,12 @@ constexpr double noise_reach = 4;       // Times its mean. A cell holds few inde
 constexpr double least_noise = 1e-7;    // A variance: half of a 10-bit code rms.
 constexpr double contradiction = 3e-3;  // An excess of 5% of white, rms.
 constexpr int lines_between_looks = 7;
+
+/// Numbers the pairs of two different copies from 0.
+std::size_t pair_of(std::size_t one, std::size_t other) {
+  const auto [low, high] = std::minmax(one, other);
+  return high * (high - 1) / 2 + low;
+}
 
 float cell_mean(const Layer& layer, int line, int cell) {
   float mean = 0;
@@ -39,16 +47,14 @@ void Stacker::take_differences(int line, int channel) {
     if (has_fm_chroma_) {
       smooth_luma(row.data(), differences_[copy].span());
     }
+    for (std::size_t other = 0; other < copy; ++other) {
+      cell_powers(differences_[copy].data(), differences_[other].data(), powers_[pair_of(copy, other)]);
+    }
   }
 }
 
 double Stacker::power_between(std::size_t one, std::size_t other, int cell) const {
-  const auto product = [&](std::size_t a, std::size_t b) {
-    return a == 0 || b == 0 ? 0
-                            : dot(differences_[a].span().subspan(cell * cell_size, cell_size),
-                                  differences_[b].data() + cell * cell_size);
-  };
-  return (product(one, one) + product(other, other) - 2 * product(one, other)) / cell_size;
+  return powers_[pair_of(one, other)][cell];
 }
 
 /// The picture is common to both, so each one's noise is E[own × (own − other)]. That is taken of the change from line
@@ -183,51 +189,73 @@ void Stacker::choose_for_data(int line, const FrameView& first, std::span<const 
   }
 }
 
+bool Stacker::all_agree(int line, int cell) const {
+  for (std::size_t copy = 0; copy < copies_; ++copy) {
+    for (std::size_t other = 0; other < copy; ++other) {
+      if (excess(copy, other, cell) > 0) {
+        return false;
+      }
+    }
+    if (!layers_[copy].is_sound(line, cell)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+void Stacker::blend_cell(int line, int channel, int cell, std::span<float> out) {
+  const std::optional<std::size_t> anchor = anchor_of(line, cell);
+  std::vector<double> weights(copies_);
+  double total = 0;
+  for (std::size_t copy = 0; anchor && copy < copies_; ++copy) {
+    const double beyond = layers_[copy].is_sound(line, cell) ? excess(copy, *anchor, cell) : HUGE_VAL;
+    total += weights[copy] = beyond < contradiction ? 1 / (noises_[copy] + beyond) : 0;
+  }
+  const bool takes_anchor = anchor && has_fm_chroma_ && weights[0] == 0;
+  copy_samples(layers_[takes_anchor ? *anchor : 0].row(line, channel).subspan(cell * cell_size, cell_size), out.data());
+  for (std::size_t copy = 1; anchor && !takes_anchor && copy < copies_; ++copy) {
+    add_scaled(differences_[copy].data() + cell * cell_size, static_cast<float>(weights[copy] / total), out);
+  }
+}
+
+/// Nearly every cell has the weights of noise alone, so the whole line is given those first.
 void Stacker::blend(int line, int channel, std::span<float> out) {
   take_differences(line, channel);
   copy_samples(layers_[0].row(line, channel), out.data());
-  std::vector<double> weights(copies_);
+  const double total =
+      std::transform_reduce(noises_.begin(), noises_.end(), 0.0, std::plus(), [](double noise) { return 1 / noise; });
+  for (std::size_t copy = 1; copy < copies_; ++copy) {
+    add_scaled(differences_[copy].data(), static_cast<float>(1 / noises_[copy] / total), out);
+  }
   for (int cell = 0; cell < layers_[0].cells(); ++cell) {
-    const std::optional<std::size_t> anchor = anchor_of(line, cell);
-    if (!anchor) {
-      continue;
-    }
-    double total = 0;
-    for (std::size_t copy = 0; copy < copies_; ++copy) {
-      const double beyond = layers_[copy].is_sound(line, cell) ? excess(copy, *anchor, cell) : HUGE_VAL;
-      total += weights[copy] = beyond < contradiction ? 1 / (noises_[copy] + beyond) : 0;
-    }
-    const std::span<float> samples = out.subspan(cell * cell_size, cell_size);
-    if (has_fm_chroma_ && weights[0] == 0) {
-      copy_samples(layers_[*anchor].row(line, channel).subspan(cell * cell_size, cell_size), samples.data());
-      continue;
-    }
-    for (std::size_t copy = 1; copy < copies_; ++copy) {
-      add_scaled(differences_[copy].data() + cell * cell_size, static_cast<float>(weights[copy] / total), samples);
+    if (!all_agree(line, cell)) {
+      blend_cell(line, channel, cell, out.subspan(cell * cell_size, cell_size));
     }
   }
 }
 
 /// The first's marks, less the cells for which there was a sound copy.
-std::vector<DamagedSpan> Stacker::damage_left(const FrameView& first) const {
-  std::vector<DamagedSpan> left;
-  for (int line = 1; line <= first.lines() && !first.block().metadata->damage.empty(); ++line) {
+std::vector<DamagedSpan> Stacker::damage_left(const FrameView& first, std::span<const int> lines) const {
+  std::vector<std::int32_t> mended;  // The first sample of each such cell.
+  for (const int line : first.block().metadata->damage.empty() ? lines.first(0) : lines) {
     for (int cell = 0; cell < layers_[0].cells(); ++cell) {
-      if (std::ranges::any_of(std::span(layers_).first(copies_),
-                              [&](const Layer& layer) { return layer.is_sound(line, cell); })) {
-        continue;
+      const auto is_sound = [&](const Layer& layer) { return layer.is_sound(line, cell); };
+      if (!is_sound(layers_[0]) && std::ranges::any_of(std::span(layers_).first(copies_), is_sound)) {
+        mended.push_back(static_cast<std::int32_t>(first.first_sample(line, layers_[0].span)) +
+                         cell * Layer::cell_samples);
       }
-      const auto from =
-          static_cast<std::int32_t>(first.first_sample(line, layers_[0].span)) + cell * Layer::cell_samples;
-      for (const DamagedSpan& damage : first.block().metadata->damage) {
-        const std::int32_t start = std::max(from, damage.first);
-        const std::int32_t count = std::min(from + Layer::cell_samples, damage.first + damage.count) - start;
-        if (count > 0 && !left.empty() && left.back().first + left.back().count == start) {
-          left.back().count += count;
-        } else if (count > 0) {
-          left.push_back({start, count});
-        }
+    }
+  }
+  std::vector<DamagedSpan> left;
+  for (const DamagedSpan& damage : first.block().metadata->damage) {
+    const std::int32_t end = damage.first + damage.count;
+    auto cell = std::ranges::upper_bound(mended, damage.first - Layer::cell_samples);
+    for (std::int32_t from = damage.first; from < end;) {
+      const std::int32_t to = cell == mended.end() ? end : std::min(*cell++, end);
+      if (to > from) {
+        left.push_back({from, to - from});
       }
+      from = to + Layer::cell_samples;
     }
   }
   return left;
@@ -251,34 +279,84 @@ std::vector<LineRecord> Stacker::steadied(std::vector<LineRecord> records) const
   return records;
 }
 
+bool Stacker::may_have_data(int line) const {
+  const Scan& scan = format_.scan();
+  return scan.has_data(line) && scan.is_picture_line(scan.wrap_line(line + (scan.lines == 625 ? 18 : 12))) &&
+         !scan.tri_level;
+}
+
+std::vector<int> Stacker::stacked_lines(const FrameView& frame) const {
+  std::vector<int> lines;
+  for (int line = 1; line <= frame.lines(); ++line) {
+    const std::int64_t start = frame.first_sample(line, layers_[0].span);
+    if ((may_have_data(line) || format_.scan().is_picture_line(line)) && start >= 0 &&
+        start + layers_[0].span.count <= format_.standard->frame_samples) {
+      lines.push_back(line);
+    }
+  }
+  return lines;
+}
+
+Block Stacker::stand_in(const Copy& copy, const Block& first) {
+  const FrameView view(copy.frame, format_);
+  const Registration::Fit& fit = fits_[copy.playback];
+  Layer& layer = layers_[0];
+  registration_.lay_by(fit, view, layer);
+  WritableBlock writable(copy.frame.samples.size());
+  copy_samples(copy.frame.samples, writable.samples.data());
+  for (const int line : stacked_lines(view)) {
+    for (int channel = 0; channel < format_.channels(); ++channel) {
+      put_channel(layer.row(line, channel), format_.channels(), channel,
+                  writable.samples.subspan(view.first_sample(line, layer.span) * format_.channels()));
+    }
+  }
+  auto metadata = std::make_shared<LineMetadata>(*copy.frame.metadata);
+  const auto moved =
+      static_cast<std::int32_t>(round_int(fit.place.lines * format_.standard->line_samples() + fit.shift_samples));
+  for (DamagedSpan& damage : metadata->damage) {
+    damage.first = std::clamp(damage.first - moved, 0, format_.standard->frame_samples - damage.count);
+  }
+  return writable.finish(first.start_ns, first.end_ns, std::move(metadata));
+}
+
 Block Stacker::stack(const Block& first, std::span<const Copy> others) {
+  const auto best = std::ranges::min_element(others, {}, [](const Copy& copy) { return torn_lines(copy.frame); });
+  if (best == others.end() || torn_lines(best->frame) >= torn_lines(first)) {
+    return combine(first, others);
+  }
+  std::vector<Copy> rest(others.begin(), best);
+  rest.insert(rest.end(), best + 1, others.end());
+  // With all of its lines, what is left of the first's picture is in its right place.
+  if (first.metadata->source_lines == format_.scan().lines) {
+    rest.push_back({-1, first, best->is_sure});
+  }
+  return combine(stand_in(*best, first), rest);
+}
+
+Block Stacker::combine(const Block& first, std::span<const Copy> others) {
   if (others.empty()) {
     return first;
   }
-  const Scan& scan = format_.scan();
   const FrameView view(first, format_);
   copies_ = others.size() + 1;
   while (layers_.size() < copies_) {
     layers_.emplace_back(format_);
   }
-  differences_.resize(layers_.size(), work_);
+  differences_.resize(layers_.size(), Row(work_.size()));
+  powers_.resize(pair_of(layers_.size(), 0), std::vector<float>(layers_[0].cells()));
   Registration::lay_out(view, layers_[0]);
   for (std::size_t copy = 1; copy < copies_; ++copy) {
-    registration_.lay_over(view, layers_[0], FrameView(others[copy - 1].frame, format_), layers_[copy]);
-  }
-  // The lines about vertical sync hold only pulses, which stay the first's.
-  std::vector<int> lines;
-  for (int line = 1; line <= scan.lines; ++line) {
-    const bool may_have_data = scan.has_data(line) &&
-                               scan.is_picture_line(scan.wrap_line(line + (scan.lines == 625 ? 18 : 12))) &&
-                               !scan.tri_level;
-    if (may_have_data) {
-      choose_for_data(line, view, others);
+    const Copy& other = others[copy - 1];
+    const Registration::Fit fit =
+        registration_.lay_over(view, layers_[0], FrameView(other.frame, format_), layers_[copy]);
+    if (!first.metadata->is_torn() && !other.frame.metadata->is_torn()) {
+      fits_[other.playback] = fit;
     }
-    const std::int64_t start = view.first_sample(line, layers_[0].span);
-    if ((may_have_data || scan.is_picture_line(line)) && start >= 0 &&
-        start + layers_[0].span.count <= format_.standard->frame_samples) {
-      lines.push_back(line);
+  }
+  const std::vector<int> lines = stacked_lines(view);
+  for (const int line : lines) {
+    if (may_have_data(line)) {
+      choose_for_data(line, view, others);
     }
   }
 
@@ -295,7 +373,7 @@ Block Stacker::stack(const Block& first, std::span<const Copy> others) {
     }
   }
   auto metadata = std::make_shared<LineMetadata>(
-      LineMetadata{steadied(first.metadata->lines), damage_left(view), first.metadata->source_lines});
+      LineMetadata{steadied(first.metadata->lines), damage_left(view, lines), first.metadata->source_lines});
   return writable.finish(first.start_ns, first.end_ns, std::move(metadata));
 }
 

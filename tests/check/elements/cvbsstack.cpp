@@ -3,15 +3,17 @@
 namespace cvbs::test {
 namespace {
 
-/// What is wrong with it, as cvbschannel's properties.
 struct Playback {
-  std::string faults;
+  std::string faults;    ///< As cvbschannel's properties.
+  std::string controls;  ///< As chromasampler's, for a deck that has a proc amp.
 };
 
 /// A pan across bars, through a deck.
 std::string played(const std::string& standard, const Playback& playback) {
-  return "videotestsrc pattern=smpte75 horizontal-speed=13 num-buffers=6 ! cvbsenc standard=" + standard +
-         " ! cvbschannel rate=20e6 " + playback.faults + " ! genlock ! hphaselock ! ";
+  const std::string encoder = "cvbsenc standard=" + standard + " ! ";
+  return "videotestsrc pattern=smpte75 horizontal-speed=13 num-buffers=6 ! " + encoder +
+         (playback.controls.empty() ? "" : "chromasampler " + playback.controls + " ! " + encoder) +
+         "cvbschannel rate=20e6 " + playback.faults + " ! genlock ! hphaselock ! ";
 }
 
 /// The rms error of each plane of the fourth picture, in codes.
@@ -40,8 +42,8 @@ std::string stack_of(const std::string& standard, const std::vector<Playback>& p
   return launch + "cvbsstack name=stack ! ";
 }
 
-Picture truth_of(const std::string& standard, const std::string& faults) {
-  Pipeline pipeline(played(standard, {faults}) + to_pictures);
+Picture truth_of(const std::string& standard, const Playback& playback = {}) {
+  Pipeline pipeline(played(standard, playback) + to_pictures);
   require_equal(pipeline.play(), "");
   return picture_of(pipeline.buffers.at(3));
 }
@@ -51,20 +53,43 @@ constexpr std::array stacked_standards{"ntsc", "pal"};
 GST_START_TEST(three_damaged_playbacks_beat_one_that_is_whole) {
   const std::string standard = stacked_standards.at(__i__);
   const std::string deck = "colour-under=true noise=0.04 ";
-  const Picture truth = truth_of(standard, "colour-under=true");
+  const Picture truth = truth_of(standard, {"colour-under=true"});
   const auto alone = errors_of(played(standard, {deck + "seed=1"}), truth);
   const auto stacked = errors_of(stack_of(standard, {{deck + "seed=1 dropouts=300"},
                                                      {deck + "seed=2 dropouts=300 speed-error=400"},
                                                      {deck + "seed=3 dropouts=300 wow-ns=3000"}}),
                                  truth);
+  // The truth has the first's own cross-colour at each edge, which a stack averages away.
   for (int plane = 0; plane < 3; ++plane) {
-    require_below(stacked[plane], 0.75 * alone[plane]) << plane;
+    require_below(stacked[plane], (plane == 0 ? 0.7 : 0.88) * alone[plane]) << plane;
   }
 }
 GST_END_TEST
 
+GST_START_TEST(another_decks_levels_and_hue_are_matched_to_the_firsts) {
+  const std::string standard = stacked_standards.at(__i__);
+  const Picture truth = truth_of(standard, {"", "hue=0"});
+  const Playback first{"noise=0.04 seed=1", "hue=0"};
+  const Playback other{"noise=0.04 seed=2", "hue=10 saturation=0.9 contrast=0.93 brightness=0.02"};
+  const auto alone = errors_of(played(standard, first), truth);
+  const auto stacked = errors_of(stack_of(standard, {first, other}), truth);
+  for (int plane = 0; plane < 3; ++plane) {
+    require_below(stacked[plane], 0.8 * alone[plane]) << plane;
+  }
+}
+GST_END_TEST
+
+GST_START_TEST(secam_gains_in_luma_and_keeps_its_colour) {
+  const Picture truth = truth_of("secam");
+  const auto alone = errors_of(played("secam", {"noise=0.03 seed=1"}), truth);
+  const auto stacked = errors_of(stack_of("secam", {{"noise=0.03 seed=1 dropouts=300"}, {"noise=0.03 seed=2"}}), truth);
+  require_below(stacked[0], 0.9 * alone[0]);
+  require_below(stacked[1] + stacked[2], 1.1 * (alone[1] + alone[2]));
+}
+GST_END_TEST
+
 GST_START_TEST(a_poor_playback_makes_a_good_one_no_worse_in_either_order) {
-  const Picture truth = truth_of("ntsc", "");
+  const Picture truth = truth_of("ntsc");
   const Playback good{"noise=0.01 seed=1"};
   const Playback poor{"noise=0.08 seed=2 dropouts=300"};
   const double alone = errors_of(played("ntsc", good), truth)[0];
@@ -88,6 +113,8 @@ GST_END_TEST
 Suite* cvbsstack_suite() {
   const auto [suite, tests] = new_suite("cvbsstack");
   tcase_add_loop_test(tests, three_damaged_playbacks_beat_one_that_is_whole, 0, stacked_standards.size());
+  tcase_add_loop_test(tests, another_decks_levels_and_hue_are_matched_to_the_firsts, 0, stacked_standards.size());
+  tcase_add_test(tests, secam_gains_in_luma_and_keeps_its_colour);
   tcase_add_test(tests, a_poor_playback_makes_a_good_one_no_worse_in_either_order);
   tcase_add_test(tests, another_programme_changes_nothing_and_is_warned_of);
   return suite;
