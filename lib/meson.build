@@ -19,6 +19,7 @@ lib_sources = files(
   'cvbs/capture/coded_reader.cpp',
   'cvbs/capture/container.cpp',
   'cvbs/capture/container_reader.cpp',
+  'cvbs/capture/decode_ahead.cpp',
   'cvbs/capture/file.cpp',
   'cvbs/capture/flac_codec.cpp',
   'cvbs/capture/frame_index.cpp',
@@ -113,6 +114,7 @@ lib_sources = files(
   'cvbs/dsp/line_canvas.cpp',
   'cvbs/dsp/line_code.cpp',
   'cvbs/dsp/line_probe.cpp',
+  'cvbs/dsp/parallel.cpp',
   'cvbs/dsp/quarter_band.cpp',
   'cvbs/dsp/sample_window.cpp',
   'cvbs/dsp/simd.cpp',
@@ -275,6 +277,7 @@ kernel_sources = files(
   'cvbs/tape/tape_kernels.cpp',
 )
 
+meson.get_compiler('cpp').check_header('asio/thread_pool.hpp', required: true)
 lib_dependencies = [
   meson.get_compiler('cpp').find_library('fec', has_headers: 'fec.h'),
   dependency('flac', version: '>= 1.4', include_type: 'system'),

@@ -49,6 +49,7 @@ struct MasterSettings {
   Container container = Container::automatic;
   bool resume = false;
   double speed = 1;
+  int threads = 0;
   std::vector<std::string> tags;
 };
 
@@ -152,7 +153,8 @@ class MasterSink : public gst::Element {
       CVBS_DEBUG("writing %s", path->c_str());
       constexpr int speed_steps = 10000;
       const AVRational speed{static_cast<int>(std::lround(now.speed * speed_steps)), speed_steps};
-      file->media = MediaFile::create({*path, *coding(), video_, speed, tags_from(now.tags), now.resume}, file->tally);
+      file->media = MediaFile::create(
+          {*path, *coding(), video_, speed, tags_from(now.tags), now.resume, thread_count(now.threads)}, file->tally);
     }
     return file;
   }
@@ -281,6 +283,8 @@ std::vector<gst::Property> describe_cvbsmastersink(GstElementClass* element_clas
             &MasterSettings::resume, Use::at_start)
       .number("speed", "A factor on the pictures' rate and their sound's, as for a console's true rate",
               &MasterSettings::speed, 0.9, 1.1, Use::at_start)
+      .integer("n-threads", "Threads that encode the pictures, with the same result; 0 is one to each core",
+               &MasterSettings::threads, 0, most_threads, Use::at_start)
       .texts("tags", "Each as KEY=VALUE", &MasterSettings::tags, Use::at_start)
       .done();
 }

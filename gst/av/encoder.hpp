@@ -16,7 +16,6 @@ class Encoder {
  public:
   /// `describe` fills in the context before it is opened.
   Encoder(const char* name, const char* options, const std::function<void(AVCodecContext&)>& describe);
-  static Encoder for_pictures(const Coding& coding, const GstVideoInfo& video, AVRational rate);
 
   [[nodiscard]] AVCodecContext& context() const { return *context_; }
   /// A null frame ends the stream.

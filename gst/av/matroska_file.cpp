@@ -69,16 +69,27 @@ void MatroskaFile::open() {
 }
 
 void MatroskaFile::encode_picture(GstBuffer* picture, const GstVideoInfo& video) {
-  if (Packet kept = kept_ ? kept_->take(pictures_) : nullptr) {
+  Packet kept = kept_ ? kept_->take(pictures_) : nullptr;
+  const bool is_kept = kept != nullptr;
+  waiting_.push_back({picture_time_s(), std::move(kept), 0, unit_of(0)});
+  if (is_kept) {
     ++kept_pictures_;
-    return send(std::move(kept), 0);
+  } else {
+    MediaFile::encode_picture(picture, video);
   }
-  MediaFile::encode_picture(picture, video);
+}
+
+double MatroskaFile::picture_time_s() const {
+  return static_cast<double>(pictures_) * recipe_.video.fps_d / recipe_.video.fps_n;
 }
 
 void MatroskaFile::send(Packet packet, int stream) {
-  const double time_s = static_cast<double>(pictures_) * recipe_.video.fps_d / recipe_.video.fps_n;
-  waiting_.push_back({time_s, std::move(packet), stream, unit_of(stream)});
+  if (stream == 0) {
+    std::ranges::find(waiting_, nullptr, [](const Waiting& one) { return one.packet.get(); })->packet =
+        std::move(packet);
+  } else {
+    waiting_.push_back({picture_time_s(), std::move(packet), stream, unit_of(stream)});
+  }
 }
 
 void MatroskaFile::write_until(double time_s) {
@@ -95,7 +106,8 @@ void MatroskaFile::write_until(double time_s) {
     waiting_.insert(std::ranges::upper_bound(waiting_, cue.start_s + same_time_s, {}, &Waiting::time_s),
                     {cue.start_s, std::move(packet), subtitle_stream(cue.track), {1, 1000}});
   }
-  for (; !waiting_.empty() && waiting_.front().time_s < time_s + same_time_s; waiting_.pop_front()) {
+  for (; !waiting_.empty() && waiting_.front().packet && waiting_.front().time_s < time_s + same_time_s;
+       waiting_.pop_front()) {
     muxer_.write(*waiting_.front().packet, waiting_.front().stream, waiting_.front().unit);
   }
 }

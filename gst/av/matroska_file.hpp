@@ -19,7 +19,7 @@ class MatroskaFile : public MediaFile {
  private:
   struct Waiting {
     double time_s;
-    Packet packet;
+    Packet packet;  ///< Null for a picture that is still being encoded, whose place it keeps.
     int stream;
     AVRational unit;
   };
@@ -33,6 +33,7 @@ class MatroskaFile : public MediaFile {
   void add_every_track(Muxer& muxer) const;
   [[nodiscard]] int subtitle_stream(int track) const { return 1 + recipe_.coding.most_sound_tracks + track; }
   [[nodiscard]] std::vector<int> tracks_in_use() const;
+  [[nodiscard]] double picture_time_s() const;
   void write_until(double time_s);
   void keep_teletext(GstBuffer* picture);
 

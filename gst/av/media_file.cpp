@@ -19,8 +19,8 @@ std::unique_ptr<MediaFile> MediaFile::create(const FileRecipe& recipe, gst::Prog
 MediaFile::MediaFile(const FileRecipe& recipe, gst::ProgrammeTally& tally)
     : recipe_(recipe),
       tally_(tally),
-      video_(Encoder::for_pictures(recipe.coding, recipe.video,
-                                   av_mul_q({recipe.video.fps_n, recipe.video.fps_d}, recipe.speed))),
+      video_(recipe.coding, recipe.video, av_mul_q({recipe.video.fps_n, recipe.video.fps_d}, recipe.speed),
+             recipe.threads),
       muxer_(recipe.coding.muxer) {}
 
 void MediaFile::add_streams(Muxer& muxer) const {
@@ -58,9 +58,9 @@ PacketTaker MediaFile::taker_for(int stream) {
 }
 
 void MediaFile::encode_picture(GstBuffer* picture, const GstVideoInfo& video) {
-  const Frame frame = frame_of(video, picture);
+  Frame frame = frame_of(video, picture);
   frame->pts = pictures_;
-  video_.encode(frame.get(), taker_for(0));
+  video_.encode(std::move(frame), taker_for(0));
 }
 
 void MediaFile::write(GstBuffer* picture, const GstVideoInfo& video) {
@@ -86,7 +86,7 @@ void MediaFile::write(GstBuffer* picture, const GstVideoInfo& video) {
 }
 
 void MediaFile::drain() {
-  video_.encode(nullptr, taker_for(0));
+  video_.finish(taker_for(0));
   for (int track = 0; track < std::ssize(sound_); ++track) {
     sound_[track].stream->finish(taker_for(1 + track));
   }

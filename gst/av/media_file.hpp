@@ -1,6 +1,7 @@
 #pragma once
 
 #include "av/muxer.hpp"
+#include "av/picture_encoder.hpp"
 #include "av/sound_stream.hpp"
 #include "support/programme_tally.hpp"
 
@@ -13,6 +14,7 @@ struct FileRecipe {
   AVRational speed;    ///< It plays so much faster than its caps say.
   Tags tags;
   bool resumes = false;
+  int threads = 1;
 };
 
 /// What is known only at a file's end.
@@ -64,7 +66,7 @@ class MediaFile {
 
   FileRecipe recipe_;
   gst::ProgrammeTally& tally_;
-  Encoder video_;
+  PictureEncoder video_;
   std::vector<SoundTrack> sound_;
   Muxer muxer_;
   std::int64_t pictures_ = 0;

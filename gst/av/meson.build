@@ -16,6 +16,7 @@ av_sources = files(
   'matroska_file.cpp',
   'media_file.cpp',
   'muxer.cpp',
+  'picture_encoder.cpp',
   'plugin.cpp',
   'remuxed_file.cpp',
   'sound_stream.cpp',

@@ -181,7 +181,10 @@ std::vector<Property> describe_cvbsdec(GstElementClass* element_class) {
   Property threads = from_child("chromasampler", "GstChromaSampler", "n-threads");
   threads.set = [set = threads.set](Element& self, const GValue* value) {
     set(self, value);
-    g_object_set_property(G_OBJECT(parser_of(self.element()).get()), "n-threads", value);
+    for (const char* name : {"cvbsunpack", "cvbsparse"}) {
+      const Ref<GstElement> child(gst_bin_get_by_name(GST_BIN(self.element()), name));
+      g_object_set_property(G_OBJECT(child.get()), "n-threads", value);
+    }
   };
   properties.push_back(threads);
   return properties;

@@ -19,17 +19,23 @@
 #include "cvbs/capture/byte_queue.hpp"
 #include "cvbs/capture/capture_file.hpp"
 #include "cvbs/capture/sigmf.hpp"
+#include "cvbs/dsp/parallel.hpp"
 #include "cvbs/standard/error.hpp"
 #include "elements/elements.hpp"
 #include "support/buffers.hpp"
 #include "support/caps.hpp"
 #include "support/capture_input.hpp"
 #include "support/container_stream.hpp"
+#include "support/properties.hpp"
 #include "support/pull_driver.hpp"
 #include "support/random_access.hpp"
 
 namespace cvbs::gst {
 namespace {
+
+struct UnpackSettings {
+  int threads = 1;
+};
 
 class Unpack : public Element {
  public:
@@ -61,6 +67,7 @@ class Unpack : public Element {
       return of<Unpack>(parent).answer(query);
     });
   }
+  Shared<UnpackSettings> settings;
 
   void change_state(GstStateChange change) override {
     if (change == GST_STATE_CHANGE_PAUSED_TO_READY) {
@@ -119,6 +126,7 @@ class Unpack : public Element {
   void judge(std::unique_ptr<ContainerReader> reader) {
     CVBS_DEBUG("the samples are %s", reader ? "in a container" : "bare");
     if (reader) {
+      reader->use_threads(thread_count(settings.get().threads));
       const std::scoped_lock lock(mutex_);
       container_ = std::make_shared<ContainerStream>(*this, source_pad_, std::move(reader));
     } else {
@@ -370,7 +378,10 @@ class Unpack : public Element {
 std::vector<Property> describe_cvbsunpack(GstElementClass* element_class) {
   add_pad_template(element_class, "sink", GST_PAD_SINK, CapsRef(gst_caps_new_any()));
   add_pad_template(element_class, "src", GST_PAD_SRC, capture_input_caps());
-  return {};
+  return Properties<Unpack>()
+      .integer("n-threads", "Threads that unpack FLAC, with the same result; 0 is one to each core",
+               &UnpackSettings::threads, 0, most_threads, Use::at_start)
+      .done();
 }
 
 ElementType cvbsunpack_type() {

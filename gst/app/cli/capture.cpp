@@ -3,6 +3,7 @@
 #include <malloc.h>
 
 #include "cvbs/archive/archive_reader.hpp"
+#include "cvbs/dsp/parallel.hpp"
 #include "cvbs/lock/line_tracker.hpp"
 #include "cvbs/picture/decoder.hpp"
 #include "cvbs/standard/error.hpp"
@@ -51,18 +52,28 @@ std::vector<Option> picture_options() {
                                    {"no-conceal", nullptr, "Leave dropouts, and frames with no signal, as they are"}});
 }
 
+std::vector<Option> thread_options() {
+  return grouped("Speed",
+                 {{"threads", "N", "Threads that share the work, with the same result; by default one to each core"}});
+}
+
+int threads_in(const Arguments& arguments) {
+  return thread_count(static_cast<int>(arguments.integer("threads", 1, most_threads).value_or(0)));
+}
+
 std::string sampler_description(const Arguments& arguments, Comb usual_comb) {
   const Comb comb = arguments.choice("comb", usual_comb);
-  // Otherwise this element takes less time than those before it, and more threads would gain nothing.
+  // Otherwise this element takes less time than those before it, and on two cores another thread would gain nothing.
   const bool is_slowest = arguments.has("denoise") || comb == Comb::three_d;
   return fmt::format(
       "chromasampler n-threads={} comb={} setup={} overload={} align-chroma={} progressive={} conceal={} denoise={} "
       "hue={:f} saturation={:f} contrast={:f} brightness={:f} chroma-delay={:f} chroma-rows={}",
-      is_slowest ? 0 : 1, name_of(comb), name_of(arguments.choice("setup", Switch::automatic)),
-      name_of(arguments.choice("overload", Overload::compress)), !arguments.has("chroma-delay"),
-      arguments.has("progressive"), !arguments.has("no-conceal"), arguments.has("denoise"),
-      arguments.number("hue", -180, 180).value_or(0), arguments.number("saturation", 0, 4).value_or(1),
-      arguments.number("contrast", 0, 4).value_or(1), arguments.number("brightness", -1, 1).value_or(0),
+      is_slowest || threads_in(arguments) > 2 ? threads_in(arguments) : 1, name_of(comb),
+      name_of(arguments.choice("setup", Switch::automatic)), name_of(arguments.choice("overload", Overload::compress)),
+      !arguments.has("chroma-delay"), arguments.has("progressive"), !arguments.has("no-conceal"),
+      arguments.has("denoise"), arguments.number("hue", -180, 180).value_or(0),
+      arguments.number("saturation", 0, 4).value_or(1), arguments.number("contrast", 0, 4).value_or(1),
+      arguments.number("brightness", -1, 1).value_or(0),
       arguments.number("chroma-delay", -longest_chroma_delay_ns, longest_chroma_delay_ns).value_or(0),
       arguments.integer("chroma-rows", -most_chroma_rows, most_chroma_rows).value_or(0));
 }
@@ -97,6 +108,7 @@ Capture::Capture(const Arguments& arguments, std::vector<std::string> paths)
     : paths_(std::move(paths)),
       chroma_path_(arguments.text("chroma")),
       given_(hints_given_by(arguments)),
+      threads_(threads_in(arguments)),
       lock_(fmt::format("lock={} gain-from={} deghost={}", name_of(arguments.choice("lock", LockMode::automatic)),
                         name_of(arguments.choice("gain-from", GainSource::automatic)), !arguments.has("no-deghost"))) {
   if (arguments.has("aspect")) {
@@ -258,14 +270,14 @@ std::string Capture::description(const Metering& metering, const std::string& su
   }
   return fmt::format(
       "{} ! cvbsdec name=decoder{} output=frames format={} rate={:.4f} standard={} polarity={} signal={} channels={} "
-      "channel={} offset={} modulation={} carrier={:f} emphasis={} cx={} tape={} tape-speed={} n-threads=0 {} "
+      "channel={} offset={} modulation={} carrier={:f} emphasis={} cx={} tape={} tape-speed={} n-threads={} {} "
       "sagclamp::post-messages=false "
       "hphaselock::keep-short=true jittermeasure::post-messages={} cvbsparse::levels={} {}",
       identity_ ? fmt::format("{} name={}", byte_source_factory(), file) : source_description(path(), file.c_str()),
       suffix, name_of(given_.format), given_.rate_hz, name_of(given_.standard), name_of(given_.polarity),
       name_of(given_.signal), given_.channels, given_.channel, given_.offset, name_of(given_.modulation),
       given_.carrier_hz, name_of(given_.emphasis), name_of(given_.cx), name_of(given_.tape), name_of(given_.tape_speed),
-      lock, metering.measures_lines, metering.measures_lines,
+      threads_, lock, metering.measures_lines, metering.measures_lines,
       metering.meters.empty() ? "" : "meter=\"" + metering.meters + "\"");
 }
 

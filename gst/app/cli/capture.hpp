@@ -12,6 +12,8 @@ namespace cvbs::app {
 
 std::vector<Option> capture_options();
 std::vector<Option> picture_options();
+std::vector<Option> thread_options();
+int threads_in(const Arguments& arguments);
 
 /// chromasampler with the picture options, as part of a pipeline's description.
 std::string sampler_description(const Arguments& arguments, Comb usual_comb);
@@ -81,6 +83,7 @@ class Capture {
   std::optional<SigmfRecording> sigmf_;
   std::optional<std::string> chroma_path_;
   Hints given_;
+  int threads_;
   std::string lock_;  ///< genlock's properties.
   bool is_archive_ = false;
   bool seekable_ = false;

@@ -55,10 +55,18 @@ LateStart late_start(double time_ns, int tracks, const std::string& suffix) {
   return start;
 }
 
+/// The lock must take the lines in order, so it can use more cores only as a chain of threads. On two, that pays only
+/// where there are no pictures to make.
+std::string before_lock(const Pass::Plan& plan, int threads) {
+  const std::string queue = "queue max-size-buffers=16 max-size-bytes=0 max-size-time=0";
+  if (plan.measures) {
+    return threads > 2 ? queue + " ! " + Findings::wander_meter + " ! " + queue : Findings::wander_meter;
+  }
+  return threads > (plan.makes_pictures ? 2 : 1) ? queue : "";
+}
+
 std::string description_for(const Arguments& arguments, const Capture& capture, const Pass::Plan& plan) {
-  // With no pictures to make, the lock is most of the work, so it gets a thread of its own.
-  const char* to_lock = plan.makes_pictures ? "" : "queue max-size-buffers=16 max-size-bytes=0 max-size-time=0";
-  std::string text = capture.description({plan.measures ? Findings::wander_meter : to_lock, plan.measures,
+  std::string text = capture.description({before_lock(plan, threads_in(arguments)), plan.measures,
                                           arguments.number("clock-error", -1e4, 1e4).value_or(0)});
   text += fmt::format(" ! {} name=decoded ! ", frame_queue);
   text += plan.measures || arguments.has("log") ? "cvbsmonitor ! " : "";
@@ -77,7 +85,7 @@ std::string description_for(const Arguments& arguments, const Capture& capture, 
 }  // namespace
 
 std::vector<Option> pass_options() {
-  return range_options() +
+  return range_options() + thread_options() +
          grouped("Measurements", {{"json", nullptr, "Print the measurements as JSON"},
                                   {"report", "FILE.html", "Write a verdict and the measurements as a page"},
                                   {"log", "FILE.csv", "Write a row of readings for each frame"},

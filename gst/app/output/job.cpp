@@ -44,7 +44,7 @@ std::string bare_name(const std::string& path) {
 std::string settings_text(const Arguments& arguments) {
   std::string text = "cvbs " CVBS_VERSION " decode";
   for (const auto& [option, value] : arguments.given()) {
-    if (option != "force" && option != "resume" && option != "check") {
+    if (option != "force" && option != "resume" && option != "check" && option != "threads") {
       text += fmt::format(" --{}{}{}", option, value.empty() ? "" : "=", bare_name(value));
     }
   }

@@ -124,7 +124,7 @@ void Outputs::attach_to(Pass& pass) {
   std::signal(SIGPIPE, SIG_IGN);
   Pipeline& pipeline = pass.pipeline();
   for (VideoOutput& video : videos_) {
-    video.attach_to(pipeline, tags());
+    video.attach_to(pipeline, tags(), threads_in(arguments_));
     video.time_of_change_s = [this] { return latest_start_s_; };
   }
   pass.on_message = [this](const GstStructure& message, const std::string& element) {

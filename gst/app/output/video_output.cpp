@@ -23,10 +23,13 @@ std::string VideoOutput::sink_description() const {
                      place_.target == Target::framemd5 ? " container=framemd5" : "");
 }
 
-void VideoOutput::attach_to(Pipeline& pipeline, const std::vector<std::string>& tags) {
+void VideoOutput::attach_to(Pipeline& pipeline, const std::vector<std::string>& tags, int threads) {
   pipeline_ = &pipeline;
   pipeline.set_location(place_.sink, place_.path, place_.path == "-" ? "standard output" : place_.path);
   GstElement* sink = pipeline.child(place_.sink);
+  if (place_.target != Target::archive) {
+    g_object_set(sink, "n-threads", threads, nullptr);
+  }
   if (holds_subtitles(place_.target)) {
     GValue value = G_VALUE_INIT;
     gst::set_texts(g_value_init(&value, GST_TYPE_ARRAY), tags);

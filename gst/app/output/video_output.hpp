@@ -23,7 +23,7 @@ class VideoOutput {
   /// The end of a pipeline's description.
   [[nodiscard]] std::string sink_description() const;
   /// This must outlast the pipeline.
-  void attach_to(Pipeline& pipeline, const std::vector<std::string>& tags);
+  void attach_to(Pipeline& pipeline, const std::vector<std::string>& tags, int threads);
   /// For every message of the pipeline.
   void take(const GstStructure& message, const std::string& element);
 

@@ -10,6 +10,11 @@ CodedReader::CodedReader(MakeCodec make_codec, bool in_ogg)
       codec_(make_codec()),
       stream_(std::make_unique<FrameStream>(*codec_, in_ogg)) {}
 
+void CodedReader::use_threads(int count) {
+  threads_ = count;
+  stream_ = std::make_unique<FrameStream>(*codec_, in_ogg_, threads_);
+}
+
 std::int64_t CodedReader::bytes_per_sample() const {
   const StatedLayout stated = layout().value_or(StatedLayout{.channels = 1});
   return SampleLayout{stated.format, stated.channels}.packing().bytes;
@@ -58,7 +63,7 @@ std::int64_t CodedReader::locate(std::int64_t sample_byte) {
 
 std::int64_t CodedReader::restart(std::int64_t file_byte) {
   const FrameIndex::Place place = file_byte == located_.byte ? located_ : FrameIndex::Place{};
-  stream_ = std::make_unique<FrameStream>(*codec_, in_ogg_);
+  stream_ = std::make_unique<FrameStream>(*codec_, in_ogg_, threads_);
   frame_.reset();
   next_number_ = place.number;
   has_left_first_file_ = place.base > 0;

@@ -13,6 +13,7 @@ class CodedReader : public ContainerReader {
 
   CodedReader(MakeCodec make_codec, bool in_ogg);
 
+  void use_threads(int count) override;
   [[nodiscard]] bool is_cut() const override;
   void map(const ByteSource& file) override;
   [[nodiscard]] std::int64_t length(std::int64_t file_bytes) const override;
@@ -25,6 +26,7 @@ class CodedReader : public ContainerReader {
 
   MakeCodec make_codec_;
   bool in_ogg_;
+  int threads_ = 1;
   std::unique_ptr<FrameCodec> codec_;
   std::unique_ptr<FrameStream> stream_;
   std::optional<FrameIndex> index_;

@@ -23,6 +23,8 @@ class ContainerReader {
  public:
   virtual ~ContainerReader() = default;
 
+  /// Before any bytes. With more than one, a compressed file is read ahead and unpacked in the pool.
+  virtual void use_threads(int /*count*/) {}
   void push(Bytes bytes);
   /// No more will be pushed.
   void close() { closed_ = true; }

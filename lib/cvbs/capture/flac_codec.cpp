@@ -45,7 +45,15 @@ class FlacCodec : public FrameCodec {
         !has_stream_info_) {
       return std::nullopt;
     }
-    return decoded_until();
+    header_.assign(bytes.begin(), bytes.begin() + decoded_until());
+    return std::ssize(header_);
+  }
+
+  [[nodiscard]] std::unique_ptr<FrameCodec> clone() const override {
+    auto other = std::make_unique<FlacCodec>();
+    const bool has_header = other->read_header(header_).has_value();
+    other->header_ = std::vector<std::uint8_t>();  // With a picture in it, it may be megabytes long.
+    return has_header ? std::move(other) : nullptr;
   }
 
   std::optional<CodedFrame> decode(Bytes bytes) override {
@@ -68,7 +76,9 @@ class FlacCodec : public FrameCodec {
 
   static FLAC__StreamDecoderReadStatus on_read(const FLAC__StreamDecoder* /*decoder*/, FLAC__byte* out,
                                                std::size_t* size, void* self) {
-    *size = MemorySource(of(self).input_).read(of(self).position_, {out, *size}).size();
+    // Whatever is read beyond a frame's end is thrown away.
+    constexpr std::size_t most_bytes = 1024;
+    *size = MemorySource(of(self).input_).read(of(self).position_, {out, std::min(*size, most_bytes)}).size();
     of(self).position_ += static_cast<std::int64_t>(*size);
     return *size > 0 ? FLAC__STREAM_DECODER_READ_STATUS_CONTINUE : FLAC__STREAM_DECODER_READ_STATUS_END_OF_STREAM;
   }
@@ -138,6 +148,7 @@ class FlacCodec : public FrameCodec {
     return static_cast<std::int64_t>(byte);
   }
 
+  std::vector<std::uint8_t> header_;
   Bytes input_;
   std::int64_t position_ = 0;
   bool has_stream_info_ = false;

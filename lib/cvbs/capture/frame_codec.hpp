@@ -26,6 +26,11 @@ class FrameCodec {
   virtual std::optional<std::int64_t> read_header(Bytes /*bytes*/) { return std::nullopt; }
   /// The first whole and undamaged frame.
   virtual std::optional<CodedFrame> decode(Bytes bytes) = 0;
+  /// Another that decodes as this does, until the next header. Null where decoding changes what the header said.
+  [[nodiscard]] virtual std::unique_ptr<FrameCodec> clone() const { return nullptr; }
+
+  /// Any frame that starts in the first half of so many bytes is whole.
+  [[nodiscard]] std::int64_t window_bytes() const { return 2 * longest_frame_bytes; }
 
   // As the last header has them.
   std::int64_t longest_frame_bytes = 1 << 20;

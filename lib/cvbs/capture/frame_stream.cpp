@@ -5,12 +5,17 @@
 
 namespace cvbs {
 
-FrameStream::FrameStream(FrameCodec& codec, bool in_ogg) : codec_(codec), in_ogg_(in_ogg), is_on_last_page_(!in_ogg) {
+FrameStream::FrameStream(FrameCodec& codec, bool in_ogg, int threads)
+    : codec_(codec), in_ogg_(in_ogg), threads_(threads), is_on_last_page_(!in_ogg) {
   ogg_sync_init(&pages_);
+  start_decoding_ahead();
 }
+
+void FrameStream::start_decoding_ahead() { ahead_ = threads_ > 1 ? DecodeAhead::create(codec_, threads_) : nullptr; }
 
 void FrameStream::push(Bytes bytes) {
   if (2 * used_ >= held_.size()) {
+    erased_ += static_cast<std::int64_t>(used_);
     held_.erase(held_.begin(), held_.begin() + static_cast<std::ptrdiff_t>(std::exchange(used_, 0)));
   }
   if (!in_ogg_ || bytes.empty()) {
@@ -39,6 +44,7 @@ bool FrameStream::take_header(Bytes header, bool is_closed) {
   if (const std::optional<std::int64_t> length = codec_.read_header(header)) {
     used_ = held_.size() - header.size() + *length;
     tried_header_bytes_ = 0;
+    start_decoding_ahead();
     return true;
   }
   if (!is_closed && std::ssize(header) <= longest_header) {
@@ -53,6 +59,7 @@ bool FrameStream::take_header(Bytes header, bool is_closed) {
   used_ = held_.size() - header.size() + 1;
   tried_header_bytes_ = 0;
   ends_in_damage_ = true;
+  ahead_.reset();
   return true;
 }
 
@@ -69,13 +76,15 @@ std::optional<CodedFrame> FrameStream::next(bool is_closed) {
       }
       continue;
     }
-    // Any frame that starts in the first half of this is whole.
-    const Bytes window = rest.first(std::min(std::ssize(rest), 2 * codec_.longest_frame_bytes));
-    const bool is_short = std::ssize(window) < 2 * codec_.longest_frame_bytes;
-    if (is_short && !is_closed) {
+    const Bytes window = rest.first(std::min(std::ssize(rest), codec_.window_bytes()));
+    const bool is_short = std::ssize(window) < codec_.window_bytes();
+    const std::int64_t position = erased_ + static_cast<std::int64_t>(used_);
+    const bool wants_more = ahead_ ? !ahead_->feed(rest, position) || is_short : is_short;
+    if (wants_more && !is_closed) {
       break;
     }
-    if (std::optional<CodedFrame> frame = codec_.decode(window)) {
+    std::optional<CodedFrame> frame = ahead_ ? ahead_->take(position) : std::nullopt;
+    if (frame || (frame = codec_.decode(window))) {
       used_ += frame->end_byte;
       ends_in_damage_ = false;
       if (frame->samples > 0) {

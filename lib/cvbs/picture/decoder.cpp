@@ -9,6 +9,7 @@ namespace cvbs {
 namespace {
 
 constexpr int recent_frames = 3;  // An older picture is not used to fill a dropout.
+constexpr int most_shares = 16;   // Of a picture. Each must also split the lines on both sides of its own.
 
 }  // namespace
 
@@ -20,7 +21,7 @@ Decoder::Decoder(const StreamFormat& format, const Raster& raster, const Picture
       settings_(settings),
       sink_(sink),
       grid_(*format.standard, picture.chroma_step),
-      threads_(thread_count(settings.threads)),
+      threads_(std::min(thread_count(settings.threads), most_shares)),
       aligner_(format),
       writer_(picture, true),
       denoiser_(threads_) {
