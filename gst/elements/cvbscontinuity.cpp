@@ -9,6 +9,7 @@
  *
  * It also picks a range: the frames that begin in it, on the capture's own clock. Ranges that meet have no frame in
  * common and none between them. A few on each side are flagged DECODE_ONLY, so that the frame comb sees them.
+ * The first also carries the captions and teletext of the 12 s before it, so that what is on screen there is not lost.
  *
  * For each loss, a "cvbscontinuity" message has event="lost-frames" and their number in "frames". After the first,
  * each frame's GstCvbsReadingsMeta has:
@@ -59,6 +60,7 @@ class ContinuityElement : public FrameFilter {
     double lost_ns = 0;
     std::uint64_t given = 0;
     int after_range = 0;
+    std::vector<BufferRef> run_in;  ///< The metas of the frames before the range, since the last that had no signal.
   };
 
   void change_state(GstStateChange change) override {
@@ -102,7 +104,21 @@ class ContinuityElement : public FrameFilter {
     if (loss.frames > 0 && fills && captured.from >= range().from && captured.from < range().to) {
       fill_loss(buffer.get(), captured.from, loss);
     }
+    if (captured.from < range().from && segment_.given == 0) {
+      note_run_in(buffer.get(), frame);
+    }
     offer(std::move(buffer), captured);
+  }
+
+  void note_run_in(GstBuffer* buffer, const FrameView& frame) {
+    if (!frame.block().metadata->has_signal()) {
+      segment_.run_in.clear();
+    } else if (frame.block().start_ns > range().from - 1e9 * text_run_in_s) {
+      BufferRef metas(gst_buffer_new());
+      replace_captions(metas.get(), captions_of(buffer), CaptionType::s334, format().scan());
+      attach_teletext(metas.get(), teletext_of(buffer));
+      segment_.run_in.push_back(std::move(metas));
+    }
   }
 
   /// It has the shape, and the tracks of sound, of the frame that follows.
@@ -149,8 +165,9 @@ class ContinuityElement : public FrameFilter {
     if (captured.from < wanted.from || is_after) {
       buffer.reset(gst_buffer_make_writable(buffer.release()));
       GST_BUFFER_FLAG_SET(buffer.get(), GST_BUFFER_FLAG_DECODE_ONLY);
-    } else {
-      ++segment_.given;
+    } else if (segment_.given++ == 0 && !segment_.run_in.empty()) {
+      buffer.reset(gst_buffer_make_writable(buffer.release()));
+      attach_run_in(buffer.get(), std::exchange(segment_.run_in, {}));
     }
     if (!is_after || segment_.after_range++ < run_out_frames) {
       send(std::move(buffer), captured, false);

@@ -214,4 +214,20 @@ void attach_teletext(GstBuffer* buffer, std::span<const TeletextPacket> packets)
   g_bytes_unref(bytes);
 }
 
+void attach_run_in(GstBuffer* buffer, std::vector<BufferRef> earlier) {
+  GstBufferList* list = gst_buffer_list_new();
+  for (BufferRef& metas : earlier) {
+    gst_buffer_list_add(list, metas.release());
+  }
+  gst_structure_set(custom_fields(buffer, GST_CVBS_DATA_META_NAME), "run-in", GST_TYPE_BUFFER_LIST, list, nullptr);
+  gst_buffer_list_unref(list);
+}
+
+GstBufferList* run_in_of(GstBuffer* buffer) {
+  const GstStructure* fields = gst_buffer_get_cvbs_fields(buffer, GST_CVBS_DATA_META_NAME);
+  const GValue* value = fields != nullptr ? gst_structure_get_value(fields, "run-in") : nullptr;
+  return value != nullptr && G_VALUE_HOLDS(value, GST_TYPE_BUFFER_LIST) ? GST_BUFFER_LIST(g_value_get_boxed(value))
+                                                                        : nullptr;
+}
+
 }  // namespace cvbs::gst

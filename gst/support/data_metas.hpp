@@ -53,4 +53,11 @@ void attach_disc_place(GstBuffer* buffer, const DiscPlace& place);
 std::vector<TeletextPacket> teletext_of(GstBuffer* buffer);
 void attach_teletext(GstBuffer* buffer, std::span<const TeletextPacket> packets);
 
+/// A caption may be sent long before it is shown, and stay for longer.
+inline constexpr double text_run_in_s = 12;
+/// For the first frame of a range that begins within a recording: the metas of the frames before it, oldest first.
+void attach_run_in(GstBuffer* buffer, std::vector<BufferRef> earlier);
+/// Null for any other frame. The buffer owns it.
+GstBufferList* run_in_of(GstBuffer* buffer);
+
 }  // namespace cvbs::gst

@@ -42,6 +42,25 @@ TEST_F(Archivist, TheContrastThatTheSummaryGivesKeepsWhatWasClipped) {
   }
 }
 
+TEST_F(Archivist, AMasterIsTheSameForAnyCountOfThreads) {
+  must(
+      "cvbs generate --impair tape --pattern card --caption HELLO --frames 12 --rate 20M a.s16; "
+      "ffmpeg -v error -f s16le -ar 20000 -i a.s16 a.flac; ffmpeg -v error -f lavfi -i sine=d=0.4 a.wav");
+  const auto packets = [](const std::string& threads) {
+    must("cvbs decode --force --audio a.wav --threads " + threads + " a.flac a.mkv");
+    return must("ffprobe -v error -show_data_hash md5 -show_entries packet=pos,pts,data_hash -of csv a.mkv");
+  };
+  const std::string alone = packets("1");
+  EXPECT_EQ(std::ranges::count(alone, '\n'), 12 + 12 + 1);
+  EXPECT_EQ(packets("20"), alone);
+}
+
+TEST_F(Archivist, ARangeHasTheCaptionThatWasOnScreenAndBeginsNoChapter) {
+  must("cvbs generate --caption HELLO --frames 28 --rate 14318181.8 a.s16; cvbs decode --start 24 a.s16 a.mkv");
+  EXPECT_THAT(must("ffmpeg -v error -i a.mkv -f srt -"), HasSubstr("00:00:00,000 --> 00:00:00,133\nHELLO"));
+  EXPECT_EQ(must("ffprobe -v error -show_chapters a.mkv"), "");
+}
+
 TEST_F(Archivist, TheOptionsThatKeepBlackDoNotClipWhite) {
   must("cvbs generate --pattern ramp --frames 3 --rate 14318181.8 a.s16");
   // The first ramp ends just under the highest code, and the second beyond it. The third is flat.

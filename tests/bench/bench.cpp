@@ -2,49 +2,19 @@
 // Every figure is the median of five runs of a whole process on 144 frames. The machine's speed may wander, so each
 // ratio is between runs that follow one another.
 #include <fmt/core.h>
-#include <glib.h>
-#include <sys/resource.h>
-#include <sys/wait.h>
 
 #include <algorithm>
 #include <array>
-#include <chrono>
-#include <filesystem>
 #include <functional>
-#include <stdexcept>
 #include <vector>
+
+#include "process_cost.hpp"
 
 namespace {
 
+using namespace cvbs::bench;
+
 constexpr int frames = 144;
-
-struct Cost {
-  double cpu_s;
-  double wall_s;
-  double peak_mib;
-};
-
-Cost run_once(const std::string& command) {
-  gchar** words = g_strsplit(command.c_str(), " ", -1);
-  GPid child = 0;
-  const auto began = std::chrono::steady_clock::now();
-  const bool started = g_spawn_async(
-      nullptr, words, nullptr,
-      static_cast<GSpawnFlags>(G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD | G_SPAWN_STDERR_TO_DEV_NULL), nullptr,
-      nullptr, &child, nullptr);
-  g_strfreev(words);
-  int status = -1;
-  rusage usage{};
-  if (!started || wait4(child, &status, 0, &usage) < 0 || status != 0) {
-    throw std::runtime_error("failed: " + command);
-  }
-  const auto seconds = [](timeval time) {
-    return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_usec) / 1e6;
-  };
-  return {seconds(usage.ru_utime) + seconds(usage.ru_stime),
-          std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count(),
-          static_cast<double>(usage.ru_maxrss) / 1024};
-}
 
 constexpr int runs = 5;
 
@@ -137,20 +107,6 @@ void print_wall_clock(const Capture& capture) {
   run_once("cvbs decode --force capture.raw out.y4m");
   speed_up("cvbs decode to .mkv over FFV1 alone", "cvbs decode --force capture.raw out.mkv",
            "ffmpeg -nostdin -y -v error -i out.y4m -c:v ffv1 -level 3 -slices 12 -g 1 alone.mkv");
-  for (const char* kind : {"mkv", "tbc"}) {
-    const auto decode = [&] {
-      // To replace a file, the file system waits for the disk.
-      std::filesystem::remove_all("new");
-      std::filesystem::create_directory("new");
-      return run_once(fmt::format("cvbs decode capture.raw new/out.{}", kind));
-    };
-    const auto cores = [&] {
-      const Cost cost = decode();
-      return cost.cpu_s / cost.wall_s;
-    };
-    fmt::print("  cvbs decode to .{:<21}{:7.0f} frames a second, on {:.1f} cores\n", kind,
-               frames / median_of([&] { return decode().wall_s; }), median_of(cores));
-  }
 }
 
 void measure(const Capture& capture, bool in_detail) {
@@ -202,15 +158,7 @@ void measure_carrier(const char* source, double rate_hz) {
 }  // namespace
 
 int main() {
-  gchar* made = g_dir_make_tmp("cvbs-bench-XXXXXX", nullptr);
-  if (made == nullptr) {
-    return 1;
-  }
-  const std::filesystem::path folder = made;
-  g_free(made);
-  int status = 0;
-  try {
-    std::filesystem::current_path(folder);
+  return in_scratch_folder([] {
     const char* ntsc_picture = "height=480,framerate=30000/1001";
     measure({"ntsc", "disc", 14318, ntsc_picture}, true);
     measure({"ntsc", "disc", 14318, nullptr, "u8", 315e6 / 11}, false);
@@ -223,11 +171,5 @@ int main() {
     measure_carrier("am", 20e6);
     measure_carrier("am --standard pal --sound nicam", 20e6);
     measure_carrier("fm", 20e6);
-  } catch (const std::exception& error) {
-    std::fprintf(stderr, "%s\n", error.what());
-    status = 1;
-  }
-  std::error_code ignored;
-  std::filesystem::remove_all(folder, ignored);
-  return status;
+  });
 }

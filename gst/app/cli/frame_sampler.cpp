@@ -5,6 +5,7 @@
 #include "cvbs/dsp/shapes.hpp"
 #include "support/buffers.hpp"
 #include "support/caps.hpp"
+#include "support/data_metas.hpp"
 #include "support/frame_readings.hpp"
 
 namespace cvbs::app {
@@ -72,6 +73,15 @@ std::vector<FrameMark> FrameSampler::marks_at(double time_s, int frames) {
     return std::ssize(marks) < frames;
   });
   return marks;
+}
+
+bool FrameSampler::has_text_at(double time_s) {
+  bool has_text = false;
+  read(time_s, look_s, [&](GstBuffer* buffer, GstCaps* /*caps*/) {
+    has_text = gst::caption_type_of(buffer) || !gst::teletext_of(buffer).empty();
+    return !has_text;
+  });
+  return has_text;
 }
 
 ProgrammeKind FrameSampler::survey(double from_s, double to_s, std::int64_t most_places) {

@@ -33,6 +33,8 @@ class FrameSampler {
   std::optional<double> find(const Timecode& wanted);
   /// Of so many frames in a row.
   std::vector<FrameMark> marks_at(double time_s, int frames);
+  /// Whether captions or teletext are being sent.
+  bool has_text_at(double time_s);
   [[nodiscard]] double length_s() const { return length_s_; }
 
  private:

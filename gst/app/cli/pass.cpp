@@ -185,7 +185,7 @@ void Pass::play() {
   // A few frames early, the time base and the combs have settled by the first frame that counts.
   constexpr double run_in_frames = 4;
   const double frame_ns = standard_for(capture_.identity().value_or(Identity{}).standard).scan.frame_ns();
-  const double from_ns = 1e9 * plan_.range.start_s() - run_in_frames * frame_ns;
+  const double from_ns = 1e9 * (plan_.range.start_s() - plan_.run_in_s) - run_in_frames * frame_ns;
   std::vector<LateStart> starts;
   if (from_ns > 0 && capture_.is_seekable()) {
     starts.push_back(late_start(from_ns, plan_.own_tracks, ""));

@@ -25,7 +25,8 @@ class Pass {
     bool makes_pictures = false;
     bool fills_time = true;
     int most_frames = 0;
-    int own_tracks = 0;  ///< Of the capture's sound, that are embedded.
+    double run_in_s = 0;  ///< Before the range, besides the few frames that the picture needs.
+    int own_tracks = 0;   ///< Of the capture's sound, that are embedded.
     std::optional<Sound> sound;
     int sound_rate_hz = 0;             ///< 0 keeps its own.
     std::span<const Playback> others;  ///< To be stacked.

@@ -5,6 +5,7 @@
 #include "app/report/reports.hpp"
 #include "cvbs/archive/archive.hpp"
 #include "cvbs/picture/overload.hpp"
+#include "support/data_metas.hpp"
 
 namespace cvbs::app {
 namespace {
@@ -76,6 +77,11 @@ Outputs::Outputs(const Arguments& arguments, const Capture& capture, Target targ
   plan.makes_pictures = target != Target::archive || arguments.has("access");
   plan.fills_time = !is_still;
   plan.most_frames = is_still && !plan.range.asks_for_several() ? 1 : 0;
+  const bool wants_text = holds_subtitles(target) || arguments.has("access") || arguments.has("captions");
+  if (wants_text && plan.range.start_s() > 0 && capture.is_seekable() &&
+      FrameSampler(capture).has_text_at(plan.range.start_s())) {
+    plan.run_in_s = gst::text_run_in_s;
+  }
   plan.own_tracks = embeds_own_sound_ ? most_sound_tracks : 0;
   if (const std::optional<ArchiveKind> archive = archive_kind(path)) {
     plan.sound_rate_hz = archive_sound_rate_hz(*archive);

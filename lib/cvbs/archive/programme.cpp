@@ -118,7 +118,13 @@ std::vector<Programme::Chapter> Programme::chapters() const {
     begin(start_s, fmt::format("{} {}", disc_chapters_.empty() ? "Track" : "Chapter", number));
   }
   for (const Recording& recording : marks.empty() ? std::span(recordings_) : std::span<const Recording>()) {
-    begin(recording.start_s, fmt::format("Recording {}", chapters.size() + 1));
+    // How many came before a range is not known.
+    const std::int64_t seconds = std::llround(recording.capture_start_s);
+    if (!begins_midway_ || recording.start_s > 0) {
+      begin(recording.start_s,
+            begins_midway_ ? fmt::format("Recording at {}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+                           : fmt::format("Recording {}", chapters.size() + 1));
+    }
   }
   return chapters;
 }

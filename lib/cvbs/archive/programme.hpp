@@ -55,6 +55,8 @@ class Programme {
     std::string title;
   };
 
+  /// The first frame will be from within a recording, so it begins no chapter.
+  void begin_midway() { begins_midway_ = true; }
   void add(const SourceFrame& frame);
 
   [[nodiscard]] std::int64_t frames() const { return frames_; }
@@ -91,6 +93,7 @@ class Programme {
   void add_to_recording(const SourceFrame& frame, Break strongest);
 
   std::int64_t frames_ = 0;
+  bool begins_midway_ = false;
   std::int64_t lost_frames_ = 0;
   double length_s_ = 0;
   FrameCounts with_signal_, programme_;

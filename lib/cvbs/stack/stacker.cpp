@@ -326,8 +326,8 @@ Block Stacker::stack(const Block& first, std::span<const Copy> others) {
   }
   std::vector<Copy> rest(others.begin(), best);
   rest.insert(rest.end(), best + 1, others.end());
-  // With all of its lines, what is left of the first's picture is in its right place.
-  if (first.metadata->source_lines == format_.scan().lines) {
+  // The first may fill the other's own holes, if it has all of its lines and so is in its right place.
+  if (torn_lines(best->frame) > 0 && first.metadata->source_lines == format_.scan().lines) {
     rest.push_back({-1, first, best->is_sure});
   }
   return combine(stand_in(*best, first), rest);
