@@ -271,6 +271,7 @@ kernel_sources = files(
   'cvbs/measure/level_kernels.cpp',
   'cvbs/picture/denoise_kernels.cpp',
   'cvbs/picture/overload.cpp',
+  'cvbs/radio/overlap_save.cpp',
   'cvbs/radio/radio_kernels.cpp',
   'cvbs/sound/sound_kernels.cpp',
   'cvbs/stack/cell_kernel.cpp',

@@ -1,9 +1,11 @@
 // Video on a carrier. The transmitter is held to the standards' own figures, and then feeds the receivers.
 #include <gmock/gmock.h>
 
+#include <numeric>
 #include <random>
 
 #include "cvbs/dsp/fir.hpp"
+#include "cvbs/radio/overlap_save.hpp"
 #include "cvbs/radio/spectrum.hpp"
 #include "cvbs/sound/cx_expander.hpp"
 #include "kernel_fixture.hpp"
@@ -267,6 +269,27 @@ TEST_P(RadioKernel, WeighsRows) {
   weigh_rows(rows, {1, -2}, {out_.span(), other_.data()});
   EXPECT_TRUE(matches(out_, [&](int i) { return 1 + 0.5 * a_[i] + 2 * a_[i + 7]; }));
   EXPECT_TRUE(matches(other_, [&](int i) { return -2 - a_[i] + 0.25 * a_[i + 7]; }));
+}
+
+TEST_P(RadioKernel, OverlapSaveIsAPlainFilter) {
+  std::minstd_rand random(1);
+  const auto noise = [&] {
+    return std::complex(std::generate_canonical<float, 24>(random) - 0.5F,
+                        std::generate_canonical<float, 24>(random) - 0.5F);
+  };
+  for (const auto& [taps, decimation, outputs] : {std::array{21, 1, 44}, {21, 1, 1000}, {81, 3, 1100}}) {
+    std::vector<std::complex<float>> weights(taps);
+    std::vector<std::complex<float>> in(std::size_t{1} * decimation * outputs + taps - 1);
+    std::ranges::generate(weights, noise);
+    std::ranges::generate(in, noise);
+    ComplexRow out(outputs);
+    OverlapSaveFilter(weights).apply(reinterpret_cast<const float*>(in.data()), decimation, {1, -2}, out.out());
+    for (std::ptrdiff_t i = 0; i < outputs; ++i) {
+      const std::complex<float> plain =
+          std::inner_product(weights.begin(), weights.end(), in.begin() + decimation * i, std::complex(1.0F, -2.0F));
+      ASSERT_LT(std::abs(std::complex(out.re.data()[i], out.im.data()[i]) - plain), 1e-5) << taps << " " << i;
+    }
+  }
 }
 
 TEST_P(RadioKernel, ShiftsFrequency) {

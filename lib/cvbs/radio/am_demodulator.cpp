@@ -6,6 +6,7 @@
 #include "cvbs/dsp/averages.hpp"
 #include "cvbs/dsp/fir.hpp"
 #include "cvbs/dsp/shapes.hpp"
+#include "cvbs/dsp/steady_resampler.hpp"
 #include "cvbs/radio/carrier_demodulator.hpp"
 #include "cvbs/radio/spike.hpp"
 
@@ -25,6 +26,8 @@ class AmDemodulator : public CarrierDemodulator {
         run_(std::min(std::bit_floor(static_cast<std::size_t>(longest_run_s * tuning.demodulated_rate_hz())),
                       weighing_stride)),
         smoother_(Fir::mean(static_cast<int>(smoothing_s * tuning.demodulated_rate_hz() / static_cast<double>(run_)))),
+        spreader_({.taps = 8, .phase_bits = 8, .cutoff = 0.4, .kaiser_beta = 7},
+                  1 / static_cast<double>(run_) / tuning.interpolation(), video_step()),
         runs_(rf_.re.size() / run_),
         turned_(runs_),
         carrier_(runs_),
@@ -156,14 +159,13 @@ class AmDemodulator : public CarrierDemodulator {
       carrier_.im.data()[i] *= static_cast<float>(gain);
     }
     const auto run = static_cast<double>(run_);
-    const Positions positions{lead_runs - (run - 1) / 2 / run, 1 / run / tuning_.interpolation()};
-    spreader_.resample(carrier_.re.span(), positions, reference_.re.span());
-    spreader_.resample(carrier_.im.span(), positions, reference_.im.span());
+    spreader_.resample({{{carrier_.re.span(), reference_.re.span()}, {carrier_.im.span(), reference_.im.span()}}},
+                       lead_runs - (run - 1) / 2 / run);
   }
 
   std::size_t run_;  ///< Samples that are averaged into each reading of the carrier.
   Fir smoother_;
-  Interpolator spreader_{{.taps = 8, .phase_bits = 8, .cutoff = 0.4, .kaiser_beta = 7}};
+  SteadyResampler spreader_;
   ComplexRow runs_, turned_, carrier_;
   Row sizes_;
   ComplexRow reference_, video_;

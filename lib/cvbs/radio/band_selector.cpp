@@ -37,10 +37,19 @@ void BandSelector::tune(const std::function<std::complex<double>(double hz)>& ga
   for (const std::complex<float> weight : filter.weights()) {
     gain_at_0_hz_ += weight;
   }
+  constexpr std::size_t most_direct_terms = 100;  // For each sample. The transforms cost about as much.
+  fast_.reset();
+  if (design_.channels == 2 && terms_.size() > most_direct_terms * design_.decimation) {
+    fast_.emplace(filter.weights());
+  }
 }
 
 void BandSelector::select(const float* first, ComplexRow& out) {
   const float* start = first - std::ptrdiff_t{1} * reach_ * design_.channels;
+  const std::complex<float> offset(-spike_ * gain_at_0_hz_);
+  if (fast_ && out.re.size() * design_.decimation >= fast_->hop()) {
+    return fast_->apply(start, design_.decimation, offset, out.out());
+  }
   const std::size_t count = ways_.front().size();
   if (ways_.size() == 4) {
     deal_four(start, count, {ways_[0].data(), ways_[1].data(), ways_[2].data(), ways_[3].data()});
@@ -54,7 +63,7 @@ void BandSelector::select(const float* first, ComplexRow& out) {
   if (!pairs_.empty() && spike_ == 0.0) {
     weigh_pairs(pairs_, out.out());
   } else {
-    weigh_rows(terms_, std::complex<float>(-spike_ * gain_at_0_hz_), out.out());
+    weigh_rows(terms_, offset, out.out());
   }
 }
 

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
+#include "cvbs/radio/overlap_save.hpp"
 #include "cvbs/radio/radio_kernels.hpp"
 
 namespace cvbs {
@@ -45,7 +47,8 @@ class BandSelector {
   int reach_;
   std::vector<Row> ways_;  ///< The input, dealt out so that each output reads every way at its own index.
   std::vector<WeightedRow> terms_;
-  std::vector<WeightedPair> pairs_;  ///< The same, for real samples and a gain that is real.
+  std::vector<WeightedPair> pairs_;        ///< The same, for real samples and a gain that is real.
+  std::optional<OverlapSaveFilter> fast_;  ///< In place of either, for a long filter on I and Q.
   std::complex<double> gain_at_0_hz_;
   std::complex<double> spike_;
 };
