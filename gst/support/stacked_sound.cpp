@@ -92,7 +92,7 @@ int SoundMender::mend_packets(GstBuffer* frame, const std::array<GstBuffer*, 3>&
                               GstSample* theirs) {
   const SoundFormat format = track_format_of(gst_sample_get_caps(theirs)).value();
   constexpr GstClockTimeDiff same_time = GST_MSECOND;
-  const GstClockTimeDiff start = GST_CLOCK_DIFF(0, GST_BUFFER_PTS(frame));
+  const auto start = GST_CLOCK_DIFF(0, GST_BUFFER_PTS(frame));
   std::vector<BufferRef> packets;
   for (const auto& [key, sample] : sounds_of(frame)) {
     if (sample == track_like(frame, format)) {
@@ -113,7 +113,7 @@ int SoundMender::mend_packets(GstBuffer* frame, const std::array<GstBuffer*, 3>&
       is_in_step_ = has_same_bytes(*own, whole);
       continue;
     }
-    const GstClockTimeDiff room = GST_CLOCK_DIFF(same_time, GST_BUFFER_DURATION(whole.get()));
+    const auto room = GST_CLOCK_DIFF(same_time, GST_BUFFER_DURATION(whole.get()));
     const bool fills_gap = time >= std::max(last_packet_time_ - start + room, -same_time) &&
                            time < GST_CLOCK_DIFF(same_time, GST_BUFFER_DURATION(frame)) &&
                            within(room) == packets.end();

@@ -23,7 +23,7 @@ class StackAndFilm : public Fixture {
   /// In dB, of the pair of pictures that differ most.
   static double least_likeness(const std::string& one, const std::string& other) {
     return std::stod(must("ffmpeg -i " + one + " -i " + other +
-                          " -lavfi psnr -an -f null - 2>&1 | sed -n 's/.*PSNR.* min:\\([0-9.]*\\).*/\\1/p'"));
+                          " -lavfi psnr -an -f null - 2>&1 | grep -o 'min:[0-9.]*' | cut -c5-"));
   }
   /// Silences 16-bit samples at 28.6 MS/s.
   static void damage(const std::string& whole, const std::string& copy, int start_ms, int length_ms) {

@@ -63,6 +63,11 @@ bool FrameStream::take_header(Bytes header, bool is_closed) {
   return true;
 }
 
+std::optional<CodedFrame> FrameStream::decode(Bytes window) {
+  const std::optional<CodedFrame> known = ahead_ ? ahead_->take(position()) : std::nullopt;
+  return known ? known : codec_.decode(window);
+}
+
 std::optional<CodedFrame> FrameStream::next(bool is_closed) {
   constexpr std::int64_t enough_to_find_header = 256;
   while (used_ < held_.size()) {
@@ -78,13 +83,11 @@ std::optional<CodedFrame> FrameStream::next(bool is_closed) {
     }
     const Bytes window = rest.first(std::min(std::ssize(rest), codec_.window_bytes()));
     const bool is_short = std::ssize(window) < codec_.window_bytes();
-    const std::int64_t position = erased_ + static_cast<std::int64_t>(used_);
-    const bool wants_more = ahead_ ? !ahead_->feed(rest, position) || is_short : is_short;
-    if (wants_more && !is_closed) {
+    const bool is_fed = !ahead_ || ahead_->feed(rest, position());
+    if ((is_short || !is_fed) && !is_closed) {
       break;
     }
-    std::optional<CodedFrame> frame = ahead_ ? ahead_->take(position) : std::nullopt;
-    if (frame || (frame = codec_.decode(window))) {
+    if (std::optional<CodedFrame> frame = decode(window)) {
       used_ += frame->end_byte;
       ends_in_damage_ = false;
       if (frame->samples > 0) {

@@ -25,7 +25,9 @@ class FrameStream {
   [[nodiscard]] bool ends_in_damage() const { return ends_in_damage_ || !is_on_last_page_; }
 
  private:
+  [[nodiscard]] std::int64_t position() const { return erased_ + static_cast<std::int64_t>(used_); }
   void start_decoding_ahead();
+  std::optional<CodedFrame> decode(Bytes window);
   /// Returns false where more bytes are needed.
   bool take_header(Bytes header, bool is_closed);
 
