@@ -92,6 +92,14 @@ BufferRef buffer_in_place_of(GstBuffer* original, Block block) {
   return buffer;
 }
 
+GstBufferList* list_of(std::vector<BufferRef> buffers) {
+  GstBufferList* list = gst_buffer_list_new();
+  for (BufferRef& buffer : buffers) {
+    gst_buffer_list_add(list, buffer.release());
+  }
+  return list;
+}
+
 std::int64_t units_in_gap(double length_ns, double unit_ns) {
   constexpr double hour_ns = 3600e9;
   constexpr int longest_hours = 12;

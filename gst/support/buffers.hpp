@@ -31,6 +31,9 @@ BufferRef buffer_of(Block block);
 /// With the flags, times and metas of a frame that it was made from.
 BufferRef buffer_in_place_of(GstBuffer* original, Block block);
 
+/// The caller owns the list.
+GstBufferList* list_of(std::vector<BufferRef> buffers);
+
 /// How many whole units fill a gap. Throws InputError for one so long that the timestamps must be wrong.
 std::int64_t units_in_gap(double length_ns, double unit_ns);
 

@@ -3,6 +3,7 @@
 #include <gst/cvbs/meta.h>
 #include <gst/video/video.h>
 
+#include "support/buffers.hpp"
 #include "support/metas.hpp"
 
 namespace cvbs::gst {
@@ -215,11 +216,8 @@ void attach_teletext(GstBuffer* buffer, std::span<const TeletextPacket> packets)
 }
 
 void attach_run_in(GstBuffer* buffer, std::vector<BufferRef> earlier) {
-  GstBufferList* list = gst_buffer_list_new();
-  for (BufferRef& metas : earlier) {
-    gst_buffer_list_add(list, metas.release());
-  }
-  gst_structure_set(custom_fields(buffer, GST_CVBS_DATA_META_NAME), "run-in", GST_TYPE_BUFFER_LIST, list, nullptr);
+  GstBufferList* list = list_of(std::move(earlier));
+  set_data_field(buffer, "run-in", GST_TYPE_BUFFER_LIST, list);
   gst_buffer_list_unref(list);
 }
 

@@ -85,10 +85,7 @@ void attach_sound(GstBuffer* frame, const char* track, const std::string& title,
 
 void attach_packets(GstBuffer* frame, const char* track, const std::string& title, std::vector<BufferRef> packets,
                     GstCaps* caps) {
-  GstBufferList* list = gst_buffer_list_new();
-  for (BufferRef& packet : packets) {
-    gst_buffer_list_add(list, packet.release());
-  }
+  GstBufferList* list = list_of(std::move(packets));
   const SampleRef sample = titled_sample(title, nullptr, caps);
   gst_sample_set_buffer_list(sample.get(), list);
   gst_buffer_list_unref(list);

@@ -1,5 +1,5 @@
-// Fits the line comb's factors to pictures, and scores them on others that were left out of the fit. No test pattern
-// may get worse.
+// Fits the line comb's factors to pictures, and scores them on others that were left out of the fit. A loss on a test
+// pattern counts against a fit.
 #include <fmt/core.h>
 #include <glib.h>
 
@@ -204,7 +204,7 @@ int main(int argc, char** argv) try {
   if (paths.empty()) {
     throw std::runtime_error("Usage: ./run bench fit PICTURE... -- PICTURE-TO-LEAVE-OUT...");
   }
-  { fit(StandardId::ntsc, ntsc_factors, paths); }
+  fit(StandardId::ntsc, ntsc_factors, paths);
   fit(StandardId::pal, pal_factors, paths);
   return 0;
 } catch (const std::exception& error) {

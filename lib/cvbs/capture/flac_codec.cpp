@@ -76,9 +76,7 @@ class FlacCodec : public FrameCodec {
 
   static FLAC__StreamDecoderReadStatus on_read(const FLAC__StreamDecoder* /*decoder*/, FLAC__byte* out,
                                                std::size_t* size, void* self) {
-    // Whatever is read beyond a frame's end is thrown away.
-    constexpr std::size_t most_bytes = 1024;
-    *size = MemorySource(of(self).input_).read(of(self).position_, {out, std::min(*size, most_bytes)}).size();
+    *size = MemorySource(of(self).input_).read(of(self).position_, {out, *size}).size();
     of(self).position_ += static_cast<std::int64_t>(*size);
     return *size > 0 ? FLAC__STREAM_DECODER_READ_STATUS_CONTINUE : FLAC__STREAM_DECODER_READ_STATUS_END_OF_STREAM;
   }

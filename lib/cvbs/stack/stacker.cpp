@@ -204,16 +204,24 @@ bool Stacker::all_agree(int line, int cell) const {
 }
 
 void Stacker::blend_cell(int line, int channel, int cell, std::span<float> out) {
+  const auto take = [&](std::size_t copy) {
+    copy_samples(layers_[copy].row(line, channel).subspan(cell * cell_size, cell_size), out.data());
+  };
   const std::optional<std::size_t> anchor = anchor_of(line, cell);
+  if (!anchor) {
+    return take(0);
+  }
   std::vector<double> weights(copies_);
   double total = 0;
-  for (std::size_t copy = 0; anchor && copy < copies_; ++copy) {
+  for (std::size_t copy = 0; copy < copies_; ++copy) {
     const double beyond = layers_[copy].is_sound(line, cell) ? excess(copy, *anchor, cell) : HUGE_VAL;
     total += weights[copy] = beyond < contradiction ? 1 / (noises_[copy] + beyond) : 0;
   }
-  const bool takes_anchor = anchor && has_fm_chroma_ && weights[0] == 0;
-  copy_samples(layers_[takes_anchor ? *anchor : 0].row(line, channel).subspan(cell * cell_size, cell_size), out.data());
-  for (std::size_t copy = 1; anchor && !takes_anchor && copy < copies_; ++copy) {
+  if (has_fm_chroma_ && weights[0] == 0) {
+    return take(*anchor);
+  }
+  take(0);
+  for (std::size_t copy = 1; copy < copies_; ++copy) {
     add_scaled(differences_[copy].data() + cell * cell_size, static_cast<float>(weights[copy] / total), out);
   }
 }
@@ -236,8 +244,11 @@ void Stacker::blend(int line, int channel, std::span<float> out) {
 
 /// The first's marks, less the cells for which there was a sound copy.
 std::vector<DamagedSpan> Stacker::damage_left(const FrameView& first, std::span<const int> lines) const {
+  if (first.block().metadata->damage.empty()) {
+    return {};
+  }
   std::vector<std::int32_t> mended;  // The first sample of each such cell.
-  for (const int line : first.block().metadata->damage.empty() ? lines.first(0) : lines) {
+  for (const int line : lines) {
     for (int cell = 0; cell < layers_[0].cells(); ++cell) {
       const auto is_sound = [&](const Layer& layer) { return layer.is_sound(line, cell); };
       if (!is_sound(layers_[0]) && std::ranges::any_of(std::span(layers_).first(copies_), is_sound)) {
